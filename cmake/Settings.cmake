@@ -1,0 +1,43 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Shared by the native and the bitcode build of the runtime, which must agree bit for bit.
+set(JITAWK_SEMANTIC_FLAGS -ffp-contract=off -fno-math-errno -fsigned-char -fno-exceptions -fno-rtti)
+
+add_compile_options(${JITAWK_SEMANTIC_FLAGS} -ffunction-sections -fdata-sections -fno-semantic-interposition
+                    -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
+                    -Wall -Wextra -Wconversion -Wshadow -Wno-unneeded-internal-declaration -Wno-missing-field-initializers)
+add_compile_definitions(JITAWK_VERSION="${PROJECT_VERSION}")
+add_link_options(-fuse-ld=lld -Wl,--gc-sections -Wl,--as-needed)
+include_directories(${PROJECT_SOURCE_DIR})
+
+if(JITAWK_WARNINGS_AS_ERRORS)
+    add_compile_options(-Werror)
+endif()
+if(JITAWK_SANITIZE)
+    add_compile_options(-fsanitize=${JITAWK_SANITIZE} -fno-sanitize=function,vptr -fno-sanitize-recover=all -O1 -gline-tables-only)
+    add_link_options(-fsanitize=${JITAWK_SANITIZE} -fno-sanitize=function,vptr)
+else()
+    # Loading libstdc++ would double the start-up time.
+    add_link_options(-static-libstdc++ -static-libgcc)
+endif()
+if(JITAWK_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# Most of each file's compile time goes to the standard library's headers.
+function(jitawk_library name)
+    add_library(${name} STATIC ${ARGN})
+    if(name STREQUAL jitawk_runtime)
+        target_precompile_headers(${name} PRIVATE <algorithm> <array> <atomic> <bitset> <charconv> <chrono> <cmath>
+            <functional> <map> <memory> <mutex> <optional> <span> <string> <unordered_map> <unordered_set> <vector>)
+    else()
+        target_precompile_headers(${name} REUSE_FROM jitawk_runtime)
+    endif()
+endfunction()

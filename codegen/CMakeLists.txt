@@ -1,0 +1,37 @@
+jitawk_library(jitawk_codegen
+    analysis/analysis.cpp
+    analysis/assignment.cpp
+    analysis/parallel.cpp
+    analysis/shapes.cpp
+    analysis/types.cpp
+    analysis/updates.cpp
+    analysis/usage.cpp
+    analysis/value_type.cpp
+    ir/builder.cpp
+    ir/dump.cpp
+    ir/lower.cpp
+    ir/lower_assignments.cpp
+    ir/lower_builtins.cpp
+    ir/lower_calls.cpp
+    ir/lower_conditions.cpp
+    ir/lower_expressions.cpp
+    ir/lower_output.cpp
+    ir/lower_places.cpp
+    ir/lower_statements.cpp
+    ir/signatures.cpp
+)
+target_link_libraries(jitawk_codegen PUBLIC jitawk_frontend)
+
+# Goes into the loadable module, never into the executable.
+add_library(jitawk_codegen_llvm OBJECT
+    llvm/code_generator.cpp
+    llvm/passes.cpp
+    llvm/registers.cpp
+    llvm/runtime_bitcode.cpp
+    llvm/unit_emitter.cpp
+)
+jitawk_use_llvm(jitawk_codegen_llvm)
+add_dependencies(jitawk_codegen_llvm jitawk_bitcode)
+set_source_files_properties(llvm/runtime_bitcode.cpp PROPERTIES
+    COMPILE_DEFINITIONS JITAWK_BITCODE_PATH="${JITAWK_BITCODE}"
+    OBJECT_DEPENDS ${JITAWK_BITCODE})

@@ -1,0 +1,41 @@
+#include "codegen/analysis/analysis.h"
+
+namespace jitawk {
+namespace {
+
+void mark_assigned(const ast::Program& program, std::span<const std::string> assignments, std::vector<bool>& marks) {
+    for (const std::string& assignment : assignments) {
+        const uint32_t variable = program.find_global(assigned_name(assignment).value_or(""));
+        if (variable != ast::kNone) marks[variable] = true;
+    }
+}
+
+std::vector<bool> mark_globals(const ast::Program& program, bool is_marked) {
+    std::vector<bool> marks;
+    marks.reserve(program.variables.size());
+    for (const ast::Variable& variable : program.variables) marks.push_back(is_marked && variable.is_global());
+    return marks;
+}
+
+}  // namespace
+
+Analysis analyze(const ast::Program& program, const RunOptions& options, std::optional<std::span<const std::string>> operands) {
+    Analysis analysis;
+    const Usage& usage = analysis.usage = find_usage(program, options.has_extensions());
+    analysis.shapes = find_shapes(program, usage, options);
+
+    // A program that can reach ARGV can write operands of its own.
+    const bool has_unknown_operands = !operands || program.find_global("ARGV") != ast::kNone;
+    const bool reads_operands = usage.reads_input || usage.has_plain_getline;
+    AssignmentRules rules{mark_globals(program, reads_operands && has_unknown_operands)};
+    if (reads_operands && operands) mark_assigned(program, *operands, rules.is_set_by_operand);
+    std::vector<bool> is_set_outside = operands ? rules.is_set_by_operand : mark_globals(program, true);
+    mark_assigned(program, options.assignments, is_set_outside);
+
+    analysis.assignments = find_assignments(program, usage, rules);
+    analysis.types = infer_types(program, usage, analysis.shapes, analysis.assignments, is_set_outside, options);
+    if (usage.reads_input && (options.jobs != 1 || !operands)) analysis.parallel = plan_parallel(program, usage, analysis.shapes);
+    return analysis;
+}
+
+}  // namespace jitawk

@@ -1,0 +1,41 @@
+// Which features a program uses, and how its functions call each other. Features that it does not
+// use cost it nothing.
+#pragma once
+
+#include <bitset>
+
+#include "frontend/ast.h"
+
+namespace jitawk {
+
+struct FunctionUsage {
+    // Parameters past `most_arguments` are plain local variables.
+    uint32_t most_arguments = 0;
+    uint32_t least_arguments = ast::kNone;
+    bool is_called_by_name = false;  // Indirectly, or to compare for a sort; with anything as arguments.
+    bool may_unwind = false;         // It, or something that it calls, has `next`, `nextfile` or `exit`.
+    bool makes_calls = false;
+    bool is_reachable = false;
+};
+
+struct Usage {
+    bool assigns(Special special) const { return assigned_specials[static_cast<size_t>(special)]; }
+    bool mentions(Special special) const { return mentioned_specials[static_cast<size_t>(special)]; }
+
+    std::vector<FunctionUsage> functions;
+    std::bitset<kSpecials.size()> assigned_specials;
+    std::bitset<kSpecials.size()> mentioned_specials;
+    uint32_t last_field = 0;  // kNone if any field may be read.
+    bool assigns_fields = false;  // Other than $0.
+    bool reads_input = false;
+    bool has_plain_getline = false;
+    bool has_indirect_calls = false;
+    bool has_symbol_table = false;
+    bool has_sealed_arrays = false;  // SYMTAB or FUNCTAB.
+    bool has_procinfo = false;
+    bool needs_groups = false;
+};
+
+Usage find_usage(const ast::Program& program, bool has_extensions);
+
+}  // namespace jitawk

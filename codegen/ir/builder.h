@@ -1,0 +1,125 @@
+// Appends instructions, and hands out registers, labels, constants and scratch buffers.
+#pragma once
+
+#include <unordered_map>
+
+#include "codegen/ir/ir.h"
+#include "runtime/support/strings.h"
+
+namespace jitawk::ir {
+
+class ModuleBuilder {
+public:
+    Operand add_global(GlobalSlot slot, Type type);
+
+    Operand integer(int64_t value);
+    Operand number(double value);
+    Operand text(std::string_view value) { return interned(texts_, GlobalSlot::Role::Text, value, Type::Text); }
+    Operand regex(std::string_view source) { return interned(regexes_, GlobalSlot::Role::Regex, source, Type::Pointer); }
+    Operand unset() { return once(unset_, GlobalSlot::Role::Unset, Type::Numeric); }
+    Operand standard_output() { return once(standard_output_, GlobalSlot::Role::StandardOutput, Type::Pointer); }
+    Operand scratch(size_t index);
+    // For --profile; returns its index.
+    int64_t add_counter(uint32_t line) {
+        module.counted_lines.push_back(line);
+        return std::ssize(module.counted_lines) - 1;
+    }
+
+    // The slot if the operand is a constant or a handle; otherwise null.
+    const GlobalSlot* constant(Operand operand) const;
+
+    Module module;
+
+private:
+    Operand interned(StringMap<Operand>& known, GlobalSlot::Role role, std::string_view value, Type type);
+    Operand once(Operand& known, GlobalSlot::Role role, Type type);
+
+    std::unordered_map<uint64_t, Operand> integers_;
+    std::unordered_map<uint64_t, Operand> numbers_;
+    StringMap<Operand> texts_;
+    StringMap<Operand> regexes_;
+    std::vector<Operand> scratches_;
+    Operand unset_;
+    Operand standard_output_;
+};
+
+struct Label {
+    uint32_t number;
+};
+
+// Temporaries and scratch buffers last until the next statement begins. Temporaries only borrow
+// text; a holder is a temporary that owns it.
+class UnitBuilder {
+public:
+    UnitBuilder(ModuleBuilder& module, std::string name, Type result, uint32_t first_line);
+
+    Operand add_register(Type type, std::string_view name = {});
+    // A register that is released when the unit returns.
+    Operand add_owner(Type type, std::string_view name = {});
+    void set_parameter_count(uint32_t count) { unit_.parameter_count = count; }
+    Operand result() const { return {Operand::Space::Local, unit_.registers[0].type, 0}; }
+
+    void begin_statement();
+    Operand temporary(Type type);
+    Operand scratch() { return module_.scratch(used_scratches_++); }
+    Operand holder();
+    // Makes the value last, whatever changes meanwhile.
+    Operand hold(Operand borrowed);
+    // Gives an owned value to `owner`, which releases what it had.
+    void adopt(Operand owner, Operand owned);
+    void release_holders();
+
+    // Operands are converted to the types that the operation takes.
+    Operand emit(Op op, std::initializer_list<Operand> operands = {}) { return emit_as(signature_of(op).result, op, operands); }
+    // For a result of which more is known than its signature says.
+    Operand emit_as(Type result, Op op, std::initializer_list<Operand> operands);
+    void emit_into(Operand result, Op op, std::initializer_list<Operand> operands);
+    void branch(Op op, std::initializer_list<Operand> operands, bool sense, Label target);
+    Operand call(uint32_t unit, Type result, std::span<const Operand> arguments);
+    Operand address_of(Operand variable);
+    // A Numeric passes for a Number here, so the result is only for arithmetic.
+    Operand convert(Operand operand, Type wanted);
+    // A number that is never unset.
+    Operand make_number(Operand operand, Type wanted);
+    // `source` must not be used afterwards if it is a temporary, unless it is pinned.
+    void move(Operand target, Operand source);
+    Operand pin(Operand source) {
+        pinned_size_ = unit_.instructions.size();
+        return source;
+    }
+
+    Label new_label() { return {unit_.label_count++}; }
+    void place(Label label) { append({.op = Op::Label, .target = label.number}, {}); }
+    void jump(Label label) { append({.op = Op::Jump, .target = label.number}, {}); }
+    Label begin_loop();
+    void end_loop() { loop_ = unit_.loop_parents[loop_]; }
+
+    // Ends the unit: releases its owners and returns.
+    Unit finish();
+
+    uint32_t line;
+
+private:
+    struct Pool {
+        std::vector<Operand> registers;
+        size_t used = 0;
+    };
+
+    void append(Instruction instruction, std::span<const Operand> operands);
+    void append_converted(Instruction instruction, std::initializer_list<Operand> operands);
+    Operand convert_constant(const GlobalSlot& slot, Type wanted);
+
+    ModuleBuilder& module_;
+    Unit unit_;
+    std::array<Pool, static_cast<size_t>(Type::Pointer) + 1> temporaries_;
+    std::vector<bool> is_temporary_;
+    Pool holders_;
+    std::vector<Operand> owners_;
+    size_t used_scratches_ = 0;
+    size_t pinned_size_ = 0;
+    uint32_t loop_ = kNoLoop;
+};
+
+constexpr bool may_be_counted(Type type) { return type == Type::Text || type == Type::Value; }
+
+}  // namespace jitawk::ir

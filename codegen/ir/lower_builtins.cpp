@@ -1,0 +1,135 @@
+// The built-in functions that have operations of their own, and the general way to call the rest.
+#include "codegen/ir/lowerer.h"
+
+namespace jitawk::ir {
+namespace {
+
+struct DirectBuiltin {
+    std::string_view name;
+    Op op;
+};
+
+// The operation takes the function's arguments as they are, after a scratch buffer if it needs one.
+constexpr DirectBuiltin kDirectBuiltins[] = {
+    {"index", Op::index},     {"tolower", Op::lower_case}, {"toupper", Op::upper_case}, {"sqrt", Op::square_root}, {"exp", Op::exponential},
+    {"log", Op::logarithm},   {"sin", Op::sine},           {"cos", Op::cosine},         {"atan2", Op::arc_tangent}, {"rand", Op::random},
+};
+
+}  // namespace
+
+Operand Lowerer::builtin(const Expression& call) {
+    const std::string_view name = call.builtin().name;
+    if (name == "length") return length(call);
+    if (name == "substr") return substr(call);
+    if (name == "split" && call.operands.size() < 4) return split(call);
+    if (name == "match") return match(call);
+    if (name == "sub" || name == "gsub") return substitute(call);
+    if (name == "gensub") return gensub(call);
+    if (name == "sprintf") return sprintf(call);
+    if (name == "int") return truncate(call);
+    const DirectBuiltin* direct = find_named(kDirectBuiltins, name);
+    if (direct == nullptr) return generic_builtin(call);
+    std::vector<Operand> operands = values(call.operands);
+    if (signature_of(direct->op).operands[0] == Type::Pointer) operands.insert(operands.begin(), code_.scratch());
+    operands.resize(2);
+    return code_.emit(direct->op, {operands[0], operands[1]});
+}
+
+Operand Lowerer::generic_builtin(const Expression& call) {
+    const Builtin& builtin = call.builtin();
+    std::vector<Operand> arguments;
+    for (size_t index = 0; index < call.operands.size(); ++index) {
+        const Expression& operand = call[index];
+        const Expressions later = call.operands.subspan(index + 1);
+        const char mode = builtin.mode(index);
+        if (contains("aon", mode) || (mode == 'x' && shapes_.is_array(operand))) {
+            // Holding it keeps a subarray alive while the function clears its parent.
+            const Operand whole = code_.emit(Op::value_of_array, {array(operand)});
+            arguments.push_back(operand.is(Kind::Element) ? code_.hold(whole) : whole);
+        } else if (mode == 'x' && shapes_.is_flexible(operand)) {
+            Place place = locate(operand);
+            arguments.push_back(protect(code_.emit(Op::peek, {cell(place)}), operand, later));
+        } else if (mode == 'r' && operand.is(Kind::Regex)) {
+            arguments.push_back(module_.add_global({GlobalSlot::Role::TypedRegex, 0, std::string(operand.text)}, Type::Value));
+        } else {
+            arguments.push_back(value_before(operand, later));
+        }
+    }
+    for (const Operand operand : arguments) code_.emit(Op::push_argument, {operand});
+    const bool calls_back = builtin.has(Builtin::kCallsBack);
+    const Operand result = own(code_.emit_as(representation(call), calls_back ? Op::call_sorting_builtin : Op::call_builtin, {integer(call.symbol)}));
+    if (calls_back) check_unwinding();
+    return result;
+}
+
+Operand Lowerer::length(const Expression& call) {
+    if (shapes_.is_array(call[0])) return code_.emit(Op::array_size, {array(call[0])});
+    if (!shapes_.is_flexible(call[0])) return code_.emit(Op::length, {value(call[0])});
+    Place place = locate(call[0]);
+    return code_.emit(Op::length_of_any, {cell(place), name_of(call[0])});
+}
+
+Operand Lowerer::substr(const Expression& call) {
+    const Operand text = value_before(call[0], call.operands.subspan(1));
+    const Operand start = value_before(call[1], call.operands.subspan(2), Type::Integer);
+    return code_.emit(Op::substring, {text, start, call.operands.size() > 2 ? value(call[2], Type::Integer) : integer(Text::kLongest)});
+}
+
+Operand Lowerer::split(const Expression& call) {
+    const Operand text = value_before(call[0], call.operands.subspan(1));
+    const Operand target = array(call[1], call.operands.subspan(2));
+    if (call.operands.size() == 2) return code_.emit(Op::split_like_record, {text, target});
+    const Operand separator = regex_source(call[2], {});
+    if (!separator.exists()) return code_.emit(Op::split_by_regex, {text, target, module_.regex(call[2].text)});
+    return code_.emit(Op::split_by_text, {text, target, site(GlobalSlot::Role::DynamicRegex), separator});
+}
+
+Operand Lowerer::match(const Expression& call) {
+    const Operand text = value_before(call[0], call.operands.subspan(1));
+    const Operand source = regex_source(call[1], call.operands.subspan(2));
+    const Operand groups = call.operands.size() > 2 ? array(call[2]) : Operand();
+    const Operand pattern = regex(call[1], source);
+    const Operand start = groups.exists() ? code_.emit(Op::match_groups, {text, pattern, groups}) : code_.emit(Op::match, {text, pattern});
+    store_variable(program_.find_global("RLENGTH"), code_.emit(Op::match_length));
+    store_variable(program_.find_global("RSTART"), start);
+    return start;
+}
+
+Operand Lowerer::substitute(const Expression& call) {
+    const Operand source = regex_source(call[0], call.operands.subspan(1));
+    const Operand replacement = value_before(call[1], call.operands.subspan(2));
+    std::optional<Place> place;
+    if (call.target() != nullptr) place.emplace(locate(call[2]));
+    const Operand target = code_.convert(place ? load(*place) : value(call[2]), Type::Text);
+    const Operand result = code_.scratch();
+    const Operand limit = integer(call.calls("sub") ? 1 : Bounds::kAll);
+    const Operand count = code_.emit(Op::substitute, {result, regex(call[0], source), site(GlobalSlot::Role::Replacement), replacement, target, limit});
+    if (!place) return count;
+    const Label unchanged = code_.new_label();
+    code_.branch(Op::equal_integers, {count, integer(0)}, true, unchanged);
+    store(*place, code_.emit(Op::substituted_text, {result, target}));
+    code_.place(unchanged);
+    return count;
+}
+
+Operand Lowerer::gensub(const Expression& call) {
+    const Operand source = regex_source(call[0], call.operands.subspan(1));
+    const std::vector<Operand> rest = values(call.operands.subspan(1));
+    return code_.emit(Op::general_substitute, {code_.scratch(), regex(call[0], source), site(GlobalSlot::Role::Replacement), rest[0], rest[2], rest[1]});
+}
+
+Operand Lowerer::sprintf(const Expression& call) {
+    const std::optional<Format> format = constant_format(call.operands);
+    const std::vector<Operand> arguments = format_arguments(call.operands, format);
+    const Operand result = code_.scratch();
+    code_.emit(Op::start_text, {result});
+    write_format(result, arguments, format);
+    return code_.emit(Op::finish_text, {result});
+}
+
+Operand Lowerer::truncate(const Expression& call) {
+    if (representation(call) == Type::Integer) return value(call[0], Type::Integer);
+    return code_.emit(Op::truncate, {value(call[0], Type::Number)});
+}
+
+}  // namespace jitawk::ir

@@ -1,0 +1,153 @@
+#include "codegen/ir/lowerer.h"
+
+namespace jitawk::ir {
+namespace {
+
+using ast::Expression;
+using ast::Operator;
+
+bool mentions(const Expression& expression, uint32_t variable) {
+    if (expression.is(Expression::Kind::Variable)) return expression.symbol == variable;
+    return std::ranges::any_of(expression.operands, [&](const Expression* operand) { return mentions(*operand, variable); });
+}
+
+// Whether evaluating `later` could change or free what `source` came to.
+bool may_disturb(const Expression& later, const Expression& source) {
+    if (later.effects == 0) return false;
+    if ((later.effects & Expression::kChangesAnything) != 0) return true;
+    const Expression* target = later.target();
+    return (target != nullptr && mentions(source, target->symbol)) ||
+           std::ranges::any_of(later.operands, [&](const Expression* operand) { return may_disturb(*operand, source); });
+}
+
+bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
+
+}  // namespace
+
+Operand Lowerer::value(const Expression& expression, Type wanted) {
+    const uint32_t outer_line = std::exchange(code_.line, expression.position.line);
+    Operand result = natural_value(expression, wanted);
+    if (is_number(wanted)) result = code_.convert(result, wanted);
+    code_.line = outer_line;
+    return result;
+}
+
+Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
+    const Type type = representation(expression);
+    switch (expression.kind) {
+    case Kind::Number: return type == Type::Integer ? integer(static_cast<int64_t>(expression.number)) : module_.number(expression.number);
+    case Kind::String: return module_.text(expression.text);
+    case Kind::TypedRegex: return module_.add_global({GlobalSlot::Role::TypedRegex, 0, std::string(expression.text)}, Type::Value);
+    case Kind::ColumnNumber: return code_.emit(Op::column, {integer(expression.symbol)});
+    case Kind::Variable:
+    case Kind::Special:
+    case Kind::Field:
+    case Kind::Element: {
+        Place place = locate(expression);
+        return load(place, wanted);
+    }
+    case Kind::Assign:
+    case Kind::PostIncrement: return assign(expression, true);
+    case Kind::Conditional: return conditional(expression, wanted);
+    case Kind::Negate:
+        if (type == Type::Integer) return code_.emit(Op::subtract_integers, {integer(0), value(expression[0], type)});
+        return code_.emit(Op::negate, {value(expression[0], Type::Number)});
+    case Kind::ToNumber: return code_.make_number(value(expression[0], type), type);
+    case Kind::Arithmetic: {
+        const Operand left = value_before(expression[0], expression.operands.subspan(1), type);
+        return arithmetic(expression.operation, left, value(expression[1], type), type);
+    }
+    case Kind::Concatenate: return concatenate(values(expression.operands));
+    case Kind::Call: return call(expression);
+    case Kind::BuiltinCall: return builtin(expression);
+    case Kind::IndirectCall: return indirect_call(expression);
+    case Kind::GetlineMain:
+    case Kind::GetlineFrom: return getline(expression);
+    default: return truth_value(expression);
+    }
+}
+
+void Lowerer::discard(const Expression& expression) {
+    if (expression.is(Kind::Assign) || expression.is(Kind::PostIncrement)) {
+        assign(expression, false);
+    } else if (expression.is(Kind::Element) && shapes_.is_flexible(expression)) {
+        Place place = locate(expression);
+        cell(place);
+    } else {
+        value(expression);
+    }
+}
+
+Operand Lowerer::protect(Operand operand, const Expression& source, Expressions later) {
+    const bool is_at_risk = std::ranges::any_of(later, [&](const Expression* other) { return may_disturb(*other, source); });
+    return is_at_risk ? code_.hold(operand) : operand;
+}
+
+Operand Lowerer::value_before(const Expression& expression, Expressions later, Type wanted) {
+    return protect(value(expression, wanted), expression, later);
+}
+
+std::vector<Operand> Lowerer::values(Expressions expressions) {
+    size_t end_of_effects = expressions.size();
+    while (end_of_effects > 0 && expressions[end_of_effects - 1]->effects == 0) --end_of_effects;
+    std::vector<Operand> operands;
+    operands.reserve(expressions.size());
+    for (size_t index = 0; index < expressions.size(); ++index) {
+        operands.push_back(value_before(*expressions[index], expressions.first(std::max(end_of_effects, index + 1)).subspan(index + 1)));
+    }
+    return operands;
+}
+
+Operand Lowerer::arithmetic(Operator operation, Operand left, Operand right, Type result) {
+    const bool is_integer = result == Type::Integer;
+    switch (operation) {
+    case Operator::Add: return code_.emit(is_integer ? Op::add_integers : Op::add, {left, right});
+    case Operator::Subtract: return code_.emit(is_integer ? Op::subtract_integers : Op::subtract, {left, right});
+    case Operator::Multiply: return code_.emit(is_integer ? Op::multiply_integers : Op::multiply, {left, right});
+    case Operator::Modulo: return code_.emit(is_integer ? Op::modulo_integers : Op::modulo, {left, right});
+    case Operator::Power: return code_.emit(Op::power, {left, right});
+    default: {
+        const GlobalSlot* divisor = module_.constant(right);
+        const bool is_nonzero = divisor != nullptr && std::bit_cast<double>(divisor->bits) != 0;
+        return code_.emit(is_nonzero ? Op::divide_by_nonzero : Op::divide, {left, right});
+    }
+    }
+}
+
+Operand Lowerer::conditional(const Expression& expression, Type wanted) {
+    const Operand result = code_.temporary(is_number(wanted) ? wanted : representation(expression));
+    const Label otherwise = code_.new_label();
+    const Label end = code_.new_label();
+    branch(expression[0], false, otherwise);
+    code_.move(result, value(expression[1], result.type));
+    code_.jump(end);
+    code_.place(otherwise);
+    code_.move(result, value(expression[2], result.type));
+    code_.place(end);
+    return result;
+}
+
+Operand Lowerer::concatenate(std::span<const Operand> parts) {
+    if (parts.size() == 1) return code_.convert(parts[0], Type::Text);
+    const GlobalSlot* last = module_.constant(parts[1]);
+    // `n ""` makes a string of a number, which needs no copy after that.
+    if (parts.size() == 2 && !may_be_counted(parts[0].type) && last != nullptr && last->role == GlobalSlot::Role::Text && last->text.empty()) {
+        return code_.convert(parts[0], Type::Text);
+    }
+    const Operand buffer = code_.scratch();
+    const Operand result = code_.emit(Op::concatenate, {buffer, parts[0], parts[1]});
+    for (const Operand part : parts.subspan(2)) code_.emit_into(result, Op::concatenate_more, {buffer, part});
+    return result;
+}
+
+// A regex operand comes in two steps, since later operands may reuse the site of a dynamic one.
+// The source is empty for a constant.
+Operand Lowerer::regex_source(const Expression& expression, Expressions later) {
+    return expression.is(Kind::Regex) || expression.is(Kind::TypedRegex) ? Operand() : value_before(expression, later);
+}
+
+Operand Lowerer::regex(const Expression& expression, Operand source) {
+    return source.exists() ? code_.emit(Op::dynamic_regex, {site(GlobalSlot::Role::DynamicRegex), source}) : module_.regex(expression.text);
+}
+
+}  // namespace jitawk::ir

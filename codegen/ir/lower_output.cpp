@@ -1,0 +1,103 @@
+// print, printf and getline.
+#include "codegen/ir/lowerer.h"
+
+namespace jitawk::ir {
+
+void Lowerer::print(const Statement& statement) {
+    const Expressions arguments = statement.arguments;
+    const Operand name = statement.expression != nullptr ? value_before(*statement.expression, arguments) : Operand();
+    if (statement.is(Statement::Kind::Printf)) {
+        if (arguments.empty()) return;
+        const std::optional<Format> format = constant_format(arguments);
+        const std::vector<Operand> operands = format_arguments(arguments, format);
+        const Operand output = open_output(statement, name);
+        write_format(output, operands, format);
+        code_.emit(Op::finish_output, {output});
+    } else if (arguments.empty() || (arguments.size() == 1 && arguments[0]->is_record())) {
+        code_.emit(Op::print_record, {open_output(statement, name)});
+    } else {
+        const std::vector<Operand> operands = values(arguments);
+        const Operand output = open_output(statement, name);
+        for (const Operand operand : std::span(operands).first(operands.size() - 1)) code_.emit(Op::print_item, {output, operand});
+        code_.emit(Op::print_last, {output, operands.back(), integer(operands.size() == 1 ? 1 : 0)});
+    }
+}
+
+Operand Lowerer::open_output(const Statement& statement, Operand name) {
+    code_.line = statement.position.line;
+    if (plan_ == nullptr) return name.exists() ? code_.emit(Op::open_output, {code(statement.redirection), name}) : module_.standard_output();
+    if (name.exists()) {
+        code_.emit(Op::log_output, {code(statement.redirection), name});
+    } else if (plan_->redirects_output) {
+        code_.emit(Op::log_standard_output);
+    }
+    return module_.standard_output();
+}
+
+// Empty unless each conversion can be an operation of its own, on the next argument.
+std::optional<Format> Lowerer::constant_format(Expressions arguments) const {
+    if (arguments.empty() || !arguments[0]->is(Kind::String) || !context_.options.uses(Optimisation::CompiledFormats)) return std::nullopt;
+    Format format = parse_format(arguments[0]->text);
+    if (!format.error.empty() || format.arguments_needed >= arguments.size()) return std::nullopt;
+    for (int32_t index = 0; const FormatPiece& piece : format.pieces) {
+        const bool has_star = piece.width_argument != FormatPiece::kNoArgument || piece.precision_argument != FormatPiece::kNoArgument;
+        if (piece.conversion.letter != 0 && (has_star || piece.argument != index++ || !piece.conversion.can_pack())) return std::nullopt;
+    }
+    return format;
+}
+
+std::vector<Operand> Lowerer::format_arguments(Expressions arguments, const std::optional<Format>& format) {
+    if (!format) return values(arguments);
+    std::vector<Operand> operands;
+    for (size_t index = 1; index < arguments.size(); ++index) {
+        const bool is_numeric = index <= format->arguments_needed && !contains("cs", format->pieces[index - 1].conversion.letter);
+        operands.push_back(value_before(*arguments[index], arguments.subspan(index + 1), is_numeric ? Type::Number : Type::None));
+    }
+    return operands;
+}
+
+void Lowerer::write_format(Operand target, std::span<const Operand> arguments, const std::optional<Format>& format) {
+    if (!format) {
+        for (const Operand argument : arguments) code_.emit(Op::push_argument, {argument});
+        code_.emit(Op::write_format, {target});
+        return;
+    }
+    for (const FormatPiece& piece : format->pieces) {
+        if (!piece.literal.empty()) code_.emit(Op::write_text, {target, module_.text(piece.literal)});
+        const Conversion conversion = piece.conversion;
+        if (conversion.letter == 0) continue;
+        const Operand argument = arguments[static_cast<size_t>(piece.argument)];
+        if (conversion.takes_text() && conversion.width == 0 && conversion.precision == Conversion::kNoPrecision) {
+            code_.emit(Op::write_text, {target, argument});
+        } else {
+            code_.emit(contains("cs", conversion.letter) ? Op::write_conversion : Op::write_number_conversion, {target, integer(conversion.pack()), argument});
+        }
+    }
+}
+
+Operand Lowerer::getline(const Expression& expression) {
+    const bool is_main = expression.is(Kind::GetlineMain);
+    const Operand name = is_main ? Operand() : value_before(expression[0], expression.operands.subspan(1));
+    // The read itself can move the record, and run BEGINFILE and ENDFILE rules.
+    const Expression* const reading[] = {&expression};
+    std::optional<Place> place;
+    if (const Expression* target = expression.target()) place.emplace(locate(*target, reading));
+    if (place && place->target.is(Kind::Element)) {
+        cell(*place);
+        place->cell = {};
+    }
+    const Operand status = is_main ? code_.emit(Op::getline_main) : code_.emit(Op::getline_from, {integer(expression.symbol), name});
+    if (is_main) check_unwinding();
+    const Label end = code_.new_label();
+    code_.branch(Op::less_integers, {integer(0), status}, false, end);
+    const Operand line = code_.emit(Op::line_read);
+    if (place) {
+        store(*place, line);
+    } else {
+        code_.emit(Op::assign_field, {integer(0), line});
+    }
+    code_.place(end);
+    return status;
+}
+
+}  // namespace jitawk::ir

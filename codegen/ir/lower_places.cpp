@@ -1,0 +1,171 @@
+// Reading and writing variables, fields and elements.
+#include "codegen/ir/lowerer.h"
+
+namespace jitawk::ir {
+namespace {
+
+using ast::Expression;
+using enum ValueType::Kinds;
+
+bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
+
+bool may_change_anything(std::span<const Expression* const> expressions) {
+    return std::ranges::any_of(expressions, [](const Expression* one) { return (one->effects & Expression::kChangesAnything) != 0; });
+}
+
+}  // namespace
+
+Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
+    Place place{target};
+    if (target.is(Kind::Field)) place.index = value_before(target[0], later, Type::Integer);
+    if (!target.is(Kind::Element)) return place;
+    const Expressions parts = target.operands.subspan(1);
+    place.array = array(target[0], may_change_anything(later) ? later : parts);
+    place.index = subscript(parts, later);
+    return place;
+}
+
+Operand Lowerer::array(const Expression& expression, Expressions later) {
+    if (shapes_.is_array(expression)) {
+        if (usage_.has_symbol_table && program_.variables[expression.symbol].name == "SYMTAB") code_.emit(Op::publish_specials);
+        return context_.variables[expression.symbol];
+    }
+    if (!shapes_.is_flexible(expression)) {
+        fail(concat("attempt to use the scalar ", in_quotes(kSpecials[expression.symbol].name), " as an array"));
+        return code_.temporary(Type::Pointer);
+    }
+    Place place = locate(expression);
+    const Operand result = code_.emit(Op::array_in, {cell(place), name_of(expression)});
+    // A subarray can be deleted while it is in use.
+    if (may_change_anything(later)) code_.hold(code_.emit(Op::value_of_array, {result}));
+    return result;
+}
+
+// In its natural type; a Key where two numbers make one.
+Operand Lowerer::subscript(Expressions parts, Expressions later) {
+    if (parts.size() == 1) return value_before(*parts[0], later);
+    const std::vector<Operand> operands = values(parts);
+    const bool has_later_effects = std::ranges::any_of(later, [](const Expression* one) { return one->effects != 0; });
+    if (parts.size() == 2 && is_number(operands[0].type) && is_number(operands[1].type) && !has_later_effects &&
+        context_.options.uses(Optimisation::PairKeys)) {
+        const bool are_integers = operands[0].type == Type::Integer && operands[1].type == Type::Integer;
+        return code_.emit(are_integers ? Op::key_of_integers : Op::key_of_numbers, {code_.scratch(), operands[0], operands[1]});
+    }
+    const Operand separator = code_.emit(Op::subscript_separator);
+    std::vector<Operand> pieces;
+    for (const Operand operand : operands) pieces.insert(pieces.end(), {separator, operand});
+    const Operand text = concatenate(std::span(pieces).subspan(1));
+    return has_later_effects ? code_.hold(text) : text;
+}
+
+Operand Lowerer::key(Operand subscript) {
+    switch (subscript.type) {
+    case Type::Key: return subscript;
+    case Type::Text: return code_.emit(Op::key_of_text, {subscript});
+    case Type::Integer: return code_.emit(Op::key_of_integer, {code_.scratch(), subscript});
+    case Type::Number: return code_.emit(Op::key_of_number, {code_.scratch(), subscript});
+    default: return code_.emit(Op::key_of_value, {code_.scratch(), subscript});
+    }
+}
+
+// For an element or a flexible variable.
+Operand Lowerer::cell(Place& place, bool is_store) {
+    if (place.target.is(Kind::Variable)) return code_.address_of(context_.variables[place.target.symbol]);
+    if (usage_.has_sealed_arrays && shapes_.is_flexible(place.target)) {
+        return code_.emit(Op::checked_element, {place.array, key(place.index), integer(is_store ? 1 : 0)});
+    }
+    if (place.cell.exists()) return place.cell;
+    const Type type = place.index.type;
+    const Op op = type == Type::Key       ? Op::element
+                  : type == Type::Text    ? Op::element_at_text
+                  : type == Type::Integer ? Op::element_at_integer
+                  : type == Type::Number  ? Op::element_at_number
+                                          : Op::element_at_value;
+    return place.cell = code_.emit(op, {place.array, place.index});
+}
+
+Operand Lowerer::name_of(const Expression& target) {
+    std::string suffix;
+    const Expression* base = &target;
+    for (; base->is(Kind::Element); base = &(*base)[0]) suffix += "[...]";
+    return module_.text(in_quotes(concat(base->is(Kind::Variable) ? program_.variables[base->symbol].name : "", suffix)));
+}
+
+bool Lowerer::holds_only_numbers(const Expression& element) const {
+    return !shapes_.is_flexible(element) && types_.elements[shapes_.class_of[element[0].symbol]].is_within(kNumber | kUnset);
+}
+
+bool Lowerer::is_outside_numeric(const Expression& expression) const {
+    return expression.is(Kind::Variable) && context_.variables[expression.symbol].type == Type::Numeric &&
+           types_.variables[expression.symbol].may_be_set_outside && context_.analysis.assignments.may_precede_assignment[expression.id];
+}
+
+Operand Lowerer::load(Place& place, Type wanted) {
+    const Expression& target = place.target;
+    if (shapes_.is_flexible(target)) return code_.emit(Op::scalar_in, {cell(place), name_of(target)});
+    if (target.is(Kind::Variable)) return load_variable(target, wanted);
+    if (target.is(Kind::Special)) return load_special(static_cast<Special>(target.symbol));
+    if (target.is(Kind::Field)) return load_field(place, wanted);
+    const Type type = holds_only_numbers(target) ? Type::Numeric : Type::Value;
+    if (plan_ != nullptr && plan_->is_shared_class[shapes_.class_of[target[0].symbol]]) {
+        return code_.emit_as(type, Op::shared_element, {place.array, key(place.index)});
+    }
+    return code_.emit_as(type, Op::load, {cell(place)});
+}
+
+Operand Lowerer::load_variable(const Expression& variable, Type wanted) {
+    if (shapes_.is_array(variable)) return fail(concat("attempt to use the array ", in_quotes(program_.variables[variable.symbol].name), " as a scalar"));
+    const Operand place = context_.variables[variable.symbol];
+    if (is_outside_numeric(variable)) return is_number(wanted) ? place : code_.emit(Op::outside_value, {place});
+    // This read may know more than the variable's type does: that an assignment came first.
+    const Type known = representation(variable);
+    return place.type == Type::Integer || known == Type::Integer || types_.of(variable).kinds == 0 ? place : place.as(known);
+}
+
+Operand Lowerer::load_field(const Place& place, Type wanted) {
+    if (place.target.is_record()) return code_.emit(Op::record);
+    return code_.emit(is_number(wanted) ? Op::field_number : usage_.assigns_fields ? Op::field : Op::field_text, {place.index});
+}
+
+Operand Lowerer::load_special(Special special) {
+    switch (special) {
+    case Special::NF: return code_.emit(Op::field_count);
+    case Special::NR: return code_.emit(Op::record_number);
+    case Special::FNR: return code_.emit(Op::file_record_number);
+    default: return code_.emit(Op::special, {code(special)});
+    }
+}
+
+void Lowerer::store(Place& place, Operand stored) {
+    const Expression& target = place.target;
+    if (target.is(Kind::Variable)) {
+        store_variable(target.symbol, stored);
+    } else if (target.is(Kind::Special)) {
+        code_.emit(Op::assign_special, {integer(target.symbol), stored});
+    } else if (target.is(Kind::Field)) {
+        code_.emit(Op::assign_field, {place.index, stored});
+    } else if (shapes_.is_flexible(target)) {
+        if (usage_.has_symbol_table) code_.emit(Op::publish_specials);
+        code_.emit(Op::store_scalar, {cell(place, true), stored, name_of(target)});
+        if (usage_.has_symbol_table) code_.emit(Op::adopt_specials);
+    } else {
+        code_.emit(holds_only_numbers(target) ? Op::store_number : Op::store, {cell(place), stored});
+    }
+}
+
+void Lowerer::store_variable(uint32_t variable, Operand stored) {
+    const Operand place = context_.variables[variable];
+    const auto name = [&] { return in_quotes(program_.variables[variable].name); };
+    if (shapes_.of[variable] == Shape::Array) {
+        fail(concat("attempt to use the array ", name(), " as a scalar"));
+    } else if (shapes_.of[variable] == Shape::Flexible) {
+        code_.emit(Op::store_scalar, {code_.address_of(place), stored, module_.text(name())});
+    } else if (may_be_counted(place.type)) {
+        code_.emit_into(place, Op::replace, {place, stored});
+    } else {
+        code_.move(place, stored);
+    }
+    if (is_logged(variable)) code_.emit(Op::log_effect, {integer(context_.log_targets[variable]), integer(0), code(Effect::Assign), place});
+}
+
+}  // namespace jitawk::ir

@@ -1,0 +1,135 @@
+#include "codegen/llvm/code_generator.h"
+
+#include <llvm/ADT/StringExtras.h>
+#include <llvm/IR/LegacyPassManager.h>
+#include <llvm/MC/MCSubtargetInfo.h>
+#include <llvm/MC/TargetRegistry.h>
+#include <llvm/Support/TargetSelect.h>
+#include <llvm/TargetParser/Host.h>
+
+#include <numeric>
+
+#include "codegen/llvm/compat.h"
+#include "codegen/llvm/passes.h"
+#include "codegen/llvm/unit_emitter.h"
+
+namespace jitawk {
+namespace {
+
+std::string host_features() {
+    std::vector<std::string> features;
+    for (const auto& feature : llvm::sys::getHostCPUFeatures()) features.push_back((feature.second ? "+" : "-") + feature.first().str());
+    llvm::sort(features);
+    return llvm::join(features, ",");
+}
+
+llvm::Expected<std::unique_ptr<llvm::TargetMachine>> make_machine(const CodeOptions& options, bool is_for_this_cpu) {
+    llvm::InitializeNativeTarget();
+    llvm::InitializeNativeTargetAsmPrinter();
+    llvm::InitializeNativeTargetAsmParser();
+    const llvm::Triple triple(llvm::sys::getProcessTriple());
+    std::string error;
+    const llvm::Target* target = llvm::TargetRegistry::lookupTarget(compat::triple_argument(triple), error);
+    if (target == nullptr) return llvm::createStringError(error);
+    const bool is_host = options.cpu == "native" || (options.cpu.empty() && is_for_this_cpu);
+    const std::string baseline = triple.isX86() ? "x86-64" : "generic";
+    const std::string cpu = is_host ? llvm::sys::getHostCPUName().str() : options.cpu.empty() ? baseline : options.cpu;
+    if (!is_host && !options.cpu.empty()) {
+        const auto describe = [&](const std::string& name) {
+            return std::unique_ptr<llvm::MCSubtargetInfo>(target->createMCSubtargetInfo(compat::triple_argument(triple), name, ""));
+        };
+        if (!describe(baseline)->isCPUStringValid(cpu) || (triple.isX86() && !describe(cpu)->checkFeatures("+64bit"))) {
+            return llvm::createStringError("--cpu: unknown 64-bit CPU '" + cpu + "'");
+        }
+    }
+    llvm::TargetOptions target_options;
+    target_options.AllowFPOpFusion = llvm::FPOpFusion::Strict;
+    return std::unique_ptr<llvm::TargetMachine>(
+        target->createTargetMachine(compat::triple_argument(triple), cpu, is_host ? host_features() : "", target_options, llvm::Reloc::PIC_,
+                                    llvm::CodeModel::Small, static_cast<llvm::CodeGenOptLevel>(options.level)));
+}
+
+// Returns each unit's entry.
+std::vector<llvm::Constant*> emit_units(Batch batch, std::span<const uint32_t> units) {
+    batch.bodies.resize(batch.module.units.size());
+    for (const uint32_t unit : units) {
+        batch.bodies[unit] = declare_body(batch, batch.module.units[unit]);
+        batch.instruction_count += batch.module.units[unit].instructions.size();
+    }
+    std::vector<llvm::Constant*> entries;
+    for (const uint32_t unit : units) {
+        emit_body(batch, unit);
+        entries.push_back(emit_entry(batch, unit, CodeGenerator::entry_name(batch.module.units[unit], unit)));
+    }
+    return entries;
+}
+
+// The runtime never calls a function that has no name at run time, so it needs no entry.
+void drop_unused_entries(const ProgramImage& image, std::vector<llvm::Constant*>& entries) {
+    std::vector<bool> is_used(entries.size());
+    std::fill_n(is_used.begin(), kFixedUnitCount, true);
+    if (image.worker_unit != kNoUnit) is_used[image.worker_unit] = true;
+    for (const FunctionEntry& function : image.functions) {
+        if (function.unit != kNoUnit) is_used[function.unit] = true;
+    }
+    for (size_t unit = 0; unit < entries.size(); ++unit) {
+        auto* entry = llvm::cast<llvm::Function>(entries[unit]);
+        entry->setLinkage(llvm::GlobalValue::InternalLinkage);
+        if (!is_used[unit]) entries[unit] = llvm::Constant::getNullValue(entry->getType());
+    }
+}
+
+}  // namespace
+
+llvm::Expected<CodeGenerator> CodeGenerator::create(const CodeOptions& options, bool is_for_this_cpu) {
+    llvm::Expected<std::unique_ptr<llvm::TargetMachine>> machine = make_machine(options, is_for_this_cpu);
+    if (!machine) return machine.takeError();
+    if (!options.passes.empty()) {
+        if (llvm::Error error = run_passes(nullptr, **machine, options)) return error;
+    }
+    return CodeGenerator(options, std::move(*machine));
+}
+
+std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Module> module) const {
+    module->setDataLayout(machine_->createDataLayout());
+    llvm::cantFail(run_passes(module.get(), *machine_, options_));
+    return module;
+}
+
+std::unique_ptr<llvm::Module> CodeGenerator::build_units(llvm::LLVMContext& context, const ir::Module& module, std::span<const uint32_t> units) const {
+    RuntimeBitcode runtime(context);
+    emit_units({module, runtime, true, options_.inlines_runtime}, units);
+    return optimize(runtime.finish());
+}
+
+std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& context, const ir::Module& module) const {
+    RuntimeBitcode runtime(context);
+    std::vector<uint32_t> units(module.units.size());
+    std::iota(units.begin(), units.end(), 0);
+    std::vector<llvm::Constant*> entries = emit_units({module, runtime, false, options_.inlines_runtime}, units);
+    drop_unused_entries(module.image, entries);
+
+    llvm::IRBuilder<> builder(context);
+    const auto define = [&](llvm::Constant* value, const char* name, llvm::GlobalValue::LinkageTypes linkage) {
+        return new llvm::GlobalVariable(runtime.module(), value->getType(), true, linkage, value, name);
+    };
+    const std::string image = serialize(module.image);
+    llvm::Constant* oniguruma = llvm::Constant::getNullValue(builder.getPtrTy());
+    if (module.needs_oniguruma) oniguruma = llvm::cast<llvm::Constant>(runtime.module().getOrInsertFunction("jitawk_linked_oniguruma", builder.getPtrTy()).getCallee());
+    llvm::Constant* table = llvm::ConstantArray::get(llvm::ArrayType::get(builder.getPtrTy(), entries.size()), entries);
+    define(llvm::ConstantStruct::getAnon({define(llvm::ConstantDataArray::getString(context, image, false), "image", llvm::GlobalValue::PrivateLinkage),
+                                          builder.getInt64(image.size()), define(table, "entries", llvm::GlobalValue::PrivateLinkage), oniguruma}),
+           "jitawk_program", llvm::GlobalValue::ExternalLinkage);
+    return optimize(runtime.finish());
+}
+
+std::string CodeGenerator::machine_code(llvm::Module& module, llvm::CodeGenFileType type) const {
+    llvm::SmallString<0> bytes;
+    llvm::raw_svector_ostream stream(bytes);
+    llvm::legacy::PassManager passes;
+    machine_->addPassesToEmitFile(passes, stream, nullptr, type);
+    passes.run(module);
+    return std::string(bytes);
+}
+
+}  // namespace jitawk

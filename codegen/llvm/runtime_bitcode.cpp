@@ -1,0 +1,71 @@
+#include "codegen/llvm/runtime_bitcode.h"
+
+#include <llvm/Bitcode/BitcodeReader.h>
+#include <llvm/IR/Constants.h>
+#include <llvm/IR/InstIterator.h>
+
+asm(".pushsection .rodata\n"
+    ".balign 16\n"
+    "jitawk_bitcode_begin: .incbin \"" JITAWK_BITCODE_PATH
+    "\"\n"
+    "jitawk_bitcode_end:\n"
+    ".popsection");
+extern "C" [[gnu::visibility("hidden")]] const char jitawk_bitcode_begin[];
+extern "C" [[gnu::visibility("hidden")]] const char jitawk_bitcode_end[];
+
+namespace jitawk {
+
+RuntimeBitcode::RuntimeBitcode(llvm::LLVMContext& context) {
+    const llvm::StringRef bytes(jitawk_bitcode_begin, static_cast<size_t>(jitawk_bitcode_end - jitawk_bitcode_begin));
+    module_ = llvm::cantFail(llvm::getLazyBitcodeModule({bytes, "jitawk"}, context));
+    llvm::GlobalVariable* table = module_->getNamedGlobal("jitawk_operations");
+    for (const llvm::Use& entry : table->getInitializer()->operands()) operations_.push_back(llvm::cast<llvm::Function>(entry.get()));
+    table->eraseFromParent();
+}
+
+llvm::Function& RuntimeBitcode::function(ir::Op op) {
+    llvm::Function& function = *operations_[static_cast<size_t>(op)];
+    load(function);
+    return function;
+}
+
+void RuntimeBitcode::load(llvm::Function& function) {
+    if (!function.isMaterializable()) return;
+    llvm::cantFail(function.materialize());
+    function.setLinkage(llvm::GlobalValue::InternalLinkage);
+    function.setComdat(nullptr);
+    // The target machine decides these, and not the build.
+    for (const char* attribute : {"target-cpu", "target-features", "tune-cpu"}) function.removeFnAttr(attribute);
+    for (llvm::Instruction& instruction : llvm::instructions(function)) {
+        for (const llvm::Use& operand : instruction.operands()) {
+            if (auto* used = llvm::dyn_cast<llvm::Function>(operand.get())) load(*used);
+        }
+    }
+}
+
+std::unique_ptr<llvm::Module> RuntimeBitcode::finish() {
+    for (llvm::Function& function : *module_) {
+        if (!function.isMaterializable()) continue;
+        function.deleteBody();
+        function.setComdat(nullptr);
+    }
+    llvm::cantFail(module_->materializeAll());
+    for (llvm::GlobalVariable& constant : module_->globals()) {
+        if (!constant.hasLinkOnceLinkage()) continue;
+        constant.setLinkage(llvm::GlobalValue::InternalLinkage);
+        constant.setComdat(nullptr);
+    }
+    for (llvm::Function& function : llvm::make_early_inc_range(*module_)) {
+        function.removeDeadConstantUsers();
+        if (function.use_empty() && (function.isDeclaration() || function.hasLocalLinkage())) {
+            function.eraseFromParent();
+        } else if (function.isDeclaration() && !function.isIntrinsic()) {
+            // Calls go straight through the address table, with no stub.
+            function.addFnAttr(llvm::Attribute::NonLazyBind);
+            function.setDSOLocal(false);
+        }
+    }
+    return std::move(module_);
+}
+
+}  // namespace jitawk

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <llvm/IR/Module.h>
+
+#include "codegen/ir/ir.h"
+
+namespace jitawk {
+
+// The runtime's operations, as clang compiled them. Generated code is added to this very module,
+// and a body is read from the bitcode only if it is used.
+class RuntimeBitcode {
+public:
+    explicit RuntimeBitcode(llvm::LLVMContext& context);
+
+    llvm::Module& module() { return *module_; }
+    // A definition if the operation is inline; otherwise a declaration.
+    llvm::Function& function(ir::Op op);
+
+    // Drops all that was never asked for.
+    std::unique_ptr<llvm::Module> finish();
+
+private:
+    void load(llvm::Function& function);
+
+    std::unique_ptr<llvm::Module> module_;
+    std::vector<llvm::Function*> operations_;
+};
+
+}  // namespace jitawk

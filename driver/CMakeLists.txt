@@ -1,0 +1,13 @@
+jitawk_library(jitawk_driver
+    command_line.cpp
+    explain.cpp
+    explain_escapes.cpp
+    link.cpp
+    measured_engine.cpp
+    profiler.cpp
+)
+target_link_libraries(jitawk_driver PUBLIC jitawk_jit)
+
+add_executable(jitawk main.cpp)
+target_link_libraries(jitawk PRIVATE jitawk_driver)
+target_link_options(jitawk PRIVATE -Wl,--dynamic-list=${CMAKE_CURRENT_SOURCE_DIR}/exports.list -Wl,-z,pack-relative-relocs)

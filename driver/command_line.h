@@ -1,0 +1,34 @@
+#pragma once
+
+#include "frontend/parse.h"
+#include "jit/engine.h"
+
+namespace jitawk {
+
+struct CommandLine {
+    enum class Action : uint8_t { Run, Compile, EmitAst, EmitIr, EmitLlvm, EmitAssembly, EmitObject, Explain, ExplainEscapes, Help, Version };
+    enum class Lint : uint8_t { Off, Warn, Fatal };
+    enum class Statistics : uint8_t { Off, Text, Json };
+
+    Action action = Action::Run;
+    std::string action_argument;  // The file to compile to, or the escapes to explain.
+    std::vector<ProgramPart> parts;
+    bool has_main_program = false;
+    bool ends_options = false;
+    std::vector<std::string> operands;
+
+    RunOptions run;
+    std::vector<std::string> run_option_words;  // A native binary's defaults.
+    EngineOptions engine;
+    bool links_statically = false;
+    Lint lint = Lint::Off;
+    Statistics statistics = Statistics::Off;
+    std::optional<std::string> profile;  // Empty text for standard error.
+};
+
+// Returns a message if the words are not valid. They do not include the program's own name.
+OptionError parse_command_line(std::span<const std::string> words, CommandLine& command);
+
+std::string help_text();
+
+}  // namespace jitawk

@@ -1,0 +1,112 @@
+#include <unistd.h>
+
+#include <new>
+
+#include "codegen/ir/lower.h"
+#include "driver/command_line.h"
+#include "driver/explain.h"
+#include "driver/link.h"
+#include "driver/measured_engine.h"
+#include "frontend/lint.h"
+#include "runtime/program/run.h"
+#include "runtime/regex/oniguruma.h"
+#include "runtime/support/large_stack.h"
+
+namespace jitawk {
+namespace {
+
+using Action = CommandLine::Action;
+
+constexpr int kSyntaxErrorStatus = 1;
+constexpr int kFatalStatus = 2;
+
+[[noreturn]] void fail(std::string_view message) {
+    write_all(STDERR_FILENO, concat("jitawk: ", message, '\n'));
+    _exit(kFatalStatus);
+}
+
+[[noreturn]] void finish_with(std::string_view output) {
+    if (const int error = write_all(STDOUT_FILENO, output)) fail("cannot write to standard output: " + error_text(error));
+    _exit(0);
+}
+
+ast::Program read_program(const CommandLine& command, Encoding encoding) {
+    ParseResult parsed = parse(command.parts, command.run, encoding);
+    bool has_error = parsed.has_error();
+    if (!has_error && command.lint != CommandLine::Lint::Off) {
+        for (Diagnostic& warning : lint(parsed.program, command.run, encoding)) parsed.diagnostics.push_back(std::move(warning));
+        has_error = command.lint == CommandLine::Lint::Fatal && !parsed.diagnostics.empty();
+    }
+    for (const Diagnostic& diagnostic : parsed.diagnostics) write_all(STDERR_FILENO, "jitawk: " + parsed.program.sources.render(diagnostic));
+    if (has_error) _exit(parsed.is_file_missing ? kFatalStatus : kSyntaxErrorStatus);
+    return std::move(parsed.program);
+}
+
+std::string generate(const CommandLine& command, const ir::Module& module, Compiler::Format format) {
+    CodeOptions options = command.engine.code;
+    const bool is_for_reading = format != Compiler::Format::Object;
+    if (is_for_reading && options.cpu.empty()) options.cpu = "native";
+    std::string error;
+    const std::unique_ptr<Compiler> compiler = load_compiler(options, Compiler::Target::File, error);
+    if (!compiler) fail(error);
+    return compiler->emit(module, format);
+}
+
+[[noreturn]] void translate(const CommandLine& command, const ast::Program& program, ir::Module& module) {
+    module.image.default_options = command.run_option_words;
+    switch (command.action) {
+    case Action::EmitIr: finish_with(ir::dump(module));
+    case Action::EmitLlvm: finish_with(generate(command, module, Compiler::Format::Llvm));
+    case Action::EmitAssembly: finish_with(generate(command, module, Compiler::Format::Assembly));
+    case Action::EmitObject:
+        if (isatty(STDOUT_FILENO) != 0) fail("--emit=obj writes binary data; redirect it to a file");
+        finish_with(generate(command, module, Compiler::Format::Object));
+    default:
+        const LinkRequest request{command.action_argument, command.links_statically, module.needs_oniguruma, program.sources};
+        if (const auto error = check_link_request(request)) fail(*error);
+        if (const auto error = link_executable(request, generate(command, module, Compiler::Format::Object))) fail(*error);
+        _exit(0);
+    }
+}
+
+[[noreturn]] void process(const CommandLine& command, std::span<const std::string> words, const char* stack_limit) {
+    PhaseTimer timer;
+    const Encoding encoding = adopt_locale(command.run);
+    if (command.action == Action::ExplainEscapes) finish_with(explain_escapes(command.action_argument, encoding));
+    const ast::Program program = read_program(command, encoding);
+    if (command.action == Action::EmitAst) finish_with(ast::dump(program));
+    timer.end_phase("parse");
+
+    const bool is_standalone = command.action == Action::Compile || command.action == Action::EmitObject;
+    const Analysis analysis = analyze(program, command.run, is_standalone ? std::nullopt : std::optional(std::span(command.operands)));
+    if (command.action == Action::Explain) finish_with(explain(program, analysis, command.run, encoding));
+    timer.end_phase("analyse");
+
+    ir::Module module = lower(program, analysis, command.run, command.profile ? Instrumentation::CountLines : Instrumentation::None);
+    if (command.action != Action::Run) translate(command, program, module);
+    timer.end_phase("lower");
+
+    MeasuredEngine engine(module, command, program.sources, timer);
+    if (const auto error = engine.prepare()) fail(*error);
+    timer.end_phase("compile");
+
+    const std::string name = words.empty() ? "jitawk" : words[0].substr(words[0].rfind('/') + 1);
+    run_program({module.image, command.run, engine, name, encoding, load_oniguruma_dynamically}, {words, command.operands}, stack_limit);
+}
+
+}  // namespace
+}  // namespace jitawk
+
+int main(int count, char** arguments) {
+    using namespace jitawk;
+    std::set_new_handler(report_out_of_memory);
+    const std::vector<std::string> words(arguments, arguments + count);
+    CommandLine command;
+    if (const OptionError error = parse_command_line(std::span(words).subspan(count > 0 ? 1 : 0), command)) {
+        fail(*error + "\nTry 'jitawk --help' for the options.");
+    }
+    if (command.action == Action::Help) finish_with(help_text());
+    if (command.action == Action::Version) finish_with("jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)\nMIT licence\n");
+    if (std::getenv("GAWK_PERSIST_FILE") != nullptr) fail("GAWK_PERSIST_FILE is set, but persistent memory is not supported");
+    run_on_large_stack([&](const char* stack_limit) { process(command, words, stack_limit); });
+}

@@ -1,0 +1,112 @@
+#include "driver/measured_engine.h"
+
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "driver/table.h"
+
+namespace jitawk {
+namespace {
+
+std::string fixed(double number, int32_t decimals) {
+    Buffer text;
+    append_formatted_number(text, {.precision = decimals, .letter = 'f'}, number);
+    return std::string(text.view());
+}
+
+std::string milliseconds(double seconds) { return fixed(seconds * 1e3, 2) + " ms"; }
+
+struct CompiledUnits {
+    std::vector<std::string> names;
+    double start;
+    double end;
+};
+
+struct Figures {
+    std::span<const PhaseTimer::Phase> phases;
+    std::vector<CompiledUnits> compilations;
+    double bytes;
+    double records;
+    double parallel_records;
+    double commit_seconds;
+    double peak_bytes;
+
+    double per_second(double count) const { return count / phases.back().seconds; }
+};
+
+std::string join(const std::vector<std::string>& parts, std::string_view around = "") {
+    std::string text;
+    for (const std::string& part : parts) text += concat(text.empty() ? "" : ", ", around, part, around);
+    return text;
+}
+
+std::string as_text(const Figures& figures) {
+    std::vector<TableRow> rows;
+    for (const PhaseTimer::Phase& phase : figures.phases) rows.push_back({std::string(phase.name), milliseconds(phase.seconds)});
+    for (const CompiledUnits& compiled : figures.compilations) {
+        rows.push_back({"compiled", concat(join(compiled.names), ", from ", milliseconds(compiled.start), " to ", milliseconds(compiled.end))});
+    }
+    rows.push_back({"input", concat(fixed(figures.bytes, 0), " bytes, ", fixed(figures.per_second(figures.bytes) / 1e6, 1), " MB/s")});
+    rows.push_back({"records", concat(fixed(figures.records, 0), ", ", fixed(figures.per_second(figures.records), 0), " per second")});
+    if (figures.parallel_records > 0) {
+        rows.push_back({"in parallel", concat(fixed(figures.parallel_records, 0), " records, ", milliseconds(figures.commit_seconds), " to commit")});
+    }
+    rows.push_back({"peak memory", fixed(figures.peak_bytes / 1e6, 1) + " MB"});
+    return format_table(rows);
+}
+
+std::string as_json(const Figures& figures) {
+    std::vector<std::string> phases;
+    for (const PhaseTimer::Phase& phase : figures.phases) phases.push_back(concat('"', phase.name, "\": ", fixed(phase.seconds, 6)));
+    std::vector<std::string> compilations;
+    compilations.reserve(figures.compilations.size());
+    for (const CompiledUnits& compiled : figures.compilations) {
+        compilations.push_back(concat(R"({"units": [)", join(compiled.names, "\""), R"(], "start": )", fixed(compiled.start, 6), R"(, "end": )", fixed(compiled.end, 6), '}'));
+    }
+    return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "bytes": )", fixed(figures.bytes, 0),
+                  R"(, "records": )", fixed(figures.records, 0), R"(, "bytes_per_second": )", fixed(figures.per_second(figures.bytes), 0),
+                  R"(, "records_per_second": )", fixed(figures.per_second(figures.records), 0), R"(, "parallel_records": )",
+                  fixed(figures.parallel_records, 0), R"(, "commit_seconds": )", fixed(figures.commit_seconds, 6), R"(, "peak_memory_bytes": )",
+                  fixed(figures.peak_bytes, 0), "}\n");
+}
+
+}  // namespace
+
+void MeasuredEngine::start(Context& context) {
+    if (!command_.profile) return;
+    const std::string& path = *command_.profile;
+    profile_file_ = path.empty() ? FileDescriptor::borrow(STDERR_FILENO) : open_file(path, O_WRONLY | O_CREAT | O_TRUNC);
+    if (!profile_file_.is_open()) context.fail(concat("cannot write the profile to ", in_quotes(path), ": ", error_text(errno)));
+    profiler_.emplace(context, measured_);
+}
+
+void MeasuredEngine::finish(Context& context) {
+    if (command_.statistics != CommandLine::Statistics::Off) write_all(STDERR_FILENO, statistics(context));
+    if (!profiler_) return;
+    const int error = write_all(profile_file_.get(), profiler_->report(sources_));
+    profiler_.reset();
+    if (error != 0) context.fail("cannot write the profile: " + error_text(error));
+}
+
+std::string MeasuredEngine::statistics(Context& context) {
+    timer_.end_phase("run");
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    Figures figures{.phases = timer_.phases(),
+                    .bytes = static_cast<double>(context.input.bytes_read()),
+                    .records = static_cast<double>(context.record_number),
+                    .parallel_records = static_cast<double>(context.statistics.parallel_records),
+                    .commit_seconds = context.statistics.commit_time.count(),
+                    .peak_bytes = static_cast<double>(usage.ru_maxrss) * 1024};
+    for (const Compilation& compilation : compilations()) {
+        CompiledUnits& compiled = figures.compilations.emplace_back();
+        compiled = {{}, timer_.seconds_until(compilation.start), timer_.seconds_until(compilation.end)};
+        for (const uint32_t unit : compilation.units) compiled.names.push_back(measured_.units[unit].name);
+    }
+    return command_.statistics == CommandLine::Statistics::Json ? as_json(figures) : as_text(figures);
+}
+
+}  // namespace jitawk

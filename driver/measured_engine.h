@@ -1,0 +1,48 @@
+#pragma once
+
+#include "driver/command_line.h"
+#include "driver/profiler.h"
+
+namespace jitawk {
+
+class PhaseTimer {
+public:
+    struct Phase {
+        std::string_view name;
+        double seconds;
+    };
+
+    void end_phase(std::string_view name) {
+        const Engine::Clock::time_point now = Engine::Clock::now();
+        phases_.push_back({name, std::chrono::duration<double>(now - std::exchange(last_, now)).count()});
+    }
+    double seconds_until(Engine::Clock::time_point moment) const { return std::chrono::duration<double>(moment - start_).count(); }
+    std::span<const Phase> phases() const { return phases_; }
+
+private:
+    Engine::Clock::time_point start_ = Engine::Clock::now();
+    Engine::Clock::time_point last_ = start_;
+    std::vector<Phase> phases_;
+};
+
+// An engine that writes --stats and --profile when the program ends, however it ends.
+class MeasuredEngine final : public Engine {
+public:
+    MeasuredEngine(const ir::Module& module, const CommandLine& command, const Sources& sources, PhaseTimer& timer)
+        : Engine(module, command.engine, command.run.jobs), measured_(module), command_(command), sources_(sources), timer_(timer) {}
+
+    void start(Context& context) override;
+    void finish(Context& context) override;
+
+private:
+    std::string statistics(Context& context);
+
+    const ir::Module& measured_;
+    const CommandLine& command_;
+    const Sources& sources_;
+    PhaseTimer& timer_;
+    FileDescriptor profile_file_;
+    std::optional<Profiler> profiler_;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,92 @@
+#include "frontend/sources.h"
+
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "runtime/support/strings.h"
+#include "runtime/text/encoding.h"
+
+namespace jitawk {
+namespace {
+
+void normalize(std::string& text) {
+    if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
+    if (!contains(text, '\r')) return;
+    size_t size = 0;
+    for (size_t index = 0; index < text.size(); ++index) {
+        if (text[index] != '\r' || text[index + 1] != '\n') text[size++] = text[index];
+    }
+    text.resize(size);
+}
+
+bool is_file(const std::string& path) {
+    struct stat status {};
+    return stat(path.c_str(), &status) == 0 && !S_ISDIR(status.st_mode);
+}
+
+}  // namespace
+
+const SourceText& Sources::add(std::string name, std::string text) {
+    normalize(text);
+    const auto line_count = static_cast<uint32_t>(std::ranges::count(text, '\n')) + 1;
+    sources_.push_back({std::move(name), std::move(text), next_line_, line_count});
+    next_line_ += line_count;
+    return sources_.back();
+}
+
+std::vector<SourceName> Sources::names() const {
+    std::vector<SourceName> names;
+    names.reserve(sources_.size());
+    for (const SourceText& source : sources_) names.push_back({source.name, source.first_line});
+    return names;
+}
+
+const SourceText& Sources::containing(uint32_t line) const {
+    return *std::prev(std::ranges::upper_bound(sources_, line, {}, &SourceText::first_line));
+}
+
+std::string Sources::locate(uint32_t line) const {
+    const SourceText& source = containing(line);
+    return concat(source.name, ':', line - source.first_line + 1);
+}
+
+std::string Sources::render(const Diagnostic& diagnostic) const {
+    const std::string summary = concat(diagnostic.is_error ? "error: " : "warning: ", diagnostic.message, '\n');
+    if (diagnostic.position.line == 0) return summary;
+    const std::string_view text = containing(diagnostic.position.line).text;
+    const auto offset = static_cast<size_t>(diagnostic.position.character - text.data());
+    const size_t line_start = text.substr(0, offset).rfind('\n') + 1;
+    const size_t line_end = std::min(text.find('\n', offset), text.size());
+    // Generated programs can have enormous lines.
+    constexpr size_t kShownOnEachSide = 100;
+    const size_t shown_start = std::max(line_start + kShownOnEachSide, offset) - kShownOnEachSide;
+    const size_t shown_end = std::min(line_end, offset + kShownOnEachSide);
+    std::string indent;
+    size_t column = 1;
+    for (size_t index = line_start; index < offset; ++index) {
+        if (is_continuation(text[index])) continue;
+        ++column;
+        if (index >= shown_start) indent += text[index] == '\t' ? '\t' : ' ';
+    }
+    return concat(locate(diagnostic.position.line), ':', column, ": ", summary, "    ",
+                  text.substr(shown_start, shown_end - shown_start), "\n    ", indent, "^\n");
+}
+
+std::optional<std::string> find_program_file(const std::string& name) {
+    if (name == "-") return name;
+    const char* variable = std::getenv("AWKPATH");
+    const std::string_view path = contains(name, '/') ? "." : variable != nullptr && *variable != 0 ? variable : ".:/usr/share/awk";
+    for (const std::string_view suffix : {"", ".awk"}) {
+        for (size_t start = 0; start <= path.size();) {
+            const std::string_view folder = path.substr(start, path.find(':', start) - start);
+            start += folder.size() + 1;
+            std::string candidate = folder.empty() || folder == "." ? concat(name, suffix) : concat(folder, '/', name, suffix);
+            if (is_file(candidate)) return candidate;
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace jitawk

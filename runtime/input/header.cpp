@@ -1,0 +1,102 @@
+#include "runtime/input/header.h"
+
+#include "runtime/program/context.h"
+
+namespace jitawk {
+namespace {
+
+constexpr int64_t kMissing = 0;
+constexpr int64_t kAmbiguous = -1;
+constexpr std::string_view kUsualSeparators = ",;\t";
+
+int64_t find_column(const std::vector<std::string>& names, std::string_view wanted, Encoding encoding) {
+    if (const auto exact = std::ranges::find(names, wanted); exact != names.end()) return exact - names.begin() + 1;
+    int64_t found = kMissing;
+    for (size_t index = 0; index < names.size(); ++index) {
+        if (compare_ignoring_case(trim_spaces(names[index]), trim_spaces(wanted), encoding) != 0) continue;
+        found = found == kMissing ? static_cast<int64_t>(index + 1) : kAmbiguous;
+    }
+    return found;
+}
+
+size_t count_outside_quotes(std::string_view row, char separator) {
+    bool in_quotes = false;
+    return static_cast<size_t>(std::ranges::count_if(row, [&](char byte) {
+        in_quotes ^= byte == '"';
+        return byte == separator && !in_quotes;
+    }));
+}
+
+char likeliest_separator(std::string_view row) {
+    return *std::ranges::max_element(kUsualSeparators, {}, [&](char byte) { return count_outside_quotes(row, byte); });
+}
+
+}  // namespace
+
+void TableHeader::choose_separator(Context& context, char given, std::string_view row) {
+    if (is_csv_) context.field_syntax.choose_csv(given != 0 ? given : likeliest_separator(row));
+    separator_ = context.field_syntax.splitter().byte != 0 ? context.field_syntax.splitter().byte : ' ';
+}
+
+std::vector<std::string> TableHeader::split_names(Context& context, std::string_view row) const {
+    const Buffer padded(row);
+    Bounds fields;
+    Buffer rewritten;
+    const char* text = context.field_syntax.splitter().split(context, padded.view(), Bounds::kAll, fields, rewritten).text;
+    std::vector<std::string> names(fields.size());
+    for (size_t index = 0; index < names.size(); ++index) names[index] = fields.piece(text, index);
+    return names;
+}
+
+void TableHeader::read(Context& context, RecordReader& reader) {
+    context.record.split_fully(context);
+    is_csv_ = context.options.csv;
+    is_read_ = true;
+    names_.clear();
+    char given = context.options.csv_separator;
+    for (line_ = 1;; ++line_) {
+        const RecordRead row = reader.read(context);
+        if (row.status != RecordRead::Status::Record) break;
+        if (is_csv_ && line_ == 1 && row.text.size() == 5 && row.text.starts_with("sep=")) {
+            if (given == 0) given = row.text.back();
+            continue;
+        }
+        choose_separator(context, given, row.text);
+        if (line_ < context.options.header_line || is_empty_row(row.text)) continue;
+        names_ = split_names(context, row.text);
+        break;
+    }
+    columns_.clear();
+    for (const std::string& wanted : context.program.image.columns) columns_.push_back(find_column(names_, wanted, context.encoding));
+    if (std::ranges::count(columns_, kMissing) > 0) remember_following_lines(reader);
+    if (Array* fields = context.globals.find_array("FIELDS")) {
+        fields->clear();
+        for (size_t index = 0; index < names_.size(); ++index) fields->set(concat(index + 1), names_[index], Kind::Input);
+    }
+}
+
+// Takes only what has arrived, so that a pipe is not held up for the sake of a hint.
+void TableHeader::remember_following_lines(const RecordReader& reader) {
+    constexpr size_t kLookedAt = 8192;
+    following_text_ = reader.unread().substr(0, kLookedAt);
+}
+
+int64_t TableHeader::report_missing(Context& context, size_t index) {
+    const std::string& wanted = context.program.image.columns[index];
+    if (!is_read_) context.fail(concat("@\"", wanted, "\" is used before a header is read", context.options.header ? "" : "; give --header"));
+    std::string message = concat(columns_[index] == kAmbiguous ? "more than one column could be " : "there is no column ",
+                                 in_quotes(wanted), "; the columns are:");
+    for (const std::string& name : names_) message += concat(&name == names_.data() ? " " : ", ", in_quotes(name));
+    constexpr size_t kLinesLookedAt = 10;
+    std::string_view rest = following_text_;
+    for (size_t line = line_ + 1; columns_[index] == kMissing && !rest.empty() && line <= line_ + kLinesLookedAt; ++line) {
+        const std::string_view row = rest.substr(0, rest.find('\n'));
+        rest.remove_prefix(std::min(row.size() + 1, rest.size()));
+        choose_separator(context, context.options.csv_separator, row);
+        if (find_column(split_names(context, row), wanted, context.encoding) <= 0) continue;
+        context.fail(concat(message, "; line ", line, " has that name, so try --header=", line));
+    }
+    context.fail(message);
+}
+
+}  // namespace jitawk

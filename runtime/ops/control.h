@@ -1,0 +1,33 @@
+// Calls through the argument list, and the statements that leave a rule early.
+#pragma once
+
+#include "runtime/program/context.h"
+
+namespace jitawk::ops {
+
+// For compiled code whose callee was not compiled with it.
+void call_unit(Context& context, int64_t unit, Value& frame);
+
+void push_argument(Context& context, Value argument);
+// These take the pushed arguments, and return an owned value. `index` is into builtins().
+Value call_builtin(Context& context, int64_t index);
+Value call_sorting_builtin(Context& context, int64_t index);
+Value call_indirectly(Context& context, Text name);
+
+// After this, each unit returns to its caller, which checks is_unwinding().
+void start_unwinding(Context& context, int64_t reason);
+inline bool is_unwinding(Context& context) { return context.unwinding != Unwinding::No; }
+// Ends the unwinding of a `next` or `nextfile`; false for `exit`.
+bool resumes_main_loop(Context& context);
+void set_exit_status(Context& context, double status);
+
+void fail(Context& context, Text message);
+
+// For --profile, whose sampler reads the line at any moment.
+inline void resume_line(Context& context, int64_t line) {
+    context.profiled_line.store(static_cast<uint32_t>(line), std::memory_order_relaxed);
+}
+
+inline void count_statement(Context& context, int64_t counter) { ++context.statement_counts[static_cast<size_t>(counter)]; }
+
+}  // namespace jitawk::ops

@@ -1,0 +1,75 @@
+// Owning, converting and comparing values, and variables that need more than a register.
+#pragma once
+
+#include "runtime/value/conversion.h"
+
+namespace jitawk::ops {
+
+inline Value keep(Context& context, Value value) { return context.heap.keep(value); }
+inline Value replace(Context& context, Value owned, Value value) { return context.heap.replace(owned, value); }
+inline void release(Context& context, Value owned) { context.heap.release(owned); }
+
+inline double number_of(Context& context, Value value) { return to_number(context, value); }
+inline Text text_of(Context& context, Buffer& scratch, Value value) { return to_text(context, scratch, value); }
+Text integer_text(Buffer& scratch, int64_t integer);
+inline bool truth_of(Context& context, Value value) { return is_true(context, value); }
+
+inline bool are_numbers(Value left, Value right) { return Value{0, left.tag | right.tag}.has_number(); }
+
+inline bool less_values(Context& context, Value left, Value right) {
+    if (are_numbers(left, right)) return left.as_number() < right.as_number();
+    return compare_values(context, left, right, Asking::Order) == Order::Less;
+}
+
+inline bool less_equal_values(Context& context, Value left, Value right) {
+    if (are_numbers(left, right)) return left.as_number() <= right.as_number();
+    return compare_values(context, left, right, Asking::Order) <= Order::Equal;
+}
+
+inline bool equal_values(Context& context, Value left, Value right) {
+    if (are_numbers(left, right)) return left.as_number() == right.as_number();
+    return compare_values(context, left, right, Asking::Equality) == Order::Equal;
+}
+
+// The true value of a numeric variable that the command line may have set.
+inline Value outside_value(Context& context, Value value) {
+    return (value.tag & Value::kOutsideBit) != 0 ? context.globals.outside_text(value) : value;
+}
+
+// Enough of that value to compare with a number.
+inline Value outside_comparable(Context& context, Value value) {
+    return value.kind() == Kind::Unassigned ? outside_value(context, value) : value;
+}
+
+Value special(Context& context, int64_t which);
+void assign_special(Context& context, int64_t which, Value value);
+void publish_specials(Context& context);
+void adopt_specials(Context& context);
+
+// Cells that only run time can tell to be scalars or arrays. `name` is for messages.
+
+Value settle_as_scalar(Context& context, Value& cell, Text name);
+Array& settle_as_array(Context& context, Value& cell, Text name);
+
+inline Value scalar_in(Context& context, Value& cell, Text name) {
+    return cell.kind() != Kind::Untyped && cell.kind() < Kind::Array ? cell : settle_as_scalar(context, cell, name);
+}
+
+inline Array& array_in(Context& context, Value& cell, Text name) {
+    return is_array(cell) ? *cell.as<Array>() : settle_as_array(context, cell, name);
+}
+
+void store_scalar(Context& context, Value& cell, Value value, Text name);
+// An owned value to pass to a function, through which an untyped cell can become an array.
+Value share(Context& context, Value& cell);
+// What the cell holds, without deciding anything.
+Value peek(Value& cell);
+int64_t length_of_any(Context& context, Value& cell, Text name);
+
+[[noreturn, gnu::cold]] void fail_recursion(Context& context);
+
+inline void check_stack(Context& context) {
+    if (__builtin_frame_address(0) < context.stack_limit) fail_recursion(context);
+}
+
+}  // namespace jitawk::ops

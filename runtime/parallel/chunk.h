@@ -1,0 +1,57 @@
+// A run of whole records, and what a worker thread made of them.
+#pragma once
+
+#include <vector>
+
+#include "runtime/array/key.h"
+#include "runtime/output/streams.h"
+
+namespace jitawk {
+
+// Workers do not combine their changes: they list them, and the committer repeats them in input
+// order. So every sum rounds as it would in the serial run.
+enum class Effect : uint8_t { Sum, Subtract, Assign, Append, IfLess, IfLessOrEqual, IfGreater, IfGreaterOrEqual };
+
+struct LogEntry {
+    uint64_t operand;  // A number, or the offset and size of text in Chunk::texts.
+    uint32_t cell;     // The worker's own number for the array element.
+    Effect effect;
+    Kind kind;
+};
+
+// The changes to one variable.
+struct VariableLog {
+    // Keys that this worker meets for the first time; they take its next cell numbers. Long ones
+    // point into the worker's table, which outlives the chunk.
+    std::vector<Key> new_keys;
+    std::vector<LogEntry> entries;
+};
+
+// From `start` on, Chunk::output is meant for this stream; for standard output if it has no name.
+struct OutputSegment {
+    size_t start;
+    Redirection how;
+    std::string name;
+};
+
+struct Chunk {
+    RecordWindow window() const { return {ends.data(), ends.data() + record_count, bytes.data(), begin}; }
+    std::string_view text() const { return bytes.view().substr(begin); }
+
+    uint64_t number = 0;
+    Buffer bytes;
+    size_t begin = 0;  // What comes before belongs to the previous chunk.
+    Storage<uint32_t> ends;
+    size_t record_count = 0;
+    size_t line_count = 0;
+    bool is_usable = false;  // If not, the serial run takes over from its first record.
+
+    size_t worker = 0;
+    bool is_worker_full = false;
+    Buffer output;
+    std::vector<OutputSegment> segments;
+    std::vector<VariableLog> logs;
+    Buffer texts;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,153 @@
+#include "runtime/parallel/chunk_supply.h"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include "runtime/program/context.h"
+
+namespace jitawk {
+namespace {
+
+// A longer record is left to the serial run, which bounds the memory of the chunks.
+constexpr size_t kLongestRecord = size_t{4} << 20;
+
+class LentSource : public ChunkSupply {
+protected:
+    LentSource(Context& context, size_t chunk_bytes)
+        : context_(context),
+          separator_(context.record_separator),
+          chunk_bytes_(chunk_bytes),
+          descriptor_(context.input.file().file->descriptor()),
+          source_(context.input.reader.lend_source(context, unread_)) {}
+
+    void index(Chunk& chunk) const {
+        constexpr size_t kStep = size_t{64} << 10;
+        bool in_quotes = false;
+        chunk.record_count = 0;
+        for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
+            const std::string_view piece = chunk.bytes.view().substr(start, kStep);
+            const size_t room = chunk.record_count + piece.size() + kScanSlack;
+            if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
+            chunk.record_count += separator_.index(context_.scanner, piece, in_quotes, start, &chunk.ends[chunk.record_count]);
+        }
+    }
+
+    Context& context_;
+    const RecordSeparator separator_;
+    size_t chunk_bytes_;
+    int descriptor_;
+    Buffer unread_;
+    std::unique_ptr<Source> source_;
+};
+
+// Each thread reads its own range of a plain file. A chunk has the records that begin in its range.
+class FileSupply final : public LentSource {
+public:
+    FileSupply(Context& context, size_t chunk_bytes)
+        : LentSource(context, chunk_bytes),
+          start_(static_cast<uint64_t>(lseek(descriptor_, 0, SEEK_CUR)) - unread_.size()),
+          file_size_(context.input.file().size.value_or(0)) {}
+
+    bool claim(Chunk& chunk) override { return start_ + (chunk.number + 1) * chunk_bytes_ < file_size_; }
+
+    void load(Chunk& chunk) override {
+        // The byte before the range tells whether a record begins with it.
+        const size_t lead = chunk.number == 0 ? 0 : 1;
+        const uint64_t offset = start_ + chunk.number * chunk_bytes_ - lead;
+        const size_t last_byte = lead + chunk_bytes_ - 1;
+        chunk.bytes.clear();
+        size_t end = std::string_view::npos;
+        for (size_t overrun = 1024; end >= chunk.bytes.size() || end + 1 == chunk.bytes.size(); overrun *= 4) {
+            chunk.is_usable = overrun <= kLongestRecord && read_up_to(chunk.bytes, offset, last_byte + overrun);
+            if (!chunk.is_usable) return;
+            end = chunk.bytes.view().find(separator_.byte, last_byte);
+        }
+        chunk.bytes.truncate(end + 1);
+        chunk.begin = lead == 0 ? 0 : chunk.bytes.view().find(separator_.byte) + 1;
+        index(chunk);
+    }
+
+    void give_back(uint64_t used_bytes, std::span<const std::string_view>) override {
+        lseek(descriptor_, static_cast<off_t>(start_ + used_bytes), SEEK_SET);
+        context_.input.reader.resume(std::move(source_), "");
+    }
+
+private:
+    // False if nothing more could be read.
+    bool read_up_to(Buffer& bytes, uint64_t offset, size_t size) const {
+        const size_t wanted = size - bytes.size();
+        char* end = bytes.prepare(wanted);
+        const ssize_t count = pread(descriptor_, end, wanted, static_cast<off_t>(offset + bytes.size()));
+        if (count > 0) bytes.commit(end + count);
+        return count > 0;
+    }
+
+    uint64_t start_;
+    uint64_t file_size_;
+};
+
+// Pipes, CSV and decoded input can only be read in order, so threads take turns.
+class StreamSupply final : public LentSource {
+public:
+    StreamSupply(Context& context, size_t chunk_bytes) : LentSource(context, chunk_bytes), may_wait_(!context.input.file().size) {}
+
+    bool claim(Chunk& chunk) override {
+        chunk.begin = 0;
+        chunk.bytes.assign(unread_.view());
+        chunk.record_count = 0;
+        for (size_t wanted = chunk_bytes_; chunk.record_count < 2; wanted *= 2) {
+            const bool has_more = wanted <= std::max(chunk_bytes_, kLongestRecord) && fill(chunk.bytes, wanted);
+            if (!has_more) {
+                unread_.assign(chunk.bytes.view());
+                return false;
+            }
+            index(chunk);
+        }
+        // The last whole record is held back, in case it is the last of all.
+        const size_t end = chunk.ends[--chunk.record_count - 1] + 1;
+        unread_.assign(chunk.bytes.view().substr(end));
+        chunk.bytes.truncate(end);
+        return chunk.is_usable = true;
+    }
+
+    void load(Chunk& chunk) override { chunk.line_count = context_.options.csv ? context_.scanner.count_byte(chunk.text(), '\n') : 0; }
+
+    void give_back(uint64_t, std::span<const std::string_view> unused) override {
+        Buffer rest;
+        for (const std::string_view text : unused) rest.append(text);
+        rest.append(unread_.view());
+        context_.input.reader.resume(std::move(source_), rest.view());
+    }
+
+private:
+    // Gives up on a pipe that pauses, so that the serial run can handle what has arrived. An end or
+    // an error will show itself again to the serial run.
+    bool fill(Buffer& bytes, size_t wanted) {
+        constexpr int kPatienceMilliseconds = 10;
+        const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(5 * kPatienceMilliseconds);
+        while (bytes.size() < wanted) {
+            pollfd request{descriptor_, POLLIN, 0};
+            if (may_wait_ && (std::chrono::steady_clock::now() > deadline || poll(&request, 1, kPatienceMilliseconds) <= 0)) return false;
+            const size_t room = std::max(wanted - bytes.size(), Source::kSmallestRead);
+            char* end = bytes.prepare(room);
+            const size_t count = source_->read(end, room).size;
+            if (count == 0) return false;
+            bytes.commit(end + count);
+        }
+        return true;
+    }
+
+    bool may_wait_;
+};
+
+}  // namespace
+
+std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, size_t chunk_bytes) {
+    const OpenedInput& file = context.input.file();
+    if (file.size > 0 && !file.is_compressed && !context.options.csv && context.options.encoding.empty()) {
+        return std::make_unique<FileSupply>(context, chunk_bytes);
+    }
+    return std::make_unique<StreamSupply>(context, chunk_bytes);
+}
+
+}  // namespace jitawk

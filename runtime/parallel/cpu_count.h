@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+namespace jitawk {
+
+// Honours the affinity mask and cgroup quotas.
+size_t usable_cpu_count();
+
+// From text like "150000 100000", rounded up. Empty for "max" or -1.
+std::optional<size_t> cpus_in_quota(std::string_view quota_and_period);
+
+}  // namespace jitawk

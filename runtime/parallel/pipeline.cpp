@@ -1,0 +1,116 @@
+#include "runtime/parallel/pipeline.h"
+
+namespace jitawk {
+
+Pipeline::Pipeline(Context& context, Work work, size_t jobs, size_t chunk_bytes)
+    : context_(context), supply_(make_chunk_supply(context, chunk_bytes)), ring_(3 * jobs) {
+    while (work == Work::RunRules && workers_.size() < jobs) workers_.push_back(std::make_unique<Worker>(context, first_abandoned_));
+    for (size_t thread = 1; thread < jobs; ++thread) threads_.emplace_back([this, thread] { work_until_exhausted(thread); });
+}
+
+Pipeline::~Pipeline() {
+    {
+        const std::lock_guard lock(mutex_);
+        is_exhausted_ = true;
+        first_abandoned_ = 0;
+        changed_.notify_all();
+    }
+    threads_.clear();
+    std::vector<std::string_view> unused;
+    for (uint64_t number = head_; number < claimed_; ++number) {
+        const Chunk& chunk = slot_for(number).chunk;
+        unused.push_back(chunk.bytes.view().substr(number == head_ ? used_of_front_ : 0));
+    }
+    supply_->give_back(used_bytes_, unused);
+}
+
+void Pipeline::work_until_exhausted(size_t thread) {
+    const char* stack_limit = static_cast<const char*>(__builtin_frame_address(0)) - Thread::kStackBytes / 2;
+    std::unique_lock lock(mutex_);
+    while (true) {
+        changed_.wait(lock, [&] { return is_exhausted_ || may_claim(); });
+        if (is_exhausted_) return;
+        work_on_one(thread, stack_limit, lock);
+    }
+}
+
+Pipeline::Slot* Pipeline::claim() {
+    const std::lock_guard lock(claim_mutex_);
+    Slot& slot = slot_for(claimed_);
+    slot.chunk.number = claimed_;
+    is_supply_dry_ = is_supply_dry_ || !supply_->claim(slot.chunk);
+    if (is_supply_dry_) return nullptr;
+    ++claimed_;
+    return &slot;
+}
+
+// Waits for the earlier chunks to be counted, which happens before they are run.
+int64_t Pipeline::count_records(const Chunk& chunk) {
+    if (workers_.empty() || !context_.program.image.worker_counts_records) return 0;
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return counted_ == chunk.number; });
+    ++counted_;
+    changed_.notify_all();
+    return std::exchange(counted_records_, counted_records_ + static_cast<int64_t>(chunk.record_count));
+}
+
+bool Pipeline::has_empty_row(const Chunk& chunk) const {
+    for (RecordWindow window = chunk.window(); !window.is_empty();) {
+        if (context_.input.header.is_empty_row(window.take())) return true;
+    }
+    return false;
+}
+
+void Pipeline::work_on_one(size_t thread, const char* stack_limit, std::unique_lock<std::mutex>& lock) {
+    ++reserved_;
+    lock.unlock();
+    Slot* slot = claim();
+    if (slot != nullptr) {
+        Chunk& chunk = slot->chunk;
+        supply_->load(chunk);
+        const int64_t records_before = count_records(chunk);
+        chunk.worker = thread;
+        chunk.is_usable = chunk.is_usable && !(context_.options.header && has_empty_row(chunk)) &&
+                          (workers_.empty() || workers_[thread]->run(chunk, records_before, stack_limit));
+    }
+    lock.lock();
+    if (slot == nullptr) --reserved_;
+    if (slot != nullptr) slot->is_ready = true;
+    if (slot != nullptr && !slot->chunk.is_usable) first_abandoned_ = std::min(first_abandoned_.load(), slot->chunk.number);
+    is_exhausted_ |= slot == nullptr || !slot->chunk.is_usable;
+    changed_.notify_all();
+}
+
+const Chunk* Pipeline::front() {
+    std::unique_lock lock(mutex_);
+    const Slot& slot = slot_for(head_);
+    while (!slot.is_ready) {
+        if (is_exhausted_ && reserved_ == head_) return nullptr;
+        // With no rules to run, the main thread reads only when no other thread is about to.
+        if (may_claim() && (!workers_.empty() || reserved_ == head_)) {
+            work_on_one(0, context_.stack_limit, lock);
+        } else {
+            changed_.wait(lock);
+        }
+    }
+    return slot.chunk.is_usable ? &slot.chunk : nullptr;
+}
+
+void Pipeline::pop(size_t size) {
+    Slot& slot = slot_for(head_);
+    const std::string_view text = slot.chunk.text();
+    used_bytes_ += size;
+    if (size < text.size()) {
+        used_of_front_ = slot.chunk.begin + size;
+        context_.input.reader.skip(size, context_.scanner.count_byte(text.substr(0, size), '\n'));
+        return;
+    }
+    context_.input.reader.skip(size, slot.chunk.line_count);
+    const std::lock_guard lock(mutex_);
+    slot.is_ready = false;
+    ++head_;
+    // Waking a thread is costly, so it waits until there is room for several chunks.
+    if (reserved_ - head_ <= ring_.size() / 2) changed_.notify_all();
+}
+
+}  // namespace jitawk

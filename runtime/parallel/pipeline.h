@@ -1,0 +1,71 @@
+#pragma once
+
+#include <condition_variable>
+#include <list>
+#include <mutex>
+
+#include "runtime/parallel/chunk_supply.h"
+#include "runtime/parallel/worker.h"
+#include "runtime/support/thread.h"
+
+namespace jitawk {
+
+// Threads prepare chunks in any order, and the main thread takes them in input order. The ring
+// between them has a few chunks for each thread, which bounds memory whatever the input or the
+// reader downstream does.
+class Pipeline {
+public:
+    enum class Work : uint8_t { ReadOnly, RunRules };
+
+    // With RunRules the main thread is one of the `jobs`, and works whenever it would have to wait.
+    Pipeline(Context& context, Work work, size_t jobs, size_t chunk_bytes);
+    Pipeline(const Pipeline&) = delete;
+    Pipeline& operator=(const Pipeline&) = delete;
+    // Returns the rest of the input to the serial reader.
+    ~Pipeline();
+
+    // The oldest chunk, or null if the serial run must take over.
+    const Chunk* front();
+    // Marks the front chunk as used, up to `size` bytes. Less than all of it must be the last call.
+    void pop(size_t size);
+
+private:
+    static constexpr uint64_t kNone = ~uint64_t{0};
+
+    struct Slot {
+        Chunk chunk;
+        bool is_ready = false;
+    };
+
+    Slot& slot_for(uint64_t number) { return ring_[number % ring_.size()]; }
+    bool may_claim() const { return !is_exhausted_ && reserved_ - head_ < ring_.size(); }
+    void work_until_exhausted(size_t thread);
+    void work_on_one(size_t thread, const char* stack_limit, std::unique_lock<std::mutex>& lock);
+    Slot* claim();
+    int64_t count_records(const Chunk& chunk);
+    bool has_empty_row(const Chunk& chunk) const;
+
+    Context& context_;
+    std::unique_ptr<ChunkSupply> supply_;
+    std::vector<Slot> ring_;
+    std::vector<std::unique_ptr<Worker>> workers_;
+    std::atomic<uint64_t> first_abandoned_ = kNone;
+
+    std::mutex claim_mutex_;  // Held while a stream is read, so the rest has a lock of its own.
+    uint64_t claimed_ = 0;
+    bool is_supply_dry_ = false;
+
+    std::mutex mutex_;
+    std::condition_variable changed_;
+    uint64_t head_ = 0;
+    uint64_t reserved_ = 0;
+    uint64_t counted_ = 0;
+    int64_t counted_records_ = 0;
+    bool is_exhausted_ = false;
+
+    uint64_t used_bytes_ = 0;
+    size_t used_of_front_ = 0;
+    std::list<Thread> threads_;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,138 @@
+#include "runtime/program/globals.h"
+
+#include "runtime/program/context.h"
+#include "runtime/value/conversion.h"
+
+namespace jitawk {
+
+using Role = GlobalSlot::Role;
+
+Globals::Globals(Context& context) : context_(context), layout_(context.program.image.globals) {
+    size_t constant_bytes = 0;
+    for (const GlobalSlot& slot : layout_) constant_bytes += slot.text.size();
+    constants_.prepare(constant_bytes + 1);
+    slots_.reserve(layout_.size());
+    for (const GlobalSlot& slot : layout_) slots_.push_back(instantiate(slot));
+    if (context.options.has_extensions()) symbol_table_ = find_array("SYMTAB");
+    if (symbol_table_ != nullptr) fill_symbol_table();
+}
+
+Globals::~Globals() {
+    Heap& heap = context_.heap;
+    for (size_t index = 0; index < layout_.size(); ++index) {
+        if (layout_[index].role <= Role::Flexible) heap.release(slots_[index]);
+    }
+    for (const auto* owned : {&arrays_, &outside_texts_, &published_specials_}) {
+        for (const Value value : *owned) heap.release(value);
+    }
+}
+
+Value Globals::instantiate(const GlobalSlot& slot) {
+    const auto handle = [](const auto& object) { return Value::pointer(&object, 0); };
+    switch (slot.role) {
+    case Role::Array: return {arrays_.emplace_back(context_.heap.make_array()).payload, 0};
+    case Role::Integer: return {slot.bits, 0};
+    case Role::Number: return {slot.bits, static_cast<uint64_t>(Kind::Number)};
+    case Role::Text:
+    case Role::TypedRegex: {
+        const size_t start = constants_.size();
+        constants_.append(slot.text);
+        return Text::constant(constants_.view().substr(start), slot.role == Role::Text ? Kind::String : Kind::Regex);
+    }
+    case Role::Regex: return handle(regexes_.emplace_front(slot.text, context_.regex_environment));
+    case Role::DynamicRegex: return handle(dynamic_regexes_.emplace_front());
+    case Role::Replacement: return handle(replacements_.emplace_front());
+    case Role::Scratch: return handle(scratch_buffers_.emplace_front());
+    case Role::StandardOutput: return handle(static_cast<Buffer&>(context_.standard_output));
+    default: return {};
+    }
+}
+
+std::optional<size_t> Globals::find_variable(std::string_view name) const {
+    for (size_t index = 0; index < layout_.size(); ++index) {
+        if (layout_[index].is_variable() && layout_[index].text == name) return index;
+    }
+    return std::nullopt;
+}
+
+Array* Globals::find_array(std::string_view name) const {
+    const std::optional<size_t> index = find_variable(name);
+    return index && layout_[*index].role == Role::Array ? slots_[*index].as<Array>() : nullptr;
+}
+
+void Globals::assign_from_outside(std::string_view assignment) {
+    const std::string_view name = assigned_name(assignment).value_or("");
+    const std::string_view typed = assignment.substr(assignment.find('=') + 1);
+    const bool is_regex = typed.size() >= 3 && typed.starts_with("@/") && typed.ends_with('/') && context_.options.has_extensions();
+    const Decoded decoded = is_regex ? Decoded{std::string(typed.substr(2, typed.size() - 3)), {}}
+                                     : decode_string(typed, *context_.options.dialect, context_.encoding);
+    for (const Decoded::Problem& problem : decoded.problems) {
+        if (problem.is_error) context_.fail(problem.message);
+        context_.warn_once(problem.message);
+    }
+    Heap& heap = context_.heap;
+    const Owned value(heap, heap.copy(decoded.text, is_regex ? Kind::Regex : Kind::Input));
+    if (const auto special = find_special(name, context_.options.has_extensions())) {
+        set_special(context_, *special, value.get());
+        return;
+    }
+    if (find_named(context_.program.image.functions, name) != nullptr) {
+        context_.fail(concat("cannot assign to ", in_quotes(name), ", which is a function"));
+    }
+    const std::optional<size_t> index = find_variable(name);
+    if (!index) {
+        if (symbol_table_ != nullptr) symbol_table_->set(name, value.get());
+        return;
+    }
+    Value& slot = slots_[*index];
+    const Role role = layout_[*index].role;
+    if (role == Role::Array || (role == Role::Flexible && is_array(slot))) {
+        context_.fail(concat("cannot assign to ", in_quotes(name), ", which is an array"));
+    } else if (role == Role::Numeric) {
+        const Kind kind = as_comparable_number(context_, value.get()) ? Kind::Number : Kind::Unassigned;
+        slot = Value::number(to_number(context_, value.get()), kind);
+        slot.tag |= Value::kOutsideBit | outside_texts_.size() << Value::kSizeShift;
+        outside_texts_.push_back(heap.keep(value.get()));
+    } else if (role <= Role::Flexible) {
+        heap.assign(slot, value.get());
+    }
+}
+
+void Globals::borrow_from(const Globals& owner) {
+    for (size_t index = 0; index < layout_.size(); ++index) {
+        // Workers never use a flexible variable, which may hold a counted array.
+        if (!layout_[index].is_variable() || layout_[index].role == Role::Flexible) continue;
+        if (std::ranges::count(context_.program.image.private_arrays, index) > 0) continue;
+        slots_[index] = borrow_across_threads(owner.slots_[index]);
+    }
+    for (const Value text : owner.outside_texts_) outside_texts_.push_back(borrow_across_threads(text));
+}
+
+void Globals::fill_symbol_table() {
+    for (size_t index = 0; index < layout_.size(); ++index) {
+        const GlobalSlot& slot = layout_[index];
+        if (!slot.is_variable() || slot.text.empty() || slot.text == "SYMTAB" || slot.text == "FUNCTAB") continue;
+        symbol_table_->set(slot.text, slot.role == Role::Array
+                                          ? slots_[index].as<Array>()->as_value()
+                                          : Value::pointer(&slots_[index], static_cast<uint64_t>(Kind::Alias)));
+    }
+    symbol_table_->is_sealed = true;
+    published_specials_.resize(kSpecials.size());
+}
+
+void Globals::publish_specials() {
+    for (size_t index = 0; index < kSpecials.size(); ++index) {
+        context_.heap.assign(published_specials_[index], get_special(context_, static_cast<Special>(index)));
+        symbol_table_->set(kSpecials[index].name, published_specials_[index]);
+    }
+}
+
+void Globals::adopt_specials() {
+    for (size_t index = 0; index < kSpecials.size(); ++index) {
+        const Value now = symbol_table_->at_named(kSpecials[index].name);
+        const Value before = published_specials_[index];
+        if (now.payload != before.payload || now.tag != before.tag) set_special(context_, static_cast<Special>(index), now);
+    }
+}
+
+}  // namespace jitawk

@@ -1,0 +1,179 @@
+#include "runtime/program/options.h"
+
+#include <langinfo.h>
+
+#include <algorithm>
+#include <charconv>
+#include <clocale>
+
+#include "runtime/support/strings.h"
+
+namespace jitawk {
+namespace {
+
+using enum OptionSyntax::Argument;
+
+template <bool RunOptions::* Flag, bool Setting = true>
+OptionError set_flag(RunOptions& options, std::string_view) {
+    options.*Flag = Setting;
+    return {};
+}
+
+OptionError ignore(RunOptions&, std::string_view) { return {}; }
+
+OptionError add_assignment(RunOptions& options, std::string_view value) {
+    if (!assigned_name(value)) return concat(in_quotes(value), " is not of the form name=value");
+    options.assignments.emplace_back(value);
+    return {};
+}
+
+OptionError set_field_separator(RunOptions& options, std::string_view value) {
+    return add_assignment(options, concat("FS=", options.traditional && value == "t" ? "\t" : value));
+}
+
+OptionError set_dialect(RunOptions& options, std::string_view value) {
+    const Dialect* dialect = find_named(kDialects, value);
+    if (dialect == nullptr) return unknown_choice(value, list_names(kDialects));
+    options.dialect = dialect;
+    return {};
+}
+
+OptionError set_sub_rules(RunOptions& options, std::string_view value) {
+    options.sub_rules_override = find_named(kSubRules, value);
+    return options.sub_rules_override == nullptr ? unknown_choice(value, list_names(kSubRules)) : OptionError();
+}
+
+OptionError set_posix(RunOptions& options, std::string_view) {
+    options.posix = true;
+    return set_dialect(options, "posix");
+}
+
+OptionError set_traditional(RunOptions& options, std::string_view) {
+    options.traditional = true;
+    return options.posix ? OptionError() : set_dialect(options, "traditional");
+}
+
+OptionError set_regex_syntax(RunOptions& options, std::string_view value) {
+    options.perl_regex = value == "perl";
+    return options.perl_regex || value == "posix" ? OptionError() : unknown_choice(value, "posix, perl");
+}
+
+OptionError set_csv_separator(RunOptions& options, std::string_view value) {
+    const std::string text = decode_string(value, kDialects.front(), Encoding::Bytes).text;
+    if (text.size() != 1 || !is_ascii(text[0]) || text[0] == 0 || contains("\"\r\n", text[0])) {
+        return "the separator must be one ASCII character other than a quote or a line end";
+    }
+    options.csv_separator = text[0];
+    return {};
+}
+
+OptionError set_header(RunOptions& options, std::string_view value) {
+    options.header = true;
+    return value.empty() ? OptionError() : parse_count(value, 1, 1'000'000, options.header_line);
+}
+
+OptionError set_csv_output(RunOptions& options, std::string_view value) {
+    if (!value.empty() && value != "spreadsheet") return unknown_choice(value, "spreadsheet");
+    options.csv_output = value.empty() ? RunOptions::CsvOutput::Quoted : RunOptions::CsvOutput::Spreadsheet;
+    return {};
+}
+
+OptionError set_encoding(RunOptions& options, std::string_view value) {
+    options.encoding = value;
+    return {};
+}
+
+OptionError set_jobs(RunOptions& options, std::string_view value) { return parse_count(value, 1, 1024, options.jobs); }
+
+OptionError set_chunk_size(RunOptions& options, std::string_view value) {
+    return parse_count(value, 1, size_t{1} << 28, options.chunk_bytes);
+}
+
+OptionError disable(RunOptions& options, std::string_view list) {
+    while (true) {
+        const std::string_view name = list.substr(0, list.find(','));
+        const OptimisationName* row = find_named(kOptimisations, name);
+        if (row == nullptr) return unknown_choice(name, list_names(kOptimisations));
+        options.disabled |= 1U << static_cast<unsigned>(row->optimisation);
+        if (name.size() == list.size()) return {};
+        list.remove_prefix(name.size() + 1);
+    }
+}
+
+// clang-format off
+constexpr RunOption kRunOptions[] = {
+    {{"field-separator", 'F', Required, "FS", "set FS"}, false, set_field_separator},
+    {{"assign", 'v', Required, "NAME=VALUE", "set a variable before BEGIN"}, false, add_assignment},
+    {{"csv", 'k', None, "", "read CSV"}, false, set_flag<&RunOptions::csv>},
+    {{"csv-separator", 0, Required, "C", "the CSV separator, in place of a comma"}, false, set_csv_separator},
+    {{"header", 0, Optional, "LINE", "take column names from each file's first row, or from LINE"}, false, set_header},
+    {{"ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
+    {{"decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::decimal_comma>},
+    {{"encoding", 0, Required, "NAME", "decode input from NAME; 'auto' follows a byte-order mark"}, false, set_encoding},
+    {{"no-decompress", 0, None, "", "read .gz and .zst files as they are"}, false, set_flag<&RunOptions::decompress, false>},
+    {{"progress", 0, None, "", "show progress, if standard error is a terminal"}, false, set_flag<&RunOptions::progress>},
+    {{"jobs", 0, Required, "N", "use N threads for records (default: every CPU)"}, false, set_jobs},
+    {{"chunk-size", 0, Required, "BYTES", "how much input a thread takes at a time"}, false, set_chunk_size},
+    {{"interactive", 0, None, "", "do not buffer output"}, false, set_flag<&RunOptions::interactive>},
+    {{"characters-as-bytes", 'b', None, "", "treat every byte as a character"}, false, set_flag<&RunOptions::bytes>},
+    {{"non-decimal-data", 'n', None, "", "read 0x1f and 017 in the input as hexadecimal and octal"}, false, set_flag<&RunOptions::non_decimal_data>},
+    {{"sandbox", 'S', None, "", "forbid commands, redirections and added input files"}, false, set_flag<&RunOptions::sandbox>},
+    {{"sub-rules", 0, Required, "NAME", "whose backslash rules sub() and gsub() follow"}, false, set_sub_rules},
+    {{"escapes", 0, Required, "NAME", "whose escape rules strings and regexes follow"}, true, set_dialect},
+    {{"regex", 0, Required, "posix|perl", "the syntax of regexes"}, true, set_regex_syntax},
+    {{"posix", 'P', None, "", "accept only POSIX awk"}, true, set_posix},
+    {{"traditional", 'c', None, "", "accept no gawk extensions"}, true, set_traditional},
+    {{"re-interval", 'r', None, "", "allow a{2,3} in regexes (always on)"}, true, ignore},
+    {{"disable", 0, Required, "LIST", "turn off the listed optimisations"}, true, disable},
+};
+// clang-format on
+
+}  // namespace
+
+std::span<const RunOption> run_options() { return kRunOptions; }
+
+const SubRules& RunOptions::sub_rules() const {
+    return sub_rules_override != nullptr ? *sub_rules_override : *find_named(kSubRules, dialect->sub_rules);
+}
+
+OptionError parse_count(std::string_view text, size_t least, size_t most, size_t& count) {
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), count);
+    if (error == std::errc() && end == text.end() && count >= least && count <= most) return {};
+    return concat(in_quotes(text), " is not a whole number from ", least, " to ", most);
+}
+
+OptionError unknown_choice(std::string_view value, std::string_view choices) {
+    return concat("unknown name ", in_quotes(value), "; the valid ones are: ", choices);
+}
+
+std::optional<std::string_view> assigned_name(std::string_view text) {
+    const auto is_name = [](std::string_view name) {
+        return !name.empty() && is_name_start(name.front()) && std::ranges::all_of(name, is_name_part);
+    };
+    const std::string_view name = text.substr(0, text.find('='));
+    if (name.size() == text.size()) return std::nullopt;
+    const size_t colons = name.find("::");
+    if (colons == std::string_view::npos) return is_name(name) ? std::optional(name) : std::nullopt;
+    if (!is_name(name.substr(0, colons)) || !is_name(name.substr(colons + 2))) return std::nullopt;
+    return name.starts_with("awk::") ? name.substr(colons + 2) : name;
+}
+
+Encoding adopt_locale(const RunOptions& options) {
+    std::setlocale(LC_CTYPE, "");
+    if (options.posix) std::setlocale(LC_COLLATE, "");
+    return !options.bytes && std::string_view(nl_langinfo(CODESET)) == "UTF-8" ? Encoding::Utf8 : Encoding::Bytes;
+}
+
+RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& options, Encoding encoding,
+                                        OnigurumaLoader load_oniguruma) {
+    return {.reporter = reporter,
+            .scanner = &best_scanner(),
+            .dialect = options.dialect,
+            .load_oniguruma = load_oniguruma,
+            .encoding = encoding,
+            .has_gnu_operators = options.has_extensions(),
+            .is_perl = options.perl_regex,
+            .uses_prefilters = options.uses(Optimisation::LiteralScans)};
+}
+
+}  // namespace jitawk

@@ -1,0 +1,72 @@
+// The built-in scalar variables that the runtime itself reads or writes.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "runtime/value/value.h"
+
+namespace jitawk {
+
+class Context;
+
+// NOLINTBEGIN(readability-identifier-naming): awk's own spelling.
+enum class Special : uint8_t {
+    // clang-format off
+    NF, NR, FNR, FS, OFS, ORS, RS, SUBSEP, CONVFMT, OFMT, FILENAME, ARGC,
+    RT, ARGIND, ERRNO, FPAT, FIELDWIDTHS, IGNORECASE, BINMODE, LINT, TEXTDOMAIN, PREC, ROUNDMODE,
+    // clang-format on
+};
+// NOLINTEND(readability-identifier-naming)
+
+struct SpecialVariable {
+    std::string_view name;
+    std::string_view initial;
+    bool is_number = false;
+};
+
+// In the order of the enumeration.
+inline constexpr auto kSpecials = std::to_array<SpecialVariable>({
+    {"NF", "0", true},
+    {"NR", "0", true},
+    {"FNR", "0", true},
+    {"FS", " "},
+    {"OFS", " "},
+    {"ORS", "\n"},
+    {"RS", "\n"},
+    {"SUBSEP", "\034"},
+    {"CONVFMT", "%.6g"},
+    {"OFMT", "%.6g"},
+    {"FILENAME", ""},
+    {"ARGC", "0", true},
+    {"RT", ""},
+    {"ARGIND", "0", true},
+    {"ERRNO", ""},
+    {"FPAT", "[^[:space:]]+"},
+    {"FIELDWIDTHS", ""},
+    {"IGNORECASE", "0", true},
+    {"BINMODE", "0", true},
+    {"LINT", "0", true},
+    {"TEXTDOMAIN", "messages"},
+    {"PREC", "53", true},
+    {"ROUNDMODE", "N"},
+});
+
+constexpr bool is_counter(Special special) { return special <= Special::FNR; }
+constexpr bool is_extension(Special special) { return special >= Special::RT; }
+
+std::optional<Special> find_special(std::string_view name, bool with_extensions);
+
+void initialize_specials(Context& context);
+// Borrowed.
+Value get_special(Context& context, Special special);
+void set_special(Context& context, Special special, Value value);
+void set_special(Context& context, Special special, std::string_view text, Kind kind = Kind::String);
+
+// Sets RT, if the program can see it.
+void remember_terminator(Context& context, std::string_view terminator);
+
+// Sets ERRNO and PROCINFO["errno"].
+void set_errno(Context& context, int error);
+
+}  // namespace jitawk

@@ -1,0 +1,72 @@
+#include "runtime/regex/character_set.h"
+
+#include <algorithm>
+
+namespace jitawk {
+
+bool CharacterSet::add_class(std::string_view name) {
+    if (name == "digit") {
+        add('0', '9');
+        return true;
+    }
+    const wctype_t type = std::wctype(std::string(name).c_str());
+    if (type != 0) classes_.push_back(type);
+    return type != 0;
+}
+
+bool CharacterSet::lists(char32_t code) const {
+    if (std::ranges::any_of(ranges_, [=](Range range) { return code >= range.first && code <= range.last; })) return true;
+    if (code > (encoding_ == Encoding::Utf8 ? kLastCodePoint : 0x7f)) return false;
+    return std::ranges::any_of(classes_, [=](wctype_t type) { return std::iswctype(code, type) != 0; });
+}
+
+bool CharacterSet::contains(char32_t code) const {
+    if (code >= kInvalidByte) return !is_negated_ && lists(code);
+    const char32_t upper = ignores_case_ ? to_upper(code, encoding_) : code;
+    const bool is_listed = lists(code) || (ignores_case_ && (lists(upper) || lists(to_lower(upper, encoding_))));
+    return is_listed != is_negated_;
+}
+
+std::bitset<256> CharacterSet::single_bytes() const {
+    const char32_t last = encoding_ == Encoding::Utf8 ? 0x7f : 0xff;
+    std::bitset<256> members;
+    for (const Range range : list_members(last)) {
+        for (char32_t code = range.first; code <= range.last; ++code) members.set(code);
+    }
+    return members;
+}
+
+CharacterSet::Coverage CharacterSet::wide_coverage() const {
+    if (encoding_ == Encoding::Bytes) return Coverage::None;
+    const bool lists_wide = std::ranges::any_of(ranges_, [](Range range) { return range.last >= 0x80; });
+    // The dotless i and the long s have ASCII capitals.
+    const bool folds_to_wide = ignores_case_ && (lists('i') || lists('I') || lists('s') || lists('S'));
+    if (lists_wide || folds_to_wide || !classes_.empty()) return Coverage::Some;
+    return is_negated_ ? Coverage::All : Coverage::None;
+}
+
+std::vector<CharacterSet::Range> CharacterSet::list_members(char32_t last) const {
+    // Membership can change only at the ends of a range, unless the locale has a say.
+    std::vector<char32_t> edges{0, kInvalidByte, last + 1};
+    for (const Range range : ranges_) edges.insert(edges.end(), {range.first, range.last + 1});
+    if (ignores_case_ || !classes_.empty()) {
+        const char32_t last_tested = std::min<char32_t>(last, wide_coverage() == Coverage::Some ? kLastCodePoint : 0x80);
+        for (char32_t code = 1; code <= last_tested; ++code) {
+            if (contains(code) != contains(code - 1)) edges.push_back(code);
+        }
+    }
+    std::ranges::sort(edges);
+    std::vector<Range> members;
+    for (size_t index = 0; edges[index] <= last; ++index) {
+        if (edges[index] < edges[index + 1] && contains(edges[index])) members.push_back({edges[index], edges[index + 1] - 1});
+    }
+    return members;
+}
+
+bool CharacterSet::is_single() const {
+    if (is_negated_ || !classes_.empty() || ranges_.size() != 1 || ranges_[0].first != ranges_[0].last) return false;
+    const char32_t code = first_member();
+    return !ignores_case_ || to_lower(code, encoding_) == to_upper(code, encoding_);
+}
+
+}  // namespace jitawk

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <bitset>
+#include <compare>
+#include <cwctype>
+#include <vector>
+
+#include "runtime/text/encoding.h"
+
+namespace jitawk {
+
+// What one position of a regex accepts: a character, a dot or a bracket expression.
+// A byte that is invalid in the locale matches only where the regex names it, as in gawk.
+class CharacterSet {
+public:
+    struct Range {
+        char32_t first;
+        char32_t last;
+        auto operator<=>(const Range&) const = default;
+    };
+    enum class Coverage : uint8_t { None, Some, All };
+
+    CharacterSet(Encoding encoding, bool ignores_case) : encoding_(encoding), ignores_case_(ignores_case) {}
+
+    void add(char32_t first, char32_t last) { ranges_.push_back({first, last}); }
+    // A name such as "alpha". Returns false if there is no such class.
+    bool add_class(std::string_view name);
+    void negate() { is_negated_ = true; }
+
+    bool contains(char32_t code) const;
+    // The members that are one byte long.
+    std::bitset<256> single_bytes() const;
+    // How many of the valid characters longer than a byte are members.
+    Coverage wide_coverage() const;
+    // The members, in order. Slow for classes and for ignored case, unless `last` is small.
+    std::vector<Range> list_members(char32_t last) const;
+    // Whether there is exactly one member, which is then first_member().
+    bool is_single() const;
+    char32_t first_member() const { return ranges_.front().first; }
+
+    auto operator<=>(const CharacterSet&) const = default;
+
+private:
+    bool lists(char32_t code) const;
+
+    std::vector<Range> ranges_;
+    std::vector<wctype_t> classes_;
+    bool is_negated_ = false;
+    Encoding encoding_;
+    bool ignores_case_;
+};
+
+}  // namespace jitawk

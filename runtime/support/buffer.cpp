@@ -1,0 +1,33 @@
+#include "runtime/support/buffer.h"
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace jitawk {
+
+Buffer::~Buffer() {
+    if (limit_ != data_) std::free(data_);
+}
+
+void Buffer::grow(size_t extra) {
+    constexpr size_t kSmallest = 64;
+    const size_t used = size();
+    const size_t old_capacity = static_cast<size_t>(limit_ - data_);
+    const size_t capacity = std::max({used + extra + 1, old_capacity * 2, kSmallest});
+    data_ = static_cast<char*>(reallocate(old_capacity > 0 ? data_ : nullptr, capacity + kPadding));
+    end_ = data_ + used;
+    limit_ = data_ + capacity;
+}
+
+void Buffer::append(std::string_view text) { end_ = std::copy(text.begin(), text.end(), prepare(text.size())); }
+
+void Buffer::append_repeated(char byte, size_t count) { end_ = std::fill_n(prepare(count), count, byte); }
+
+void Buffer::assign(std::string_view text) {
+    clear();
+    if (text.empty()) return;
+    std::memmove(prepare(text.size()), text.data(), text.size());
+    end_ += text.size();
+}
+
+}  // namespace jitawk

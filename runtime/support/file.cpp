@@ -1,0 +1,75 @@
+#include "runtime/support/file.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+
+namespace jitawk {
+namespace {
+
+bool should_retry(int descriptor, short event) {
+    if (errno != EAGAIN) return errno == EINTR;
+    pollfd request{descriptor, event, 0};
+    poll(&request, 1, -1);
+    return true;
+}
+
+}  // namespace
+
+int FileDescriptor::close() {
+    const int number = std::exchange(number_, -1);
+    if (number < 0 || !is_owned_) return 0;
+    // Linux frees the descriptor even when close() is interrupted.
+    return ::close(number) == 0 || errno == EINTR ? 0 : errno;
+}
+
+FileDescriptor open_file(const std::string& path, int flags) {
+    int number = -1;
+    do {
+        number = open(path.c_str(), flags | O_CLOEXEC, 0666);
+    } while (number < 0 && errno == EINTR);
+    return FileDescriptor(number);
+}
+
+ssize_t read_some(int descriptor, char* target, size_t capacity) {
+    while (true) {
+        const ssize_t count = read(descriptor, target, capacity);
+        if (count >= 0 || !should_retry(descriptor, POLLIN)) return count;
+    }
+}
+
+int write_all(int descriptor, std::string_view text) {
+    while (!text.empty()) {
+        const ssize_t count = write(descriptor, text.data(), text.size());
+        if (count >= 0) {
+            text.remove_prefix(static_cast<size_t>(count));
+        } else if (!should_retry(descriptor, POLLOUT)) {
+            return errno;
+        }
+    }
+    return 0;
+}
+
+std::optional<std::string> read_whole_file(const std::string& path) {
+    const FileDescriptor file = path == "-" ? FileDescriptor::borrow(STDIN_FILENO) : open_file(path, O_RDONLY);
+    if (!file.is_open()) return std::nullopt;
+    std::string text;
+    std::array<char, 16384> chunk;
+    while (true) {
+        const ssize_t count = read_some(file.get(), chunk.data(), chunk.size());
+        if (count < 0) return std::nullopt;
+        if (count == 0) return text;
+        text.append(chunk.data(), static_cast<size_t>(count));
+    }
+}
+
+std::string error_text(int error) {
+    std::array<char, 128> buffer{};
+    return strerror_r(error, buffer.data(), buffer.size());
+}
+
+}  // namespace jitawk

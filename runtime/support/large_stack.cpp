@@ -1,0 +1,80 @@
+#include "runtime/support/large_stack.h"
+
+#include <pthread.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <ucontext.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "runtime/support/memory.h"
+
+namespace jitawk {
+namespace {
+
+constexpr size_t kMegabyte = size_t{1} << 20;
+
+struct Task {
+    const std::function<void(const char*)>& work;
+    char* stack;
+    size_t size;
+
+    // Leaves room for the runtime's own calls below the deepest frame.
+    void run() const { work(stack + std::min(size / 2, 16 * kMegabyte)); }
+};
+
+size_t affordable_size() {
+    rlimit limit{};
+    getrlimit(RLIMIT_AS, &limit);
+    return std::clamp<size_t>(limit.rlim_cur / 8 / kMegabyte, 4, 1024) * kMegabyte;
+}
+
+// makecontext passes only ints.
+void run_split_pointer(unsigned high, unsigned low) { std::bit_cast<Task*>(uintptr_t{high} << 32 | low)->run(); }
+
+void switch_stacks(Task& task) {
+    ucontext_t caller;
+    ucontext_t callee;
+    getcontext(&callee);
+    callee.uc_stack.ss_sp = task.stack;
+    callee.uc_stack.ss_size = task.size;
+    callee.uc_link = &caller;
+    const auto address = reinterpret_cast<uintptr_t>(&task);
+    makecontext(&callee, reinterpret_cast<void (*)()>(&run_split_pointer), 2, static_cast<unsigned>(address >> 32),
+                static_cast<unsigned>(address));
+    swapcontext(&caller, &callee);
+}
+
+// Slower to start, but sanitizers can follow it.
+void run_in_thread(Task& task) {
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstack(&attributes, task.stack, task.size);
+    const auto start = [](void* argument) -> void* {
+        static_cast<Task*>(argument)->run();
+        return nullptr;
+    };
+    pthread_t thread{};
+    if (pthread_create(&thread, &attributes, start, &task) != 0) out_of_memory();
+    pthread_join(thread, nullptr);
+    pthread_attr_destroy(&attributes);
+}
+
+}  // namespace
+
+void run_on_large_stack(const std::function<void(const char*)>& work) {
+    const size_t size = affordable_size();
+    void* stack =
+        mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
+    if (stack == MAP_FAILED) out_of_memory();
+    Task task{work, static_cast<char*>(stack), size};
+    if (kSanitized) {
+        run_in_thread(task);
+    } else {
+        switch_stacks(task);
+    }
+    munmap(stack, size);
+}
+
+}  // namespace jitawk

@@ -1,0 +1,68 @@
+#include "runtime/support/memory.h"
+
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <new>
+
+namespace jitawk {
+namespace {
+
+constexpr size_t kHugePage = size_t{2} << 20;
+
+bool is_mapped(size_t bytes) { return !kSanitized && bytes >= kHugePage / 2; }
+
+// The kernel gives huge pages only to aligned ranges.
+void* map_aligned(size_t bytes) {
+    void* mapping = mmap(nullptr, bytes + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) out_of_memory();
+    const size_t lead = -reinterpret_cast<uintptr_t>(mapping) % kHugePage;
+    char* start = static_cast<char*>(mapping) + lead;
+    if (lead > 0) munmap(mapping, lead);
+    munmap(start + bytes, kHugePage - lead);
+    return start;
+}
+
+}  // namespace
+
+void out_of_memory() {
+    if (const std::new_handler handler = std::get_new_handler()) handler();
+    std::abort();
+}
+
+void* allocate(size_t bytes) { return reallocate(nullptr, bytes); }
+
+void* reallocate(void* block, size_t bytes) {
+    void* result = std::realloc(block, bytes);
+    if (result == nullptr) out_of_memory();
+    return result;
+}
+
+Block::~Block() {
+    if (is_mapped(bytes_)) {
+        munmap(data_, bytes_);
+    } else {
+        std::free(data_);
+    }
+}
+
+void Block::grow(size_t bytes) {
+    if (!is_mapped(bytes)) {
+        data_ = reallocate(data_, bytes);
+        bytes_ = bytes;
+        return;
+    }
+    bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
+    void* target = map_aligned(bytes);
+    if (is_mapped(bytes_)) {
+        if (mremap(data_, bytes_, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, target) == MAP_FAILED) out_of_memory();
+    } else {
+        madvise(target, bytes, MADV_HUGEPAGE);
+        if (bytes_ > 0) std::memcpy(target, data_, bytes_);
+        std::free(data_);
+    }
+    data_ = target;
+    bytes_ = bytes;
+}
+
+}  // namespace jitawk

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+namespace jitawk {
+
+// All text that a running program sees is followed by this many readable bytes, so vector code
+// and short copies need no tail loop.
+inline constexpr size_t kPadding = 64;
+alignas(kPadding) inline constexpr char kEmptyText[kPadding] = {};
+
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
+inline constexpr bool kSanitized = true;
+#else
+inline constexpr bool kSanitized = false;
+#endif
+
+// These never return null: they call the new-handler, which ends the program with a message.
+void* allocate(size_t bytes);
+void* reallocate(void* block, size_t bytes);
+[[noreturn]] void out_of_memory();
+
+template <typename Word>
+Word load(const void* source) {
+    Word word;
+    std::memcpy(&word, source, sizeof word);
+    return word;
+}
+
+// Growable raw storage. Large blocks are mapped directly, so they grow without a copy and get
+// huge pages, which removes most page faults and TLB misses from big tables.
+class Block {
+public:
+    Block() = default;
+    Block(Block&& other) noexcept { swap(other); }
+    Block& operator=(Block&& other) noexcept {
+        swap(other);
+        return *this;
+    }
+    ~Block();
+
+    // Keeps the contents. New bytes are not initialised.
+    void grow(size_t bytes);
+    void* data() const { return data_; }
+    size_t bytes() const { return bytes_; }
+
+private:
+    void swap(Block& other) {
+        std::swap(data_, other.data_);
+        std::swap(bytes_, other.bytes_);
+    }
+
+    void* data_ = nullptr;
+    size_t bytes_ = 0;
+};
+
+template <typename Element>
+class Storage {
+    static_assert(std::is_trivially_copyable_v<Element>);
+
+public:
+    void reserve(size_t count) {
+        if (count > capacity()) block_.grow(count * sizeof(Element));
+    }
+    size_t capacity() const { return block_.bytes() / sizeof(Element); }
+    Element* data() const { return static_cast<Element*>(block_.data()); }
+    Element& operator[](size_t index) const { return data()[index]; }
+
+private:
+    Block block_;
+};
+
+}  // namespace jitawk
