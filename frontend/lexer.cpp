@@ -107,6 +107,7 @@ void Lexer::skip_blanks() {
 Token Lexer::make(TokenKind kind, size_t size) {
     const Token token{kind, {rest_.data(), line_}, rest_.substr(0, size)};
     rest_.remove_prefix(size);
+    last_kind_ = kind;
     return token;
 }
 
@@ -115,7 +116,7 @@ Token Lexer::next() {
     if (rest_.empty()) return make(End, 0);
     const char first = rest_.front();
     // _"text" marks a string for translation, which leaves it as it is.
-    if (rest_.starts_with("_\"") && options_->has_extensions()) rest_.remove_prefix(1);
+    if (rest_.starts_with("_\"") && options_->has_extensions() && last_kind_ != Dollar) rest_.remove_prefix(1);
     if (rest_.front() == '"') return string();
     if (is_name_start(first)) return word();
     if (is_digit(first) || (first == '.' && rest_.size() > 1 && is_digit(rest_[1]))) return number();

@@ -46,6 +46,7 @@ private:
 
     std::string_view rest_;
     uint32_t line_;
+    TokenKind last_kind_ = TokenKind::End;
     const RunOptions* options_;
 };
 

@@ -119,7 +119,12 @@ Expression* Parser::operation(Level level, Expression* left) {
     case Level::Compare: return make(Kind::Compare, Level::Pipe);
     case Level::Pipe: return getline(left, symbol.kind == TokenKind::Pipe ? Redirection::FromCommand : Redirection::Coprocess);
     case Level::Add: return make(Kind::Arithmetic, Level::Multiply);
-    default: return make(Kind::Arithmetic, Level::Unary);
+    default:
+        Expression* result = make(Kind::Arithmetic, Level::Unary);
+        const bool divides = result->operation == Operator::Divide || result->operation == Operator::Modulo;
+        const Expression& divisor = (*result)[1];
+        if (divides && divisor.is(Kind::Number) && !divisor.is_parenthesized && divisor.number == 0) fail(symbol.position, "division by zero");
+        return result;
     }
 }
 

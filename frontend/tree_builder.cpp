@@ -171,6 +171,9 @@ void TreeBuilder::check_function_names() {
 }
 
 void TreeBuilder::finish() {
+    for (const std::string_view name : {"ARGV", "ENVIRON", "PROCINFO", "RLENGTH", "RSTART"}) {
+        if (options.has_extensions() && program.find_global("SYMTAB") != ast::kNone) global(name, {});
+    }
     check_function_names();
     for (Expression* call : calls) {
         const ast::Function& callee = program.functions[call->symbol];

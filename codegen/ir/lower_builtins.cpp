@@ -57,7 +57,7 @@ Operand Lowerer::generic_builtin(const Expression& call) {
     }
     for (const Operand operand : arguments) code_.emit(Op::push_argument, {operand});
     const bool calls_back = builtin.has(Builtin::kCallsBack);
-    const Operand result = own(code_.emit_as(representation(call), calls_back ? Op::call_sorting_builtin : Op::call_builtin, {integer(call.symbol)}));
+    const Operand result = own(code_.emit_as(builtin.result == Builtin::Result::Number ? Type::Number : representation(call), calls_back ? Op::call_sorting_builtin : Op::call_builtin, {integer(call.symbol)}));
     if (calls_back) check_unwinding();
     return result;
 }
@@ -66,7 +66,16 @@ Operand Lowerer::length(const Expression& call) {
     if (shapes_.is_array(call[0])) return code_.emit(Op::array_size, {array(call[0])});
     if (!shapes_.is_flexible(call[0])) return code_.emit(Op::length, {value(call[0])});
     Place place = locate(call[0]);
-    return code_.emit(Op::length_of_any, {cell(place), name_of(call[0])});
+    const Operand result = code_.temporary(Type::Integer);
+    const Label is_array = code_.new_label();
+    const Label end = code_.new_label();
+    code_.branch(Op::holds_array, {cell(place)}, true, is_array);
+    code_.emit_into(result, Op::length, {load(place)});
+    code_.jump(end);
+    code_.place(is_array);
+    code_.emit_into(result, Op::array_size, {code_.emit(Op::array_in, {cell(place), name_of(call[0])})});
+    code_.place(end);
+    return result;
 }
 
 Operand Lowerer::substr(const Expression& call) {

@@ -70,9 +70,6 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
 void Lowerer::discard(const Expression& expression) {
     if (expression.is(Kind::Assign) || expression.is(Kind::PostIncrement)) {
         assign(expression, false);
-    } else if (expression.is(Kind::Element) && shapes_.is_flexible(expression)) {
-        Place place = locate(expression);
-        cell(place);
     } else {
         value(expression);
     }

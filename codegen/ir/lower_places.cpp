@@ -102,7 +102,7 @@ bool Lowerer::is_outside_numeric(const Expression& expression) const {
 
 Operand Lowerer::load(Place& place, Type wanted) {
     const Expression& target = place.target;
-    if (shapes_.is_flexible(target)) return code_.emit(Op::scalar_in, {cell(place), name_of(target)});
+    if (shapes_.is_flexible(target)) return code_.emit(target.is(Kind::Element) ? Op::scalar_in_element : Op::scalar_in, {cell(place), name_of(target)});
     if (target.is(Kind::Variable)) return load_variable(target, wanted);
     if (target.is(Kind::Special)) return load_special(static_cast<Special>(target.symbol));
     if (target.is(Kind::Field)) return load_field(place, wanted);

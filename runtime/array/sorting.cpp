@@ -131,7 +131,7 @@ private:
         if (is_by_value && (left.value.has_text() || right.value.has_text()) && (rank == kTexts || criterion_ == Criterion::ValueNumber)) {
             const std::string_view first = to_text(context_, context_.scratch, left.value).view();
             const std::string_view second = to_text(context_, context_.scratch, right.value).view();
-            if (const int order = rank == kTexts ? compare_texts(context_, first, second) : first.compare(second)) return order;
+            if (const int order = compare_texts(context_, first, second)) return order;
         }
         const int order = compare_texts(context_, left.index.view(), right.index.view());
         return order != 0 ? order : left.index.view().compare(right.index.view());

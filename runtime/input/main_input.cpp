@@ -5,6 +5,7 @@
 
 #include <cerrno>
 
+#include "runtime/array/key_list.h"
 #include "runtime/parallel/dispatcher.h"
 #include "runtime/value/conversion.h"
 
@@ -42,14 +43,26 @@ std::optional<std::string> MainInput::next_operand() {
     return std::nullopt;
 }
 
+void MainInput::check_sandbox() {
+    if (!context_.options.sandbox) return;
+    const KeyList keys(context_.heap, *arguments_);
+    for (const Key key : keys.keys()) {
+        const Value element = *arguments_->find(key);
+        if (key.has_same_bits(Key::integer(0)) || element.kind() == Kind::Array) continue;
+        const std::string name = to_string(context_, element);
+        const bool is_file = !name.empty() && !(assigned_name(name) && context_.options.has_operand_assignments);
+        if (is_file && std::ranges::count(original_operands_, name) == 0) {
+            context_.fail(concat("cannot add the input file ", in_quotes(name), " in sandbox mode"));
+        }
+    }
+}
+
 bool MainInput::open_next_file() {
     if (!has_seen_file_ && context_.options.progress && isatty(STDERR_FILENO) != 0) start_progress();
     while (!reader.is_open() && !is_finished_ && context_.unwinding == Unwinding::No) {
         const std::optional<std::string> name = next_operand();
         is_finished_ = !name;
-        if (name && context_.options.sandbox && std::ranges::count(original_operands_, *name) == 0) {
-            context_.fail(concat("cannot add the input file ", in_quotes(*name), " in sandbox mode"));
-        }
+        check_sandbox();
         if (name || !has_seen_file_) open_file(name.value_or("-"));
     }
     return reader.is_open() && context_.unwinding == Unwinding::No;

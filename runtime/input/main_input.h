@@ -28,6 +28,8 @@ public:
     bool next_record();
     // For getline. Counts the record, but does not set $0.
     std::optional<std::string_view> read_record();
+    // Fails if, in sandbox mode, the program has added a file to ARGV.
+    void check_sandbox();
     void skip_file();
     void forget_index();
     void finish();

@@ -1,6 +1,5 @@
 #include "runtime/ops/variables.h"
 
-#include "runtime/ops/text.h"
 #include "runtime/value/number_format.h"
 
 namespace jitawk::ops {
@@ -59,9 +58,9 @@ Value peek(Value& cell) {
     return Value::of_kind(value.as<Array>()->role == Array::Role::Scalar ? Kind::Unassigned : Kind::Untyped);
 }
 
-int64_t length_of_any(Context& context, Value& cell, Text name) {
-    if (const Value value = peek(cell); is_array(value)) return static_cast<int64_t>(value.as<Array>()->size());
-    return length(context, to_text(context, context.scratch, scalar_in(context, cell, name)));
+Value read_element_slowly(Context& context, Value& cell, Text name) {
+    const Value value = peek(cell);
+    return is_array(value) ? settle_as_scalar(context, cell, name) : value;
 }
 
 void fail_recursion(Context& context) { context.fail("function calls are nested too deeply"); }

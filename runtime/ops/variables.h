@@ -49,10 +49,16 @@ void adopt_specials(Context& context);
 // Cells that only run time can tell to be scalars or arrays. `name` is for messages.
 
 Value settle_as_scalar(Context& context, Value& cell, Text name);
+Value read_element_slowly(Context& context, Value& cell, Text name);
 Array& settle_as_array(Context& context, Value& cell, Text name);
 
 inline Value scalar_in(Context& context, Value& cell, Text name) {
     return cell.kind() != Kind::Untyped && cell.kind() < Kind::Array ? cell : settle_as_scalar(context, cell, name);
+}
+
+// Unlike a variable, an untyped element can still become an array after it has been read.
+inline Value scalar_in_element(Context& context, Value& cell, Text name) {
+    return cell.kind() < Kind::Array ? cell : read_element_slowly(context, cell, name);
 }
 
 inline Array& array_in(Context& context, Value& cell, Text name) {
@@ -64,7 +70,7 @@ void store_scalar(Context& context, Value& cell, Value value, Text name);
 Value share(Context& context, Value& cell);
 // What the cell holds, without deciding anything.
 Value peek(Value& cell);
-int64_t length_of_any(Context& context, Value& cell, Text name);
+inline bool holds_array(Value& cell) { return is_array(cell.kind() == Kind::Alias ? peek(cell) : cell); }
 
 [[noreturn, gnu::cold]] void fail_recursion(Context& context);
 

@@ -160,7 +160,10 @@ Output& Streams::report_unusable(std::string_view name, std::string_view problem
 Output& Streams::output(Redirection how, std::string_view name) {
     Stream* stream = find(how, name);
     if (stream == nullptr) {
-        if (Output* standard = find_standard(how, name); standard != nullptr && !context_.options.sandbox) return *standard;
+        if (Output* standard = find_standard(how, name); standard != nullptr && !context_.options.sandbox) {
+            if (std::ranges::count(standard_names_, name) == 0) standard_names_.emplace_back(name);
+            return *standard;
+        }
         stream = open(how, std::string(name));
     } else if (!stream->output.is_open()) {
         if (stream->family != Redirection::Write) return report_unusable(name, "its write end is closed", EBADF);
@@ -225,7 +228,7 @@ int Streams::close(std::string_view name, Ends ends) {
         if (stream != nullptr && (newest == nullptr || stream->opened_at > newest->opened_at)) newest = stream;
     }
     if (newest == nullptr) {
-        if (Output* standard = find_standard(Write, name)) return standard->flush(context_) ? 0 : -1;
+        if (std::erase(standard_names_, name) > 0) return context_.standard_output.flush(context_) ? 0 : -1;
         set_special(context_, Special::ERRNO, "close of redirection that was never opened");
         return -1;
     }

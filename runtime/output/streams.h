@@ -57,6 +57,7 @@ private:
     std::array<Table, 5> tables_;
     Stream* last_used_ = nullptr;
     uint64_t clock_ = 0;
+    std::vector<std::string> standard_names_;  // Those like /dev/stderr that count as open.
     Output standard_error_;
     Output discarded_;
 };

@@ -105,6 +105,7 @@ void run_program(const Program& program, const Invocation& invocation, const cha
     prepare(context, invocation);
     program.executor.start(context);
     run_phase(context, Phase::Begin, kBeginUnit);
+    context.input.check_sandbox();
     if (context.unwinding == Unwinding::No && program.image.reads_input) run_phase(context, Phase::Main, kMainUnit);
     context.unwinding = Unwinding::No;
     run_phase(context, Phase::End, kEndUnit);

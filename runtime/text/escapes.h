@@ -36,7 +36,7 @@ inline constexpr std::array<Dialect, 7> kDialects{{
      "gawk"},
     {"mawk", Dialect::kHexadecimal | Dialect::kKeepsUnknown | Dialect::kLiteralNumeric, "mawk"},
     {"bwk", Dialect::kHexadecimal | Dialect::kUnicode | Dialect::kLiteralNumeric, "bwk"},
-    {"busybox", Dialect::kHexadecimal | Dialect::kKeepsContinuedLine, "posix"},
+    {"busybox", Dialect::kHexadecimal | Dialect::kKeepsContinuedLine, "mawk"},
     {"sed", Dialect::kHexadecimal | Dialect::kUnicode | Dialect::kSedEscapes, "posix"},
 }};
 

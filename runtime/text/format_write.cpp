@@ -113,14 +113,12 @@ void append_signed(Buffer& target, Conversion conversion, double number) {
         append_with_c_library(target, {conversion.width, 0, conversion.flags, 'f'}, std::trunc(number));
         return;
     }
-    if (conversion.precision == 0 && magnitude < 1) {
-        append_space_aligned(target, conversion, {kEmptyText, 0}, 0);
-        return;
-    }
     Digits digits;
-    digits.end_at(magnitude < 0x1p63
-                      ? write_integer(digits.bytes, static_cast<int64_t>(magnitude))
-                      : std::to_chars(digits.bytes, std::end(digits.bytes), magnitude, std::chars_format::fixed, 0).ptr);
+    if (magnitude >= 0x1p63) {
+        digits.end_at(std::to_chars(digits.bytes, std::end(digits.bytes), magnitude, std::chars_format::fixed, 0).ptr);
+    } else if (magnitude >= 1 || conversion.precision != 0) {
+        digits.end_at(write_integer(digits.bytes, static_cast<int64_t>(magnitude)));
+    }
     append_integer_digits(target, conversion, sign_of(conversion, number <= -1), digits.view());
 }
 
@@ -134,12 +132,13 @@ void append_unsigned(Buffer& target, Conversion conversion, double number) {
     const int base = conversion.letter == 'u' ? 10 : conversion.letter == 'o' ? 8 : 16;
     const bool is_alternate = conversion.has(Conversion::kAlternate);
     Digits digits;
-    if (bits != 0 || conversion.precision != 0 || is_alternate) {
+    if (bits != 0 || conversion.precision != 0 || (is_alternate && base == 8)) {
         digits.end_at(std::to_chars(digits.bytes, std::end(digits.bytes), bits, base).ptr);
     }
     if (conversion.letter == 'X') std::transform(digits.bytes, digits.bytes + digits.size, digits.bytes, ascii_upper);
     std::string_view prefix;
-    if (is_alternate && bits != 0 && base != 10) prefix = base == 8 ? "0" : conversion.letter == 'x' ? "0x" : "0X";
+    if (is_alternate && bits != 0 && base == 16) prefix = conversion.letter == 'x' ? "0x" : "0X";
+    if (is_alternate && bits != 0 && base == 8 && shortfall(conversion.precision, digits.size) == 0) prefix = "0";
     append_integer_digits(target, conversion, prefix, digits.view());
 }
 

@@ -1,0 +1,109 @@
+#!/usr/bin/env python3
+"""Runs generated programs on every engine and on gawk, and shrinks any on which they differ."""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from generator import Expression, Generator, Removable, render
+
+ENGINES = ["--engine=jit", "--switch-seed={seed}", "--engine=interp --disable=types,dense-arrays,compiled-formats",
+           "--engine=interp --jobs=2 --chunk-size=16", "--engine=interp --jobs=8 --chunk-size=40"]
+REFERENCE = "--engine=interp --jobs=1"
+
+
+class Trial:
+    def __init__(self, jitawk, seed, folder):
+        generator = Generator(seed)
+        self.jitawk, self.seed, self.folder = jitawk, seed, Path(folder)
+        self.tree = generator.program()
+        self.options = [word for text in generator.assignments(["given", "i1", "n1", "s1"]) for word in ("-v", text)]
+        self.operands = ["one", *generator.assignments(["late", "n2", "i2", "v1"]), "two"]
+        self.environment = {**os.environ, "LC_ALL": generator.pick("C", "C.UTF-8")}
+        for name in ("one", "two"):
+            (self.folder / name).write_text(generator.data())
+
+    def execute(self, command):
+        return subprocess.run(command, cwd=self.folder, env=self.environment, capture_output=True, timeout=120)
+
+    def run(self, engine):
+        (self.folder / "program.awk").write_text(render(self.tree))
+        if engine == "native":
+            compiled = self.execute([self.jitawk, "--compile=jitawk", "-f", "program.awk"])
+            result = compiled if compiled.returncode else self.execute(["./jitawk", *self.options, *self.operands])
+        else:
+            command = ["gawk"] if engine == "gawk" else [self.jitawk, *engine.format(seed=self.seed).split()]
+            result = self.execute([*command, *self.options, "-f", "program.awk", *self.operands])
+        # A NaN's sign depends on the order of a commutative operation's operands, which C compilers choose too.
+        return result.returncode, re.sub(rb"[-+](nan|NAN)", rb"\1", result.stdout), result.stderr
+
+    def differs(self, engine, expected=None):
+        expected, actual = expected or self.run(REFERENCE), self.run(engine)
+        if engine == "gawk":
+            return actual[0] >= 0 and b"internal error" not in actual[2] and actual[:2] != expected[:2]
+        return actual != expected or actual[0] < 0
+
+    def shrink(self, node, engine):
+        for index, child in enumerate(node):
+            smaller = [""] if isinstance(child, Removable) else []
+            if isinstance(child, Expression):
+                smaller = ["1", *(part for part in child if isinstance(part, Expression))]
+            for candidate in smaller:
+                node[index] = candidate
+                if self.differs(engine):
+                    break
+                node[index] = child
+            if not isinstance(node[index], str):
+                self.shrink(node[index], engine)
+
+    def describe(self, engine):
+        for _ in range(2):
+            self.shrink(self.tree, engine)
+        files = {name: (self.folder / name).read_text()[:200] for name in ("one", "two")}
+        program = re.sub(r"\s*\n\s*", "\n", render(self.tree[2:]))
+        expected, actual = self.run(REFERENCE), self.run(engine)
+        lines = [pair for pair in zip(expected[1].splitlines(), actual[1].splitlines()) if pair[0] != pair[1]]
+        return (f"seed {self.seed} differs on {engine} ({self.environment['LC_ALL']}) {self.options} {self.operands} {files}\n"
+                f"{program}reference, other: {expected[0]}, {actual[0]}; {lines[:2]}; {expected[2][:300]}, {actual[2][:300]}\n")
+
+
+def check(job):
+    jitawk, seed, engines = job
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Trial(jitawk, seed, folder)
+        expected = trial.run(REFERENCE)
+        if expected[0] == 1:
+            return f"seed {seed} is not a valid program: {expected[2]}"
+        return next((trial.describe(engine) for engine in engines if trial.differs(engine, expected)), None)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jitawk", type=os.path.abspath, default=str(Path(__file__).resolve().parents[2] / "build/jitawk"))
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=150)
+    parser.add_argument("--native-every", type=int, default=10, help="also compile every Nth program; 0 for none")
+    parser.add_argument("--engine", action="append", help="compare only this: 'gawk', 'native' or jitawk's options")
+    args = parser.parse_args()
+
+    def engines_for(seed):
+        is_native = args.native_every and seed % args.native_every == 0
+        return args.engine or [*ENGINES, *(["native"] if is_native else []), "gawk"]
+
+    failed = 0
+    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        for report in pool.map(check, [(args.jitawk, seed, engines_for(seed)) for seed in range(args.first, args.first + args.count)]):
+            if report:
+                failed += 1
+                print(report, flush=True)
+    print(f"{args.count - failed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

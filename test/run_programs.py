@@ -1,0 +1,105 @@
+#!/usr/bin/env python3
+"""Runs the program tests on one engine, or on gawk to check the expectations themselves."""
+
+import argparse
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from cases import raw, read_cases
+
+HERE = Path(__file__).resolve().parent
+TIME_LIMIT = 120
+
+
+def launcher(args):
+    """The command that `awk` stands for in the tests."""
+    if args.gawk:
+        return ["gawk"]
+    if args.native:
+        return [sys.executable, "-IS", str(HERE / "as_native.py"), str(args.jitawk), *shlex.split(args.options)]
+    return [str(args.jitawk), *shlex.split(args.options)]
+
+
+def is_selected(case, args):
+    if not all(word in case.name for word in args.only):
+        return False
+    if "command" in case.tags:
+        return args.commands
+    skipped = {"jitawk", "gawk-5.3"} if args.gawk else set(args.skip)
+    return not args.commands and not case.tags & skipped
+
+
+def execute(case, tools, folder):
+    for name, text in case.files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(raw(text))
+    environment = {**os.environ, "PATH": f"{tools}:{os.environ['PATH']}", "LC_ALL": case.locale, "TZ": "UTC",
+                   "PROJECT": str(HERE.parent)}
+    pipe = subprocess.PIPE
+    with subprocess.Popen(["bash", "-c", raw(case.script)], cwd=folder, env=environment, stdin=pipe, stdout=pipe,
+                          stderr=pipe, start_new_session=True) as child:
+        try:
+            stdout, stderr = child.communicate(raw(case.stdin), TIME_LIMIT)
+        except subprocess.TimeoutExpired:
+            os.killpg(child.pid, signal.SIGKILL)
+            return None, b"", "timed out"
+    return child.returncode, stdout, stderr.decode(errors="replace")
+
+
+def find_fault(case, status, stdout, stderr, is_gawk):
+    if status not in case.statuses:
+        return f"exit status {status}, expected {case.statuses[0]}\n{stderr[:2000]}"
+    if case.stdout is not None and stdout != raw(case.stdout):
+        return f"printed:\n{stdout[:2000].decode(errors='replace')}\nexpected:\n{case.stdout[:2000]!s}\n{stderr[:2000]}"
+    if is_gawk:
+        return None  # Its messages are worded differently.
+    if case.stderr_has is not None and not re.search(case.stderr_has, stderr):
+        return f"standard error lacks /{case.stderr_has}/:\n{stderr[:2000]}"
+    if re.search(case.stderr_lacks or "Sanitizer", stderr):
+        return f"unexpected on standard error:\n{stderr[:2000]}"
+    return None
+
+
+def make_tools(folder, args):
+    (folder / "awk").write_text(f'#!/bin/sh\nexec {shlex.join(launcher(args))} "$@"\n')
+    (folder / "awk").chmod(0o755)
+    (folder / "jitawk").symlink_to(args.jitawk)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("only", nargs="*", help="run only the cases whose names contain these words")
+    parser.add_argument("--jitawk", type=lambda path: Path(path).resolve(), default=HERE.parent / "build/jitawk")
+    parser.add_argument("--options", default="", help="options for every run, as in --options=--engine=jit")
+    parser.add_argument("--native", action="store_true", help="compile each program, and run the executable")
+    parser.add_argument("--gawk", action="store_true", help="run gawk instead")
+    parser.add_argument("--commands", action="store_true", help="run the [command] cases, which choose their engine")
+    parser.add_argument("--skip", action="append", default=[], metavar="TAG", help="leave out the cases with this tag")
+    args = parser.parse_args()
+    cases = [case for case in read_cases(HERE / "programs") if is_selected(case, args) and not case.tags & set(args.skip)]
+
+    with tempfile.TemporaryDirectory() as tools:
+        make_tools(Path(tools), args)
+
+        def check(case):
+            with tempfile.TemporaryDirectory() as folder:
+                fault = find_fault(case, *execute(case, tools, Path(folder)), args.gawk)
+            if fault:
+                print(f"FAIL {case.name}: {fault}\n".encode(errors="replace").decode(), flush=True)
+            return fault is None
+
+        with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+            passed = sum(pool.map(check, cases))
+    print(f"{passed} passed, {len(cases) - passed} failed")
+    return 0 if cases and passed == len(cases) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
