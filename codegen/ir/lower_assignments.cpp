@@ -7,7 +7,10 @@ Operand Lowerer::assign(const Expression& assignment, bool is_used) {
     if (assignment.is(Kind::PostIncrement) || assignment.operation != ast::Operator::None) return update(assignment, is_used);
     if (!is_used && try_append(assignment)) return {};
     const Expression& target = assignment[0];
-    const Operand stored = value_before(assignment[1], assignment.operands.first(1));
+    const Expression& source = assignment[1];
+    std::optional<Place> original;
+    if (source.is(Kind::Element)) original.emplace(locate(source));
+    const Operand stored = protect(original ? load_untouched(*original) : value(source), source, assignment.operands.first(1));
     Place place = locate(target);
     if (!is_used) {
         store(place, stored);

@@ -70,7 +70,7 @@ Operand Lowerer::length(const Expression& call) {
     const Label is_array = code_.new_label();
     const Label end = code_.new_label();
     code_.branch(Op::holds_array, {cell(place)}, true, is_array);
-    code_.emit_into(result, Op::length, {load(place)});
+    code_.emit_into(result, Op::length, {load_untouched(place)});
     code_.jump(end);
     code_.place(is_array);
     code_.emit_into(result, Op::array_size, {code_.emit(Op::array_in, {cell(place), name_of(call[0])})});

@@ -70,6 +70,9 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
 void Lowerer::discard(const Expression& expression) {
     if (expression.is(Kind::Assign) || expression.is(Kind::PostIncrement)) {
         assign(expression, false);
+    } else if (expression.is(Kind::Element)) {
+        Place place = locate(expression);
+        load_untouched(place);
     } else {
         value(expression);
     }

@@ -102,7 +102,7 @@ bool Lowerer::is_outside_numeric(const Expression& expression) const {
 
 Operand Lowerer::load(Place& place, Type wanted) {
     const Expression& target = place.target;
-    if (shapes_.is_flexible(target)) return code_.emit(target.is(Kind::Element) ? Op::scalar_in_element : Op::scalar_in, {cell(place), name_of(target)});
+    if (shapes_.is_flexible(target)) return code_.emit(Op::scalar_in, {cell(place), name_of(target)});
     if (target.is(Kind::Variable)) return load_variable(target, wanted);
     if (target.is(Kind::Special)) return load_special(static_cast<Special>(target.symbol));
     if (target.is(Kind::Field)) return load_field(place, wanted);
@@ -111,6 +111,11 @@ Operand Lowerer::load(Place& place, Type wanted) {
         return code_.emit_as(type, Op::shared_element, {place.array, key(place.index)});
     }
     return code_.emit_as(type, Op::load, {cell(place)});
+}
+
+Operand Lowerer::load_untouched(Place& place) {
+    const bool may_stay_untyped = place.target.is(Kind::Element) && shapes_.is_flexible(place.target);
+    return may_stay_untyped ? code_.emit(Op::scalar_in_element, {cell(place), name_of(place.target)}) : load(place);
 }
 
 Operand Lowerer::load_variable(const Expression& variable, Type wanted) {

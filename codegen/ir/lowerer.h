@@ -103,6 +103,7 @@ private:
     // lower_places.cpp
     Place locate(const Expression& target, Expressions later = {});
     Operand load(Place& place, Type wanted = Type::None);
+    Operand load_untouched(Place& place);
     Operand load_variable(const Expression& variable, Type wanted);
     Operand load_field(const Place& place, Type wanted);
     Operand load_special(Special special);

@@ -68,16 +68,17 @@ void TableHeader::read(Context& context, RecordReader& reader) {
     }
     columns_.clear();
     for (const std::string& wanted : context.program.image.columns) columns_.push_back(find_column(names_, wanted, context.encoding));
-    if (std::ranges::count(columns_, kMissing) > 0) remember_following_lines(reader);
+    if (std::ranges::count(columns_, kMissing) > 0) remember_following_lines(context, reader);
     if (Array* fields = context.globals.find_array("FIELDS")) {
         fields->clear();
         for (size_t index = 0; index < names_.size(); ++index) fields->set(concat(index + 1), names_[index], Kind::Input);
     }
 }
 
-// Takes only what has arrived, so that a pipe is not held up for the sake of a hint.
-void TableHeader::remember_following_lines(const RecordReader& reader) {
+// A pipe is not held up for the sake of a hint.
+void TableHeader::remember_following_lines(Context& context, RecordReader& reader) {
     constexpr size_t kLookedAt = 8192;
+    if (context.input.file().size) reader.read_ahead(context, kLookedAt);
     following_text_ = reader.unread().substr(0, kLookedAt);
 }
 

@@ -26,7 +26,7 @@ public:
 private:
     void choose_separator(Context& context, char given, std::string_view row);
     std::vector<std::string> split_names(Context& context, std::string_view row) const;
-    void remember_following_lines(const RecordReader& reader);
+    void remember_following_lines(Context& context, RecordReader& reader);
     int64_t report_missing(Context& context, size_t index);
 
     std::vector<std::string> names_;

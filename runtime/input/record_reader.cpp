@@ -153,7 +153,7 @@ bool RecordReader::refill(Context& context) {
     if (buffer_.size() > Text::kLongest / 2) context.fail(concat("a record of ", in_quotes(name_), " is longer than 2 GB"));
     // A long record is read in growing steps, in case each step has to search it again.
     const size_t chunk_bytes = context.options.chunk_bytes;
-    const size_t room = std::max({chunk_bytes != 0 ? chunk_bytes : read_size_, buffer_.size() / 2, Source::kSmallestRead});
+    const size_t room = std::max({chunk_bytes != 0 && feeds_record ? chunk_bytes : read_size_, buffer_.size() / 2, Source::kSmallestRead});
     char* end = buffer_.prepare(room);
     window.data = buffer_.data();
     SourceRead result = source_->read(end, room);
@@ -163,6 +163,11 @@ bool RecordReader::refill(Context& context) {
     if (has_failed_) error_ = std::move(*result.error);
     is_at_end_ = result.size == 0 && !has_failed_;
     return result.size > 0;
+}
+
+void RecordReader::read_ahead(Context& context, size_t wanted) {
+    forget_index();
+    while (unread().size() < wanted && refill(context)) {}
 }
 
 std::unique_ptr<Source> RecordReader::lend_source(Context& context, Buffer& unread_bytes) {

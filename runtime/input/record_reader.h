@@ -67,6 +67,8 @@ public:
 
     // The bytes that have been read but not yet taken.
     std::string_view unread() const { return buffer_.view().substr(window.position); }
+    // Reads until that many are unread, or no more can be.
+    void read_ahead(Context& context, size_t wanted);
     // How many bytes have been taken.
     uint64_t offset() const { return discarded_bytes_ + (is_lent_ ? buffer_.size() : window.position); }
 

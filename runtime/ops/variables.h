@@ -56,7 +56,7 @@ inline Value scalar_in(Context& context, Value& cell, Text name) {
     return cell.kind() != Kind::Untyped && cell.kind() < Kind::Array ? cell : settle_as_scalar(context, cell, name);
 }
 
-// Unlike a variable, an untyped element can still become an array after it has been read.
+// As in gawk, an untyped element can still become an array after it is only copied or measured.
 inline Value scalar_in_element(Context& context, Value& cell, Text name) {
     return cell.kind() < Kind::Array ? cell : read_element_slowly(context, cell, name);
 }

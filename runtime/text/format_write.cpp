@@ -61,7 +61,6 @@ std::string_view sign_of(Conversion conversion, bool is_negative) {
 void append_non_finite(Buffer& target, Conversion conversion, double number) {
     std::string word = concat(std::signbit(number) ? '-' : '+', std::isnan(number) ? "nan" : "inf");
     if (is_upper(conversion.letter)) std::ranges::transform(word, word.begin(), ascii_upper);
-    if (!contains("douxX", conversion.letter)) conversion.width = 0;
     append_space_aligned(target, conversion, Buffer(word).view(), word.size());
 }
 

@@ -127,7 +127,7 @@ class Generator:
             lambda: ["finite(", number(), "%", self.pick("2", "3", "-7", "2.5"), ")"],
             lambda: [self.pick("-", "+"), number()],
             lambda: ["int(", number(), ")"],
-            lambda: [number(), "^", self.pick("2", "3", "0")],
+            lambda: ["finite(", number(), "^", self.pick("2", "3", "0"), ")"],
             lambda: ["atan2(", number(), ", -1)"],
         )()
 
@@ -141,7 +141,7 @@ class Generator:
             lambda: ["substr(", anything(), ",", self.expression("integer", depth), "% 5,", self.pick("1", "2", "0", "9"), ")"],
             lambda: [self.pick("toupper(", "tolower("), anything(), ")"],
             lambda: ["sprintf(", self.pick(*FORMATS), ",", anything(), ")"],
-            lambda: ["gensub(", self.pick(*REGEXES), ', "<&>",', self.pick("1", "2", '"g"'), ",", anything(), ")"],
+            lambda: ["gensub(", self.pick(*REGEXES), ', "<&>",', self.pick("1", "2", '"g"'), ",", anything(), '"")'],
         )()
 
     def condition(self, depth):
@@ -156,7 +156,7 @@ class Generator:
             lambda: ["(", self.subscript(depth), ") in", self.pick(*self.arrays[self.pick("number", "text", "any")])],
             lambda: ["!", anything()],
             lambda: [anything(), self.pick("&&", "||"), anything()],
-            lambda: ["(1e308 * 10 - 1e308 * 10) *", anything(), self.pick(*COMPARISONS), anything()],
+            lambda: ["(1e308 * 10 - 1e308 * 10) *", anything(), self.pick(*COMPARISONS), anything(), "+ 0"],
         )(), ")"])
 
     def assignment(self, flavour, depth):
@@ -204,7 +204,7 @@ class Generator:
             lambda: [self.pick("sub(", "gsub("), self.pick(*REGEXES), ",", self.pick('"x"', '""', '"1"'), ",",
                      self.target(self.pick("text", "any"), 1), ")"],
             lambda: ["split(", anything(), ",", array, self.pick("", ', "a"', ', ""', ", /[0-9]/"), ")"],
-            lambda: ["delete", array + "[", self.subscript(2), "]"],
+            lambda: ["delete", array + "[", self.subscript(2), '""]'],
             lambda: [self.pick(f"delete {array}", f"for (key in {array}) i1 += length(key)", "NF = 2", "print", "print")],
             lambda: [self.pick('CONVFMT = "%.2f"', 'OFMT = "%.3g"', 'OFS = "-"', 'SUBSEP = ":"', "print", "print", "print")],
         )()
@@ -267,7 +267,7 @@ class Generator:
     def program(self):
         functions = [self.function(f"f{index}") for index in range(self.random.randint(0, 3))]
         finite = "function finite(x) { return x > -1e300 && x < 1e300 ? x : 1 }\n"
-        begin = ['BEGIN { table[0] = 1; table[1] = "b"; table[2] = 0.5 }\n', Removable(["BEGIN", self.block(2), "\n"])]
+        begin = ['BEGIN { table[0] = 1; table[1] = "b"; table[2] = 0.5; delete mixed }\n', Removable(["BEGIN", self.block(2), "\n"])]
         return [PRELUDE, finite, *functions, *begin, *self.main_rules(), Removable(["END", self.block(2), "\n"]), self.report()]
 
     def assignments(self, names):

@@ -64,7 +64,7 @@ class Trial:
     def describe(self, engine):
         for _ in range(2):
             self.shrink(self.tree, engine)
-        files = {name: (self.folder / name).read_text()[:200] for name in ("one", "two")}
+        files = {name: (self.folder / name).read_text()[:40] for name in ("one", "two")}
         program = re.sub(r"\s*\n\s*", "\n", render(self.tree[2:]))
         expected, actual = self.run(REFERENCE), self.run(engine)
         lines = [pair for pair in zip(expected[1].splitlines(), actual[1].splitlines()) if pair[0] != pair[1]]
