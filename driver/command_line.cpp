@@ -9,6 +9,8 @@ using enum OptionSyntax::Argument;
 using Action = CommandLine::Action;
 using Origin = ProgramPart::Origin;
 
+constexpr std::string_view kOneAction = "only one of --compile, --emit, --explain and --explain-escapes can be given";
+
 struct DriverOption : OptionSyntax {
     OptionError (*apply)(CommandLine& command, std::string_view value);  // Null if it is refused.
 };
@@ -41,15 +43,19 @@ OptionError add_script(CommandLine& command, std::string_view value) {
 
 template <Action Chosen>
 OptionError set_action(CommandLine& command, std::string_view value) {
+    if (Chosen < Action::Help && command.action != Action::Run) return std::string(kOneAction);
     command.action = Chosen;
     command.action_argument = value;
     return {};
 }
 
 OptionError set_emit(CommandLine& command, std::string_view value) {
-    constexpr Choice<Action> kForms[] = {
-        {"ast", Action::EmitAst}, {"ir", Action::EmitIr}, {"llvm", Action::EmitLlvm}, {"asm", Action::EmitAssembly}, {"obj", Action::EmitObject}};
-    return choose(kForms, value, command.action);
+    constexpr Choice<Action> kForms[] = {{"ast", Action::EmitAst},
+                                         {"ir", Action::EmitIr},
+                                         {"llvm", Action::EmitLlvm},
+                                         {"asm", Action::EmitAssembly},
+                                         {"obj", Action::EmitObject}};
+    return command.action != Action::Run ? std::string(kOneAction) : choose(kForms, value, command.action);
 }
 
 OptionError set_engine(CommandLine& command, std::string_view value) {
@@ -160,9 +166,18 @@ OptionError apply(const OptionSyntax& syntax, std::string_view value, CommandLin
 
 OptionError check_combination(const CommandLine& command) {
     if (command.links_statically && command.action != Action::Compile) return "--static needs --compile";
-    if (command.action != Action::Compile) return {};
-    if (!command.operands.empty()) return concat("--compile takes no operands such as ", in_quotes(command.operands[0]), "; give them to the executable");
-    if (command.profile || command.statistics != CommandLine::Statistics::Off) return "--profile and --stats cannot be compiled into an executable";
+    if (command.action != Action::Compile) return check_run_options(command.run);
+    const std::string& encoding = command.run.encoding;
+    if (command.links_statically && !encoding.empty() && encoding != "auto" &&
+        !equal_ignoring_ascii_case(encoding, "UTF-8")) {
+        return concat("--static cannot include the converter for --encoding=", encoding,
+                      ", which the C library loads at run time");
+    }
+    if (!command.operands.empty())
+        return concat("--compile takes no operands such as ", in_quotes(command.operands[0]),
+                      "; give them to the executable");
+    if (command.profile || command.statistics != CommandLine::Statistics::Off)
+        return "--profile and --stats cannot be compiled into an executable";
     return {};
 }
 
@@ -187,7 +202,6 @@ OptionError parse_command_line(std::span<const std::string> words, CommandLine& 
         operands = operands.subspan(1);
     }
     command.operands.assign(operands.begin(), operands.end());
-    command.run.has_operand_assignments = !command.ends_options;
     command.engine.code.inlines_runtime = command.run.uses(Optimisation::Inlining);
     if (command.profile) command.run.jobs = 1;
     return check_combination(command);

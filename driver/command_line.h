@@ -6,7 +6,19 @@
 namespace jitawk {
 
 struct CommandLine {
-    enum class Action : uint8_t { Run, Compile, EmitAst, EmitIr, EmitLlvm, EmitAssembly, EmitObject, Explain, ExplainEscapes, Help, Version };
+    enum class Action : uint8_t {
+        Run,
+        Compile,
+        EmitAst,
+        EmitIr,
+        EmitLlvm,
+        EmitAssembly,
+        EmitObject,
+        Explain,
+        ExplainEscapes,
+        Help,
+        Version
+    };
     enum class Lint : uint8_t { Off, Warn, Fatal };
     enum class Statistics : uint8_t { Off, Text, Json };
 

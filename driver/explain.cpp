@@ -28,7 +28,10 @@ public:
           options_(options),
           environment_(make_regex_environment(*this, options, encoding, load_oniguruma_dynamically)) {}
 
-    std::string run() { return section("Variables", variables()) + section("Fields", {{fields()}}) + section("Regexes", regexes()) + section("Threads", threads()); }
+    std::string run() {
+        return section("Variables", variables()) + section("Fields", {{fields()}}) + section("Regexes", regexes()) +
+               section("Threads", threads());
+    }
 
 private:
     // The parser has already reported whatever the regexes could.
@@ -40,7 +43,8 @@ private:
     }
 
     std::string name_of(const ast::Variable& variable) const {
-        return variable.is_global() ? std::string(variable.name) : concat(variable.name, " in ", program_.functions[variable.function].name, "()");
+        return variable.is_global() ? std::string(variable.name)
+                                    : concat(variable.name, " in ", program_.functions[variable.function].name, "()");
     }
 
     std::string describe(uint32_t variable) const {
@@ -48,21 +52,26 @@ private:
         if (shapes.of[variable] == Shape::Flexible) return "dynamic: whether it is an array is checked at run time";
         if (shapes.of[variable] == Shape::Array) {
             const uint32_t group = shapes.class_of[variable];
-            return concat("an array; each element is ", shapes.is_nested[group] ? "a scalar or an array" : describe_kinds(analysis_.types.elements[group].kinds));
+            return concat("an array; each element is ", shapes.is_nested[group]
+                                                            ? "a scalar or an array"
+                                                            : describe_kinds(analysis_.types.elements[group].kinds));
         }
         const VariableType& type = analysis_.types.variables[variable];
         const std::string kinds = describe_kinds(type.stored.kinds | (type.may_be_read_unset ? ValueType::kUnset : 0U));
-        const std::string_view outside = type.may_be_set_outside && type.may_be_read_unset ? ", or what the command line gives it" : "";
+        const std::string_view outside =
+            type.may_be_set_outside && type.may_be_read_unset ? ", or what the command line gives it" : "";
         if (type.representation() == ir::Type::Integer) return "an integer";
         if (type.representation() != ir::Type::Value) return concat(kinds, outside);
-        return concat("dynamic: ", kinds, outside, type.dynamic_line == 0 ? "" : ", because of " + program_.sources.locate(type.dynamic_line));
+        return concat("dynamic: ", kinds, outside,
+                      type.dynamic_line == 0 ? "" : ", because of " + program_.sources.locate(type.dynamic_line));
     }
 
     std::vector<TableRow> variables() const {
         std::vector<TableRow> rows;
         for (uint32_t index = 0; index < program_.variables.size(); ++index) {
             const ast::Variable& variable = program_.variables[index];
-            if (variable.is_global() || analysis_.usage.functions[variable.function].is_reachable) rows.push_back({name_of(variable), describe(index)});
+            if (variable.is_global() || analysis_.usage.functions[variable.function].is_reachable)
+                rows.push_back({name_of(variable), describe(index)});
         }
         return rows;
     }
@@ -70,7 +79,8 @@ private:
     std::string fields() const {
         const uint32_t last = analysis_.usage.last_field;
         if (last == 0) return "No record is split.";
-        if (last != ast::kNone && options_.uses(Optimisation::FieldPruning)) return concat("A record is split when a field is first read, and only as far as $", last, '.');
+        if (last != ast::kNone && options_.uses(Optimisation::FieldPruning))
+            return concat("A record is split when a field is first read, and only as far as $", last, '.');
         const std::string_view reason = last != ast::kNone                      ? "field pruning is disabled"
                                         : analysis_.usage.assigns_fields        ? "the program assigns to fields"
                                         : analysis_.usage.mentions(Special::NF) ? "the program uses NF"
@@ -80,7 +90,9 @@ private:
 
     static const Expression* regex_operand(const Expression& expression) {
         if (expression.is(Kind::Match)) return &expression[1];
-        for (size_t index = 0; expression.is(Kind::BuiltinCall) && !expression.calls("split") && index < expression.operands.size(); ++index) {
+        for (size_t index = 0;
+             expression.is(Kind::BuiltinCall) && !expression.calls("split") && index < expression.operands.size();
+             ++index) {
             if (expression.builtin().mode(index) == 'r') return &expression[index];
         }
         return nullptr;
@@ -90,9 +102,13 @@ private:
         std::set<std::pair<uint32_t, TableRow>> found;
         const auto add = [&](const Expression& regex) {
             const bool is_constant = regex.kind >= Kind::String && regex.kind <= Kind::TypedRegex;
-            const CompiledRegex compiled = is_constant ? compile_regex(regex.text, environment_, false) : CompiledRegex();
-            const std::string strategy = compiled.matcher ? compiled.matcher->strategy() : "compiled when it is used, and cached";
-            found.emplace(regex.position.line, TableRow{program_.sources.locate(regex.position.line), is_constant ? concat('/', regex.text, '/') : "(dynamic)", strategy});
+            const CompiledRegex compiled =
+                is_constant ? compile_regex(regex.text, environment_, false) : CompiledRegex();
+            const std::string strategy =
+                compiled.matcher ? compiled.matcher->strategy() : "compiled when it is used, and cached";
+            found.emplace(regex.position.line,
+                          TableRow{program_.sources.locate(regex.position.line),
+                                   is_constant ? concat('/', regex.text, '/') : "(dynamic)", strategy});
         };
         ast::for_each_statement(program_, [&](const ast::Statement& statement, uint32_t) {
             ast::for_each_own_expression(statement, [&](const Expression& expression) {
@@ -109,17 +125,23 @@ private:
     std::string names_with(std::initializer_list<Sharing> wanted) const {
         std::vector<ast::Variable> variables;
         for (uint32_t index = 0; index < program_.variables.size(); ++index) {
-            if (program_.variables[index].is_global() && std::ranges::count(wanted, analysis_.parallel->sharing[index]) > 0) variables.push_back(program_.variables[index]);
+            if (program_.variables[index].is_global() &&
+                std::ranges::count(wanted, analysis_.parallel->sharing[index]) > 0)
+                variables.push_back(program_.variables[index]);
         }
         return list_names(variables);
     }
 
     std::vector<TableRow> threads() const {
-        if (!analysis_.parallel) return {{analysis_.usage.reads_input ? "Serial, because of --jobs=1." : "Serial: there are no main rules."}};
+        if (!analysis_.parallel)
+            return {
+                {analysis_.usage.reads_input ? "Serial, because of --jobs=1." : "Serial: there are no main rules."}};
         const ParallelPlan& plan = *analysis_.parallel;
         if (plan.obstacle) {
-            const std::string where = plan.obstacle->line == 0 ? "" : concat("at ", program_.sources.locate(plan.obstacle->line), ' ');
-            return {{concat("Serial, because ", where, plan.obstacle->reason, '.')}, {"A second thread reads the input and finds the records."}};
+            const std::string where =
+                plan.obstacle->line == 0 ? "" : concat("at ", program_.sources.locate(plan.obstacle->line), ' ');
+            return {{concat("Serial, because ", where, plan.obstacle->reason, '.')},
+                    {"A second thread reads the input and finds the records."}};
         }
         std::vector<TableRow> rows{{"Parallel: the main rules run on every job."}};
         const auto add = [&](std::string_view label, const std::string& names) {
@@ -141,7 +163,8 @@ private:
 
 }  // namespace
 
-std::string explain(const ast::Program& program, const Analysis& analysis, const RunOptions& options, Encoding encoding) {
+std::string explain(const ast::Program& program, const Analysis& analysis, const RunOptions& options,
+                    Encoding encoding) {
     return Explainer(program, analysis, options, encoding).run();
 }
 

@@ -5,7 +5,8 @@
 namespace jitawk {
 
 // For --explain.
-std::string explain(const ast::Program& program, const Analysis& analysis, const RunOptions& options, Encoding encoding);
+std::string explain(const ast::Program& program, const Analysis& analysis, const RunOptions& options,
+                    Encoding encoding);
 
 // For --explain-escapes: what `typed`, between double quotes, comes to as a replacement.
 std::string explain_escapes(std::string_view typed, Encoding encoding);

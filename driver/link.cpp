@@ -21,7 +21,9 @@ constexpr std::string_view kRuntimeArchive = "libjitawk-runtime.a";
 // Beside the output, so that the result can be renamed into place.
 class WorkFolder {
 public:
-    explicit WorkFolder(const std::string& output) : path_(concat(output.starts_with('/') ? "" : "./", output.substr(0, output.rfind('/') + 1), ".jitawk.XXXXXX")) {
+    explicit WorkFolder(const std::string& output)
+        : path_(
+              concat(output.starts_with('/') ? "" : "./", output.substr(0, output.rfind('/') + 1), ".jitawk.XXXXXX")) {
         if (mkdtemp(path_.data()) == nullptr) path_.clear();
     }
     WorkFolder(const WorkFolder&) = delete;
@@ -67,7 +69,9 @@ std::optional<std::string> run_compiler(const WorkFolder& folder, const std::vec
     pid_t child = 0;
     const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
     posix_spawn_file_actions_destroy(&actions);
-    if (error != 0) return concat("cannot run the linker ", in_quotes(words[0]), ": ", error_text(error), "; install a C compiler, or name one in CC");
+    if (error != 0)
+        return concat("cannot run the linker ", in_quotes(words[0]), ": ", error_text(error),
+                      "; install a C compiler, or name one in CC");
     int status = -1;
     while (waitpid(child, &status, 0) < 0 && errno == EINTR) {}
     if (status == 0) return std::nullopt;
@@ -75,17 +79,21 @@ std::optional<std::string> run_compiler(const WorkFolder& folder, const std::vec
 }
 
 bool has_library(const WorkFolder& folder, std::string_view name) {
-    return !run_compiler(folder, {concat("-print-file-name=", name)}) && read_whole_file(folder.log()).value_or("").starts_with('/');
+    return !run_compiler(folder, {concat("-print-file-name=", name)}) &&
+           read_whole_file(folder.log()).value_or("").starts_with('/');
 }
 
 std::string explain_failure(const LinkRequest& request, const WorkFolder& folder, std::string message) {
     if (message.starts_with("cannot run")) return message;
     const std::string_view oniguruma = request.is_static ? "libonig.a" : "libonig.so.5";
     if (request.needs_oniguruma && !has_library(folder, oniguruma)) {
-        return concat("cannot find ", oniguruma, ". The program needs Oniguruma because it may use capture groups (gensub with \\1, match with "
-                      "three arguments, an indirect call) or --regex=perl", request.is_static ? "; leave out --static, or install that library" : "");
+        return concat("cannot find ", oniguruma,
+                      ". The program needs Oniguruma because it may use capture groups (gensub with \\1, match with "
+                      "three arguments, an indirect call) or --regex=perl",
+                      request.is_static ? "; leave out --static, or install that library" : "");
     }
-    if (request.is_static && !has_library(folder, "libc.a")) return "cannot find libc.a, the C library that every static executable needs";
+    if (request.is_static && !has_library(folder, "libc.a"))
+        return "cannot find libc.a, the C library that every static executable needs";
     return message;
 }
 
@@ -93,21 +101,20 @@ std::string explain_failure(const LinkRequest& request, const WorkFolder& folder
 
 std::optional<std::string> check_link_request(const LinkRequest& request) {
     if (request.output.empty()) return "--compile needs the name of a file";
-    if (find_installed_file(kRuntimeArchive).empty()) return concat("cannot find ", kRuntimeArchive, ", which is installed with jitawk");
-    struct stat output {};
+    if (find_installed_file(kRuntimeArchive).empty())
+        return concat("cannot find ", kRuntimeArchive, ", which is installed with jitawk");
+    struct stat output{};
     if (stat(request.output.c_str(), &output) != 0) return std::nullopt;
     if (!S_ISREG(output.st_mode)) return concat(in_quotes(request.output), " is not a regular file");
-    for (const SourceText& source : request.sources.all()) {
-        struct stat script {};
-        if (stat(source.name.c_str(), &script) == 0 && script.st_dev == output.st_dev && script.st_ino == output.st_ino) {
-            return concat(in_quotes(request.output), " is the program's own source, and will not be overwritten");
-        }
-    }
+    if (request.sources.has_file(request.output))
+        return concat(in_quotes(request.output), " is the program's own source, and will not be overwritten");
     return std::nullopt;
 }
 
 std::optional<std::string> link_executable(const LinkRequest& request, std::string_view object) {
-    const auto cannot_write = [&](int error) { return concat("cannot write ", in_quotes(request.output), ": ", error_text(error)); };
+    const auto cannot_write = [&](int error) {
+        return concat("cannot write ", in_quotes(request.output), ": ", error_text(error));
+    };
     const WorkFolder folder(request.output);
     if (!folder.exists()) return cannot_write(errno);
     FileDescriptor file = open_file(folder.object(), O_WRONLY | O_CREAT);
@@ -116,11 +123,18 @@ std::optional<std::string> link_executable(const LinkRequest& request, std::stri
     if (error != 0) return cannot_write(error);
 
     // A fixed address spares the loader from relocating at every start.
-    std::vector<std::string> arguments{"-o", folder.executable(), folder.object(), find_installed_file(kRuntimeArchive),
-                                       request.is_static ? "-static" : "-no-pie", "-static-libgcc", "-pthread", "-Wl,--gc-sections"};
+    std::vector<std::string> arguments{"-o",
+                                       folder.executable(),
+                                       folder.object(),
+                                       find_installed_file(kRuntimeArchive),
+                                       request.is_static ? "-static" : "-no-pie",
+                                       "-static-libgcc",
+                                       "-pthread",
+                                       "-Wl,--gc-sections"};
     if (request.needs_oniguruma) arguments.emplace_back(request.is_static ? "-lonig" : "-l:libonig.so.5");
     arguments.emplace_back("-lm");
-    if (std::optional<std::string> failure = run_compiler(folder, arguments)) return explain_failure(request, folder, std::move(*failure));
+    if (std::optional<std::string> failure = run_compiler(folder, arguments))
+        return explain_failure(request, folder, std::move(*failure));
     if (std::rename(folder.executable().c_str(), request.output.c_str()) != 0) return cannot_write(errno);
     return std::nullopt;
 }

@@ -26,7 +26,8 @@ constexpr int kFatalStatus = 2;
 }
 
 [[noreturn]] void finish_with(std::string_view output) {
-    if (const int error = write_all(STDOUT_FILENO, output)) fail("cannot write to standard output: " + error_text(error));
+    if (const int error = write_all(STDOUT_FILENO, output))
+        fail("cannot write to standard output: " + error_text(error));
     _exit(0);
 }
 
@@ -34,10 +35,12 @@ ast::Program read_program(const CommandLine& command, Encoding encoding) {
     ParseResult parsed = parse(command.parts, command.run, encoding);
     bool has_error = parsed.has_error();
     if (!has_error && command.lint != CommandLine::Lint::Off) {
-        for (Diagnostic& warning : lint(parsed.program, command.run, encoding)) parsed.diagnostics.push_back(std::move(warning));
+        for (Diagnostic& warning : lint(parsed.program, command.run, encoding))
+            parsed.diagnostics.push_back(std::move(warning));
         has_error = command.lint == CommandLine::Lint::Fatal && !parsed.diagnostics.empty();
     }
-    for (const Diagnostic& diagnostic : parsed.diagnostics) write_all(STDERR_FILENO, "jitawk: " + parsed.program.sources.render(diagnostic));
+    for (const Diagnostic& diagnostic : parsed.diagnostics)
+        write_all(STDERR_FILENO, "jitawk: " + parsed.program.sources.render(diagnostic));
     if (has_error) _exit(parsed.is_file_missing ? kFatalStatus : kSyntaxErrorStatus);
     return std::move(parsed.program);
 }
@@ -62,9 +65,11 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
         if (isatty(STDOUT_FILENO) != 0) fail("--emit=obj writes binary data; redirect it to a file");
         finish_with(generate(command, module, Compiler::Format::Object));
     default:
-        const LinkRequest request{command.action_argument, command.links_statically, module.needs_oniguruma, program.sources};
+        const LinkRequest request{command.action_argument, command.links_statically, module.needs_oniguruma,
+                                  program.sources};
         if (const auto error = check_link_request(request)) fail(*error);
-        if (const auto error = link_executable(request, generate(command, module, Compiler::Format::Object))) fail(*error);
+        if (const auto error = link_executable(request, generate(command, module, Compiler::Format::Object)))
+            fail(*error);
         _exit(0);
     }
 }
@@ -78,11 +83,14 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
     timer.end_phase("parse");
 
     const bool is_standalone = command.action == Action::Compile || command.action == Action::EmitObject;
-    const Analysis analysis = analyze(program, command.run, is_standalone ? std::nullopt : std::optional(std::span(command.operands)));
+    const Analysis analysis =
+        analyze(program, command.run, is_standalone ? std::nullopt : std::optional(std::span(command.operands)));
     if (command.action == Action::Explain) finish_with(explain(program, analysis, command.run, encoding));
     timer.end_phase("analyse");
 
-    ir::Module module = lower(program, analysis, command.run, command.profile ? Instrumentation::CountLines : Instrumentation::None);
+    ir::Module module =
+        lower(program, analysis, command.run, command.profile ? Instrumentation::CountLines : Instrumentation::None);
+    module.image.has_operand_assignments = !command.ends_options;
     if (command.action != Action::Run) translate(command, program, module);
     timer.end_phase("lower");
 
@@ -91,7 +99,8 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
     timer.end_phase("compile");
 
     const std::string name = words.empty() ? "jitawk" : words[0].substr(words[0].rfind('/') + 1);
-    run_program({module.image, command.run, engine, name, encoding, load_oniguruma_dynamically}, {words, command.operands}, stack_limit);
+    run_program({module.image, command.run, engine, name, encoding, load_oniguruma_dynamically},
+                {words, command.operands}, stack_limit);
 }
 
 }  // namespace
@@ -106,7 +115,9 @@ int main(int count, char** arguments) {
         fail(*error + "\nTry 'jitawk --help' for the options.");
     }
     if (command.action == Action::Help) finish_with(help_text());
-    if (command.action == Action::Version) finish_with("jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)\nMIT licence\n");
-    if (std::getenv("GAWK_PERSIST_FILE") != nullptr) fail("GAWK_PERSIST_FILE is set, but persistent memory is not supported");
+    if (command.action == Action::Version)
+        finish_with("jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)\nMIT licence\n");
+    if (std::getenv("GAWK_PERSIST_FILE") != nullptr)
+        fail("GAWK_PERSIST_FILE is set, but persistent memory is not supported");
     run_on_large_stack([&](const char* stack_limit) { process(command, words, stack_limit); });
 }

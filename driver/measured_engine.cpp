@@ -45,14 +45,19 @@ std::string join(const std::vector<std::string>& parts, std::string_view around 
 
 std::string as_text(const Figures& figures) {
     std::vector<TableRow> rows;
-    for (const PhaseTimer::Phase& phase : figures.phases) rows.push_back({std::string(phase.name), milliseconds(phase.seconds)});
+    for (const PhaseTimer::Phase& phase : figures.phases)
+        rows.push_back({std::string(phase.name), milliseconds(phase.seconds)});
     for (const CompiledUnits& compiled : figures.compilations) {
-        rows.push_back({"compiled", concat(join(compiled.names), ", from ", milliseconds(compiled.start), " to ", milliseconds(compiled.end))});
+        rows.push_back({"compiled", concat(join(compiled.names), ", from ", milliseconds(compiled.start), " to ",
+                                           milliseconds(compiled.end))});
     }
-    rows.push_back({"input", concat(fixed(figures.bytes, 0), " bytes, ", fixed(figures.per_second(figures.bytes) / 1e6, 1), " MB/s")});
-    rows.push_back({"records", concat(fixed(figures.records, 0), ", ", fixed(figures.per_second(figures.records), 0), " per second")});
+    rows.push_back({"input", concat(fixed(figures.bytes, 0), " bytes, ",
+                                    fixed(figures.per_second(figures.bytes) / 1e6, 1), " MB/s")});
+    rows.push_back({"records", concat(fixed(figures.records, 0), ", ", fixed(figures.per_second(figures.records), 0),
+                                      " per second")});
     if (figures.parallel_records > 0) {
-        rows.push_back({"in parallel", concat(fixed(figures.parallel_records, 0), " records, ", milliseconds(figures.commit_seconds), " to commit")});
+        rows.push_back({"in parallel", concat(fixed(figures.parallel_records, 0), " records, ",
+                                              milliseconds(figures.commit_seconds), " to commit")});
     }
     rows.push_back({"peak memory", fixed(figures.peak_bytes / 1e6, 1) + " MB"});
     return format_table(rows);
@@ -60,17 +65,20 @@ std::string as_text(const Figures& figures) {
 
 std::string as_json(const Figures& figures) {
     std::vector<std::string> phases;
-    for (const PhaseTimer::Phase& phase : figures.phases) phases.push_back(concat('"', phase.name, "\": ", fixed(phase.seconds, 6)));
+    for (const PhaseTimer::Phase& phase : figures.phases)
+        phases.push_back(concat('"', phase.name, "\": ", fixed(phase.seconds, 6)));
     std::vector<std::string> compilations;
     compilations.reserve(figures.compilations.size());
     for (const CompiledUnits& compiled : figures.compilations) {
-        compilations.push_back(concat(R"({"units": [)", join(compiled.names, "\""), R"(], "start": )", fixed(compiled.start, 6), R"(, "end": )", fixed(compiled.end, 6), '}'));
+        compilations.push_back(concat(R"({"units": [)", join(compiled.names, "\""), R"(], "start": )",
+                                      fixed(compiled.start, 6), R"(, "end": )", fixed(compiled.end, 6), '}'));
     }
-    return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "bytes": )", fixed(figures.bytes, 0),
-                  R"(, "records": )", fixed(figures.records, 0), R"(, "bytes_per_second": )", fixed(figures.per_second(figures.bytes), 0),
-                  R"(, "records_per_second": )", fixed(figures.per_second(figures.records), 0), R"(, "parallel_records": )",
-                  fixed(figures.parallel_records, 0), R"(, "commit_seconds": )", fixed(figures.commit_seconds, 6), R"(, "peak_memory_bytes": )",
-                  fixed(figures.peak_bytes, 0), "}\n");
+    return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "bytes": )",
+                  fixed(figures.bytes, 0), R"(, "records": )", fixed(figures.records, 0), R"(, "bytes_per_second": )",
+                  fixed(figures.per_second(figures.bytes), 0), R"(, "records_per_second": )",
+                  fixed(figures.per_second(figures.records), 0), R"(, "parallel_records": )",
+                  fixed(figures.parallel_records, 0), R"(, "commit_seconds": )", fixed(figures.commit_seconds, 6),
+                  R"(, "peak_memory_bytes": )", fixed(figures.peak_bytes, 0), "}\n");
 }
 
 }  // namespace
@@ -78,8 +86,14 @@ std::string as_json(const Figures& figures) {
 void MeasuredEngine::start(Context& context) {
     if (!command_.profile) return;
     const std::string& path = *command_.profile;
-    profile_file_ = path.empty() ? FileDescriptor::borrow(STDERR_FILENO) : open_file(path, O_WRONLY | O_CREAT | O_TRUNC);
-    if (!profile_file_.is_open()) context.fail(concat("cannot write the profile to ", in_quotes(path), ": ", error_text(errno)));
+    const auto is_the_profile = [&](const std::string& name) { return is_same_file(name, path); };
+    if (sources_.has_file(path) || std::ranges::any_of(command_.operands, is_the_profile)) {
+        context.fail(concat("--profile would overwrite ", in_quotes(path), ", which is the program or its input"));
+    }
+    profile_file_ =
+        path.empty() ? FileDescriptor::borrow(STDERR_FILENO) : open_file(path, O_WRONLY | O_CREAT | O_TRUNC);
+    if (!profile_file_.is_open())
+        context.fail(concat("cannot write the profile to ", in_quotes(path), ": ", error_text(errno)));
     profiler_.emplace(context, measured_);
 }
 
@@ -88,7 +102,9 @@ void MeasuredEngine::finish(Context& context) {
     if (!profiler_) return;
     const int error = write_all(profile_file_.get(), profiler_->report(sources_));
     profiler_.reset();
-    if (error != 0) context.fail("cannot write the profile: " + error_text(error));
+    if (error != 0)
+        context.fail(
+            concat("cannot write the profile to ", in_quotes(command_.profile.value_or("")), ": ", error_text(error)));
 }
 
 std::string MeasuredEngine::statistics(Context& context) {
@@ -97,7 +113,7 @@ std::string MeasuredEngine::statistics(Context& context) {
     getrusage(RUSAGE_SELF, &usage);
     Figures figures{.phases = timer_.phases(),
                     .bytes = static_cast<double>(context.input.bytes_read()),
-                    .records = static_cast<double>(context.record_number),
+                    .records = static_cast<double>(context.records_read()),
                     .parallel_records = static_cast<double>(context.statistics.parallel_records),
                     .commit_seconds = context.statistics.commit_time.count(),
                     .peak_bytes = static_cast<double>(usage.ru_maxrss) * 1024};

@@ -16,7 +16,9 @@ public:
         const Engine::Clock::time_point now = Engine::Clock::now();
         phases_.push_back({name, std::chrono::duration<double>(now - std::exchange(last_, now)).count()});
     }
-    double seconds_until(Engine::Clock::time_point moment) const { return std::chrono::duration<double>(moment - start_).count(); }
+    double seconds_until(Engine::Clock::time_point moment) const {
+        return std::chrono::duration<double>(moment - start_).count();
+    }
     std::span<const Phase> phases() const { return phases_; }
 
 private:
@@ -29,7 +31,11 @@ private:
 class MeasuredEngine final : public Engine {
 public:
     MeasuredEngine(const ir::Module& module, const CommandLine& command, const Sources& sources, PhaseTimer& timer)
-        : Engine(module, command.engine, command.run.jobs), measured_(module), command_(command), sources_(sources), timer_(timer) {}
+        : Engine(module, command.engine, command.run.jobs),
+          measured_(module),
+          command_(command),
+          sources_(sources),
+          timer_(timer) {}
 
     void start(Context& context) override;
     void finish(Context& context) override;

@@ -7,11 +7,15 @@
 namespace jitawk {
 namespace {
 
-std::string right_aligned(const std::string& text, size_t width) { return std::string(width - std::min(width, text.size()), ' ') + text; }
+std::string right_aligned(const std::string& text, size_t width) {
+    return std::string(width - std::min(width, text.size()), ' ') + text;
+}
 
 std::string row(const std::string& count, uint64_t samples, uint64_t total, std::string_view text) {
     const uint64_t tenths = total == 0 ? 0 : (samples * 1000 + total / 2) / total;
-    std::string line = concat(right_aligned(count, 12), right_aligned(samples == 0 ? "" : concat(tenths / 10, '.', tenths % 10, '%'), 8), "  ", text);
+    std::string line =
+        concat(right_aligned(count, 12),
+               right_aligned(samples == 0 ? "" : concat(tenths / 10, '.', tenths % 10, '%'), 8), "  ", text);
     line.resize(line.find_last_not_of(' ') + 1);
     return line + '\n';
 }
@@ -44,7 +48,8 @@ std::string Profiler::report(const Sources& sources) {
     }
     const uint64_t total = std::accumulate(samples_.begin(), samples_.end(), uint64_t{0});
     std::string text = concat(right_aligned("count", 12), right_aligned("time", 8), '\n');
-    if (module_.image.reads_input) text += row(concat(context_.record_number), samples_[0], total, "# reading records");
+    if (module_.image.reads_input)
+        text += row(concat(context_.records_read()), samples_[0], total, "# reading records");
     for (const SourceText& source : sources.all()) {
         text += row("", 0, total, "# " + source.name);
         uint32_t line = source.first_line;

@@ -41,7 +41,8 @@ public:
         }
         for (const Function& function : program_.functions) {
             if (function.body == nullptr) continue;
-            const auto parameters = std::span(program_.variables).subspan(function.first_parameter, function.parameter_count);
+            const auto parameters =
+                std::span(program_.variables).subspan(function.first_parameter, function.parameter_count);
             text_ += concat("function ", function.name, '(', list_names(parameters), ")\n");
             write(*function.body, 1);
         }
@@ -99,15 +100,17 @@ const Expression* Expression::target() const {
     case Kind::PostIncrement: return operands[0];
     case Kind::GetlineMain: return operands.empty() ? nullptr : operands[0];
     case Kind::GetlineFrom: return operands.size() < 2 ? nullptr : operands[1];
-    case Kind::BuiltinCall: return operands.size() == 3 && builtin().mode(2) == 'l' && operands[2]->is_assignable() ? operands[2] : nullptr;
+    case Kind::BuiltinCall:
+        return operands.size() == 3 && builtin().mode(2) == 'l' && operands[2]->is_assignable() ? operands[2] : nullptr;
     default: return nullptr;
     }
 }
 
 bool is_same(const Expression& left, const Expression& right) {
     const auto are_same = [](const Expression* first, const Expression* second) { return is_same(*first, *second); };
-    return left.kind == right.kind && left.operation == right.operation && left.symbol == right.symbol && left.number == right.number &&
-           left.text == right.text && std::ranges::equal(left.operands, right.operands, are_same);
+    return left.kind == right.kind && left.operation == right.operation && left.symbol == right.symbol &&
+           left.number == right.number && left.text == right.text &&
+           std::ranges::equal(left.operands, right.operands, are_same);
 }
 
 std::string dump(const Program& program) { return Dumper(program).run(); }

@@ -30,13 +30,13 @@ struct Expression {
         TypedRegex,
         Variable,
         Special,
-        ColumnNumber,  // The number of the field that @"name" stands for.
-        Field,         // number
-        Element,       // array, subscripts...
-        In,            // array, subscripts...
-        Assign,        // target, value; `operation` is set for += and its kin
+        ColumnNumber,   // The number of the field that @"name" stands for.
+        Field,          // number
+        Element,        // array, subscripts...
+        In,             // array, subscripts...
+        Assign,         // target, value; `operation` is set for += and its kin
         PostIncrement,  // target; `number` is the step. ++x is x += 1.
-        Conditional,   // condition, then, else
+        Conditional,    // condition, then, else
         And,
         Or,
         Not,
@@ -44,15 +44,15 @@ struct Expression {
         ToNumber,
         Arithmetic,
         Compare,
-        Match,        // text, regex
-        Concatenate,  // two or more
-        Range,        // start, end; the pattern of a rule
-        Call,         // arguments...
-        BuiltinCall,  // arguments...
+        Match,         // text, regex
+        Concatenate,   // two or more
+        Range,         // start, end; the pattern of a rule
+        Call,          // arguments...
+        BuiltinCall,   // arguments...
         IndirectCall,  // name, arguments...
-        GetlineMain,  // [target]
-        GetlineFrom,  // source, [target]
-        List,         // (a, b); only the parser sees it
+        GetlineMain,   // [target]
+        GetlineFrom,   // source, [target]
+        List,          // (a, b); only the parser sees it
     };
 
     // What evaluating it may change, besides creating elements.
@@ -85,17 +85,17 @@ struct Expression {
 
 struct Statement {
     enum class Kind : uint8_t {
-        Block,       // children
-        Evaluate,    // expression
-        Print,       // arguments; `expression` is the destination, or null
-        Printf,      // likewise
-        If,          // expression; children: then, [else]
-        Loop,        // expression or null; children: body, step
-        DoWhile,     // expression; children: body
-        ForIn,       // arguments: variable, array; children: body
-        Switch,      // expression; children are Cases
-        Case,        // expression, or null for default; children
-        Delete,      // arguments: array, subscripts...
+        Block,     // children
+        Evaluate,  // expression
+        Print,     // arguments; `expression` is the destination, or null
+        Printf,    // likewise
+        If,        // expression; children: then, [else]
+        Loop,      // expression or null; children: body, step
+        DoWhile,   // expression; children: body
+        ForIn,     // arguments: variable, array; children: body
+        Switch,    // expression; children are Cases
+        Case,      // expression, or null for default; children
+        Delete,    // arguments: array, subscripts...
         Break,
         Continue,
         Next,
@@ -142,7 +142,8 @@ struct Program {
         return found == globals.end() ? kNone : found->second;
     }
 
-    std::unique_ptr<std::pmr::monotonic_buffer_resource> arena = std::make_unique<std::pmr::monotonic_buffer_resource>(16384);
+    std::unique_ptr<std::pmr::monotonic_buffer_resource> arena =
+        std::make_unique<std::pmr::monotonic_buffer_resource>(16384);
     Sources sources;
     // By FixedUnit. A main rule with a pattern is an If.
     std::array<std::vector<Statement*>, kFixedUnitCount> rules;
@@ -179,7 +180,8 @@ void for_each_own_expression(const Statement& statement, const Visit& visit) {
 template <typename Visit>
 void for_each_statement(const Program& program, const Visit& visit) {
     for (const std::vector<Statement*>& rules : program.rules) {
-        for (const Statement* rule : rules) for_each_statement(*rule, [&](const Statement& statement) { visit(statement, kNone); });
+        for (const Statement* rule : rules)
+            for_each_statement(*rule, [&](const Statement& statement) { visit(statement, kNone); });
     }
     for (uint32_t index = 0; index < program.functions.size(); ++index) {
         const Statement* body = program.functions[index].body;

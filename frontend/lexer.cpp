@@ -45,7 +45,8 @@ template <size_t Count>
 constexpr std::array<uint8_t, 256> index_by_first_byte(const Spelling (&rows)[Count]) {
     std::array<uint8_t, 256> index{};
     index.fill(Count);
-    for (size_t row = Count; row-- > 0;) index[static_cast<uint8_t>(rows[row].name.front())] = static_cast<uint8_t>(row);
+    for (size_t row = Count; row-- > 0;)
+        index[static_cast<uint8_t>(rows[row].name.front())] = static_cast<uint8_t>(row);
     return index;
 }
 
@@ -60,7 +61,8 @@ const Spelling* find_spelling(std::string_view text, Fits fits) {
 }
 
 bool is_allowed(const Spelling& spelling, const RunOptions& options) {
-    return spelling.standard == Standard::Posix || (spelling.standard == Standard::Common ? !options.posix : options.has_extensions());
+    return spelling.standard == Standard::Posix ||
+           (spelling.standard == Standard::Common ? !options.posix : options.has_extensions());
 }
 
 template <typename Fits>
@@ -96,7 +98,8 @@ bool is_keyword(std::string_view word) { return find_named(kKeywords, word) != n
 
 void Lexer::skip_blanks() {
     while (true) {
-        rest_.remove_prefix(skip_while(rest_, 0, [](char byte) { return byte == ' ' || byte == '\t' || byte == '\r'; }));
+        rest_.remove_prefix(
+            skip_while(rest_, 0, [](char byte) { return byte == ' ' || byte == '\t' || byte == '\r'; }));
         if (rest_.starts_with('#')) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
         if (!rest_.starts_with("\\\n")) return;
         rest_.remove_prefix(2);
@@ -126,7 +129,8 @@ Token Lexer::next() {
 Token Lexer::number() {
     const auto is_hex_digit = [](char byte) { return digit_value(byte) < 16; };
     size_t end = 0;
-    if (options_->has_extensions() && (rest_.starts_with("0x") || rest_.starts_with("0X")) && skip_while(rest_, 2, is_hex_digit) > 2) {
+    if (options_->has_extensions() && (rest_.starts_with("0x") || rest_.starts_with("0X")) &&
+        skip_while(rest_, 2, is_hex_digit) > 2) {
         end = skip_while(rest_, 2, is_hex_digit);
     } else {
         end = skip_while(rest_, 0, is_digit);
@@ -148,7 +152,8 @@ Token Lexer::word() {
         end = skip_while(rest_, end + 2, is_name_part);
     }
     const std::string_view name = rest_.substr(0, end);
-    const Spelling* keyword = find_spelling<kKeywords>(name, [&](const Spelling& row) { return row.name == name && is_allowed(row, *options_); });
+    const Spelling* keyword = find_spelling<kKeywords>(
+        name, [&](const Spelling& row) { return row.name == name && is_allowed(row, *options_); });
     return make(keyword != nullptr ? keyword->kind : rest_.substr(end).starts_with('(') ? CalledName : Name, end);
 }
 
@@ -170,12 +175,16 @@ Token Lexer::string() {
 Token Lexer::regex_from(const Token& slash) {
     rest_ = {slash.text.data(), rest_.data() + rest_.size()};
     const size_t end = find_regex_end(rest_);
-    return end < rest_.size() && rest_[end] == '/' ? delimited(Regex, end) : invalid("this regex is not closed on its line");
+    return end < rest_.size() && rest_[end] == '/' ? delimited(Regex, end)
+                                                   : invalid("this regex is not closed on its line");
 }
 
 Token Lexer::punctuation() {
-    const Spelling* spelling = find_spelling<kPunctuation>(rest_, [&](const Spelling& row) { return rest_.starts_with(row.name) && is_allowed(row, *options_); });
-    if (spelling == nullptr) return invalid(rest_.front() == '\\' ? "a backslash must be the last character of its line" : "this character is not valid here");
+    const Spelling* spelling = find_spelling<kPunctuation>(
+        rest_, [&](const Spelling& row) { return rest_.starts_with(row.name) && is_allowed(row, *options_); });
+    if (spelling == nullptr)
+        return invalid(rest_.front() == '\\' ? "a backslash must be the last character of its line"
+                                             : "this character is not valid here");
     const Token token = make(spelling->kind, spelling->name.size());
     if (token.kind == Newline) ++line_;
     return token;

@@ -28,7 +28,8 @@ struct Token {
 // Gives one token at a time. Copying a lexer is the way to look ahead.
 class Lexer {
 public:
-    Lexer(const SourceText& source, const RunOptions& options) : rest_(source.text), line_(source.first_line), options_(&options) {}
+    Lexer(const SourceText& source, const RunOptions& options)
+        : rest_(source.text), line_(source.first_line), options_(&options) {}
 
     Token next();
     // Only the parser knows that a slash begins a regex; this reads on from that token.

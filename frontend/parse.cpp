@@ -17,26 +17,29 @@ using Origin = ProgramPart::Origin;
 constexpr std::string_view kInPlaceRules = R"(@load "inplace"
 @namespace "inplace"
 BEGIN { if (enable == "") enable = 1 }
-BEGINFILE { if (enable) begin(FILENAME, suffix != "" ? suffix : awk::INPLACE_SUFFIX) }
-ENDFILE { end() }
+BEGINFILE { end(); if (enable) begin(FILENAME, suffix != "" ? suffix : awk::INPLACE_SUFFIX) }
 END { end() }
 )";
 
 // The variables that a library defines, as awk.
 std::string library_constants(std::string_view name) {
     if (name == "fnmatch") {
-        return concat("BEGIN { FNM_NOMATCH = ", FNM_NOMATCH, "; FNM[\"CASEFOLD\"] = ", FNM_CASEFOLD, "; FNM[\"FILE_NAME\"] = ", FNM_FILE_NAME,
-                      "; FNM[\"LEADING_DIR\"] = ", FNM_LEADING_DIR, "; FNM[\"NOESCAPE\"] = ", FNM_NOESCAPE, "; FNM[\"PATHNAME\"] = ", FNM_PATHNAME,
+        return concat("BEGIN { FNM_NOMATCH = ", FNM_NOMATCH, "; FNM[\"CASEFOLD\"] = ", FNM_CASEFOLD,
+                      "; FNM[\"FILE_NAME\"] = ", FNM_FILE_NAME, "; FNM[\"LEADING_DIR\"] = ", FNM_LEADING_DIR,
+                      "; FNM[\"NOESCAPE\"] = ", FNM_NOESCAPE, "; FNM[\"PATHNAME\"] = ", FNM_PATHNAME,
                       "; FNM[\"PERIOD\"] = ", FNM_PERIOD, " }");
     }
     if (name == "filefuncs") {
-        return concat("BEGIN { FTS_COMFOLLOW = ", FTS_COMFOLLOW, "; FTS_LOGICAL = ", FTS_LOGICAL, "; FTS_NOCHDIR = ", FTS_NOCHDIR,
-                      "; FTS_PHYSICAL = ", FTS_PHYSICAL, "; FTS_SEEDOT = ", FTS_SEEDOT, "; FTS_XDEV = ", FTS_XDEV, " }");
+        return concat("BEGIN { FTS_COMFOLLOW = ", FTS_COMFOLLOW, "; FTS_LOGICAL = ", FTS_LOGICAL,
+                      "; FTS_NOCHDIR = ", FTS_NOCHDIR, "; FTS_PHYSICAL = ", FTS_PHYSICAL, "; FTS_SEEDOT = ", FTS_SEEDOT,
+                      "; FTS_XDEV = ", FTS_XDEV, " }");
     }
     return {};
 }
 
-bool is_library(std::string_view name) { return !name.empty() && std::ranges::find(builtins(), name, &Builtin::library) != builtins().end(); }
+bool is_library(std::string_view name) {
+    return !name.empty() && std::ranges::find(builtins(), name, &Builtin::library) != builtins().end();
+}
 
 void parse_text(TreeBuilder& builder, std::string name, std::string text) {
     Parser(builder, builder.program.sources.add(std::move(name), std::move(text))).program();
@@ -45,7 +48,8 @@ void parse_text(TreeBuilder& builder, std::string name, std::string text) {
 void load_library(TreeBuilder& builder, std::string_view name, Position where) {
     if (name.ends_with(".so")) name.remove_suffix(3);
     if (!is_library(name)) {
-        builder.error(where, concat("cannot load ", in_quotes(name), ": C extensions are not supported; the built-in libraries are "
+        builder.error(where, concat("cannot load ", in_quotes(name),
+                                    ": C extensions are not supported; the built-in libraries are "
                                     "filefuncs, fnmatch, inplace, ordchr, readfile and time"));
     } else if (builder.options.sandbox) {
         builder.error(where, "libraries cannot be loaded in sandbox mode");
@@ -53,7 +57,8 @@ void load_library(TreeBuilder& builder, std::string_view name, Position where) {
         builder.program.libraries.emplace_back(name);
         std::vector<ast::Statement*>& rules = builder.program.rules[kBeginUnit];
         const auto earlier = static_cast<ptrdiff_t>(rules.size());
-        if (std::string constants = library_constants(name); !constants.empty()) parse_text(builder, concat('<', name, '>'), std::move(constants));
+        if (std::string constants = library_constants(name); !constants.empty())
+            parse_text(builder, concat('<', name, '>'), std::move(constants));
         std::rotate(rules.begin(), rules.begin() + earlier, rules.end());
     }
 }
@@ -62,7 +67,8 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
     const bool is_include = part.origin == Origin::Include;
     // Never taken from the current folder, where a stray file of that name would be run.
     if (is_include && (part.value == "inplace" || part.value == "inplace.awk")) {
-        if (builder.loaded_files.insert("<inplace>").second) parse_text(builder, "<inplace>", std::string(kInPlaceRules));
+        if (builder.loaded_files.insert("<inplace>").second)
+            parse_text(builder, "<inplace>", std::string(kInPlaceRules));
         return;
     }
     const std::optional<std::string> found = find_program_file(part.value);
@@ -75,7 +81,8 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
         return;
     }
     std::array<char, PATH_MAX> resolved{};
-    const bool is_new = builder.loaded_files.insert(realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : path).second;
+    const bool is_new =
+        builder.loaded_files.insert(realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : path).second;
     if (is_new || !is_include) parse_text(builder, path, std::move(*text));
 }
 

@@ -88,7 +88,8 @@ Expression* Parser::binary(Level least) {
     Expression* left = unary();
     for (auto level = operator_level(); level && *level >= least; level = operator_level()) {
         nesting.deepen();
-        if (level == Level::Compare && left->is(Kind::Compare) && !left->is_parenthesized) fail(token_.position, "comparisons cannot be chained");
+        if (level == Level::Compare && left->is(Kind::Compare) && !left->is_parenthesized)
+            fail(token_.position, "comparisons cannot be chained");
         left = operation(*level, left);
     }
     return left;
@@ -99,7 +100,8 @@ Expression* Parser::operation(Level level, Expression* left) {
     if (level == Level::In) return membership({&left, 1});
     const Token symbol = advance();
     const auto make = [&](Kind kind, Level right) {
-        return with_operator(operator_of(symbol.kind), builder_.expression(kind, symbol.position, {left, binary(right)}));
+        return with_operator(operator_of(symbol.kind),
+                             builder_.expression(kind, symbol.position, {left, binary(right)}));
     };
     if (level <= Level::And) skip_newlines();
     switch (level) {
@@ -117,13 +119,15 @@ Expression* Parser::operation(Level level, Expression* left) {
         return symbol.kind == TokenKind::Tilde ? match : builder_.expression(Kind::Not, symbol.position, {match});
     }
     case Level::Compare: return make(Kind::Compare, Level::Pipe);
-    case Level::Pipe: return getline(left, symbol.kind == TokenKind::Pipe ? Redirection::FromCommand : Redirection::Coprocess);
+    case Level::Pipe:
+        return getline(left, symbol.kind == TokenKind::Pipe ? Redirection::FromCommand : Redirection::Coprocess);
     case Level::Add: return make(Kind::Arithmetic, Level::Multiply);
     default:
         Expression* result = make(Kind::Arithmetic, Level::Unary);
         const bool divides = result->operation == Operator::Divide || result->operation == Operator::Modulo;
         const Expression& divisor = (*result)[1];
-        if (divides && divisor.is(Kind::Number) && !divisor.is_parenthesized && divisor.number == 0) fail(symbol.position, "division by zero");
+        if (divides && divisor.is(Kind::Number) && !divisor.is_parenthesized && divisor.number == 0)
+            fail(symbol.position, "division by zero");
         return result;
     }
 }
@@ -146,7 +150,9 @@ Expression* Parser::unary() {
     const Token symbol = advance();
     Expression* operand = binary(Level::Unary);
     if (symbol.kind == TokenKind::Not) return builder_.expression(Kind::Not, symbol.position, {operand});
-    if (!operand->is(Kind::Number)) return builder_.expression(symbol.kind == TokenKind::Minus ? Kind::Negate : Kind::ToNumber, symbol.position, {operand});
+    if (!operand->is(Kind::Number))
+        return builder_.expression(symbol.kind == TokenKind::Minus ? Kind::Negate : Kind::ToNumber, symbol.position,
+                                   {operand});
     return builder_.number(symbol.position, symbol.kind == TokenKind::Minus ? -operand->number : operand->number);
 }
 
@@ -161,7 +167,8 @@ Expression* Parser::postfix() {
     }
     if (token_.kind < TokenKind::Assign || token_.kind > TokenKind::PowerAssign) return operand;
     const Token symbol = advance();
-    return with_operator(operator_of(symbol.kind), builder_.expression(Kind::Assign, symbol.position, {operand, expression()}));
+    return with_operator(operator_of(symbol.kind),
+                         builder_.expression(Kind::Assign, symbol.position, {operand, expression()}));
 }
 
 Expression* Parser::require_assignable(Expression* target) {
@@ -172,7 +179,8 @@ Expression* Parser::require_assignable(Expression* target) {
 Expression* Parser::increment() {
     const Token symbol = advance();
     Expression* step = builder_.number(symbol.position, symbol.kind == TokenKind::Increment ? 1 : -1);
-    return with_operator(Operator::Add, builder_.expression(Kind::Assign, symbol.position, {require_assignable(primary()), step}));
+    return with_operator(Operator::Add,
+                         builder_.expression(Kind::Assign, symbol.position, {require_assignable(primary()), step}));
 }
 
 Expression* Parser::primary() {
@@ -226,13 +234,16 @@ Expression* Parser::grouping() {
     const Position start = token_.position;
     const std::vector<Expression*> list = expression_list(TokenKind::RightParenthesis, "')'");
     if (list.size() == 1) {
-        Expression* inner = list[0]->is(Kind::Regex) ? builder_.expression(Kind::Match, start, {builder_.record(start), list[0]}) : list[0];
+        Expression* inner = list[0]->is(Kind::Regex)
+                                ? builder_.expression(Kind::Match, start, {builder_.record(start), list[0]})
+                                : list[0];
         inner->is_parenthesized = true;
         return inner;
     }
     if (list.empty()) fail(start, "expected an expression between the parentheses");
     if (at(TokenKind::In)) return membership(list);
-    if (start.character != print_start_ || operator_level() || at(TokenKind::Comma)) fail_expecting("'in' after a list in parentheses");
+    if (start.character != print_start_ || operator_level() || at(TokenKind::Comma))
+        fail_expecting("'in' after a list in parentheses");
     return builder_.expression(Kind::List, start, list);
 }
 
@@ -270,7 +281,8 @@ Expression* Parser::subscripted(Expression* array) {
     while (at(TokenKind::LeftBracket)) {
         nesting.deepen();
         const Position bracket = token_.position;
-        if (array->is(Kind::Element) && !builder_.options.has_extensions()) fail(bracket, "arrays of arrays are a gawk extension");
+        if (array->is(Kind::Element) && !builder_.options.has_extensions())
+            fail(bracket, "arrays of arrays are a gawk extension");
         std::vector<Expression*> operands = expression_list(TokenKind::RightBracket, "']'");
         if (operands.empty()) fail(bracket, "expected a subscript between the brackets");
         operands.insert(operands.begin(), array);
@@ -282,14 +294,16 @@ Expression* Parser::subscripted(Expression* array) {
 Expression* Parser::call() {
     const Builtin* builtin = builtin_named(token_);
     const Token name = advance();
-    if (builtin != nullptr && builtin->name == "length" && !at(TokenKind::LeftParenthesis)) return builder_.builtin_call(*builtin, name.position, {});
+    if (builtin != nullptr && builtin->name == "length" && !at(TokenKind::LeftParenthesis))
+        return builder_.builtin_call(*builtin, name.position, {});
     if (!at(TokenKind::LeftParenthesis)) fail_expecting(concat("'(' after ", name.text));
     if (builtin == nullptr && find_parameter(name.text) != ast::kNone && builder_.options.posix) {
         fail(name.position, concat(in_quotes(name.text), " is a parameter, not a function"));
     }
     std::vector<Expression*> arguments = expression_list(TokenKind::RightParenthesis, "',' or ')'");
     if (builtin != nullptr) return builder_.builtin_call(*builtin, name.position, std::move(arguments));
-    Expression* result = with_symbol(builder_.function(qualify(name), name.position), builder_.expression(Kind::Call, name.position, arguments));
+    Expression* result = with_symbol(builder_.function(qualify(name), name.position),
+                                     builder_.expression(Kind::Call, name.position, arguments));
     builder_.calls.push_back(result);
     return result;
 }
@@ -299,7 +313,8 @@ Expression* Parser::after_at_sign() {
     if (at(TokenKind::Slash) || at(TokenKind::DivideAssign)) return regex(Kind::TypedRegex);
     if (at(TokenKind::String)) {
         const uint32_t column = builder_.column(primary()->text);
-        return builder_.expression(Kind::Field, start, {with_symbol(column, builder_.expression(Kind::ColumnNumber, start))});
+        return builder_.expression(Kind::Field, start,
+                                   {with_symbol(column, builder_.expression(Kind::ColumnNumber, start))});
     }
     if (!at(TokenKind::CalledName)) fail_expecting("a call, a regex or a column's name after '@'");
     Expression* name = variable();

@@ -80,8 +80,11 @@ Statement* Parser::simple_statement() {
 
 Statement* Parser::print_statement() {
     const Token keyword = advance();
-    Statement* result = builder_.statement(keyword.kind == TokenKind::Print ? StatementKind::Print : StatementKind::Printf, keyword.position);
-    const auto at_redirection = [&] { return at(TokenKind::Greater) || at(TokenKind::Append) || at(TokenKind::Pipe) || at(TokenKind::PipeBoth); };
+    Statement* result = builder_.statement(
+        keyword.kind == TokenKind::Print ? StatementKind::Print : StatementKind::Printf, keyword.position);
+    const auto at_redirection = [&] {
+        return at(TokenKind::Greater) || at(TokenKind::Append) || at(TokenKind::Pipe) || at(TokenKind::PipeBoth);
+    };
     print_start_ = token_.position.character;
     std::vector<Expression*> arguments;
     for (bool has_more = !at_statement_end() && !at_redirection() && !at(TokenKind::RightParenthesis); has_more;) {
@@ -89,7 +92,8 @@ Statement* Parser::print_statement() {
         has_more = accept(TokenKind::Comma);
         if (has_more) skip_newlines();
     }
-    result->arguments = !arguments.empty() && arguments[0]->is(Kind::List) ? arguments[0]->operands : builder_.copy<Expression*>(arguments);
+    result->arguments = !arguments.empty() && arguments[0]->is(Kind::List) ? arguments[0]->operands
+                                                                           : builder_.copy<Expression*>(arguments);
     if (at_redirection()) {
         const TokenKind symbol = advance().kind;
         result->redirection = symbol == TokenKind::Greater  ? Redirection::Write
@@ -119,10 +123,12 @@ Statement* Parser::jump_statement(StatementKind kind) {
     if (kind == StatementKind::Continue && open_loops_ == 0) needs = "a loop";
     if (kind == StatementKind::Return && !in_function) needs = "a function";
     if (kind == StatementKind::Next && !in_function && unit_ != kMainUnit) needs = "a main rule";
-    if (kind == StatementKind::NextFile && !in_function && unit_ != kMainUnit && unit_ != kBeginFileUnit) needs = "a main rule or BEGINFILE";
+    if (kind == StatementKind::NextFile && !in_function && unit_ != kMainUnit && unit_ != kBeginFileUnit)
+        needs = "a main rule or BEGINFILE";
     if (needs != nullptr) fail(keyword.position, concat(keyword.text, " can be used only in ", needs));
     Statement* result = builder_.statement(kind, keyword.position);
-    if ((kind == StatementKind::Exit || kind == StatementKind::Return) && !at_statement_end()) result->expression = expression();
+    if ((kind == StatementKind::Exit || kind == StatementKind::Return) && !at_statement_end())
+        result->expression = expression();
     return result;
 }
 
@@ -131,7 +137,8 @@ Statement* Parser::if_statement() {
     Expression* test = condition();
     std::array<Statement*, 2> branches{body()};
     if (accept(TokenKind::Else)) branches[1] = body();
-    Statement* result = builder_.statement(StatementKind::If, start, std::span(branches).first(branches[1] != nullptr ? 2 : 1));
+    Statement* result =
+        builder_.statement(StatementKind::If, start, std::span(branches).first(branches[1] != nullptr ? 2 : 1));
     result->expression = test;
     return result;
 }
@@ -139,7 +146,8 @@ Statement* Parser::if_statement() {
 Statement* Parser::while_statement() {
     const Position start = advance().position;
     Expression* test = condition();
-    Statement* result = builder_.statement(StatementKind::Loop, start, std::array{loop_body(), builder_.statement(StatementKind::Block, start)});
+    Statement* result = builder_.statement(StatementKind::Loop, start,
+                                           std::array{loop_body(), builder_.statement(StatementKind::Block, start)});
     result->expression = test;
     return result;
 }
@@ -155,12 +163,15 @@ Statement* Parser::do_statement() {
 
 Statement* Parser::for_statement() {
     const Position start = advance().position;
-    const auto clause = [&](TokenKind closer) { return at(closer) ? builder_.statement(StatementKind::Block, start) : simple_statement(); };
+    const auto clause = [&](TokenKind closer) {
+        return at(closer) ? builder_.statement(StatementKind::Block, start) : simple_statement();
+    };
     expect(TokenKind::LeftParenthesis, "'('");
     Statement* first = clause(TokenKind::Semicolon);
     Expression* head = first->is(StatementKind::Evaluate) ? first->expression : nullptr;
     if (head != nullptr && head->is(Kind::In) && head->operands.size() == 2 && accept(TokenKind::RightParenthesis)) {
-        if (!(*head)[1].is(Kind::Variable) && !(*head)[1].is(Kind::Special)) fail((*head)[1].position, "expected a variable");
+        if (!(*head)[1].is(Kind::Variable) && !(*head)[1].is(Kind::Special))
+            fail((*head)[1].position, "expected a variable");
         Statement* result = builder_.statement(StatementKind::ForIn, start, std::array{loop_body()});
         result->arguments = builder_.copy<Expression*>(std::array{head->operands[1], head->operands[0]});
         return result;
@@ -196,16 +207,19 @@ Statement* Parser::switch_statement() {
 Statement* Parser::switch_case(std::span<Statement* const> earlier) {
     const Token keyword = advance();
     Expression* label = keyword.kind == TokenKind::Case ? unary() : nullptr;
-    if (label != nullptr && label->kind > Kind::TypedRegex) fail(label->position, "expected a number, a string or a regex");
+    if (label != nullptr && label->kind > Kind::TypedRegex)
+        fail(label->position, "expected a number, a string or a regex");
     for (const Statement* other : earlier) {
-        if (label == nullptr || other->expression == nullptr ? label == other->expression : ast::is_same(*label, *other->expression)) {
+        if (label == nullptr || other->expression == nullptr ? label == other->expression
+                                                             : ast::is_same(*label, *other->expression)) {
             fail(keyword.position, "the switch already has this case");
         }
     }
     expect(TokenKind::Colon, "':'");
     skip_newlines();
     std::vector<Statement*> statements;
-    while (!at(TokenKind::Case) && !at(TokenKind::Default) && !at(TokenKind::RightBrace) && !at(TokenKind::End)) statements.push_back(statement());
+    while (!at(TokenKind::Case) && !at(TokenKind::Default) && !at(TokenKind::RightBrace) && !at(TokenKind::End))
+        statements.push_back(statement());
     Statement* result = builder_.statement(StatementKind::Case, keyword.position, statements);
     result->expression = label;
     return result;

@@ -7,14 +7,10 @@ namespace {
 
 constexpr size_t kDeepestNesting = 20'000;
 
-bool is_reserved(std::string_view word) {
-    const Builtin* builtin = find_builtin(word);
-    return is_keyword(word) || (builtin != nullptr && !builtin->has(Builtin::kExtension));
-}
-
 bool is_built_in_variable(std::string_view name, bool with_extensions) {
     constexpr std::string_view kOrdinary[] = {"ARGV", "ENVIRON", "RSTART", "RLENGTH"};
     constexpr std::string_view kExtensions[] = {"PROCINFO", "SYMTAB", "FUNCTAB"};
+    if (!is_upper(name.front())) return false;
     return find_special(name, with_extensions) || std::ranges::count(kOrdinary, name) > 0 ||
            (with_extensions && std::ranges::count(kExtensions, name) > 0);
 }
@@ -22,11 +18,14 @@ bool is_built_in_variable(std::string_view name, bool with_extensions) {
 }  // namespace
 
 void Parser::Nesting::deepen() {
-    if (++parser_.depth_ > kDeepestNesting) parser_.fail(parser_.token_.position, concat("the program is nested more than ", kDeepestNesting, " levels deep"));
+    if (++parser_.depth_ > kDeepestNesting)
+        parser_.fail(parser_.token_.position,
+                     concat("the program is nested more than ", kDeepestNesting, " levels deep"));
 }
 
 Token Parser::advance() {
-    const Token taken = std::exchange(token_, builder_.has_error() ? Token{TokenKind::End, token_.position} : lexer_.next());
+    const Token taken =
+        std::exchange(token_, builder_.has_error() ? Token{TokenKind::End, token_.position} : lexer_.next());
     if (at(TokenKind::Invalid)) fail(token_.position, std::string(token_.text));
     return taken;
 }
@@ -68,7 +67,8 @@ std::string_view Parser::qualify(const Token& name) {
     }
     const std::string_view space = name.text.substr(0, colons);
     const std::string_view bare = name.text.substr(colons + 2);
-    if (is_reserved(space) || (is_reserved(bare) && space != "awk") || is_keyword(bare)) {
+    if (is_keyword(space) || is_reserved_word(space) || (is_reserved_word(bare) && space != "awk") ||
+        is_keyword(bare)) {
         fail(name.position, concat(in_quotes(name.text), " has a reserved word as one of its parts"));
     }
     return space == "awk" ? bare : name.text;
@@ -84,13 +84,16 @@ const Builtin* Parser::builtin_named(const Token& name) const {
     if (name.kind == TokenKind::Name && find_parameter(name.text) != ast::kNone) return nullptr;
     if (namespace_.empty()) return builtin;
     const bool is_called = name.kind == TokenKind::CalledName || peek() == TokenKind::LeftParenthesis;
-    return is_called && find_named(builder_.program.functions, concat(namespace_, "::", name.text)) == nullptr ? builtin : nullptr;
+    return is_called && find_named(builder_.program.functions, concat(namespace_, "::", name.text)) == nullptr
+               ? builtin
+               : nullptr;
 }
 
 uint32_t Parser::find_parameter(std::string_view name) const {
     if (function_ == ast::kNone) return ast::kNone;
     const ast::Function& function = builder_.program.functions[function_];
-    for (uint32_t index = function.first_parameter; index < function.first_parameter + function.parameter_count; ++index) {
+    for (uint32_t index = function.first_parameter; index < function.first_parameter + function.parameter_count;
+         ++index) {
         if (builder_.program.variables[index].name == name) return index;
     }
     return ast::kNone;
@@ -123,8 +126,10 @@ void Parser::directive() {
     if (builder_.has_error()) return;
     if (name.text != "namespace") {
         const auto origin = name.text == "load" ? ProgramPart::Origin::Library : ProgramPart::Origin::Include;
-        parse_part(builder_, {origin, std::string(builder_.string(argument.position, argument.text)->text)}, argument.position);
-    } else if (!assigned_name(concat(argument.text, '=')) || contains(argument.text, ':') || is_keyword(argument.text) ||
+        parse_part(builder_, {origin, std::string(builder_.string(argument.position, argument.text)->text)},
+                   argument.position);
+    } else if (!assigned_name(concat(argument.text, '=')) || contains(argument.text, ':') ||
+               is_keyword(argument.text) ||
                (find_builtin(argument.text) != nullptr && find_builtin(argument.text)->library.empty())) {
         fail(argument.position, "a namespace needs a name that is an identifier and not a reserved word");
     } else {
@@ -161,11 +166,12 @@ void Parser::function() {
 void Parser::parameter(std::string_view function_name) {
     const Token name = expect(TokenKind::Name, "a parameter's name");
     if (builder_.has_error()) return;
-    if (name.text == function_name || contains(name.text, ':') || is_reserved(name.text) ||
+    if (name.text == function_name || contains(name.text, ':') || is_reserved_word(name.text) ||
         is_built_in_variable(name.text, builder_.options.has_extensions())) {
         fail(name.position, concat(in_quotes(name.text), " cannot be the name of a parameter"));
     }
-    if (find_parameter(name.text) != ast::kNone) fail(name.position, concat("there are two parameters named ", in_quotes(name.text)));
+    if (find_parameter(name.text) != ast::kNone)
+        fail(name.position, concat("there are two parameters named ", in_quotes(name.text)));
     builder_.program.variables.push_back({name.text, function_, name.position});
     ++builder_.program.functions[function_].parameter_count;
 }

@@ -13,7 +13,9 @@ void parse_part(TreeBuilder& builder, const ProgramPart& part, Position where);
 
 class Parser {
 public:
-    Parser(TreeBuilder& builder, const SourceText& source) : builder_(builder), lexer_(source, builder.options) { advance(); }
+    Parser(TreeBuilder& builder, const SourceText& source) : builder_(builder), lexer_(source, builder.options) {
+        advance();
+    }
 
     void program();
 
@@ -23,7 +25,20 @@ private:
     using Kind = Expression::Kind;
     using StatementKind = Statement::Kind;
 
-    enum class Level : uint8_t { Conditional, Or, And, In, Match, Compare, Pipe, Concatenate, Add, Multiply, Unary, Power };
+    enum class Level : uint8_t {
+        Conditional,
+        Or,
+        And,
+        In,
+        Match,
+        Compare,
+        Pipe,
+        Concatenate,
+        Add,
+        Multiply,
+        Unary,
+        Power
+    };
 
     // Counts towards the limit on nesting while it lives.
     class Nesting {

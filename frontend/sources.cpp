@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "runtime/support/file.h"
 #include "runtime/support/strings.h"
 #include "runtime/text/encoding.h"
 
@@ -22,7 +23,7 @@ void normalize(std::string& text) {
 }
 
 bool is_file(const std::string& path) {
-    struct stat status {};
+    struct stat status{};
     return stat(path.c_str(), &status) == 0 && !S_ISDIR(status.st_mode);
 }
 
@@ -41,6 +42,10 @@ std::vector<SourceName> Sources::names() const {
     names.reserve(sources_.size());
     for (const SourceText& source : sources_) names.push_back({source.name, source.first_line});
     return names;
+}
+
+bool Sources::has_file(const std::string& path) const {
+    return std::ranges::any_of(sources_, [&](const SourceText& source) { return is_same_file(source.name, path); });
 }
 
 const SourceText& Sources::containing(uint32_t line) const {
@@ -77,12 +82,15 @@ std::string Sources::render(const Diagnostic& diagnostic) const {
 std::optional<std::string> find_program_file(const std::string& name) {
     if (name == "-") return name;
     const char* variable = std::getenv("AWKPATH");
-    const std::string_view path = contains(name, '/') ? "." : variable != nullptr && *variable != 0 ? variable : ".:/usr/share/awk";
+    const std::string_view path = contains(name, '/')                     ? "."
+                                  : variable != nullptr && *variable != 0 ? variable
+                                                                          : ".:/usr/share/awk";
     for (const std::string_view suffix : {"", ".awk"}) {
         for (size_t start = 0; start <= path.size();) {
             const std::string_view folder = path.substr(start, path.find(':', start) - start);
             start += folder.size() + 1;
-            std::string candidate = folder.empty() || folder == "." ? concat(name, suffix) : concat(folder, '/', name, suffix);
+            std::string candidate =
+                folder.empty() || folder == "." ? concat(name, suffix) : concat(folder, '/', name, suffix);
             if (is_file(candidate)) return candidate;
         }
     }

@@ -35,6 +35,7 @@ public:
 
     const std::deque<SourceText>& all() const { return sources_; }
     std::vector<SourceName> names() const;
+    bool has_file(const std::string& path) const;
     uint32_t line_count() const { return next_line_ - 1; }
 
     // "file:line"

@@ -13,7 +13,8 @@ using Kind = Expression::Kind;
 uint8_t own_effects(const Expression& expression) {
     switch (expression.kind) {
     case Kind::Assign:
-    case Kind::PostIncrement: return expression[0].is(Kind::Variable) ? Expression::kAssignsVariables : Expression::kChangesAnything;
+    case Kind::PostIncrement:
+        return expression[0].is(Kind::Variable) ? Expression::kAssignsVariables : Expression::kChangesAnything;
     case Kind::Call:
     case Kind::IndirectCall:
     case Kind::GetlineMain:
@@ -44,7 +45,8 @@ TreeBuilder::TreeBuilder(const RunOptions& run_options, Encoding text_encoding)
       regex_environment_(make_regex_environment(*this, options, encoding_, load_oniguruma_dynamically)) {}
 
 void TreeBuilder::warn(Position position, std::string message) {
-    if (!has_error() && warnings_given_.insert(message).second) result.diagnostics.push_back({position, std::move(message), false});
+    if (!has_error() && warnings_given_.insert(message).second)
+        result.diagnostics.push_back({position, std::move(message), false});
 }
 
 void TreeBuilder::error(Position position, std::string message) {
@@ -64,7 +66,8 @@ Expression* TreeBuilder::expression(Kind kind, Position position, std::span<Expr
     return node;
 }
 
-ast::Statement* TreeBuilder::statement(ast::Statement::Kind kind, Position position, std::span<ast::Statement* const> children) {
+ast::Statement* TreeBuilder::statement(ast::Statement::Kind kind, Position position,
+                                       std::span<ast::Statement* const> children) {
     return new (program.arena->allocate(sizeof(ast::Statement), alignof(ast::Statement)))
         ast::Statement{.kind = kind, .position = position, .children = copy(children)};
 }
@@ -103,7 +106,8 @@ Expression* TreeBuilder::regex(Kind kind, Position position, std::string_view ty
     Expression* node = expression(kind, position);
     node->text = contains(typed, '\n') ? copy_text(without_continued_lines(typed)) : typed;
     // Plain words are valid, and common enough to be worth not parsing twice.
-    if (typed.find_first_of("\\[({") != std::string_view::npos || options.perl_regex) report(position, check_regex(node->text, regex_environment_));
+    if (typed.find_first_of("\\[({") != std::string_view::npos || options.perl_regex)
+        report(position, check_regex(node->text, regex_environment_));
     if (contains(typed, '\\')) program.escaped_constants.push_back({node, typed});
     return node;
 }
@@ -111,7 +115,8 @@ Expression* TreeBuilder::regex(Kind kind, Position position, std::string_view ty
 void TreeBuilder::check_arguments(const Builtin& builtin, Position position, std::span<Expression* const> arguments) {
     const size_t most = !options.has_extensions() && builtin.name == "match" ? 2 : builtin.most_arguments();
     if (arguments.size() < builtin.least_arguments() || arguments.size() > most) {
-        error(position, concat(builtin.name, " cannot be called with ", arguments.size(), arguments.size() == 1 ? " argument" : " arguments"));
+        error(position, concat(builtin.name, " cannot be called with ", arguments.size(),
+                               arguments.size() == 1 ? " argument" : " arguments"));
         return;
     }
     for (size_t index = 0; index < arguments.size(); ++index) {
@@ -123,7 +128,8 @@ void TreeBuilder::check_arguments(const Builtin& builtin, Position position, std
         if (mode == 'l' && !argument.is_assignable() && !argument.is(Kind::String) && !argument.is(Kind::Number)) {
             error(argument.position, concat("expected a variable, field or element for ", builtin.name, " to change"));
         }
-        if (builtin.name == "index" && index == 1 && argument.is(Kind::Regex)) error(argument.position, "index takes a string here, not a regex");
+        if (builtin.name == "index" && index == 1 && argument.is(Kind::Regex))
+            error(argument.position, "index takes a string here, not a regex");
     }
 }
 
@@ -183,7 +189,8 @@ void TreeBuilder::finish() {
             call->kind = Kind::BuiltinCall;
             call->symbol = static_cast<uint32_t>(builtin - builtins().data());
         } else if (callee.body != nullptr && call->operands.size() > callee.parameter_count) {
-            warn(call->position, concat("function ", in_quotes(callee.name), " is called with more arguments than it declares"));
+            warn(call->position,
+                 concat("function ", in_quotes(callee.name), " is called with more arguments than it declares"));
         }
     }
 }

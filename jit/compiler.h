@@ -20,7 +20,8 @@ public:
     // Each of these sets `error` if it fails.
     virtual void prepare(const CodeOptions& options, Target target, std::string& error) = 0;
     // The entries stay valid for as long as the compiler lives.
-    virtual std::vector<UnitEntry> compile(const ir::Module& module, std::span<const uint32_t> units, std::string& error) = 0;
+    virtual std::vector<UnitEntry> compile(const ir::Module& module, std::span<const uint32_t> units,
+                                           std::string& error) = 0;
 
     virtual std::string emit(const ir::Module& module, Format format) = 0;
 };

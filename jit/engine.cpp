@@ -29,7 +29,12 @@ bool has_room_for_compiler() {
 }  // namespace
 
 Engine::Engine(const ir::Module& module, EngineOptions options, size_t jobs)
-    : module_(module), options_(std::move(options)), jobs_(jobs), interpreter_(module, *this), steps_(module.units.size()), is_requested_(module.units.size()) {}
+    : module_(module),
+      options_(std::move(options)),
+      jobs_(jobs),
+      interpreter_(module, *this),
+      steps_(module.units.size()),
+      is_requested_(module.units.size()) {}
 
 Engine::~Engine() {
     const std::lock_guard lock(mutex_);
@@ -47,9 +52,7 @@ std::optional<std::string> Engine::prepare() {
     if (options_.mode != Mode::Jit) return std::nullopt;
     std::vector<uint32_t> units;
     for (uint32_t unit = 0; unit < module_.units.size(); ++unit) {
-        const bool is_empty = unit != kBeginUnit && unit < kFixedUnitCount &&
-                              (unit == kMainUnit ? !module_.image.reads_input : module_.units[unit].instructions.size() <= 2);
-        if (!is_empty) units.push_back(unit);
+        if (unit == kBeginUnit || !module_.is_idle(unit)) units.push_back(unit);
     }
     return compile(std::move(units));
 }
@@ -75,7 +78,8 @@ std::vector<uint32_t> Engine::with_callees(uint32_t unit, bool even_unused) cons
         for (const ir::Instruction& instruction : module_.units[units[next]].instructions) {
             if (instruction.op != ir::Op::Call || std::ranges::count(units, instruction.target) > 0) continue;
             const size_t added = module_.units[instruction.target].instructions.size();
-            const bool is_used = even_unused || interpreter_.has_run(instruction.target) || interpreter_.is_compiled(instruction.target);
+            const bool is_used =
+                even_unused || interpreter_.has_run(instruction.target) || interpreter_.is_compiled(instruction.target);
             if (!is_used || size + added > kMostInstructionsPerBatch) continue;
             size += added;
             units.push_back(instruction.target);
@@ -111,14 +115,16 @@ void Engine::request(uint32_t unit) {
 }
 
 bool Engine::competes_for_cpu(uint32_t unit) const {
-    const bool runs_on_workers = module_.image.worker_unit != kNoUnit && (unit == kMainUnit || module_.units[unit].name.ends_with(".worker"));
+    const bool runs_on_workers =
+        module_.image.worker_unit != kNoUnit && (unit == kMainUnit || module_.units[unit].name.ends_with(".worker"));
     const size_t cpus = usable_cpu_count();
     return (runs_on_workers ? (jobs_ != 0 ? jobs_ : cpus) : 1) >= cpus;
 }
 
 void Engine::expect_input(uint64_t bytes) {
     if (options_.mode != Mode::Auto || !module_.image.reads_input || bytes < kLargeInputBytes) return;
-    const uint32_t unit = module_.image.worker_unit != kNoUnit && usable_cpu_count() > 1 ? module_.image.worker_unit : kMainUnit;
+    const uint32_t unit =
+        module_.image.worker_unit != kNoUnit && usable_cpu_count() > 1 ? module_.image.worker_unit : kMainUnit;
     if (competes_for_cpu(unit) && bytes < kLargeInputBytes * kCautionWhenBusy) return;
     const std::lock_guard lock(mutex_);
     request(unit);

@@ -76,12 +76,14 @@ const Step* Interpreter::translate(Routine& routine) {
         } else {
             std::ranges::transform(operands, step.operands.begin(), locate);
         }
-        if (instruction.op == Op::Jump || (ir::is_runtime_op(instruction.op) && ir::signature_of(instruction.op).result == ir::Type::Condition)) {
+        if (instruction.op == Op::Jump ||
+            (ir::is_runtime_op(instruction.op) && ir::signature_of(instruction.op).result == ir::Type::Condition)) {
             step.result = static_cast<int32_t>((layout.positions[instruction.target] - steps.size()) * sizeof(Step));
         }
         if (instruction.op == Op::Jump && layout.loops[instruction.target] != ir::kNoLoop) {
             step.handler = loop_handler();
-            step.loop = {&routine, layout.loops[instruction.target], weight_of(steps.size() - layout.positions[instruction.target])};
+            step.loop = {&routine, layout.loops[instruction.target],
+                         weight_of(steps.size() - layout.positions[instruction.target])};
         }
         steps.push_back(step);
     }

@@ -48,7 +48,9 @@ public:
 
     // Calls go to `entry` from now on, and loops that are running move there.
     void install(uint32_t unit, UnitEntry entry) { routines_[unit].compiled.store(entry, std::memory_order_release); }
-    bool is_compiled(uint32_t unit) const { return routines_[unit].compiled.load(std::memory_order_relaxed) != nullptr; }
+    bool is_compiled(uint32_t unit) const {
+        return routines_[unit].compiled.load(std::memory_order_relaxed) != nullptr;
+    }
     bool has_run(uint32_t unit) const { return routines_[unit].steps.load(std::memory_order_relaxed) != nullptr; }
 
     // For the steps.

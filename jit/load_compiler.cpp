@@ -24,7 +24,9 @@ std::unique_ptr<Compiler> load_compiler(const CodeOptions& options, Compiler::Ta
     const std::string path = find_installed_file(kModule);
     void* library = path.empty() ? nullptr : dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
     if (library == nullptr) {
-        error = concat("cannot load the compiler: ", path.empty() ? concat(kModule, " is not beside the executable, nor in " JITAWK_LIBRARY_FOLDER) : dlerror());
+        error = concat(
+            "cannot load the compiler: ",
+            path.empty() ? concat(kModule, " is not beside the executable, nor in " JITAWK_LIBRARY_FOLDER) : dlerror());
         return nullptr;
     }
     const auto create = reinterpret_cast<decltype(&jitawk_create_compiler)>(dlsym(library, "jitawk_create_compiler"));

@@ -31,8 +31,10 @@ void append_to_perf_map(const llvm::object::ObjectFile& object, const llvm::Runt
     llvm::raw_fd_ostream map(descriptor, true);
     for (const auto& [symbol, size] : llvm::object::computeSymbolSizes(object)) {
         if (llvm::cantFail(symbol.getType()) != llvm::object::SymbolRef::ST_Function) continue;
-        const uint64_t address = loaded.getSectionLoadAddress(*llvm::cantFail(symbol.getSection())) + llvm::cantFail(symbol.getAddress());
-        map << llvm::utohexstr(address) << ' ' << llvm::utohexstr(size) << ' ' << llvm::cantFail(symbol.getName()) << '\n';
+        const uint64_t address =
+            loaded.getSectionLoadAddress(*llvm::cantFail(symbol.getSection())) + llvm::cantFail(symbol.getAddress());
+        map << llvm::utohexstr(address) << ' ' << llvm::utohexstr(size) << ' ' << llvm::cantFail(symbol.getName())
+            << '\n';
     }
     map.flush();
     map.clear_error();
@@ -56,7 +58,8 @@ public:
         session_.setErrorReporter([this](llvm::Error error) { reported_ = llvm::toString(std::move(error)); });
         if (!names_code) return;
         layer_.registerJITEventListener(*llvm::JITEventListener::createGDBRegistrationListener());
-        layer_.setNotifyLoaded([](auto&, const auto& object, const auto& loaded) { append_to_perf_map(object, loaded); });
+        layer_.setNotifyLoaded(
+            [](auto&, const auto& object, const auto& loaded) { append_to_perf_map(object, loaded); });
     }
     Linker(const Linker&) = delete;
     Linker& operator=(const Linker&) = delete;
@@ -103,12 +106,15 @@ public:
         }
     }
 
-    std::vector<UnitEntry> compile(const ir::Module& module, std::span<const uint32_t> units, std::string& error) override {
+    std::vector<UnitEntry> compile(const ir::Module& module, std::span<const uint32_t> units,
+                                   std::string& error) override {
         llvm::LLVMContext context;
         context.setDiscardValueNames(true);
         std::vector<std::string> names;
         for (const uint32_t unit : units) names.push_back(CodeGenerator::entry_name(module.units[unit], unit));
-        return linker_->link(generator_->machine_code(*generator_->build_units(context, module, units), llvm::CodeGenFileType::ObjectFile), names, error);
+        return linker_->link(generator_->machine_code(*generator_->build_units(context, module, units),
+                                                      llvm::CodeGenFileType::ObjectFile),
+                             names, error);
     }
 
     std::string emit(const ir::Module& module, Format format) override {

@@ -9,7 +9,7 @@ namespace {
 
 #define STEP_PARAMETERS const Step *step, uintptr_t frame, uintptr_t globals, Context &context
 // NOLINTNEXTLINE(bugprone-macro-parentheses): it is a statement.
-#define GO_TO(next)                  \
+#define GO_TO(next)                     \
     const Step* const following = next; \
     [[clang::musttail]] return following->handler(following, frame, globals, context)
 
@@ -18,7 +18,8 @@ struct Slots {
     uintptr_t globals;
 
     Value& operator[](Location location) const {
-        return *std::bit_cast<Value*>((__builtin_unpredictable(location < 0) ? globals : frame) + static_cast<uintptr_t>(int64_t{location}));
+        return *std::bit_cast<Value*>((__builtin_unpredictable(location < 0) ? globals : frame) +
+                                      static_cast<uintptr_t>(int64_t{location}));
     }
 };
 
@@ -53,10 +54,13 @@ void write(Value& slot, Native result) {
     }
 }
 
-const Step* jump_target(const Step* step) { return reinterpret_cast<const Step*>(reinterpret_cast<const char*>(step) + step->result); }
+const Step* jump_target(const Step* step) {
+    return reinterpret_cast<const Step*>(reinterpret_cast<const char*>(step) + step->result);
+}
 
 template <auto Function, typename Result, typename... Operands, size_t... Index, typename... Leading>
-[[gnu::always_inline]] inline Result apply(const Step& step, [[maybe_unused]] Slots slots, std::index_sequence<Index...>, Leading&... leading) {
+[[gnu::always_inline]] inline Result apply(const Step& step, [[maybe_unused]] Slots slots,
+                                           std::index_sequence<Index...>, Leading&... leading) {
     return Function(leading..., read<Operands>(slots[step.operands[Index]])...);
 }
 
@@ -66,7 +70,8 @@ template <auto Function, typename Result, typename... Operands>
 }
 
 template <auto Function, typename Result, typename... Operands>
-[[gnu::always_inline]] inline Result invoke(Result (*)(Context&, Operands...), const Step& step, Slots slots, Context& context) {
+[[gnu::always_inline]] inline Result invoke(Result (*)(Context&, Operands...), const Step& step, Slots slots,
+                                            Context& context) {
     return apply<Function, Result, Operands...>(step, slots, std::index_sequence_for<Operands...>(), context);
 }
 
@@ -136,17 +141,21 @@ JITAWK_STEP void repeat(STEP_PARAMETERS) {
 
 template <typename Argument>
 [[gnu::always_inline]] inline Value enter(Routine& routine, Context& context, Argument argument) {
-    if ((context.steps_until_sample -= routine.weight) < 0) [[unlikely]] take_sample(routine, context);
+    if ((context.steps_until_sample -= routine.weight) < 0) [[unlikely]]
+        take_sample(routine, context);
     const UnitEntry entry = routine.compiled.load(std::memory_order_acquire);
     const size_t size = entry != nullptr ? routine.parameter_count + 1 : routine.frame_size;
     auto* frame = static_cast<Value*>(alloca(size * sizeof(Value)));
-    for (size_t index = 0; index < size; ++index) frame[index] = index - 1 < routine.parameter_count ? argument(index - 1) : Value();
+    for (size_t index = 0; index < size; ++index)
+        frame[index] = index - 1 < routine.parameter_count ? argument(index - 1) : Value();
     if (entry != nullptr) {
         entry(&context, context.globals.slots(), frame, 0);
     } else {
         const Step* first = routine.steps.load(std::memory_order_acquire);
-        if (first == nullptr) [[unlikely]] first = routine.interpreter.translate(routine);
-        first->handler(first, reinterpret_cast<uintptr_t>(frame), reinterpret_cast<uintptr_t>(context.globals.slots()) + kGlobalBias, context);
+        if (first == nullptr) [[unlikely]]
+            first = routine.interpreter.translate(routine);
+        first->handler(first, reinterpret_cast<uintptr_t>(frame),
+                       reinterpret_cast<uintptr_t>(context.globals.slots()) + kGlobalBias, context);
     }
     return read_words(frame[0]);
 }

@@ -19,7 +19,8 @@ std::vector<bool> mark_globals(const ast::Program& program, bool is_marked) {
 
 }  // namespace
 
-Analysis analyze(const ast::Program& program, const RunOptions& options, std::optional<std::span<const std::string>> operands) {
+Analysis analyze(const ast::Program& program, const RunOptions& options,
+                 std::optional<std::span<const std::string>> operands) {
     Analysis analysis;
     const Usage& usage = analysis.usage = find_usage(program, options.has_extensions());
     analysis.shapes = find_shapes(program, usage, options);
@@ -34,7 +35,8 @@ Analysis analyze(const ast::Program& program, const RunOptions& options, std::op
 
     analysis.assignments = find_assignments(program, usage, rules);
     analysis.types = infer_types(program, usage, analysis.shapes, analysis.assignments, is_set_outside, options);
-    if (usage.reads_input && (options.jobs != 1 || !operands)) analysis.parallel = plan_parallel(program, usage, analysis.shapes);
+    if (usage.reads_input && (options.jobs != 1 || !operands))
+        analysis.parallel = plan_parallel(program, usage, analysis.shapes);
     return analysis;
 }
 

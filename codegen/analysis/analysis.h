@@ -16,6 +16,7 @@ struct Analysis {
 };
 
 // `operands` is empty for a native binary, whose command line is not known yet and may set any global.
-Analysis analyze(const ast::Program& program, const RunOptions& options, std::optional<std::span<const std::string>> operands);
+Analysis analyze(const ast::Program& program, const RunOptions& options,
+                 std::optional<std::span<const std::string>> operands);
 
 }  // namespace jitawk

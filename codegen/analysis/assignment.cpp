@@ -39,7 +39,9 @@ private:
 
     void assign(uint32_t variable) {
         // A plain getline can open a file at any point.
-        if (variable == ast::kNone || is_assigned_[variable] || (usage_.has_plain_getline && rules_.is_set_by_operand[variable])) return;
+        if (variable == ast::kNone || is_assigned_[variable] ||
+            (usage_.has_plain_getline && rules_.is_set_by_operand[variable]))
+            return;
         is_assigned_[variable] = true;
         trail_.push_back(variable);
     }
@@ -68,7 +70,8 @@ private:
         const ast::Function& function = program_.functions[index];
         if (function.body == nullptr) return;
         const size_t mark = trail_.size();
-        for (uint32_t offset = 0; offset < usage_.functions[index].most_arguments; ++offset) assign(function.first_parameter + offset);
+        for (uint32_t offset = 0; offset < usage_.functions[index].most_arguments; ++offset)
+            assign(function.first_parameter + offset);
         result_.may_fall_off_end[index] = visit(*function.body);
         undo(mark);
     }
@@ -104,7 +107,8 @@ private:
     }
 
     void evaluate_own_expressions(const Statement& statement) {
-        if (statement.is(Statement::Kind::Delete) && statement.arguments.size() == 1 && statement.arguments[0]->is(Kind::Variable)) {
+        if (statement.is(Statement::Kind::Delete) && statement.arguments.size() == 1 &&
+            statement.arguments[0]->is(Kind::Variable)) {
             if (rules_.is_per_record) assign(*statement.arguments[0]);
             return;
         }
@@ -141,7 +145,8 @@ private:
 
     // Within an expression only &&, || and ?: are relied on to fix the order.
     void read(const Expression& expression) {
-        if (expression.is(Kind::Variable) && !is_assigned_[expression.symbol]) result_.may_precede_assignment[expression.id] = true;
+        if (expression.is(Kind::Variable) && !is_assigned_[expression.symbol])
+            result_.may_precede_assignment[expression.id] = true;
         may_exit_ |= may_exit(expression);
         if (expression.is(Kind::And) || expression.is(Kind::Or) || expression.is(Kind::Conditional)) {
             const size_t mark = trail_.size();

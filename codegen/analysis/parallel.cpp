@@ -30,7 +30,9 @@ public:
             visit(*body);
         }
         if (!plan_.obstacle) classify_variables();
-        std::erase_if(plan_.updates, [&](const auto& entry) { return plan_.sharing[variable_of(*entry.second.target)] != Sharing::Logged; });
+        std::erase_if(plan_.updates, [&](const auto& entry) {
+            return plan_.sharing[variable_of(*entry.second.target)] != Sharing::Logged;
+        });
         return std::move(plan_);
     }
 
@@ -57,6 +59,7 @@ private:
         if (statement.is(If)) set_aside_rare_branches(statement);
         if (statement.is(ForIn) || statement.is(Delete)) note_write(*statement.arguments[0]);
         if (statement.is(ForIn) && usage_.has_procinfo) refuse(line, "the order of this loop may depend on PROCINFO");
+        if (statement.is(Evaluate) && statement.expression->is(Kind::Element)) note_write(*statement.expression);
         if ((statement.is(Print) || statement.is(Printf)) && statement.expression != nullptr) {
             plan_.redirects_output = true;
             if (statement.redirection == Redirection::Coprocess) refuse(line, "it writes to a coprocess");
@@ -78,20 +81,19 @@ private:
         if (!update || !program_.variables[variable_of(*update->target)].is_global()) return;
         plan_.updates.emplace(&statement, *update);
         Access& access = accesses_[variable_of(*update->target)];
-        if (update->operands.empty()) access.write_line = statement.position.line;
-        // An `if` accounts for the mention in its condition; the assignment within is visited next.
-        const Expression& whole = *statement.expression;
-        const bool repeats_target = whole.is(Kind::Assign) && whole.operation == ast::Operator::None && update->effect != Effect::Assign;
-        access.mentions_in_updates += repeats_target ? 2 : 1;
+        access.mentions_in_updates += update->mentions;
     }
 
     void note(const Expression& expression) {
         const uint32_t line = expression.position.line;
         if (const Expression* target = expression.target()) note_write(*target);
-        if (shapes_.is_flexible(expression)) refuse(line, "it uses an array of arrays, or a variable whose kind is known only at run time");
+        if (shapes_.is_flexible(expression))
+            refuse(line, "it uses an array of arrays, or a variable whose kind is known only at run time");
         switch (expression.kind) {
         case Kind::Variable: accesses_[expression.symbol].mentions.push_back(&expression); break;
-        case Kind::Special: plan_.counts_records |= expression.is_special(Special::NR) || expression.is_special(Special::FNR); break;
+        case Kind::Special:
+            plan_.counts_records |= expression.is_special(Special::NR) || expression.is_special(Special::FNR);
+            break;
         case Kind::Range: refuse(line, "a range pattern depends on earlier records"); break;
         case Kind::GetlineMain:
         case Kind::GetlineFrom: refuse(line, "getline reads in order"); break;
@@ -109,7 +111,8 @@ private:
 
     void note_builtin(const Expression& call) {
         const Builtin& builtin = call.builtin();
-        if (!builtin.has(Builtin::kPure)) refuse(call.position.line, concat(builtin.name, "() must be called in order"));
+        if (!builtin.has(Builtin::kPure))
+            refuse(call.position.line, concat(builtin.name, "() must be called in order"));
         for (size_t index = 0; index < call.operands.size(); ++index) {
             if (builtin.mode(index) == 'o') note_write(call[index]);
         }
@@ -124,7 +127,8 @@ private:
     void note_write(const Expression& target) {
         if (target.is(Kind::Element)) return note_write(target[0]);
         if (target.is(Kind::Variable)) accesses_[target.symbol].write_line = target.position.line;
-        if (target.is(Kind::Special) && !target.is_special(Special::NF)) refuse(target.position.line, concat("it assigns to ", kSpecials[target.symbol].name));
+        if (target.is(Kind::Special) && !target.is_special(Special::NF))
+            refuse(target.position.line, concat("it assigns to ", kSpecials[target.symbol].name));
     }
 
     void find_carried_reads() {
@@ -136,7 +140,8 @@ private:
             });
         });
         for (Access& access : accesses_) {
-            const auto carried = std::ranges::find_if(access.mentions, [&](const Expression* mention) { return is_carried[mention->id]; });
+            const auto carried = std::ranges::find_if(
+                access.mentions, [&](const Expression* mention) { return is_carried[mention->id]; });
             if (carried != access.mentions.end()) access.carried_line = (*carried)->position.line;
         }
     }
@@ -145,12 +150,14 @@ private:
         const Access& access = accesses_[variable];
         const bool is_array = shapes_.of[variable] == Shape::Array;
         if (access.write_line == 0) return Sharing::ReadOnly;
-        if (access.carried_line == 0 && !access.is_carried_anywhere && !shapes_.is_built_in_array[variable]) return Sharing::Private;
+        if (access.carried_line == 0 && !access.is_carried_anywhere && !shapes_.is_built_in_array[variable])
+            return Sharing::Private;
         if (access.mentions.size() == access.mentions_in_updates) return Sharing::Logged;
         if (access.carried_line == 0 && !is_array) return Sharing::PrivateAndLogged;
         const std::string name = in_quotes(program_.variables[variable].name);
         refuse(access.carried_line != 0 ? access.carried_line : access.write_line,
-               name + (access.carried_line != 0 ? " is read here, and an earlier record may have changed it" : " is filled here, and read after the record"));
+               name + (access.carried_line != 0 ? " is read here, and an earlier record may have changed it"
+                                                : " is filled here, and read after the record"));
         return Sharing::ReadOnly;
     }
 
@@ -158,14 +165,19 @@ private:
         find_carried_reads();
         for (uint32_t variable = 0; variable < accesses_.size(); ++variable) {
             if (!program_.variables[variable].is_global()) continue;
-            if (shapes_.of[variable] == Shape::Flexible && accesses_[variable].write_line != 0) refuse(accesses_[variable].write_line, "it changes a variable that is seen by name");
+            if (shapes_.of[variable] == Shape::Flexible && accesses_[variable].write_line != 0)
+                refuse(accesses_[variable].write_line, "it changes a variable that is seen by name");
             plan_.sharing[variable] = classify(variable);
-            if (plan_.sharing[variable] == Sharing::ReadOnly && !accesses_[variable].mentions.empty()) plan_.is_shared_class[shapes_.class_of[variable]] = true;
+            if (plan_.sharing[variable] == Sharing::ReadOnly && !accesses_[variable].mentions.empty())
+                plan_.is_shared_class[shapes_.class_of[variable]] = true;
         }
         for (uint32_t variable = 0; variable < accesses_.size(); ++variable) {
-            const bool is_array_parameter = !program_.variables[variable].is_global() && shapes_.of[variable] == Shape::Array;
-            if (is_array_parameter && accesses_[variable].write_line != 0 && plan_.is_shared_class[shapes_.class_of[variable]]) {
-                refuse(accesses_[variable].write_line, concat(in_quotes(program_.variables[variable].name), " may be an array that all records share"));
+            const bool is_array_parameter =
+                !program_.variables[variable].is_global() && shapes_.of[variable] == Shape::Array;
+            if (is_array_parameter && accesses_[variable].write_line != 0 &&
+                plan_.is_shared_class[shapes_.class_of[variable]]) {
+                refuse(accesses_[variable].write_line,
+                       concat(in_quotes(program_.variables[variable].name), " may be an array that all records share"));
             }
         }
     }
@@ -180,6 +192,8 @@ private:
 
 }  // namespace
 
-ParallelPlan plan_parallel(const ast::Program& program, const Usage& usage, const Shapes& shapes) { return Planner(program, usage, shapes).run(); }
+ParallelPlan plan_parallel(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
+    return Planner(program, usage, shapes).run();
+}
 
 }  // namespace jitawk

@@ -21,11 +21,12 @@ namespace jitawk {
 struct Update {
     const ast::Expression* target;
     Effect effect;
-    // Several are concatenated. None: `step` is added, or with no step the element is only created.
+    // Several are concatenated. None: the operand is `step`.
     std::span<ast::Expression* const> operands;
     double step = 0;
     // In `if (NR == 1 || x > top) top = x`, the first condition, which makes it a plain assignment.
     const ast::Expression* override = nullptr;
+    size_t mentions = 1;  // Of the target, in the statement's own expression.
 };
 
 enum class Sharing : uint8_t { ReadOnly, Private, PrivateAndLogged, Logged };

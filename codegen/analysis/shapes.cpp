@@ -34,9 +34,10 @@ public:
         for (uint32_t index = 0; index < parents_.size(); ++index) {
             shapes_.class_of.push_back(root(index));
             shapes_.is_nested.push_back(is_nested(index));
-            shapes_.of.push_back(shapes_.is_built_in_array[index] || (!is_flexible(index) && has(index, kArray)) ? Shape::Array
-                                 : is_flexible(index)                                                           ? Shape::Flexible
-                                                                                                                : Shape::Scalar);
+            shapes_.of.push_back(shapes_.is_built_in_array[index] || (!is_flexible(index) && has(index, kArray))
+                                     ? Shape::Array
+                                 : is_flexible(index) ? Shape::Flexible
+                                                      : Shape::Scalar);
         }
         return std::move(shapes_);
     }
@@ -49,7 +50,8 @@ private:
 
     bool is_seen_at_run_time(const ast::Variable& variable) const {
         if (!variable.is_global()) return usage_.functions[variable.function].is_called_by_name;
-        return usage_.has_symbol_table || (usage_.has_indirect_calls && (variable.name == "RSTART" || variable.name == "RLENGTH"));
+        return usage_.has_symbol_table ||
+               (usage_.has_indirect_calls && (variable.name == "RSTART" || variable.name == "RLENGTH"));
     }
 
     void mark_built_in_array(std::string_view name, unsigned use) {
@@ -69,13 +71,18 @@ private:
     }
     void mark(uint32_t variable, unsigned use) { uses_[root(variable)] |= use; }
     bool has(uint32_t variable, Use use) { return (uses_[root(variable)] & use) != 0; }
-    bool is_flexible(uint32_t variable) { return has(variable, kInspected) || (has(variable, kScalar) && has(variable, kArray)); }
+    bool is_flexible(uint32_t variable) {
+        return has(variable, kInspected) || (has(variable, kScalar) && has(variable, kArray));
+    }
     bool is_nested(uint32_t variable) { return has(variable, kNested) || is_flexible(variable); }
 
     void visit(const Statement& statement) {
         if (statement.expression != nullptr) visit(*statement.expression, kScalar);
-        const size_t array_position = statement.is(Statement::Kind::Delete) ? 0 : statement.is(Statement::Kind::ForIn) ? 1 : ast::kNone;
-        for (size_t index = 0; index < statement.arguments.size(); ++index) visit(*statement.arguments[index], index == array_position ? kArray : kScalar);
+        const size_t array_position = statement.is(Statement::Kind::Delete)  ? 0
+                                      : statement.is(Statement::Kind::ForIn) ? 1
+                                                                             : ast::kNone;
+        for (size_t index = 0; index < statement.arguments.size(); ++index)
+            visit(*statement.arguments[index], index == array_position ? kArray : kScalar);
     }
 
     void visit(const Expression& expression, unsigned use) {
@@ -88,7 +95,8 @@ private:
         for (size_t index = 0; index < expression.operands.size(); ++index) {
             unsigned operand_use = kScalar;
             if (index == 0 && expression.is(Kind::In)) operand_use = kArray;
-            if (index == 0 && expression.is(Kind::Element)) operand_use = (use & (kArray | kInspected)) != 0 ? kArray | kNested : kArray;
+            if (index == 0 && expression.is(Kind::Element))
+                operand_use = (use & (kArray | kInspected)) != 0 ? kArray | kNested : kArray;
             if (index > 0 && expression.is(Kind::IndirectCall)) operand_use = kInspected;
             visit(expression[index], operand_use);
         }
@@ -115,7 +123,10 @@ private:
         for (size_t index = 0; index < call.operands.size(); ++index) {
             const char mode = builtin.mode(index);
             const unsigned any_use = builtin.name == "length" ? kNeutral : kInspected;
-            visit(call[index], mode == 'x' ? any_use : mode == 'n' ? kArray | kNested : contains("ao", mode) ? kArray : kScalar);
+            visit(call[index], mode == 'x'            ? any_use
+                               : mode == 'n'          ? kArray | kNested
+                               : contains("ao", mode) ? kArray
+                                                      : kScalar);
         }
         if (builtin.name == "match") {
             for (const std::string_view name : {"RSTART", "RLENGTH"}) mark(program_.find_global(name), kScalar);
@@ -132,12 +143,13 @@ private:
     // An element and the parameter that it is passed to are flexible together.
     bool settle_element_arguments() {
         return std::erase_if(element_arguments_, [&](ElementArgument argument) {
-            const bool is_variable = argument.array->is(Kind::Variable);
-            if (is_variable && !is_nested(argument.array->symbol) && !is_flexible(argument.parameter)) return false;
-            if (is_variable) mark(argument.array->symbol, kNested);
-            mark(argument.parameter, kInspected);
-            return true;
-        }) > 0;
+                   const bool is_variable = argument.array->is(Kind::Variable);
+                   if (is_variable && !is_nested(argument.array->symbol) && !is_flexible(argument.parameter))
+                       return false;
+                   if (is_variable) mark(argument.array->symbol, kNested);
+                   mark(argument.parameter, kInspected);
+                   return true;
+               }) > 0;
     }
 
     const ast::Program& program_;
@@ -150,6 +162,8 @@ private:
 
 }  // namespace
 
-Shapes find_shapes(const ast::Program& program, const Usage& usage, const RunOptions& options) { return ShapeFinder(program, usage).run(options); }
+Shapes find_shapes(const ast::Program& program, const Usage& usage, const RunOptions& options) {
+    return ShapeFinder(program, usage).run(options);
+}
 
 }  // namespace jitawk

@@ -23,7 +23,8 @@ struct Shapes {
         return expression.is(ast::Expression::Kind::Variable) && of[expression.symbol] == Shape::Flexible;
     }
     bool has_flexible_elements(const ast::Expression& array) const {
-        return !array.is(ast::Expression::Kind::Variable) || of[array.symbol] != Shape::Array || is_nested[class_of[array.symbol]];
+        return !array.is(ast::Expression::Kind::Variable) || of[array.symbol] != Shape::Array ||
+               is_nested[class_of[array.symbol]];
     }
     bool is_array(const ast::Expression& expression) const {
         return expression.is(ast::Expression::Kind::Variable) && of[expression.symbol] == Shape::Array;

@@ -18,7 +18,8 @@ ValueType text_position(double low) { return integer(low, 0x1p32); }
 // Each statement is evaluated again whenever something that it read has grown.
 class Inference {
 public:
-    Inference(const ast::Program& program, const Usage& usage, const Shapes& shapes, const Assignments& assignments, const RunOptions& options)
+    Inference(const ast::Program& program, const Usage& usage, const Shapes& shapes, const Assignments& assignments,
+              const RunOptions& options)
         : program_(program), usage_(usage), shapes_(shapes), assignments_(assignments), options_(options) {
         types_.expressions.resize(program.expression_count);
         types_.variables.resize(program.variables.size());
@@ -28,11 +29,14 @@ public:
     }
 
     Types run(const std::vector<bool>& is_set_outside) {
-        ast::for_each_statement(program_, [&](const Statement& statement, uint32_t function) { add_task(statement, function); });
-        for (uint32_t index = 0; index < program_.variables.size(); ++index) start_variable(index, is_set_outside[index]);
+        ast::for_each_statement(program_,
+                                [&](const Statement& statement, uint32_t function) { add_task(statement, function); });
+        for (uint32_t index = 0; index < program_.variables.size(); ++index)
+            start_variable(index, is_set_outside[index]);
         for (uint32_t index = 0; index < program_.functions.size(); ++index) {
             if (assignments_.may_fall_off_end[index]) store_result(index, ValueType::of(kUnset));
-            if (usage_.functions[index].is_called_by_name || !options_.uses(Optimisation::Types)) store_result(index, ValueType::of(kAny));
+            if (usage_.functions[index].is_called_by_name || !options_.uses(Optimisation::Types))
+                store_result(index, ValueType::of(kAny));
         }
         for (; !pending_.empty(); pending_.pop_front()) {
             task_ = pending_.front();
@@ -60,7 +64,8 @@ private:
         pending_.push_back(static_cast<uint32_t>(tasks_.size()));
         tasks_.push_back({&statement, function});
         ast::for_each_own_expression(statement, [&](const Expression& expression) {
-            if (assignments_.may_precede_assignment[expression.id]) types_.variables[expression.symbol].may_be_read_unset = true;
+            if (assignments_.may_precede_assignment[expression.id])
+                types_.variables[expression.symbol].may_be_read_unset = true;
         });
     }
 
@@ -78,12 +83,17 @@ private:
         }
         const FunctionUsage& function = usage_.functions[variable.function];
         const uint32_t position = index - program_.functions[variable.function].first_parameter;
-        if (position >= function.least_arguments && position < function.most_arguments) store_variable(index, ValueType::of(kUnset));
+        if (position >= function.least_arguments && position < function.most_arguments)
+            store_variable(index, ValueType::of(kUnset));
     }
 
     // Variables, array classes and function results share one numbering here.
-    uint32_t element_cell(uint32_t variable) const { return static_cast<uint32_t>(program_.variables.size()) + shapes_.class_of[variable]; }
-    uint32_t result_cell(uint32_t function) const { return static_cast<uint32_t>(2 * program_.variables.size()) + function; }
+    uint32_t element_cell(uint32_t variable) const {
+        return static_cast<uint32_t>(program_.variables.size()) + shapes_.class_of[variable];
+    }
+    uint32_t result_cell(uint32_t function) const {
+        return static_cast<uint32_t>(2 * program_.variables.size()) + function;
+    }
 
     void depend_on(uint32_t cell) {
         if (!tasks_[task_].has_run) readers_.push_back({task_, std::exchange(first_readers_[cell], readers_.size())});
@@ -94,7 +104,8 @@ private:
         const ValueType widened = widen(known, added);
         if (std::exchange(known, widened) == widened) return;
         for (uint32_t reader = first_readers_[cell]; reader != ast::kNone; reader = readers_[reader].next) {
-            if (!std::exchange(tasks_[readers_[reader].task].is_pending, true)) pending_.push_back(readers_[reader].task);
+            if (!std::exchange(tasks_[readers_[reader].task].is_pending, true))
+                pending_.push_back(readers_[reader].task);
         }
     }
 
@@ -106,10 +117,13 @@ private:
     }
 
     void store_element(const Expression& array, ValueType type) {
-        if (array.is(Kind::Variable)) grow(element_cell(array.symbol), types_.elements[shapes_.class_of[array.symbol]], type);
+        if (array.is(Kind::Variable))
+            grow(element_cell(array.symbol), types_.elements[shapes_.class_of[array.symbol]], type);
     }
 
-    void store_result(uint32_t function, ValueType type) { grow(result_cell(function), types_.results[function], type); }
+    void store_result(uint32_t function, ValueType type) {
+        grow(result_cell(function), types_.results[function], type);
+    }
 
     void store(const Expression& target, ValueType type) {
         if (target.is(Kind::Variable)) store_variable(target.symbol, type, target.position.line);
@@ -118,7 +132,8 @@ private:
 
     void evaluate(const Statement& statement) {
         for (const Expression* argument : statement.arguments) evaluate(*argument);
-        const ValueType type = statement.expression != nullptr ? evaluate(*statement.expression) : ValueType::of(kUnset);
+        const ValueType type =
+            statement.expression != nullptr ? evaluate(*statement.expression) : ValueType::of(kUnset);
         if (statement.is(Statement::Kind::Return)) store_result(tasks_[task_].function, type);
         if (statement.is(Statement::Kind::ForIn)) store(*statement.arguments[0], ValueType::of(kString));
     }
@@ -141,14 +156,16 @@ private:
         case Kind::Variable: return read_variable(expression);
         case Kind::Special: return read_special(static_cast<Special>(expression.symbol));
         case Kind::ColumnNumber: return text_position(1);
-        case Kind::Field: return ValueType::of(usage_.assigns_fields && !expression.is_record() ? kAny : kString | kInput);
+        case Kind::Field:
+            return ValueType::of(usage_.assigns_fields && !expression.is_record() ? kAny : kString | kInput);
         case Kind::Element: return read_element(expression);
         case Kind::Assign:
         case Kind::PostIncrement: return assign(expression);
         case Kind::Conditional: return join(types_.of(expression[1]), types_.of(expression[2]));
         case Kind::Negate: return ValueType::number(negate(range_of(expression[0])));
         case Kind::ToNumber: return ValueType::number(range_of(expression[0]));
-        case Kind::Arithmetic: return ValueType::number(apply(expression.operation, range_of(expression[0]), range_of(expression[1])));
+        case Kind::Arithmetic:
+            return ValueType::number(apply(expression.operation, range_of(expression[0]), range_of(expression[1])));
         case Kind::Call: return call(expression);
         case Kind::BuiltinCall: return call_builtin(expression);
         case Kind::IndirectCall: return ValueType::of(kAny);
@@ -183,14 +200,17 @@ private:
     ValueType assign(const Expression& assignment) {
         const Expression& target = assignment[0];
         if (assignment.is(Kind::PostIncrement)) {
-            store(target, ValueType::number(apply(ast::Operator::Add, range_of(target), IntegerRange::of(assignment.number))));
+            store(target,
+                  ValueType::number(apply(ast::Operator::Add, range_of(target), IntegerRange::of(assignment.number))));
             return ValueType::number(range_of(target));
         }
         ValueType type = types_.of(assignment[1]);
-        if (assignment.operation != ast::Operator::None) type = ValueType::number(apply(assignment.operation, range_of(target), type.as_number()));
+        if (assignment.operation != ast::Operator::None)
+            type = ValueType::number(apply(assignment.operation, range_of(target), type.as_number()));
         store(target, type);
         // Text is read back from the target, and a field or a built-in variable may have changed it.
-        const bool is_kept_as_is = target.is(Kind::Variable) || target.is(Kind::Element) || type.is_within(kNumber | kUnset);
+        const bool is_kept_as_is =
+            target.is(Kind::Variable) || target.is(Kind::Element) || type.is_within(kNumber | kUnset);
         return is_kept_as_is ? type : ValueType::of(kAny);
     }
 
@@ -207,17 +227,23 @@ private:
         const Builtin& builtin = call.builtin();
         const std::string_view name = builtin.name;
         for (size_t index = 0; index < call.operands.size(); ++index) {
-            if (builtin.mode(index) == 'o') store_element(call[index], ValueType::of(name.ends_with("split") ? kInput : kAny));
+            if (builtin.mode(index) == 'o')
+                store_element(call[index], ValueType::of(name.ends_with("split") ? kInput : kAny));
         }
-        if (const Expression* target = call.target()) store(*target, ValueType::of(kString | (types_.of(*target).kinds & kExotic)));
+        if (const Expression* target = call.target())
+            store(*target, ValueType::of(kString | (types_.of(*target).kinds & kExotic)));
         if (name == "asorti") store_element(call[call.operands.size() > 1 ? 1 : 0], ValueType::of(kString));
         if (name == "match") {
             store_variable(program_.find_global("RSTART"), text_position(0));
             store_variable(program_.find_global("RLENGTH"), text_position(-1));
         }
         if (name == "int") return ValueType::number(truncated_range(call[0]));
-        if (name == "length" || name == "index" || name == "match" || name == "split" || name == "sub" || name == "gsub") return text_position(0);
-        return ValueType::of(builtin.result == Builtin::Result::Number ? kNumber : builtin.result == Builtin::Result::String ? kString : kAny);
+        if (name == "length" || name == "index" || name == "match" || name == "split" || name == "sub" ||
+            name == "gsub")
+            return text_position(0);
+        return ValueType::of(builtin.result == Builtin::Result::Number   ? kNumber
+                             : builtin.result == Builtin::Result::String ? kString
+                                                                         : kAny);
     }
 
     IntegerRange truncated_range(const Expression& operand) const {

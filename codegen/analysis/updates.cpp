@@ -9,7 +9,8 @@ using ast::Statement;
 using Kind = Expression::Kind;
 
 bool is_plain_target(const Expression& target) {
-    return target.effects == 0 && (target.is(Kind::Variable) || (target.is(Kind::Element) && target[0].is(Kind::Variable)));
+    return target.effects == 0 &&
+           (target.is(Kind::Variable) || (target.is(Kind::Element) && target[0].is(Kind::Variable)));
 }
 
 Operator mirrored(Operator operation) {
@@ -23,64 +24,112 @@ Operator mirrored(Operator operation) {
 }
 
 std::optional<Effect> sum_effect(Operator operation) {
-    if (operation == Operator::Add) return Effect::Sum;
-    return operation == Operator::Subtract ? std::optional(Effect::Subtract) : std::nullopt;
+    if (operation == Operator::Add) return kSum;
+    return operation == Operator::Subtract ? std::optional(kSubtract) : std::nullopt;
+}
+
+bool is_empty_test(const Expression& test, const Expression& target) {
+    return test.operation == Operator::Equal && ast::is_same(test[0], target) && test[1].is(Kind::String) &&
+           test[1].text.empty();
+}
+
+bool is_absence_test(const Expression& test, const Expression& target) {
+    const auto are_same = [](const Expression* first, const Expression* second) {
+        return ast::is_same(*first, *second);
+    };
+    return test.is(Kind::Not) && test[0].is(Kind::In) && target.is(Kind::Element) &&
+           std::ranges::equal(test[0].operands, target.operands, are_same);
+}
+
+// The orders of the operand and the target for which a comparison of the two is true; zero for any other test.
+unsigned true_orders(const Expression& test, const Expression& target, const Expression& operand) {
+    if (!test.is(Kind::Compare)) return 0;
+    const bool is_mirrored = ast::is_same(test[0], target);
+    if (!ast::is_same(test[is_mirrored ? 0 : 1], target) || !ast::is_same(test[is_mirrored ? 1 : 0], operand)) return 0;
+    switch (is_mirrored ? mirrored(test.operation) : test.operation) {
+    case Operator::Less: return kIfLess;
+    case Operator::LessEqual: return kIfLess | kIfEqual;
+    case Operator::Greater: return kIfGreater;
+    case Operator::GreaterEqual: return kIfGreater | kIfEqual;
+    default: return 0;
+    }
+}
+
+// Makes an assignment conditional on a test like `x > top`, perhaps after `top == "" ||` or its kin.
+std::optional<Update> with_condition(Update update, const Expression& condition) {
+    const Expression& target = *update.target;
+    unsigned effect = true_orders(condition.is(Kind::Or) ? condition[1] : condition, target, *update.operands[0]);
+    if (effect == 0) return std::nullopt;
+    if (condition.is(Kind::Or)) {
+        const unsigned first = is_empty_test(condition[0], target)     ? kIfEmpty
+                               : is_absence_test(condition[0], target) ? kIfAbsent
+                                                                       : 0;
+        if (first == 0) update.override = &condition[0];
+        if (first != 0) ++update.mentions;
+        effect |= first;
+    }
+    update.effect = static_cast<Effect>(effect);
+    return update;
+}
+
+// top = x > top ? x : top
+std::optional<Update> recognize_choice(const Expression& target, const Expression& choice) {
+    const bool keeps_if_true = ast::is_same(choice[1], target);
+    if (!ast::is_same(choice[keeps_if_true ? 1 : 2], target) || (keeps_if_true && choice[0].is(Kind::Or)))
+        return std::nullopt;
+    std::optional<Update> update =
+        with_condition({&target, kAssign, choice.operands.subspan(keeps_if_true ? 2 : 1, 1), 0, nullptr, 3}, choice[0]);
+    if (update && keeps_if_true) update->effect = static_cast<Effect>(update->effect ^ kAssign);
+    return update;
+}
+
+std::optional<Update> recognize_assignment(const Expression& assignment) {
+    const Expression& target = assignment[0];
+    const Expression& value = assignment[1];
+    if (value.effects == 0 && value.is(Kind::Conditional)) {
+        if (const std::optional<Update> choice = recognize_choice(target, value)) return choice;
+    }
+    if (value.effects == 0 && !value.operands.empty() && ast::is_same(value[0], target)) {
+        const std::optional<Effect> effect = value.is(Kind::Concatenate) ? kAppend : sum_effect(value.operation);
+        if (effect) return Update{&target, *effect, value.operands.subspan(1), 0, nullptr, 2};
+    }
+    return Update{&target, kAssign, assignment.operands.subspan(1)};
 }
 
 std::optional<Update> recognize_expression(const Expression& expression) {
-    if (expression.is(Kind::Element) && is_plain_target(expression)) return Update{&expression, Effect::Sum, {}};
-    if ((!expression.is(Kind::Assign) && !expression.is(Kind::PostIncrement)) || !is_plain_target(expression[0])) return std::nullopt;
-    const Expression& target = expression[0];
-    if (expression.is(Kind::PostIncrement)) return Update{&target, Effect::Sum, {}, expression.number};
-    if (expression.operation != Operator::None) {
-        const std::optional<Effect> effect = sum_effect(expression.operation);
-        return effect ? std::optional(Update{&target, *effect, expression.operands.subspan(1)}) : std::nullopt;
-    }
-    const Expression& value = expression[1];
-    if (value.effects == 0 && !value.operands.empty() && ast::is_same(value[0], target)) {
-        const std::optional<Effect> effect = value.is(Kind::Concatenate) ? Effect::Append : sum_effect(value.operation);
-        if (effect) return Update{&target, *effect, value.operands.subspan(1)};
-    }
-    return Update{&target, Effect::Assign, expression.operands.subspan(1)};
+    if (expression.is(Kind::Element) && is_plain_target(expression)) return Update{&expression, kCreate, {}};
+    if ((!expression.is(Kind::Assign) && !expression.is(Kind::PostIncrement)) || !is_plain_target(expression[0]))
+        return std::nullopt;
+    if (expression.is(Kind::PostIncrement)) return Update{&expression[0], kSum, {}, expression.number};
+    if (expression.operation == Operator::None) return recognize_assignment(expression);
+    const std::optional<Effect> effect = sum_effect(expression.operation);
+    return effect ? std::optional(Update{&expression[0], *effect, expression.operands.subspan(1)}) : std::nullopt;
 }
 
 // if (x > top) top = x
 std::optional<Update> recognize_extreme(const Statement& statement) {
     const Statement* action = statement.children[0];
     while (action->is(Statement::Kind::Block) && action->children.size() == 1) action = action->children[0];
-    if (statement.children.size() > 1 || !action->is(Statement::Kind::Evaluate) || statement.expression->effects != 0) return std::nullopt;
-    std::optional<Update> update = recognize_expression(*action->expression);
-    if (!update || update->effect != Effect::Assign) return std::nullopt;
-    const Expression* test = statement.expression;
-    if (test->is(Kind::Or)) {
-        update->override = &(*test)[0];
-        test = &(*test)[1];
-    }
-    if (!test->is(Kind::Compare)) return std::nullopt;
-    const bool is_mirrored = ast::is_same((*test)[0], *update->target);
-    if (!ast::is_same((*test)[is_mirrored ? 0 : 1], *update->target) || !ast::is_same((*test)[is_mirrored ? 1 : 0], *update->operands[0])) {
+    if (statement.children.size() > 1 || !action->is(Statement::Kind::Evaluate) || statement.expression->effects != 0)
         return std::nullopt;
-    }
-    switch (is_mirrored ? mirrored(test->operation) : test->operation) {
-    case Operator::Less: update->effect = Effect::IfLess; break;
-    case Operator::LessEqual: update->effect = Effect::IfLessOrEqual; break;
-    case Operator::Greater: update->effect = Effect::IfGreater; break;
-    case Operator::GreaterEqual: update->effect = Effect::IfGreaterOrEqual; break;
-    default: return std::nullopt;
-    }
-    return update;
+    const std::optional<Update> update = recognize_expression(*action->expression);
+    return update && update->effect == kAssign ? with_condition(*update, *statement.expression) : std::nullopt;
 }
 
 bool is_position(const Expression& expression) {
-    return expression.is_special(Special::NR) || expression.is_special(Special::FNR) || expression.is_special(Special::ARGIND);
+    return expression.is_special(Special::NR) || expression.is_special(Special::FNR) ||
+           expression.is_special(Special::ARGIND);
 }
 
 bool is_rare_comparison(const Expression& left, Operator operation, const Expression& right, bool outcome) {
-    const bool is_first_file = left.is_special(Special::FILENAME) && right.is(Kind::Element) && right.operands.size() == 2 && right[1].number == 1;
+    const bool is_first_file = left.is_special(Special::FILENAME) && right.is(Kind::Element) &&
+                               right.operands.size() == 2 && right[1].number == 1;
     constexpr double kEarly = 1000;
-    const bool is_early = is_position(left) && right.is(Kind::Number) && right.number <= (left.is_special(Special::ARGIND) ? 1 : kEarly);
+    const bool is_early =
+        is_position(left) && right.is(Kind::Number) && right.number <= (left.is_special(Special::ARGIND) ? 1 : kEarly);
     if (!is_first_file && !is_early && !(left.is_special(Special::FNR) && right.is_special(Special::NR))) return false;
-    if (operation == Operator::Equal || operation == Operator::NotEqual) return outcome == (operation == Operator::Equal);
+    if (operation == Operator::Equal || operation == Operator::NotEqual)
+        return outcome == (operation == Operator::Equal);
     return is_early && outcome == (operation == Operator::Less || operation == Operator::LessEqual);
 }
 

@@ -18,18 +18,22 @@ public:
         usage_.functions.resize(program.functions.size());
         usage_.has_procinfo = procinfo_ != ast::kNone;
         usage_.has_symbol_table = has_extensions && program.find_global("SYMTAB") != ast::kNone;
-        usage_.has_sealed_arrays = usage_.has_symbol_table || (has_extensions && program.find_global("FUNCTAB") != ast::kNone);
-        for (const FixedUnit unit : {kMainUnit, kEndUnit, kBeginFileUnit, kEndFileUnit}) usage_.reads_input |= !program.rules[unit].empty();
+        usage_.has_sealed_arrays =
+            usage_.has_symbol_table || (has_extensions && program.find_global("FUNCTAB") != ast::kNone);
+        for (const FixedUnit unit : {kMainUnit, kEndUnit, kBeginFileUnit, kEndFileUnit})
+            usage_.reads_input |= !program.rules[unit].empty();
     }
 
     Usage run() {
-        ast::for_each_statement(program_, [&](const Statement& statement, uint32_t function) { note(statement, function); });
+        ast::for_each_statement(program_,
+                                [&](const Statement& statement, uint32_t function) { note(statement, function); });
         if (usage_.has_symbol_table) {
             usage_.mentioned_specials = usage_.assigned_specials.set();
             usage_.assigns_fields = true;
         }
         if (usage_.mentions(Special::NF) || usage_.assigns_fields) usage_.last_field = ast::kNone;
-        if (usage_.has_indirect_calls || usage_.has_symbol_table || procinfo_uses_ > understood_procinfo_uses_) may_name_any_function_ = true;
+        if (usage_.has_indirect_calls || usage_.has_symbol_table || procinfo_uses_ > understood_procinfo_uses_)
+            may_name_any_function_ = true;
         usage_.needs_groups |= usage_.has_indirect_calls;
         for (uint32_t index = 0; index < program_.functions.size(); ++index) finish_function(index);
         spread(&FunctionUsage::is_reachable, &Call::caller, &Call::callee);
@@ -46,7 +50,8 @@ private:
     void note(const Statement& statement, uint32_t function) {
         function_ = function;
         using enum Statement::Kind;
-        if (statement.is(Next) || statement.is(NextFile) || statement.is(Exit)) note_in_function(&FunctionUsage::may_unwind);
+        if (statement.is(Next) || statement.is(NextFile) || statement.is(Exit))
+            note_in_function(&FunctionUsage::may_unwind);
         if (statement.is(ForIn)) note_target(*statement.arguments[0]);
         if (statement.is(ForIn) && usage_.has_procinfo) note_call_back();
         if (statement.is(Delete) && is_procinfo(*statement.arguments[0])) ++understood_procinfo_uses_;
@@ -63,10 +68,13 @@ private:
         note_in_function(&FunctionUsage::makes_calls);
     }
 
-    bool is_procinfo(const Expression& expression) const { return expression.is(Kind::Variable) && expression.symbol == procinfo_; }
+    bool is_procinfo(const Expression& expression) const {
+        return expression.is(Kind::Variable) && expression.symbol == procinfo_;
+    }
 
     void note(const Expression& expression) {
-        if (const Expression* target = expression.target()) note_target(*target, expression.is(Kind::Assign) ? &expression[1] : nullptr);
+        if (const Expression* target = expression.target())
+            note_target(*target, expression.is(Kind::Assign) ? &expression[1] : nullptr);
         switch (expression.kind) {
         case Kind::Special: usage_.mentioned_specials.set(expression.symbol); break;
         case Kind::Variable: procinfo_uses_ += is_procinfo(expression) ? 1 : 0; break;
@@ -94,7 +102,8 @@ private:
 
     void note_target(const Expression& target, const Expression* value = nullptr) {
         if (target.is(Kind::Special)) usage_.assigned_specials.set(target.symbol);
-        if ((target.is(Kind::Field) && !target.is_record()) || target.is_special(Special::NF)) usage_.assigns_fields = true;
+        if ((target.is(Kind::Field) && !target.is_record()) || target.is_special(Special::NF))
+            usage_.assigns_fields = true;
         if (target.is(Kind::Element) && is_procinfo(target[0]) && target.operands.size() == 2 &&
             (!target[1].is(Kind::String) || target[1].text == "sorted_in")) {
             note_sort_order(value);
@@ -111,7 +120,8 @@ private:
 
     void note_call(const Expression& call) {
         FunctionUsage& callee = usage_.functions[call.symbol];
-        const uint32_t count = std::min(static_cast<uint32_t>(call.operands.size()), program_.functions[call.symbol].parameter_count);
+        const uint32_t count =
+            std::min(static_cast<uint32_t>(call.operands.size()), program_.functions[call.symbol].parameter_count);
         callee.most_arguments = std::max(callee.most_arguments, count);
         callee.least_arguments = std::min(callee.least_arguments, count);
         note_in_function(&FunctionUsage::makes_calls);
@@ -137,7 +147,9 @@ private:
 
     void finish_function(uint32_t index) {
         const ast::Function& function = program_.functions[index];
-        if (function.body == nullptr || !(may_name_any_function_ || std::ranges::count(named_functions_, function.name) > 0)) return;
+        if (function.body == nullptr ||
+            !(may_name_any_function_ || std::ranges::count(named_functions_, function.name) > 0))
+            return;
         FunctionUsage& usage = usage_.functions[index];
         usage.is_called_by_name = usage.is_reachable = true;
         usage.most_arguments = function.parameter_count;
@@ -154,7 +166,8 @@ private:
         while (!pending.empty()) {
             const uint32_t function = pending.back();
             pending.pop_back();
-            for (auto call = std::ranges::lower_bound(calls_, function, {}, from); call != calls_.end() && (*call).*from == function; ++call) {
+            for (auto call = std::ranges::lower_bound(calls_, function, {}, from);
+                 call != calls_.end() && (*call).*from == function; ++call) {
                 if (!std::exchange(usage_.functions[(*call).*to].*flag, true)) pending.push_back((*call).*to);
             }
         }
@@ -174,6 +187,8 @@ private:
 
 }  // namespace
 
-Usage find_usage(const ast::Program& program, bool has_extensions) { return UsageFinder(program, has_extensions).run(); }
+Usage find_usage(const ast::Program& program, bool has_extensions) {
+    return UsageFinder(program, has_extensions).run();
+}
 
 }  // namespace jitawk

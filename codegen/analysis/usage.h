@@ -25,7 +25,7 @@ struct Usage {
     std::vector<FunctionUsage> functions;
     std::bitset<kSpecials.size()> assigned_specials;
     std::bitset<kSpecials.size()> mentioned_specials;
-    uint32_t last_field = 0;  // kNone if any field may be read.
+    uint32_t last_field = 0;      // kNone if any field may be read.
     bool assigns_fields = false;  // Other than $0.
     bool reads_input = false;
     bool has_plain_getline = false;

@@ -11,14 +11,17 @@ constexpr double kCounterBound = IntegerRange::kCounterBound;
 IntegerRange add(IntegerRange left, IntegerRange right) {
     if (right.low < -2 || right.high > 2) std::swap(left, right);
     const bool is_step = right.low >= -2 && right.high <= 2;
-    const auto bound = [&](double first, double second) { return is_step && std::abs(first) == kCounterBound ? first : first + second; };
+    const auto bound = [&](double first, double second) {
+        return is_step && std::abs(first) == kCounterBound ? first : first + second;
+    };
     return IntegerRange::between(bound(left.low, right.low), bound(left.high, right.high));
 }
 
 IntegerRange multiply(IntegerRange left, IntegerRange right) {
     const auto has_zero = [](IntegerRange range) { return range.low <= 0 && range.high >= 0; };
     if ((has_zero(left) && right.low < 0) || (has_zero(right) && left.low < 0)) return IntegerRange::any();
-    const auto [low, high] = std::minmax({left.low * right.low, left.low * right.high, left.high * right.low, left.high * right.high});
+    const auto [low, high] =
+        std::minmax({left.low * right.low, left.low * right.high, left.high * right.low, left.high * right.high});
     return IntegerRange::between(low, high);
 }
 
@@ -42,7 +45,8 @@ IntegerRange apply(ast::Operator operation, IntegerRange left, IntegerRange righ
     case ast::Operator::Subtract: return add(left, {-right.high, -right.low});
     case ast::Operator::Multiply: return multiply(left, right);
     case ast::Operator::Modulo:
-        return left.low < 0 ? IntegerRange::any() : IntegerRange{0, std::min(left.high, std::max(-right.low, right.high))};
+        return left.low < 0 ? IntegerRange::any()
+                            : IntegerRange{0, std::min(left.high, std::max(-right.low, right.high))};
     default: return IntegerRange::any();
     }
 }
@@ -56,7 +60,8 @@ ir::Type ValueType::representation() const {
 }
 
 ValueType join(ValueType left, ValueType right) {
-    return {left.kinds | right.kinds, {std::min(left.range.low, right.range.low), std::max(left.range.high, right.range.high)}};
+    return {left.kinds | right.kinds,
+            {std::min(left.range.low, right.range.low), std::max(left.range.high, right.range.high)}};
 }
 
 ValueType widen(ValueType known, ValueType added) {

@@ -17,7 +17,9 @@ struct IntegerRange {
     static constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
     static IntegerRange any() { return {-kInfinity, kInfinity}; }
-    static IntegerRange between(double low, double high) { return low >= -kLargest && high <= kLargest ? IntegerRange{low, high} : any(); }
+    static IntegerRange between(double low, double high) {
+        return low >= -kLargest && high <= kLargest ? IntegerRange{low, high} : any();
+    }
     static IntegerRange of(double number);
 
     bool is_empty() const { return low > high; }

@@ -29,7 +29,9 @@ Operand ModuleBuilder::interned(StringMap<Operand>& known, Role role, std::strin
     return known[std::string(value)] = add_global({role, 0, std::string(value)}, type);
 }
 
-Operand ModuleBuilder::once(Operand& known, Role role, Type type) { return known.exists() ? known : known = add_global({role}, type); }
+Operand ModuleBuilder::once(Operand& known, Role role, Type type) {
+    return known.exists() ? known : known = add_global({role}, type);
+}
 
 Operand ModuleBuilder::scratch(size_t index) {
     if (index == scratches_.size()) scratches_.push_back(add_global({Role::Scratch, index}, Type::Pointer));
@@ -42,7 +44,8 @@ const GlobalSlot* ModuleBuilder::constant(Operand operand) const {
     return slot.is_variable() ? nullptr : &slot;
 }
 
-UnitBuilder::UnitBuilder(ModuleBuilder& module, std::string name, Type result, uint32_t first_line) : line(first_line), module_(module) {
+UnitBuilder::UnitBuilder(ModuleBuilder& module, std::string name, Type result, uint32_t first_line)
+    : line(first_line), module_(module) {
     unit_.name = std::move(name);
     unit_.line = first_line;
     add_register(result, "result");
@@ -54,7 +57,9 @@ Operand UnitBuilder::add_register(Type type, std::string_view name) {
     return {Operand::Space::Local, type, static_cast<uint32_t>(unit_.registers.size() - 1)};
 }
 
-Operand UnitBuilder::add_owner(Type type, std::string_view name) { return owners_.emplace_back(add_register(type, name)); }
+Operand UnitBuilder::add_owner(Type type, std::string_view name) {
+    return owners_.emplace_back(add_register(type, name));
+}
 
 void UnitBuilder::begin_statement() {
     for (Pool& pool : temporaries_) pool.used = 0;
@@ -110,7 +115,8 @@ void UnitBuilder::append(Instruction instruction, std::span<const Operand> opera
 void UnitBuilder::append_converted(Instruction instruction, std::initializer_list<Operand> operands) {
     const Signature& signature = signature_of(instruction.op);
     std::array<Operand, kMostOperands> converted;
-    for (size_t index = 0; index < signature.operand_count; ++index) converted[index] = convert(std::data(operands)[index], signature.operands[index]);
+    for (size_t index = 0; index < signature.operand_count; ++index)
+        converted[index] = convert(std::data(operands)[index], signature.operands[index]);
     append(instruction, std::span(converted).first(signature.operand_count));
 }
 
@@ -120,7 +126,9 @@ Operand UnitBuilder::emit_as(Type result, Op op, std::initializer_list<Operand> 
     return target;
 }
 
-void UnitBuilder::emit_into(Operand result, Op op, std::initializer_list<Operand> operands) { append_converted({.op = op, .result = result}, operands); }
+void UnitBuilder::emit_into(Operand result, Op op, std::initializer_list<Operand> operands) {
+    append_converted({.op = op, .result = result}, operands);
+}
 
 void UnitBuilder::branch(Op op, std::initializer_list<Operand> operands, bool sense, Label target) {
     append_converted({.op = op, .sense = sense, .target = target.number}, operands);
@@ -140,8 +148,10 @@ Operand UnitBuilder::address_of(Operand variable) {
 
 Operand UnitBuilder::convert_constant(const GlobalSlot& slot, Type wanted) {
     const auto integer = static_cast<int64_t>(slot.bits);
-    if (slot.role == Role::Integer) return wanted == Type::Text ? module_.text(concat(integer)) : module_.number(static_cast<double>(integer));
-    if (slot.role == Role::Number && wanted == Type::Integer) return module_.integer(to_index(std::bit_cast<double>(slot.bits)));
+    if (slot.role == Role::Integer)
+        return wanted == Type::Text ? module_.text(concat(integer)) : module_.number(static_cast<double>(integer));
+    if (slot.role == Role::Number && wanted == Type::Integer)
+        return module_.integer(to_index(std::bit_cast<double>(slot.bits)));
     return {};
 }
 
@@ -151,7 +161,8 @@ Operand UnitBuilder::convert(Operand operand, Type wanted) {
         if (const Operand folded = convert_constant(*slot, wanted); folded.exists()) return folded;
     }
     if (wanted == Type::Integer) return emit(Op::number_to_index, {operand});
-    if (wanted == Type::Text) return emit(operand.type == Type::Integer ? Op::integer_text : Op::text_of, {scratch(), operand});
+    if (wanted == Type::Text)
+        return emit(operand.type == Type::Integer ? Op::integer_text : Op::text_of, {scratch(), operand});
     if (operand.type == Type::Integer) return emit(Op::integer_to_number, {operand});
     if (wanted == Type::Number) return operand.type == Type::Numeric ? operand : emit(Op::number_of, {operand});
     return operand;
@@ -166,7 +177,9 @@ void UnitBuilder::move(Operand target, Operand source) {
     source = target.type == Type::Number ? make_number(source, target.type) : convert(source, target.type);
     if (target.is_same_place(source)) return;
     // The instruction that has just made the value can put it in its place directly.
-    const bool is_fresh = source.space == Operand::Space::Local && is_temporary_[source.index] && unit_.instructions.size() > pinned_size_ && unit_.instructions.back().result.is_same_place(source);
+    const bool is_fresh = source.space == Operand::Space::Local && is_temporary_[source.index] &&
+                          unit_.instructions.size() > pinned_size_ &&
+                          unit_.instructions.back().result.is_same_place(source);
     if (is_fresh) {
         unit_.instructions.back().result = target;
     } else {

@@ -15,7 +15,9 @@ public:
     Operand integer(int64_t value);
     Operand number(double value);
     Operand text(std::string_view value) { return interned(texts_, GlobalSlot::Role::Text, value, Type::Text); }
-    Operand regex(std::string_view source) { return interned(regexes_, GlobalSlot::Role::Regex, source, Type::Pointer); }
+    Operand regex(std::string_view source) {
+        return interned(regexes_, GlobalSlot::Role::Regex, source, Type::Pointer);
+    }
     Operand unset() { return once(unset_, GlobalSlot::Role::Unset, Type::Numeric); }
     Operand standard_output() { return once(standard_output_, GlobalSlot::Role::StandardOutput, Type::Pointer); }
     Operand scratch(size_t index);
@@ -70,7 +72,9 @@ public:
     void release_holders();
 
     // Operands are converted to the types that the operation takes.
-    Operand emit(Op op, std::initializer_list<Operand> operands = {}) { return emit_as(signature_of(op).result, op, operands); }
+    Operand emit(Op op, std::initializer_list<Operand> operands = {}) {
+        return emit_as(signature_of(op).result, op, operands);
+    }
     // For a result of which more is known than its signature says.
     Operand emit_as(Type result, Op op, std::initializer_list<Operand> operands);
     void emit_into(Operand result, Op op, std::initializer_list<Operand> operands);

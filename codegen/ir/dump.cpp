@@ -9,7 +9,8 @@ namespace jitawk::ir {
 namespace {
 
 std::string_view name_of(Type type) {
-    constexpr std::string_view kNames[] = {"none", "condition", "integer", "number", "numeric", "text", "value", "key", "pointer"};
+    constexpr std::string_view kNames[] = {"none", "condition", "integer", "number", "numeric",
+                                           "text", "value",     "key",     "pointer"};
     return kNames[static_cast<size_t>(type)];
 }
 
@@ -45,14 +46,16 @@ public:
         for (uint32_t index = 1; index <= unit_.parameter_count; ++index) {
             text += concat(index > 1 ? ", " : "", typed({Operand::Space::Local, Type::None, index}));
         }
-        text += concat(')', unit_.registers[0].type == Type::None ? "" : concat(" -> ", name_of(unit_.registers[0].type)), '\n');
+        text += concat(
+            ')', unit_.registers[0].type == Type::None ? "" : concat(" -> ", name_of(unit_.registers[0].type)), '\n');
         for (const Instruction& instruction : unit_.instructions) text += line(instruction) + '\n';
         return text;
     }
 
 private:
     std::string name(Operand operand) const {
-        if (operand.space == Operand::Space::Global) return global_text(module_.image.globals[operand.index], operand.index);
+        if (operand.space == Operand::Space::Global)
+            return global_text(module_.image.globals[operand.index], operand.index);
         const std::string_view given = unit_.registers[operand.index].name;
         return given.empty() ? concat('%', operand.index) : concat('%', given);
     }
@@ -64,8 +67,10 @@ private:
 
     std::string line(const Instruction& instruction) const {
         std::string operands;
-        for (const Operand operand : unit_.operands_of(instruction)) operands += concat(operands.empty() ? "" : ", ", name(operand));
-        const std::string start = instruction.result.exists() ? concat("    ", typed(instruction.result), " = ") : "    ";
+        for (const Operand operand : unit_.operands_of(instruction))
+            operands += concat(operands.empty() ? "" : ", ", name(operand));
+        const std::string start =
+            instruction.result.exists() ? concat("    ", typed(instruction.result), " = ") : "    ";
         switch (instruction.op) {
         case Op::Move: return start + operands;
         case Op::AddressOf: return concat(start, '&', operands);
@@ -92,11 +97,13 @@ std::string dump(const Module& module) {
     std::string text;
     for (uint32_t index = 0; index < module.image.globals.size(); ++index) {
         const GlobalSlot& slot = module.image.globals[index];
-        const std::string_view type = slot.role == GlobalSlot::Role::Array ? "array" : name_of(module.global_types[index]);
+        const std::string_view type =
+            slot.role == GlobalSlot::Role::Array ? "array" : name_of(module.global_types[index]);
         if (slot.is_variable()) text += concat("global ", global_text(slot, index), ": ", type, '\n');
     }
-    for (const Unit& unit : module.units) {
-        if (unit.instructions.size() > 2) text += concat(text.empty() ? "" : "\n", UnitDumper(module, unit).run());
+    for (uint32_t unit = 0; unit < module.units.size(); ++unit) {
+        if (!module.is_idle(unit))
+            text += concat(text.empty() ? "" : "\n", UnitDumper(module, module.units[unit]).run());
     }
     return text;
 }

@@ -104,11 +104,16 @@ struct Unit {
 };
 
 struct Module {
+    // One of the fixed units, for rules that the program does not have.
+    bool is_idle(uint32_t unit) const {
+        return unit == kMainUnit ? !image.reads_input : unit < kFixedUnitCount && units[unit].instructions.size() <= 2;
+    }
+
     ProgramImage image;
     std::vector<Type> global_types;  // Beside image.globals.
     std::vector<Unit> units;
     std::vector<uint32_t> counted_lines;  // The line of each statement that --profile counts.
-    bool has_aliased_globals = false;  // Through SYMTAB.
+    bool has_aliased_globals = false;     // Through SYMTAB.
     bool needs_oniguruma = false;
 };
 

@@ -29,7 +29,8 @@ void declare_globals(LoweringContext& context) {
         const ast::Variable& variable = context.program.variables[index];
         if (!variable.is_global()) continue;
         const Role role = role_of(analysis.shapes.of[index], context.type_of(index));
-        const Operand slot = context.variables[index] = context.module.add_global({role, 0, std::string(variable.name)}, context.type_of(index));
+        const Operand slot = context.variables[index] =
+            context.module.add_global({role, 0, std::string(variable.name)}, context.type_of(index));
         const Sharing sharing = analysis.has_workers() ? analysis.parallel->sharing[index] : Sharing::ReadOnly;
         if (sharing == Sharing::Private && role == Role::Array) image.private_arrays.push_back(slot.index);
         if (sharing == Sharing::Logged || sharing == Sharing::PrivateAndLogged) {
@@ -49,9 +50,12 @@ uint32_t number_units(LoweringContext& context) {
         const ast::Function& function = context.program.functions[index];
         const FunctionUsage& usage = analysis.usage.functions[index];
         context.serial_units.push_back(function.body != nullptr && usage.is_reachable ? count++ : kNoUnit);
-        context.worker_units.push_back(analysis.has_workers() && analysis.parallel->is_called[index] ? count++ : kNoUnit);
+        context.worker_units.push_back(analysis.has_workers() && analysis.parallel->is_called[index] ? count++
+                                                                                                     : kNoUnit);
         if (function.body == nullptr) continue;
-        image.functions.push_back({std::string(function.name), usage.is_called_by_name ? context.serial_units.back() : kNoUnit, function.parameter_count});
+        image.functions.push_back({std::string(function.name),
+                                   usage.is_called_by_name ? context.serial_units.back() : kNoUnit,
+                                   function.parameter_count});
     }
     return count;
 }
@@ -91,7 +95,8 @@ Unit lower_function(LoweringContext& context, uint32_t index, Thread thread) {
 }  // namespace
 
 Type LoweringContext::type_of(uint32_t variable) const {
-    return analysis.shapes.of[variable] == Shape::Array ? Type::Pointer : analysis.types.variables[variable].representation();
+    return analysis.shapes.of[variable] == Shape::Array ? Type::Pointer
+                                                        : analysis.types.variables[variable].representation();
 }
 
 Lowerer::Lowerer(LoweringContext& context, Thread thread, std::string name, Type result, uint32_t line)
@@ -109,7 +114,8 @@ Lowerer::Lowerer(LoweringContext& context, Thread thread, std::string name, Type
 Unit Lowerer::rules(FixedUnit unit) {
     for (const std::string_view name : {"RSTART", "RLENGTH"}) {
         const uint32_t variable = program_.find_global(name);
-        if (unit == kBeginUnit && variable != ast::kNone && shapes_.of[variable] != Shape::Array) store_variable(variable, integer(0));
+        if (unit == kBeginUnit && variable != ast::kNone && shapes_.of[variable] != Shape::Array)
+            store_variable(variable, integer(0));
     }
     for (const Statement* rule : program_.rules[unit]) statement(*rule);
     code_.place(exit_);
@@ -147,7 +153,8 @@ Unit Lowerer::function(uint32_t index) {
     for (uint32_t variable = function.first_parameter; variable < end; ++variable) {
         const Type type = context_.type_of(variable);
         const std::string_view name = program_.variables[variable].name;
-        context_.variables[variable] = may_be_counted(type) ? code_.add_owner(type, name) : code_.add_register(type, name);
+        context_.variables[variable] =
+            may_be_counted(type) ? code_.add_owner(type, name) : code_.add_register(type, name);
     }
     if (usage_.functions[index].makes_calls) code_.emit(Op::check_stack);
     if (usage_.functions[index].makes_calls && plan_ != nullptr) code_.emit(Op::poll_cancellation);
@@ -164,18 +171,23 @@ Unit Lowerer::function(uint32_t index) {
 
 }  // namespace ir
 
-ir::Module lower(const ast::Program& program, const Analysis& analysis, const RunOptions& options, Instrumentation instrumentation) {
+ir::Module lower(const ast::Program& program, const Analysis& analysis, const RunOptions& options,
+                 Instrumentation instrumentation) {
     using namespace ir;
     ir::LoweringContext context{program, analysis, options, instrumentation};
     describe_program(context);
     declare_globals(context);
     std::vector<ir::Unit>& units = context.module.module.units;
     units.resize(number_units(context));
-    for (uint32_t unit = 0; unit < kFixedUnitCount; ++unit) units[unit] = lower_rules(context, static_cast<FixedUnit>(unit), Thread::Serial);
-    if (analysis.has_workers()) units[context.module.module.image.worker_unit] = lower_rules(context, kMainUnit, Thread::Worker);
+    for (uint32_t unit = 0; unit < kFixedUnitCount; ++unit)
+        units[unit] = lower_rules(context, static_cast<FixedUnit>(unit), Thread::Serial);
+    if (analysis.has_workers())
+        units[context.module.module.image.worker_unit] = lower_rules(context, kMainUnit, Thread::Worker);
     for (uint32_t index = 0; index < program.functions.size(); ++index) {
-        if (context.serial_units[index] != kNoUnit) units[context.serial_units[index]] = lower_function(context, index, Thread::Serial);
-        if (context.worker_units[index] != kNoUnit) units[context.worker_units[index]] = lower_function(context, index, Thread::Worker);
+        if (context.serial_units[index] != kNoUnit)
+            units[context.serial_units[index]] = lower_function(context, index, Thread::Serial);
+        if (context.worker_units[index] != kNoUnit)
+            units[context.worker_units[index]] = lower_function(context, index, Thread::Worker);
     }
     return std::move(context.module.module);
 }

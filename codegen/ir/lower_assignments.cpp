@@ -4,13 +4,15 @@ namespace jitawk::ir {
 
 // As in gawk, the value is evaluated before the target's subscripts.
 Operand Lowerer::assign(const Expression& assignment, bool is_used) {
-    if (assignment.is(Kind::PostIncrement) || assignment.operation != ast::Operator::None) return update(assignment, is_used);
+    if (assignment.is(Kind::PostIncrement) || assignment.operation != ast::Operator::None)
+        return update(assignment, is_used);
     if (!is_used && try_append(assignment)) return {};
     const Expression& target = assignment[0];
     const Expression& source = assignment[1];
     std::optional<Place> original;
     if (source.is(Kind::Element)) original.emplace(locate(source));
-    const Operand stored = protect(original ? load_untouched(*original) : value(source), source, assignment.operands.first(1));
+    const Operand stored =
+        protect(original ? load_untouched(*original) : value(source), source, assignment.operands.first(1));
     Place place = locate(target);
     if (!is_used) {
         store(place, stored);
@@ -21,7 +23,8 @@ Operand Lowerer::assign(const Expression& assignment, bool is_used) {
     store(place, number.exists() ? code_.pin(number) : stored);
     if (number.exists()) return number;
     if (target.is(Kind::Field)) return code_.emit(Op::field, {place.index});
-    if (target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar) return context_.variables[target.symbol].as(stored.type);
+    if (target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar)
+        return context_.variables[target.symbol].as(stored.type);
     return load(place);
 }
 
@@ -31,15 +34,18 @@ Operand Lowerer::update(const Expression& assignment, bool is_used) {
     const bool is_postfix = assignment.is(Kind::PostIncrement);
     const ast::Operator operation = is_postfix ? ast::Operator::Add : assignment.operation;
     const Type type = representation(assignment);
-    const Operand operand = is_postfix ? integer(static_cast<int64_t>(assignment.number)) : value_before(assignment[1], assignment.operands.first(1), type);
+    const Operand operand = is_postfix ? integer(static_cast<int64_t>(assignment.number))
+                                       : value_before(assignment[1], assignment.operands.first(1), type);
     Place place = locate(target);
-    if (operation == ast::Operator::Add && !(is_postfix && is_used) && target.is(Kind::Element) && holds_only_numbers(target)) {
+    if (operation == ast::Operator::Add && !(is_postfix && is_used) && target.is(Kind::Element) &&
+        holds_only_numbers(target)) {
         return code_.emit(Op::add_to_number, {cell(place), operand});
     }
     Operand before = load(place, type);
     if (is_postfix && is_used) before = code_.hold(code_.make_number(before, type));
     // The old value of x++ can be an integer when the new one is too large to be.
-    const bool fits = !is_postfix || !target.is(Kind::Variable) || context_.variables[target.symbol].type == Type::Integer;
+    const bool fits =
+        !is_postfix || !target.is(Kind::Variable) || context_.variables[target.symbol].type == Type::Integer;
     const Operand after = arithmetic(operation, before, operand, fits ? type : Type::Number);
     store(place, is_used && !is_postfix ? code_.pin(after) : after);
     return is_postfix ? before : after;
@@ -49,7 +55,8 @@ Operand Lowerer::update(const Expression& assignment, bool is_used) {
 bool Lowerer::try_append(const Expression& assignment) {
     const Expression& target = assignment[0];
     const Expression& whole = assignment[1];
-    const bool is_variable = target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar && !is_logged(target.symbol);
+    const bool is_variable =
+        target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar && !is_logged(target.symbol);
     const bool is_element = target.is(Kind::Element) && whole.effects == 0 && !usage_.has_sealed_arrays;
     if (!whole.is(Kind::Concatenate) || (!is_variable && !is_element) || !ast::is_same(target, whole[0]) ||
         !context_.options.uses(Optimisation::AppendInPlace)) {
@@ -60,7 +67,8 @@ bool Lowerer::try_append(const Expression& assignment) {
         // Reading the element first creates it first, which the rest may notice.
         Place place = locate(target);
         if (shapes_.is_flexible(target)) load(place);
-        const bool may_notice = std::ranges::any_of(parts, [](const Expression* part) { return !part->operands.empty() && !part->is(Kind::Field); });
+        const bool may_notice = std::ranges::any_of(
+            parts, [](const Expression* part) { return !part->operands.empty() && !part->is(Kind::Field); });
         if (may_notice) cell(place);
         const Operand suffix = concatenate(values(parts));
         place.cell = {};
@@ -78,7 +86,9 @@ bool Lowerer::try_append(const Expression& assignment) {
     return true;
 }
 
-bool Lowerer::is_logged(uint32_t variable) const { return plan_ != nullptr && context_.log_targets[variable] != ast::kNone; }
+bool Lowerer::is_logged(uint32_t variable) const {
+    return plan_ != nullptr && context_.log_targets[variable] != ast::kNone;
+}
 
 void Lowerer::log_update(const Update& update) {
     const Expression& target = *update.target;
@@ -88,18 +98,18 @@ void Lowerer::log_update(const Update& update) {
     if (update.override != nullptr) {
         const Label chosen = code_.new_label();
         effect = code_.temporary(Type::Integer);
-        code_.move(effect, code(Effect::Assign));
+        code_.move(effect, code(kAssign));
         branch(*update.override, true, chosen);
         code_.move(effect, code(update.effect));
         code_.place(chosen);
     }
-    const bool is_sum = update.effect == Effect::Sum || update.effect == Effect::Subtract;
-    const Operand operand = update.operands.empty()            ? module_.number(update.step)
-                            : update.effect == Effect::Append ? concatenate(values(update.operands))
-                                                              : value(*update.operands[0], is_sum ? Type::Number : Type::None);
-    const Operand cell = is_element ? code_.emit(Op::log_key, {log, key(subscript(target.operands.subspan(1)))}) : integer(0);
-    if (update.operands.empty() && update.step == 0) return;
-    if (update.effect == Effect::Sum) {
+    const bool is_sum = update.effect == kSum || update.effect == kSubtract;
+    const Operand operand = update.operands.empty()    ? module_.number(update.step)
+                            : update.effect == kAppend ? concatenate(values(update.operands))
+                                                       : value(*update.operands[0], is_sum ? Type::Number : Type::None);
+    const Operand cell =
+        is_element ? code_.emit(Op::log_key, {log, key(subscript(target.operands.subspan(1)))}) : integer(0);
+    if (update.effect == kSum) {
         code_.emit(Op::log_sum, {log, cell, operand});
     } else {
         code_.emit(Op::log_effect, {log, cell, effect, operand});

@@ -11,8 +11,9 @@ struct DirectBuiltin {
 
 // The operation takes the function's arguments as they are, after a scratch buffer if it needs one.
 constexpr DirectBuiltin kDirectBuiltins[] = {
-    {"index", Op::index},     {"tolower", Op::lower_case}, {"toupper", Op::upper_case}, {"sqrt", Op::square_root}, {"exp", Op::exponential},
-    {"log", Op::logarithm},   {"sin", Op::sine},           {"cos", Op::cosine},         {"atan2", Op::arc_tangent}, {"rand", Op::random},
+    {"index", Op::index},       {"tolower", Op::lower_case}, {"toupper", Op::upper_case}, {"sqrt", Op::square_root},
+    {"exp", Op::exponential},   {"log", Op::logarithm},      {"sin", Op::sine},           {"cos", Op::cosine},
+    {"atan2", Op::arc_tangent}, {"rand", Op::random},
 };
 
 }  // namespace
@@ -50,14 +51,17 @@ Operand Lowerer::generic_builtin(const Expression& call) {
             Place place = locate(operand);
             arguments.push_back(protect(code_.emit(Op::peek, {cell(place)}), operand, later));
         } else if (mode == 'r' && operand.is(Kind::Regex)) {
-            arguments.push_back(module_.add_global({GlobalSlot::Role::TypedRegex, 0, std::string(operand.text)}, Type::Value));
+            arguments.push_back(
+                module_.add_global({GlobalSlot::Role::TypedRegex, 0, std::string(operand.text)}, Type::Value));
         } else {
             arguments.push_back(value_before(operand, later));
         }
     }
     for (const Operand operand : arguments) code_.emit(Op::push_argument, {operand});
     const bool calls_back = builtin.has(Builtin::kCallsBack);
-    const Operand result = own(code_.emit_as(builtin.result == Builtin::Result::Number ? Type::Number : representation(call), calls_back ? Op::call_sorting_builtin : Op::call_builtin, {integer(call.symbol)}));
+    const Operand result =
+        own(code_.emit_as(builtin.result == Builtin::Result::Number ? Type::Number : representation(call),
+                          calls_back ? Op::call_sorting_builtin : Op::call_builtin, {integer(call.symbol)}));
     if (calls_back) check_unwinding();
     return result;
 }
@@ -81,7 +85,9 @@ Operand Lowerer::length(const Expression& call) {
 Operand Lowerer::substr(const Expression& call) {
     const Operand text = value_before(call[0], call.operands.subspan(1));
     const Operand start = value_before(call[1], call.operands.subspan(2), Type::Integer);
-    return code_.emit(Op::substring, {text, start, call.operands.size() > 2 ? value(call[2], Type::Integer) : integer(Text::kLongest)});
+    return code_.emit(
+        Op::substring,
+        {text, start, call.operands.size() > 2 ? value(call[2], Type::Integer) : integer(Text::kLongest)});
 }
 
 Operand Lowerer::split(const Expression& call) {
@@ -98,7 +104,8 @@ Operand Lowerer::match(const Expression& call) {
     const Operand source = regex_source(call[1], call.operands.subspan(2));
     const Operand groups = call.operands.size() > 2 ? array(call[2]) : Operand();
     const Operand pattern = regex(call[1], source);
-    const Operand start = groups.exists() ? code_.emit(Op::match_groups, {text, pattern, groups}) : code_.emit(Op::match, {text, pattern});
+    const Operand start = groups.exists() ? code_.emit(Op::match_groups, {text, pattern, groups})
+                                          : code_.emit(Op::match, {text, pattern});
     store_variable(program_.find_global("RLENGTH"), code_.emit(Op::match_length));
     store_variable(program_.find_global("RSTART"), start);
     return start;
@@ -112,7 +119,8 @@ Operand Lowerer::substitute(const Expression& call) {
     const Operand target = code_.convert(place ? load(*place) : value(call[2]), Type::Text);
     const Operand result = code_.scratch();
     const Operand limit = integer(call.calls("sub") ? 1 : Bounds::kAll);
-    const Operand count = code_.emit(Op::substitute, {result, regex(call[0], source), site(GlobalSlot::Role::Replacement), replacement, target, limit});
+    const Operand count = code_.emit(Op::substitute, {result, regex(call[0], source),
+                                                      site(GlobalSlot::Role::Replacement), replacement, target, limit});
     if (!place) return count;
     const Label unchanged = code_.new_label();
     code_.branch(Op::equal_integers, {count, integer(0)}, true, unchanged);
@@ -124,7 +132,8 @@ Operand Lowerer::substitute(const Expression& call) {
 Operand Lowerer::gensub(const Expression& call) {
     const Operand source = regex_source(call[0], call.operands.subspan(1));
     const std::vector<Operand> rest = values(call.operands.subspan(1));
-    return code_.emit(Op::general_substitute, {code_.scratch(), regex(call[0], source), site(GlobalSlot::Role::Replacement), rest[0], rest[2], rest[1]});
+    return code_.emit(Op::general_substitute, {code_.scratch(), regex(call[0], source),
+                                               site(GlobalSlot::Role::Replacement), rest[0], rest[2], rest[1]});
 }
 
 Operand Lowerer::sprintf(const Expression& call) {

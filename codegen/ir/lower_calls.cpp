@@ -19,7 +19,8 @@ Operand Lowerer::argument(const Expression& expression, Shape shape, Expressions
 }
 
 Operand Lowerer::missing_argument(uint32_t parameter) {
-    return shapes_.of[parameter] == Shape::Array ? code_.emit(Op::array_of, {own(code_.emit(Op::new_array))}) : module_.unset();
+    return shapes_.of[parameter] == Shape::Array ? code_.emit(Op::array_of, {own(code_.emit(Op::new_array))})
+                                                 : module_.unset();
 }
 
 Operand Lowerer::call(const Expression& call) {
@@ -30,14 +31,17 @@ Operand Lowerer::call(const Expression& call) {
     for (uint32_t index = 0; index < std::max<size_t>(call.operands.size(), usage.most_arguments); ++index) {
         const uint32_t parameter = callee.first_parameter + index;
         const Shape shape = index < callee.parameter_count ? shapes_.of[parameter] : Shape::Flexible;
-        arguments.push_back(index < call.operands.size() ? argument(call[index], shape, call.operands.subspan(index + 1)) : missing_argument(parameter));
+        arguments.push_back(index < call.operands.size()
+                                ? argument(call[index], shape, call.operands.subspan(index + 1))
+                                : missing_argument(parameter));
     }
     arguments.resize(usage.most_arguments);
     // The callee takes its arguments over. Nothing can leave early from here on, so none is lost.
     for (uint32_t index = 0; index < arguments.size(); ++index) {
         Operand& operand = arguments[index];
         operand = code_.convert(operand, context_.type_of(callee.first_parameter + index));
-        if (may_be_counted(operand.type) && module_.constant(operand) == nullptr) operand = code_.emit_as(operand.type, Op::keep, {operand});
+        if (may_be_counted(operand.type) && module_.constant(operand) == nullptr)
+            operand = code_.emit_as(operand.type, Op::keep, {operand});
     }
     const uint32_t unit = (plan_ != nullptr ? context_.worker_units : context_.serial_units)[call.symbol];
     const Operand result = own(code_.call(unit, types_.results[call.symbol].representation(), arguments));
@@ -49,7 +53,8 @@ Operand Lowerer::call(const Expression& call) {
 Operand Lowerer::indirect_call(const Expression& call) {
     const Operand name = code_.hold(code_.convert(value(call[0]), Type::Text));
     std::vector<Operand> arguments;
-    for (size_t index = 1; index < call.operands.size(); ++index) arguments.push_back(argument(call[index], Shape::Flexible, call.operands.subspan(index + 1)));
+    for (size_t index = 1; index < call.operands.size(); ++index)
+        arguments.push_back(argument(call[index], Shape::Flexible, call.operands.subspan(index + 1)));
     for (const Operand operand : arguments) code_.emit(Op::push_argument, {operand});
     const Operand result = own(code_.emit(Op::call_indirectly, {name}));
     check_unwinding();

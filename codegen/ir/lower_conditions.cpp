@@ -19,7 +19,8 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
     }
     case Kind::Range: return branch_on_range(condition, sense, target);
     case Kind::Compare: return branch_on_comparison(condition, sense, target);
-    case Kind::Regex: return code_.branch(Op::matches, {code_.emit(Op::record), module_.regex(condition.text)}, sense, target);
+    case Kind::Regex:
+        return code_.branch(Op::matches, {code_.emit(Op::record), module_.regex(condition.text)}, sense, target);
     case Kind::Match: {
         const Operand text = value_before(condition[0], condition.operands.subspan(1));
         return code_.branch(Op::matches, {text, regex(condition[1], regex_source(condition[1], {}))}, sense, target);
@@ -32,7 +33,8 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
     }
     const Operand operand = value(condition);
     if (may_be_counted(operand.type)) return code_.branch(Op::truth_of, {operand}, sense, target);
-    code_.branch(operand.type == Type::Integer ? Op::equal_integers : Op::equal_numbers, {operand, integer(0)}, !sense, target);
+    code_.branch(operand.type == Type::Integer ? Op::equal_integers : Op::equal_numbers, {operand, integer(0)}, !sense,
+                 target);
 }
 
 void Lowerer::branch_on_range(const Expression& range, bool sense, Label target) {
@@ -61,13 +63,15 @@ Type Lowerer::comparison_type(const Expression& left, const Expression& right) c
 
 Operand Lowerer::comparison_operand(const Expression& expression, const Expression& other, Type as) {
     const bool is_against_number = types_.of(other).is_within(kNumber | kUnset);
-    if (is_against_number && is_outside_numeric(expression)) return code_.emit(Op::outside_comparable, {context_.variables[expression.symbol]});
+    if (is_against_number && is_outside_numeric(expression))
+        return code_.emit(Op::outside_comparable, {context_.variables[expression.symbol]});
     return value(expression, as);
 }
 
 void Lowerer::branch_on_comparison(const Expression& comparison, bool sense, Label target) {
     const Type as = comparison_type(comparison[0], comparison[1]);
-    const Operand left = protect(comparison_operand(comparison[0], comparison[1], as), comparison[0], comparison.operands.subspan(1));
+    const Operand left =
+        protect(comparison_operand(comparison[0], comparison[1], as), comparison[0], comparison.operands.subspan(1));
     compare(comparison.operation, left, comparison_operand(comparison[1], comparison[0], as), as, sense, target);
 }
 
@@ -81,7 +85,8 @@ void Lowerer::compare(Operator operation, Operand left, Operand right, Type as, 
     }
     if (operation == Operator::Greater || operation == Operator::GreaterEqual) std::swap(left, right);
     const Op less = choose(Op::less_integers, Op::less_numbers, Op::less_texts, Op::less_values);
-    if (operation == Operator::Less || operation == Operator::Greater) return code_.branch(less, {left, right}, sense, target);
+    if (operation == Operator::Less || operation == Operator::Greater)
+        return code_.branch(less, {left, right}, sense, target);
     // Where there is no NaN, a <= b is !(b < a).
     if (as == Type::Integer || as == Type::Text) return code_.branch(less, {right, left}, !sense, target);
     code_.branch(as == Type::Number ? Op::less_equal_numbers : Op::less_equal_values, {left, right}, sense, target);

@@ -8,7 +8,8 @@ using ast::Operator;
 
 bool mentions(const Expression& expression, uint32_t variable) {
     if (expression.is(Expression::Kind::Variable)) return expression.symbol == variable;
-    return std::ranges::any_of(expression.operands, [&](const Expression* operand) { return mentions(*operand, variable); });
+    return std::ranges::any_of(expression.operands,
+                               [&](const Expression* operand) { return mentions(*operand, variable); });
 }
 
 // Whether evaluating `later` could change or free what `source` came to.
@@ -17,7 +18,8 @@ bool may_disturb(const Expression& later, const Expression& source) {
     if ((later.effects & Expression::kChangesAnything) != 0) return true;
     const Expression* target = later.target();
     return (target != nullptr && mentions(source, target->symbol)) ||
-           std::ranges::any_of(later.operands, [&](const Expression* operand) { return may_disturb(*operand, source); });
+           std::ranges::any_of(later.operands,
+                               [&](const Expression* operand) { return may_disturb(*operand, source); });
 }
 
 bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
@@ -35,9 +37,12 @@ Operand Lowerer::value(const Expression& expression, Type wanted) {
 Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
     const Type type = representation(expression);
     switch (expression.kind) {
-    case Kind::Number: return type == Type::Integer ? integer(static_cast<int64_t>(expression.number)) : module_.number(expression.number);
+    case Kind::Number:
+        return type == Type::Integer ? integer(static_cast<int64_t>(expression.number))
+                                     : module_.number(expression.number);
     case Kind::String: return module_.text(expression.text);
-    case Kind::TypedRegex: return module_.add_global({GlobalSlot::Role::TypedRegex, 0, std::string(expression.text)}, Type::Value);
+    case Kind::TypedRegex:
+        return module_.add_global({GlobalSlot::Role::TypedRegex, 0, std::string(expression.text)}, Type::Value);
     case Kind::ColumnNumber: return code_.emit(Op::column, {integer(expression.symbol)});
     case Kind::Variable:
     case Kind::Special:
@@ -79,7 +84,8 @@ void Lowerer::discard(const Expression& expression) {
 }
 
 Operand Lowerer::protect(Operand operand, const Expression& source, Expressions later) {
-    const bool is_at_risk = std::ranges::any_of(later, [&](const Expression* other) { return may_disturb(*other, source); });
+    const bool is_at_risk =
+        std::ranges::any_of(later, [&](const Expression* other) { return may_disturb(*other, source); });
     return is_at_risk ? code_.hold(operand) : operand;
 }
 
@@ -93,7 +99,8 @@ std::vector<Operand> Lowerer::values(Expressions expressions) {
     std::vector<Operand> operands;
     operands.reserve(expressions.size());
     for (size_t index = 0; index < expressions.size(); ++index) {
-        operands.push_back(value_before(*expressions[index], expressions.first(std::max(end_of_effects, index + 1)).subspan(index + 1)));
+        operands.push_back(value_before(*expressions[index],
+                                        expressions.first(std::max(end_of_effects, index + 1)).subspan(index + 1)));
     }
     return operands;
 }
@@ -131,7 +138,8 @@ Operand Lowerer::concatenate(std::span<const Operand> parts) {
     if (parts.size() == 1) return code_.convert(parts[0], Type::Text);
     const GlobalSlot* last = module_.constant(parts[1]);
     // `n ""` makes a string of a number, which needs no copy after that.
-    if (parts.size() == 2 && !may_be_counted(parts[0].type) && last != nullptr && last->role == GlobalSlot::Role::Text && last->text.empty()) {
+    if (parts.size() == 2 && !may_be_counted(parts[0].type) && last != nullptr &&
+        last->role == GlobalSlot::Role::Text && last->text.empty()) {
         return code_.convert(parts[0], Type::Text);
     }
     const Operand buffer = code_.scratch();
@@ -147,7 +155,8 @@ Operand Lowerer::regex_source(const Expression& expression, Expressions later) {
 }
 
 Operand Lowerer::regex(const Expression& expression, Operand source) {
-    return source.exists() ? code_.emit(Op::dynamic_regex, {site(GlobalSlot::Role::DynamicRegex), source}) : module_.regex(expression.text);
+    return source.exists() ? code_.emit(Op::dynamic_regex, {site(GlobalSlot::Role::DynamicRegex), source})
+                           : module_.regex(expression.text);
 }
 
 }  // namespace jitawk::ir

@@ -7,6 +7,7 @@ void Lowerer::print(const Statement& statement) {
     const Expressions arguments = statement.arguments;
     const Operand name = statement.expression != nullptr ? value_before(*statement.expression, arguments) : Operand();
     if (statement.is(Statement::Kind::Printf)) {
+        if (arguments.empty() && context_.options.has_extensions()) fail("printf needs a format");
         if (arguments.empty()) return;
         const std::optional<Format> format = constant_format(arguments);
         const std::vector<Operand> operands = format_arguments(arguments, format);
@@ -18,14 +19,17 @@ void Lowerer::print(const Statement& statement) {
     } else {
         const std::vector<Operand> operands = values(arguments);
         const Operand output = open_output(statement, name);
-        for (const Operand operand : std::span(operands).first(operands.size() - 1)) code_.emit(Op::print_item, {output, operand});
+        for (const Operand operand : std::span(operands).first(operands.size() - 1))
+            code_.emit(Op::print_item, {output, operand});
         code_.emit(Op::print_last, {output, operands.back(), integer(operands.size() == 1 ? 1 : 0)});
     }
 }
 
 Operand Lowerer::open_output(const Statement& statement, Operand name) {
     code_.line = statement.position.line;
-    if (plan_ == nullptr) return name.exists() ? code_.emit(Op::open_output, {code(statement.redirection), name}) : module_.standard_output();
+    if (plan_ == nullptr)
+        return name.exists() ? code_.emit(Op::open_output, {code(statement.redirection), name})
+                             : module_.standard_output();
     if (name.exists()) {
         code_.emit(Op::log_output, {code(statement.redirection), name});
     } else if (plan_->redirects_output) {
@@ -36,12 +40,15 @@ Operand Lowerer::open_output(const Statement& statement, Operand name) {
 
 // Empty unless each conversion can be an operation of its own, on the next argument.
 std::optional<Format> Lowerer::constant_format(Expressions arguments) const {
-    if (arguments.empty() || !arguments[0]->is(Kind::String) || !context_.options.uses(Optimisation::CompiledFormats)) return std::nullopt;
+    if (arguments.empty() || !arguments[0]->is(Kind::String) || !context_.options.uses(Optimisation::CompiledFormats))
+        return std::nullopt;
     Format format = parse_format(arguments[0]->text);
     if (!format.error.empty() || format.arguments_needed >= arguments.size()) return std::nullopt;
     for (int32_t index = 0; const FormatPiece& piece : format.pieces) {
-        const bool has_star = piece.width_argument != FormatPiece::kNoArgument || piece.precision_argument != FormatPiece::kNoArgument;
-        if (piece.conversion.letter != 0 && (has_star || piece.argument != index++ || !piece.conversion.can_pack())) return std::nullopt;
+        const bool has_star =
+            piece.width_argument != FormatPiece::kNoArgument || piece.precision_argument != FormatPiece::kNoArgument;
+        if (piece.conversion.letter != 0 && (has_star || piece.argument != index++ || !piece.conversion.can_pack()))
+            return std::nullopt;
     }
     return format;
 }
@@ -50,8 +57,10 @@ std::vector<Operand> Lowerer::format_arguments(Expressions arguments, const std:
     if (!format) return values(arguments);
     std::vector<Operand> operands;
     for (size_t index = 1; index < arguments.size(); ++index) {
-        const bool is_numeric = index <= format->arguments_needed && !contains("cs", format->pieces[index - 1].conversion.letter);
-        operands.push_back(value_before(*arguments[index], arguments.subspan(index + 1), is_numeric ? Type::Number : Type::None));
+        const bool is_numeric =
+            index <= format->arguments_needed && !contains("cs", format->pieces[index - 1].conversion.letter);
+        operands.push_back(
+            value_before(*arguments[index], arguments.subspan(index + 1), is_numeric ? Type::Number : Type::None));
     }
     return operands;
 }
@@ -70,7 +79,8 @@ void Lowerer::write_format(Operand target, std::span<const Operand> arguments, c
         if (conversion.takes_text() && conversion.width == 0 && conversion.precision == Conversion::kNoPrecision) {
             code_.emit(Op::write_text, {target, argument});
         } else {
-            code_.emit(contains("cs", conversion.letter) ? Op::write_conversion : Op::write_number_conversion, {target, integer(conversion.pack()), argument});
+            code_.emit(contains("cs", conversion.letter) ? Op::write_conversion : Op::write_number_conversion,
+                       {target, integer(conversion.pack()), argument});
         }
     }
 }
@@ -86,7 +96,8 @@ Operand Lowerer::getline(const Expression& expression) {
         cell(*place);
         place->cell = {};
     }
-    const Operand status = is_main ? code_.emit(Op::getline_main) : code_.emit(Op::getline_from, {integer(expression.symbol), name});
+    const Operand status =
+        is_main ? code_.emit(Op::getline_main) : code_.emit(Op::getline_from, {integer(expression.symbol), name});
     if (is_main) check_unwinding();
     const Label end = code_.new_label();
     code_.branch(Op::less_integers, {integer(0), status}, false, end);

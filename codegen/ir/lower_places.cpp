@@ -10,7 +10,8 @@ using enum ValueType::Kinds;
 bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
 
 bool may_change_anything(std::span<const Expression* const> expressions) {
-    return std::ranges::any_of(expressions, [](const Expression* one) { return (one->effects & Expression::kChangesAnything) != 0; });
+    return std::ranges::any_of(
+        expressions, [](const Expression* one) { return (one->effects & Expression::kChangesAnything) != 0; });
 }
 
 }  // namespace
@@ -27,7 +28,8 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
 
 Operand Lowerer::array(const Expression& expression, Expressions later) {
     if (shapes_.is_array(expression)) {
-        if (usage_.has_symbol_table && program_.variables[expression.symbol].name == "SYMTAB") code_.emit(Op::publish_specials);
+        if (usage_.has_symbol_table && program_.variables[expression.symbol].name == "SYMTAB")
+            code_.emit(Op::publish_specials);
         return context_.variables[expression.symbol];
     }
     if (!shapes_.is_flexible(expression)) {
@@ -49,7 +51,8 @@ Operand Lowerer::subscript(Expressions parts, Expressions later) {
     if (parts.size() == 2 && is_number(operands[0].type) && is_number(operands[1].type) && !has_later_effects &&
         context_.options.uses(Optimisation::PairKeys)) {
         const bool are_integers = operands[0].type == Type::Integer && operands[1].type == Type::Integer;
-        return code_.emit(are_integers ? Op::key_of_integers : Op::key_of_numbers, {code_.scratch(), operands[0], operands[1]});
+        return code_.emit(are_integers ? Op::key_of_integers : Op::key_of_numbers,
+                          {code_.scratch(), operands[0], operands[1]});
     }
     const Operand separator = code_.emit(Op::subscript_separator);
     std::vector<Operand> pieces;
@@ -88,16 +91,19 @@ Operand Lowerer::name_of(const Expression& target) {
     std::string suffix;
     const Expression* base = &target;
     for (; base->is(Kind::Element); base = &(*base)[0]) suffix += "[...]";
-    return module_.text(in_quotes(concat(base->is(Kind::Variable) ? program_.variables[base->symbol].name : "", suffix)));
+    return module_.text(
+        in_quotes(concat(base->is(Kind::Variable) ? program_.variables[base->symbol].name : "", suffix)));
 }
 
 bool Lowerer::holds_only_numbers(const Expression& element) const {
-    return !shapes_.is_flexible(element) && types_.elements[shapes_.class_of[element[0].symbol]].is_within(kNumber | kUnset);
+    return !shapes_.is_flexible(element) &&
+           types_.elements[shapes_.class_of[element[0].symbol]].is_within(kNumber | kUnset);
 }
 
 bool Lowerer::is_outside_numeric(const Expression& expression) const {
     return expression.is(Kind::Variable) && context_.variables[expression.symbol].type == Type::Numeric &&
-           types_.variables[expression.symbol].may_be_set_outside && context_.analysis.assignments.may_precede_assignment[expression.id];
+           types_.variables[expression.symbol].may_be_set_outside &&
+           context_.analysis.assignments.may_precede_assignment[expression.id];
 }
 
 Operand Lowerer::load(Place& place, Type wanted) {
@@ -119,17 +125,23 @@ Operand Lowerer::load_untouched(Place& place) {
 }
 
 Operand Lowerer::load_variable(const Expression& variable, Type wanted) {
-    if (shapes_.is_array(variable)) return fail(concat("attempt to use the array ", in_quotes(program_.variables[variable.symbol].name), " as a scalar"));
+    if (shapes_.is_array(variable))
+        return fail(
+            concat("attempt to use the array ", in_quotes(program_.variables[variable.symbol].name), " as a scalar"));
     const Operand place = context_.variables[variable.symbol];
     if (is_outside_numeric(variable)) return is_number(wanted) ? place : code_.emit(Op::outside_value, {place});
     // This read may know more than the variable's type does: that an assignment came first.
     const Type known = representation(variable);
-    return place.type == Type::Integer || known == Type::Integer || types_.of(variable).kinds == 0 ? place : place.as(known);
+    return place.type == Type::Integer || known == Type::Integer || types_.of(variable).kinds == 0 ? place
+                                                                                                   : place.as(known);
 }
 
 Operand Lowerer::load_field(const Place& place, Type wanted) {
     if (place.target.is_record()) return code_.emit(Op::record);
-    return code_.emit(is_number(wanted) ? Op::field_number : usage_.assigns_fields ? Op::field : Op::field_text, {place.index});
+    return code_.emit(is_number(wanted)       ? Op::field_number
+                      : usage_.assigns_fields ? Op::field
+                                              : Op::field_text,
+                      {place.index});
 }
 
 Operand Lowerer::load_special(Special special) {
@@ -170,7 +182,8 @@ void Lowerer::store_variable(uint32_t variable, Operand stored) {
     } else {
         code_.move(place, stored);
     }
-    if (is_logged(variable)) code_.emit(Op::log_effect, {integer(context_.log_targets[variable]), integer(0), code(Effect::Assign), place});
+    if (is_logged(variable))
+        code_.emit(Op::log_effect, {integer(context_.log_targets[variable]), integer(0), code(kAssign), place});
 }
 
 }  // namespace jitawk::ir

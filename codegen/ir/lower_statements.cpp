@@ -19,7 +19,8 @@ void Lowerer::statement(const Statement& statement) {
         return;
     }
     begin_statement(statement.position.line);
-    if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::count_statement, {integer(module_.add_counter(code_.line))});
+    if (context_.instrumentation == Instrumentation::CountLines)
+        code_.emit(Op::count_statement, {integer(module_.add_counter(code_.line))});
     if (plan_ != nullptr && plan_->updates.contains(&statement)) return log_update(plan_->updates.at(&statement));
     switch (statement.kind) {
     case Evaluate: discard(*statement.expression); return code_.release_holders();
@@ -36,7 +37,8 @@ void Lowerer::statement(const Statement& statement) {
     case Next: return next_record_ ? code_.jump(*next_record_) : leave(Unwinding::Next);
     case NextFile: return leave(Unwinding::NextFile);
     case Exit:
-        if (statement.expression != nullptr) code_.emit(Op::set_exit_status, {value(*statement.expression, Type::Number)});
+        if (statement.expression != nullptr)
+            code_.emit(Op::set_exit_status, {value(*statement.expression, Type::Number)});
         return leave(Unwinding::Exit);
     default: return return_statement(statement);
     }
@@ -94,7 +96,8 @@ void Lowerer::loop(const Statement& statement) {
 void Lowerer::for_in(const Statement& statement) {
     const Operand keys = code_.add_owner(Type::Value);
     const Operand position = code_.add_register(Type::Integer);
-    code_.adopt(keys, code_.emit(usage_.has_procinfo ? Op::list_sorted_keys : Op::list_keys, {array(*statement.arguments[1])}));
+    code_.adopt(
+        keys, code_.emit(usage_.has_procinfo ? Op::list_sorted_keys : Op::list_keys, {array(*statement.arguments[1])}));
     if (usage_.has_procinfo) check_unwinding();
     code_.move(position, integer(0));
     const Label exit = code_.new_label();
@@ -124,7 +127,8 @@ void Lowerer::switch_statement(const Statement& statement) {
         } else if (constant->is(Kind::Regex) || constant->is(Kind::TypedRegex)) {
             code_.branch(Op::matches, {subject, module_.regex(constant->text)}, true, label);
         } else {
-            compare(ast::Operator::Equal, subject, value(*constant), comparison_type(*statement.expression, *constant), true, label);
+            compare(ast::Operator::Equal, subject, value(*constant), comparison_type(*statement.expression, *constant),
+                    true, label);
         }
     }
     code_.jump(otherwise);
@@ -155,7 +159,8 @@ void Lowerer::leave(Unwinding reason) {
 void Lowerer::return_statement(const Statement& statement) {
     if (statement.expression != nullptr) {
         const Operand result = code_.convert(value(*statement.expression), code_.result().type);
-        code_.move(code_.result(), may_be_counted(result.type) ? code_.emit_as(result.type, Op::keep, {result}) : result);
+        code_.move(code_.result(),
+                   may_be_counted(result.type) ? code_.emit_as(result.type, Op::keep, {result}) : result);
     }
     code_.jump(exit_);
 }

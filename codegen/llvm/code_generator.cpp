@@ -18,7 +18,8 @@ namespace {
 
 std::string host_features() {
     std::vector<std::string> features;
-    for (const auto& feature : llvm::sys::getHostCPUFeatures()) features.push_back((feature.second ? "+" : "-") + feature.first().str());
+    for (const auto& feature : llvm::sys::getHostCPUFeatures())
+        features.push_back((feature.second ? "+" : "-") + feature.first().str());
     llvm::sort(features);
     return llvm::join(features, ",");
 }
@@ -36,7 +37,8 @@ llvm::Expected<std::unique_ptr<llvm::TargetMachine>> make_machine(const CodeOpti
     const std::string cpu = is_host ? llvm::sys::getHostCPUName().str() : options.cpu.empty() ? baseline : options.cpu;
     if (!is_host && !options.cpu.empty()) {
         const auto describe = [&](const std::string& name) {
-            return std::unique_ptr<llvm::MCSubtargetInfo>(target->createMCSubtargetInfo(compat::triple_argument(triple), name, ""));
+            return std::unique_ptr<llvm::MCSubtargetInfo>(
+                target->createMCSubtargetInfo(compat::triple_argument(triple), name, ""));
         };
         if (!describe(baseline)->isCPUStringValid(cpu) || (triple.isX86() && !describe(cpu)->checkFeatures("+64bit"))) {
             return llvm::createStringError("--cpu: unknown 64-bit CPU '" + cpu + "'");
@@ -44,9 +46,9 @@ llvm::Expected<std::unique_ptr<llvm::TargetMachine>> make_machine(const CodeOpti
     }
     llvm::TargetOptions target_options;
     target_options.AllowFPOpFusion = llvm::FPOpFusion::Strict;
-    return std::unique_ptr<llvm::TargetMachine>(
-        target->createTargetMachine(compat::triple_argument(triple), cpu, is_host ? host_features() : "", target_options, llvm::Reloc::PIC_,
-                                    llvm::CodeModel::Small, static_cast<llvm::CodeGenOptLevel>(options.level)));
+    return std::unique_ptr<llvm::TargetMachine>(target->createTargetMachine(
+        compat::triple_argument(triple), cpu, is_host ? host_features() : "", target_options, llvm::Reloc::PIC_,
+        llvm::CodeModel::Small, static_cast<llvm::CodeGenOptLevel>(options.level)));
 }
 
 // Returns each unit's entry.
@@ -96,7 +98,8 @@ std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Modu
     return module;
 }
 
-std::unique_ptr<llvm::Module> CodeGenerator::build_units(llvm::LLVMContext& context, const ir::Module& module, std::span<const uint32_t> units) const {
+std::unique_ptr<llvm::Module> CodeGenerator::build_units(llvm::LLVMContext& context, const ir::Module& module,
+                                                         std::span<const uint32_t> units) const {
     RuntimeBitcode runtime(context);
     emit_units({module, runtime, true, options_.inlines_runtime}, units);
     return optimize(runtime.finish());
@@ -115,10 +118,14 @@ std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& co
     };
     const std::string image = serialize(module.image);
     llvm::Constant* oniguruma = llvm::Constant::getNullValue(builder.getPtrTy());
-    if (module.needs_oniguruma) oniguruma = llvm::cast<llvm::Constant>(runtime.module().getOrInsertFunction("jitawk_linked_oniguruma", builder.getPtrTy()).getCallee());
+    if (module.needs_oniguruma)
+        oniguruma = llvm::cast<llvm::Constant>(
+            runtime.module().getOrInsertFunction("jitawk_linked_oniguruma", builder.getPtrTy()).getCallee());
     llvm::Constant* table = llvm::ConstantArray::get(llvm::ArrayType::get(builder.getPtrTy(), entries.size()), entries);
-    define(llvm::ConstantStruct::getAnon({define(llvm::ConstantDataArray::getString(context, image, false), "image", llvm::GlobalValue::PrivateLinkage),
-                                          builder.getInt64(image.size()), define(table, "entries", llvm::GlobalValue::PrivateLinkage), oniguruma}),
+    define(llvm::ConstantStruct::getAnon({define(llvm::ConstantDataArray::getString(context, image, false), "image",
+                                                 llvm::GlobalValue::PrivateLinkage),
+                                          builder.getInt64(image.size()),
+                                          define(table, "entries", llvm::GlobalValue::PrivateLinkage), oniguruma}),
            "jitawk_program", llvm::GlobalValue::ExternalLinkage);
     return optimize(runtime.finish());
 }

@@ -16,16 +16,20 @@ public:
     static llvm::Expected<CodeGenerator> create(const CodeOptions& options, bool is_for_this_cpu);
 
     // The units with their entries, named entry_name(), for an interpreter to call or hand over to.
-    std::unique_ptr<llvm::Module> build_units(llvm::LLVMContext& context, const ir::Module& module, std::span<const uint32_t> units) const;
+    std::unique_ptr<llvm::Module> build_units(llvm::LLVMContext& context, const ir::Module& module,
+                                              std::span<const uint32_t> units) const;
     // The whole program, as the NativeProgram that a native binary's main() runs.
     std::unique_ptr<llvm::Module> build_program(llvm::LLVMContext& context, const ir::Module& module) const;
 
     std::string machine_code(llvm::Module& module, llvm::CodeGenFileType type) const;
 
-    static std::string entry_name(const ir::Unit& unit, uint32_t index) { return "entry." + std::to_string(index) + "." + unit.name; }
+    static std::string entry_name(const ir::Unit& unit, uint32_t index) {
+        return "entry." + std::to_string(index) + "." + unit.name;
+    }
 
 private:
-    CodeGenerator(CodeOptions options, std::unique_ptr<llvm::TargetMachine> machine) : options_(std::move(options)), machine_(std::move(machine)) {}
+    CodeGenerator(CodeOptions options, std::unique_ptr<llvm::TargetMachine> machine)
+        : options_(std::move(options)), machine_(std::move(machine)) {}
 
     std::unique_ptr<llvm::Module> optimize(std::unique_ptr<llvm::Module> module) const;
 

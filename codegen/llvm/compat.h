@@ -8,10 +8,14 @@
 namespace jitawk::compat {
 
 #if LLVM_VERSION_MAJOR >= 21
-inline llvm::Attribute not_captured(llvm::LLVMContext& context) { return llvm::Attribute::getWithCaptureInfo(context, llvm::CaptureInfo::none()); }
+inline llvm::Attribute not_captured(llvm::LLVMContext& context) {
+    return llvm::Attribute::getWithCaptureInfo(context, llvm::CaptureInfo::none());
+}
 inline const llvm::Triple& triple_argument(const llvm::Triple& triple) { return triple; }
 #else
-inline llvm::Attribute not_captured(llvm::LLVMContext& context) { return llvm::Attribute::get(context, llvm::Attribute::NoCapture); }
+inline llvm::Attribute not_captured(llvm::LLVMContext& context) {
+    return llvm::Attribute::get(context, llvm::Attribute::NoCapture);
+}
 inline const std::string& triple_argument(const llvm::Triple& triple) { return triple.str(); }
 #endif
 

@@ -12,7 +12,8 @@ constexpr const char* kPipelines[] = {
     "function(sroa,early-cse,simplifycfg),globaldce",
     "function(sroa,early-cse,simplifycfg,instcombine<no-verify-fixpoint>),"
     "cgscc(inline),globaldce,"
-    "function(jump-threading,early-cse<memssa>,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,adce,simplifycfg)",
+    "function(jump-threading,early-cse<memssa>,loop-mssa(loop-rotate,licm),instcombine<no-verify-fixpoint>,adce,"
+    "simplifycfg)",
     "default<O3>",
 };
 
@@ -28,7 +29,8 @@ llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const
     callbacks.registerShouldRunOptionalPassCallback([](llvm::StringRef, const llvm::Any& subject) {
         const auto* const* function = llvm::any_cast<const llvm::Function*>(&subject);
         const auto* const* loop = llvm::any_cast<const llvm::Loop*>(&subject);
-        return !(function != nullptr && (*function)->hasOptNone()) && !(loop != nullptr && (*loop)->getHeader()->getParent()->hasOptNone());
+        return !(function != nullptr && (*function)->hasOptNone()) &&
+               !(loop != nullptr && (*loop)->getHeader()->getParent()->hasOptNone());
     });
     llvm::PassBuilder builder(&machine, {}, std::nullopt, &callbacks);
     builder.registerModuleAnalyses(modules);
@@ -37,7 +39,8 @@ llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const
     builder.registerLoopAnalyses(loops);
     builder.crossRegisterProxies(loops, functions, components, modules);
     llvm::ModulePassManager passes;
-    if (llvm::Error error = builder.parsePassPipeline(passes, options.passes.empty() ? kPipelines[options.level] : options.passes.c_str())) {
+    if (llvm::Error error = builder.parsePassPipeline(
+            passes, options.passes.empty() ? kPipelines[options.level] : options.passes.c_str())) {
         return llvm::createStringError("--passes: " + llvm::toString(std::move(error)));
     }
     if (module != nullptr) passes.run(*module, modules);

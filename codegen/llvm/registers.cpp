@@ -74,7 +74,8 @@ Datum Registers::read_global(uint32_t index) {
     llvm::LoadInst* handle = builder_.CreateLoad(payload_type(builder_, module_.global_types[index]), address);
     handle->setMetadata(llvm::LLVMContext::MD_invariant_load, llvm::MDNode::get(builder_.getContext(), {}));
     if (slot.role != Role::Text && slot.role != Role::TypedRegex) return {handle};
-    return {handle, builder_.getInt64(Text::constant(slot.text, slot.role == Role::Text ? Kind::String : Kind::Regex).tag)};
+    return {handle,
+            builder_.getInt64(Text::constant(slot.text, slot.role == Role::Text ? Kind::String : Kind::Regex).tag)};
 }
 
 Datum Registers::read(ir::Operand operand, Type wanted) {
@@ -83,19 +84,23 @@ Datum Registers::read(ir::Operand operand, Type wanted) {
         datum = read_global(operand.index);
     } else {
         const Datum address = addresses_[operand.index];
-        datum.payload = builder_.CreateLoad(payload_type(builder_, unit_.registers[operand.index].type), address.payload);
-        if (address.tag != nullptr && has_tag(wanted)) datum.tag = builder_.CreateLoad(builder_.getInt64Ty(), address.tag);
+        datum.payload =
+            builder_.CreateLoad(payload_type(builder_, unit_.registers[operand.index].type), address.payload);
+        if (address.tag != nullptr && has_tag(wanted))
+            datum.tag = builder_.CreateLoad(builder_.getInt64Ty(), address.tag);
     }
     // Saying what is known lets the inlined operations drop their other cases.
     if (operand.type == Type::Number) datum.tag = nullptr;
     constexpr uint64_t kOnlyInOthers = Value::kTextBit | Value::kObjectBit | Value::kViewBit | Value::kCountedBit;
-    if (operand.type == Type::Numeric && wanted == Type::Value && datum.tag != nullptr) datum.tag = builder_.CreateAnd(datum.tag, ~kOnlyInOthers);
+    if (operand.type == Type::Numeric && wanted == Type::Value && datum.tag != nullptr)
+        datum.tag = builder_.CreateAnd(datum.tag, ~kOnlyInOthers);
     return reshape(builder_, datum, wanted);
 }
 
 void Registers::write(ir::Operand operand, Datum datum) {
     if (operand.space == ir::Operand::Space::Global) {
-        store_slot(builder_, slot_address(builder_, globals_, operand.index), reshape(builder_, datum, module_.global_types[operand.index]));
+        store_slot(builder_, slot_address(builder_, globals_, operand.index),
+                   reshape(builder_, datum, module_.global_types[operand.index]));
         return;
     }
     datum = reshape(builder_, datum, unit_.registers[operand.index].type);
@@ -104,7 +109,8 @@ void Registers::write(ir::Operand operand, Datum datum) {
 }
 
 llvm::Value* Registers::address_of(ir::Operand operand) {
-    return operand.space == ir::Operand::Space::Global ? slot_address(builder_, globals_, operand.index) : addresses_[operand.index].payload;
+    return operand.space == ir::Operand::Space::Global ? slot_address(builder_, globals_, operand.index)
+                                                       : addresses_[operand.index].payload;
 }
 
 }  // namespace jitawk

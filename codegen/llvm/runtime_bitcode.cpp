@@ -18,8 +18,10 @@ namespace jitawk {
 RuntimeBitcode::RuntimeBitcode(llvm::LLVMContext& context) {
     const llvm::StringRef bytes(jitawk_bitcode_begin, static_cast<size_t>(jitawk_bitcode_end - jitawk_bitcode_begin));
     module_ = llvm::cantFail(llvm::getLazyBitcodeModule({bytes, "jitawk"}, context));
+    module_->setSourceFileName("awk");
     llvm::GlobalVariable* table = module_->getNamedGlobal("jitawk_operations");
-    for (const llvm::Use& entry : table->getInitializer()->operands()) operations_.push_back(llvm::cast<llvm::Function>(entry.get()));
+    for (const llvm::Use& entry : table->getInitializer()->operands())
+        operations_.push_back(llvm::cast<llvm::Function>(entry.get()));
     table->eraseFromParent();
 }
 

@@ -20,7 +20,9 @@ constexpr size_t kLargestOptimizedUnit = 6000;
 #pragma clang diagnostic ignored "-Winvalid-offsetof"
 constexpr size_t kLineOffset = offsetof(Context, line);
 
-Operand local(const ir::Unit& unit, size_t index) { return {Operand::Space::Local, unit.registers[index].type, static_cast<uint32_t>(index)}; }
+Operand local(const ir::Unit& unit, size_t index) {
+    return {Operand::Space::Local, unit.registers[index].type, static_cast<uint32_t>(index)};
+}
 
 void append_datum(std::vector<llvm::Value*>& arguments, Datum datum) {
     arguments.push_back(datum.payload);
@@ -34,7 +36,8 @@ Datum unpack(llvm::IRBuilder<>& builder, llvm::Value* result) {
 
 llvm::Value* pack(llvm::IRBuilder<>& builder, llvm::Type* type, Datum datum) {
     if (!type->isAggregateType()) return datum.payload;
-    return builder.CreateInsertValue(builder.CreateInsertValue(llvm::PoisonValue::get(type), datum.payload, 0), datum.tag, 1);
+    return builder.CreateInsertValue(builder.CreateInsertValue(llvm::PoisonValue::get(type), datum.payload, 0),
+                                     datum.tag, 1);
 }
 
 class BodyEmitter {
@@ -77,14 +80,17 @@ private:
             if (instruction.op != Op::Jump || positions[instruction.target] == count) continue;
             const size_t start = positions[instruction.target];
             if (is_small || (index - start) * batch_.instruction_count <= 50 * kMostInstructionsInlined * 4) {
-                std::fill(is_hot_.begin() + static_cast<ptrdiff_t>(start), is_hot_.begin() + static_cast<ptrdiff_t>(index), true);
+                std::fill(is_hot_.begin() + static_cast<ptrdiff_t>(start),
+                          is_hot_.begin() + static_cast<ptrdiff_t>(index), true);
             }
         }
     }
 
     llvm::BasicBlock* new_block() { return llvm::BasicBlock::Create(function_.getContext(), "", &function_); }
 
-    llvm::BasicBlock* label(uint32_t number) { return labels_[number] != nullptr ? labels_[number] : labels_[number] = new_block(); }
+    llvm::BasicBlock* label(uint32_t number) {
+        return labels_[number] != nullptr ? labels_[number] : labels_[number] = new_block();
+    }
 
     void continue_in(llvm::BasicBlock* block) {
         builder_.CreateBr(block);
@@ -101,7 +107,9 @@ private:
             builder_.CreateCondBr(builder_.CreateIsNull(function_.getArg(3)), fresh, resumption_);
             builder_.SetInsertPoint(resumption_);
             for (size_t index = 0; index < unit_.registers.size(); ++index) {
-                registers_.write(local(unit_, index), load_slot(builder_, slot_address(builder_, function_.getArg(2), index), unit_.registers[index].type));
+                registers_.write(local(unit_, index),
+                                 load_slot(builder_, slot_address(builder_, function_.getArg(2), index),
+                                           unit_.registers[index].type));
             }
             builder_.SetInsertPoint(fresh);
         }
@@ -121,7 +129,8 @@ private:
     // numbered in the order that they begin, so each one's descendants follow it.
     void route_resumptions() {
         std::vector<std::vector<uint32_t>> children(loop_heads_.size() + 1);
-        for (uint32_t loop = 0; loop < loop_heads_.size(); ++loop) children[unit_.loop_parents[loop] + 1].push_back(loop);
+        for (uint32_t loop = 0; loop < loop_heads_.size(); ++loop)
+            children[unit_.loop_parents[loop] + 1].push_back(loop);
         builder_.SetInsertPoint(resumption_);
         dispatch(children[0], nullptr);
         for (uint32_t loop = 0; loop < loop_heads_.size(); ++loop) {
@@ -165,15 +174,19 @@ private:
 
     void emit_return() {
         const Operand result = local(unit_, 0);
-        builder_.CreateRet(result.type == Type::None ? nullptr : pack(builder_, function_.getReturnType(), registers_.read(result, result.type)));
+        builder_.CreateRet(result.type == Type::None
+                               ? nullptr
+                               : pack(builder_, function_.getReturnType(), registers_.read(result, result.type)));
     }
 
     void emit_operation(const ir::Instruction& instruction, std::span<const Operand> operands) {
         const ir::Signature& signature = ir::signature_of(instruction.op);
         std::array<Datum, ir::kMostOperands> data{};
-        for (size_t index = 0; index < operands.size(); ++index) data[index] = registers_.read(operands[index], signature.operands[index]);
+        for (size_t index = 0; index < operands.size(); ++index)
+            data[index] = registers_.read(operands[index], signature.operands[index]);
         llvm::Value* result = emit_directly(instruction.op, data[0].payload, data[1].payload);
-        if (result == nullptr) result = call_runtime(instruction.op, std::span(data).first(operands.size()), instruction.line);
+        if (result == nullptr)
+            result = call_runtime(instruction.op, std::span(data).first(operands.size()), instruction.line);
         if (signature.result == Type::Condition) {
             llvm::BasicBlock* next = new_block();
             llvm::BasicBlock* target = label(instruction.target);
@@ -236,7 +249,8 @@ private:
         llvm::CallInst* call = builder_.CreateCall(&callee, arguments);
         call->setAttributes(callee.getAttributes().removeFnAttributes(function_.getContext()));
         if (touches_globals) expose_globals();
-        runtime_calls_.push_back({call, (signature.effects & ir::kReports) != 0 ? line : 0, batch_.inlines_runtime && is_hot_[index_]});
+        runtime_calls_.push_back(
+            {call, (signature.effects & ir::kReports) != 0 ? line : 0, batch_.inlines_runtime && is_hot_[index_]});
         return call;
     }
 
@@ -244,35 +258,42 @@ private:
     // marks the places where the runtime does.
     void expose_globals() {
         llvm::FunctionType* type = llvm::FunctionType::get(builder_.getVoidTy(), {builder_.getPtrTy()}, false);
-        builder_.CreateCall(llvm::InlineAsm::get(type, "", "r,~{memory}", true), {globals_})->addParamAttr(0, compat::not_captured(function_.getContext()));
+        builder_.CreateCall(llvm::InlineAsm::get(type, "", "r,~{memory}", true), {globals_})
+            ->addParamAttr(0, compat::not_captured(function_.getContext()));
     }
 
     // Only a call that stays a call can report, so inlined fast paths need not note the line.
     void finish_runtime_call(RuntimeCall runtime_call) {
         llvm::InlineFunctionInfo inlined;
         llvm::CallInst& call = *runtime_call.call;
-        if (call.getCalledFunction()->isDeclaration() || !runtime_call.is_inlined || !llvm::InlineFunction(call, inlined).isSuccess()) {
+        if (call.getCalledFunction()->isDeclaration() || !runtime_call.is_inlined ||
+            !llvm::InlineFunction(call, inlined).isSuccess()) {
             call.setIsNoInline();
             inlined.InlinedCallSites.push_back(&call);
         }
         if (runtime_call.line == 0) return;
         for (llvm::CallBase* remaining : inlined.InlinedCallSites) {
             builder_.SetInsertPoint(remaining);
-            builder_.CreateStore(builder_.getInt32(runtime_call.line), builder_.CreateConstInBoundsGEP1_64(builder_.getInt8Ty(), context_, kLineOffset));
+            builder_.CreateStore(builder_.getInt32(runtime_call.line),
+                                 builder_.CreateConstInBoundsGEP1_64(builder_.getInt8Ty(), context_, kLineOffset));
         }
     }
 
     Datum call_unit(uint32_t index, std::span<const Operand> operands) {
         const ir::Unit& callee = batch_.module.units[index];
-        const auto argument = [&](size_t position) { return registers_.read(operands[position], callee.registers[position + 1].type); };
+        const auto argument = [&](size_t position) {
+            return registers_.read(operands[position], callee.registers[position + 1].type);
+        };
         if (batch_.bodies[index] == nullptr) {
             llvm::Value* frame = new_frame(operands.size() + 1);
-            for (size_t position = 0; position < operands.size(); ++position) store_slot(builder_, slot_address(builder_, frame, position + 1), argument(position));
+            for (size_t position = 0; position < operands.size(); ++position)
+                store_slot(builder_, slot_address(builder_, frame, position + 1), argument(position));
             call_runtime(Op::call_unit, std::array<Datum, 2>{{{builder_.getInt64(index)}, {frame}}}, 0);
             return load_slot(builder_, frame, callee.registers[0].type);
         }
         std::vector<llvm::Value*> arguments{context_, globals_};
-        if (batch_.can_resume(callee)) arguments.insert(arguments.end(), {llvm::PoisonValue::get(builder_.getPtrTy()), builder_.getInt32(0)});
+        if (batch_.can_resume(callee))
+            arguments.insert(arguments.end(), {llvm::PoisonValue::get(builder_.getPtrTy()), builder_.getInt32(0)});
         for (size_t position = 0; position < operands.size(); ++position) append_datum(arguments, argument(position));
         llvm::CallInst* call = builder_.CreateCall(batch_.bodies[index], arguments);
         // Endless recursion must reach the stack's limit on every engine, and not become a loop.
@@ -311,7 +332,8 @@ llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
     const Type type = unit.registers[0].type;
     llvm::Type* result = type == Type::None ? builder.getVoidTy() : payload_type(builder, type);
     if (has_tag(type)) result = llvm::StructType::get(result, builder.getInt64Ty());
-    llvm::Function* body = llvm::Function::Create(llvm::FunctionType::get(result, parameters, false), llvm::GlobalValue::InternalLinkage, "awk." + unit.name, module);
+    llvm::Function* body = llvm::Function::Create(llvm::FunctionType::get(result, parameters, false),
+                                                  llvm::GlobalValue::InternalLinkage, "awk." + unit.name, module);
     body->setDoesNotThrow();
     if (unit.instructions.size() > kLargestOptimizedUnit) {
         body->addFnAttr(llvm::Attribute::OptimizeNone);
@@ -319,7 +341,8 @@ llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
     }
     body->addDereferenceableParamAttr(0, sizeof(Context));
     body->addDereferenceableParamAttr(1, batch.module.global_types.size() * sizeof(Value));
-    for (const unsigned index : {0U, 1U}) body->addParamAttr(index, llvm::Attribute::getWithAlignment(module.getContext(), llvm::Align(alignof(Value))));
+    for (const unsigned index : {0U, 1U})
+        body->addParamAttr(index, llvm::Attribute::getWithAlignment(module.getContext(), llvm::Align(alignof(Value))));
     if (!batch.module.has_aliased_globals) {
         body->addParamAttr(1, llvm::Attribute::NoAlias);
         body->addParamAttr(1, llvm::Attribute::Writable);
@@ -335,14 +358,16 @@ llvm::Function* emit_entry(Batch& batch, uint32_t index, const std::string& name
     llvm::Module& module = batch.runtime.module();
     llvm::IRBuilder<> builder(module.getContext());
     llvm::Type* pointer = builder.getPtrTy();
-    llvm::FunctionType* type = llvm::FunctionType::get(builder.getVoidTy(), {pointer, pointer, pointer, builder.getInt32Ty()}, false);
+    llvm::FunctionType* type =
+        llvm::FunctionType::get(builder.getVoidTy(), {pointer, pointer, pointer, builder.getInt32Ty()}, false);
     llvm::Function* entry = llvm::Function::Create(type, llvm::GlobalValue::ExternalLinkage, name, module);
     entry->setDoesNotThrow();
     builder.SetInsertPoint(llvm::BasicBlock::Create(module.getContext(), "", entry));
     llvm::Value* frame = entry->getArg(2);
     std::vector<llvm::Value*> arguments{entry->getArg(0), entry->getArg(1)};
     if (batch.can_resume(unit)) arguments.insert(arguments.end(), {frame, entry->getArg(3)});
-    for (size_t slot = 1; slot <= unit.parameter_count; ++slot) append_datum(arguments, load_slot(builder, slot_address(builder, frame, slot), unit.registers[slot].type));
+    for (size_t slot = 1; slot <= unit.parameter_count; ++slot)
+        append_datum(arguments, load_slot(builder, slot_address(builder, frame, slot), unit.registers[slot].type));
     llvm::CallInst* call = builder.CreateCall(batch.bodies[index], arguments);
     call->setIsNoInline();
     if (unit.registers[0].type != Type::None) store_slot(builder, frame, unpack(builder, call));

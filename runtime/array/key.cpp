@@ -44,9 +44,7 @@ Text Key::to_text(Buffer& scratch) const {
         scratch.append(kPairSeparator);
         append_integer(scratch, static_cast<uint32_t>(low));
         break;
-    default:
-        std::memcpy(scratch.prepare(sizeof *this), this, sizeof *this);
-        scratch.truncate(form());
+    default: std::memcpy(scratch.prepare(sizeof *this), this, sizeof *this); scratch.truncate(form());
     }
     return Text::view_of(scratch.view());
 }

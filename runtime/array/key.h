@@ -23,7 +23,9 @@ struct Key {
 
     static Key of_form(Form form, uint64_t low) { return {low, uint64_t{form} << kFormShift}; }
     static Key integer(int64_t number) { return of_form(kInteger, static_cast<uint64_t>(number)); }
-    static Key pair(int64_t first, int64_t second) { return of_form(kPair, static_cast<uint64_t>(first << 32 | second)); }
+    static Key pair(int64_t first, int64_t second) {
+        return of_form(kPair, static_cast<uint64_t>(first << 32 | second));
+    }
 
     // `text` must be padded. A long key only borrows it.
     static Key of_text(std::string_view text) {
@@ -42,7 +44,8 @@ struct Key {
 
     static Key of_other_text(std::string_view text) {
         const size_t size = text.size();
-        if (size > kLongestShort) return {reinterpret_cast<uint64_t>(text.data()), uint64_t{kLong} << kFormShift | size};
+        if (size > kLongestShort)
+            return {reinterpret_cast<uint64_t>(text.data()), uint64_t{kLong} << kFormShift | size};
         // Sixteen bytes from here keep the first `size` bytes of the text and clear the rest.
         static constexpr uint64_t kWindow[4] = {~uint64_t{0}, ~uint64_t{0}, 0, 0};
         const char* mask = reinterpret_cast<const char*>(kWindow) + 16 - size;

@@ -15,8 +15,11 @@ struct NamedOrder {
     Criterion criterion;
 };
 
-constexpr NamedOrder kOrders[] = {{"@ind_str", Criterion::IndexText},  {"@ind_num", Criterion::IndexNumber}, {"@val_type", Criterion::ValueType},
-                                  {"@val_str", Criterion::ValueText}, {"@val_num", Criterion::ValueNumber}};
+constexpr NamedOrder kOrders[] = {{"@ind_str", Criterion::IndexText},
+                                  {"@ind_num", Criterion::IndexNumber},
+                                  {"@val_type", Criterion::ValueType},
+                                  {"@val_str", Criterion::ValueText},
+                                  {"@val_num", Criterion::ValueNumber}};
 
 // What is compared, worked out once for each element. All of it is owned.
 struct Element {
@@ -56,7 +59,8 @@ int compare_numbers(double left, double right) {
 // Orders as the first bytes of the text do, and fits a double exactly.
 double leading_bytes(std::string_view text) {
     uint64_t bits = 0;
-    for (size_t index = 0; index < 6; ++index) bits = bits << 8 | (index < text.size() ? static_cast<uint8_t>(text[index]) : 0);
+    for (size_t index = 0; index < 6; ++index)
+        bits = bits << 8 | (index < text.size() ? static_cast<uint8_t>(text[index]) : 0);
     return static_cast<double>(bits);
 }
 
@@ -93,7 +97,9 @@ public:
         if (context_.unwinding != Unwinding::No) return 0;
         const Element& first = elements_[left.element];
         const Element& second = elements_[right.element];
-        const Owned result(context_.heap, call_function(context_, function, std::array{first.index, first.value, second.index, second.value}));
+        const Owned result(
+            context_.heap,
+            call_function(context_, function, std::array{first.index, first.value, second.index, second.value}));
         return to_number(context_, result.get());
     }
 
@@ -116,7 +122,8 @@ private:
             item.rank = kArrays;
         } else if (criterion_ == Criterion::ValueNumber) {
             item.number = to_number(context_, value);
-        } else if (const auto number = as_comparable_number(context_, value); number && criterion_ == Criterion::ValueType) {
+        } else if (const auto number = as_comparable_number(context_, value);
+                   number && criterion_ == Criterion::ValueType) {
             item.number = *number;
         } else {
             value = to_text(context_, context_.scratch, value);
@@ -128,7 +135,8 @@ private:
 
     [[gnu::noinline]] int break_tie(const Element& left, const Element& right, uint32_t rank) {
         const bool is_by_value = criterion_ >= Criterion::ValueType && rank != kArrays;
-        if (is_by_value && (left.value.has_text() || right.value.has_text()) && (rank == kTexts || criterion_ == Criterion::ValueNumber)) {
+        if (is_by_value && (left.value.has_text() || right.value.has_text()) &&
+            (rank == kTexts || criterion_ == Criterion::ValueNumber)) {
             const std::string_view first = to_text(context_, context_.scratch, left.value).view();
             const std::string_view second = to_text(context_, context_.scratch, right.value).view();
             if (const int order = compare_texts(context_, first, second)) return order;
@@ -147,14 +155,19 @@ private:
 void sort_keys(Context& context, Array& array, const KeyList& keys, std::string_view order) {
     if (order.empty() || order == "@unsorted") return;
     const bool is_descending = order.ends_with("_desc");
-    const NamedOrder* named = is_descending || order.ends_with("_asc") ? find_named(kOrders, order.substr(0, order.rfind('_'))) : nullptr;
+    const NamedOrder* named =
+        is_descending || order.ends_with("_asc") ? find_named(kOrders, order.substr(0, order.rfind('_'))) : nullptr;
     if (named != nullptr) {
         Sorter sorter(context, named->criterion);
-        sorter.sort(array, keys.keys(), [&](Item left, Item right) { return is_descending ? sorter.compare(right, left) : sorter.compare(left, right); });
+        sorter.sort(array, keys.keys(), [&](Item left, Item right) {
+            return is_descending ? sorter.compare(right, left) : sorter.compare(left, right);
+        });
         return;
     }
-    const FunctionEntry* function = find_named(context.program.image.functions, order.substr(order.starts_with("awk::") ? 5 : 0));
-    if (function == nullptr || function->unit == kNoUnit) context.fail(concat("there is no sort order or function ", in_quotes(order)));
+    const FunctionEntry* function =
+        find_named(context.program.image.functions, order.substr(order.starts_with("awk::") ? 5 : 0));
+    if (function == nullptr || function->unit == kNoUnit)
+        context.fail(concat("there is no sort order or function ", in_quotes(order)));
     Sorter sorter(context, Criterion::Function);
     sorter.sort(array, keys.keys(), [&](Item left, Item right) { return sorter.ask(*function, left, right); });
 }

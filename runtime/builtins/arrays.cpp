@@ -7,11 +7,13 @@ namespace {
 
 // Owned.
 Value deep_copy(Context& context, Value value) {
-    if (!is_array(value)) return context.heap.keep(value.kind() == Kind::Untyped ? Value::of_kind(Kind::Unassigned) : value);
+    if (!is_array(value))
+        return context.heap.keep(value.kind() == Kind::Untyped ? Value::of_kind(Kind::Unassigned) : value);
     ops::check_stack(context);
     const Value copy = context.heap.make_array();
     const KeyList keys(context.heap, array_of(value));
-    for (const Key key : keys.keys()) array_of(copy).at(key) = deep_copy(context, ops::peek(*array_of(value).find(key)));
+    for (const Key key : keys.keys())
+        array_of(copy).at(key) = deep_copy(context, ops::peek(*array_of(value).find(key)));
     return copy;
 }
 
@@ -25,7 +27,8 @@ Value sort_into(Context& context, Arguments arguments, std::string_view default_
     std::vector<Value> sorted;
     for (const Key key : keys.keys()) sorted.push_back(take(source, key, &source == &target));
     target.clear();
-    for (size_t index = 0; index < sorted.size(); ++index) target.at_index(static_cast<int64_t>(index + 1)) = sorted[index];
+    for (size_t index = 0; index < sorted.size(); ++index)
+        target.at_index(static_cast<int64_t>(index + 1)) = sorted[index];
     return number(sorted.size());
 }
 
@@ -39,7 +42,8 @@ Value asort(Context& context, Arguments arguments) {
 }
 
 Value asorti(Context& context, Arguments arguments) {
-    return sort_into(context, arguments, "@ind_str_asc", [&](Array&, Key key, bool) { return context.heap.keep(key.to_text(context.scratch)); });
+    return sort_into(context, arguments, "@ind_str_asc",
+                     [&](Array&, Key key, bool) { return context.heap.keep(key.to_text(context.scratch)); });
 }
 
 Value isarray(Context&, Arguments arguments) { return number(is_array(arguments[0])); }

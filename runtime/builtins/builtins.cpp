@@ -109,6 +109,15 @@ std::span<const Builtin> builtins() { return kBuiltins; }
 
 const Builtin* find_builtin(std::string_view name) { return find_named(kBuiltins, name); }
 
+bool is_reserved_word(std::string_view name) {
+    constexpr std::string_view kKeywords =
+        " BEGIN END break continue delete do else exit for function getline if in next nextfile print printf return "
+        "while ";
+    const Builtin* builtin = find_builtin(name);
+    return builtin != nullptr ? !builtin->has(kExtension)
+                              : kKeywords.find(concat(' ', name, ' ')) != std::string_view::npos;
+}
+
 bool is_callable(const Builtin& builtin, const ProgramImage& image) {
     return builtin.library.empty() || std::ranges::count(image.libraries, builtin.library) > 0;
 }
@@ -128,9 +137,11 @@ Value call_function(Context& context, const FunctionEntry& function, Arguments a
 Value call_by_name(Context& context, std::string_view name, Arguments arguments) {
     if (name.starts_with("awk::")) name.remove_prefix(5);
     const ProgramImage& image = context.program.image;
-    if (const FunctionEntry* function = find_named(image.functions, name)) return call_function(context, *function, arguments);
+    if (const FunctionEntry* function = find_named(image.functions, name))
+        return call_function(context, *function, arguments);
     const Builtin* builtin = find_builtin(name);
-    if (builtin == nullptr || !is_callable(*builtin, image)) context.fail(concat("there is no function ", in_quotes(name), " to call"));
+    if (builtin == nullptr || !is_callable(*builtin, image))
+        context.fail(concat("there is no function ", in_quotes(name), " to call"));
     return call_checked(context, *builtin, arguments);
 }
 

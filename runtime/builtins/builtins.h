@@ -42,6 +42,8 @@ struct Builtin {
 
 std::span<const Builtin> builtins();
 const Builtin* find_builtin(std::string_view name);
+// A keyword or function of POSIX awk, which no variable may be named.
+bool is_reserved_word(std::string_view name);
 bool is_callable(const Builtin& builtin, const ProgramImage& image);
 
 // Calls one of the program's functions, or a built-in one, by name. The arguments are borrowed.

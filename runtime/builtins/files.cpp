@@ -8,8 +8,8 @@
 #include <cerrno>
 #include <climits>
 
-#include "runtime/builtins/functions.h"
 #include "runtime/array/key_list.h"
+#include "runtime/builtins/functions.h"
 #include "runtime/output/in_place.h"
 #include "runtime/output/process.h"
 
@@ -22,12 +22,13 @@ struct FileType {
     std::string_view name;
 };
 
-constexpr FileType kFileTypes[] = {{S_IFREG, '-', "file"},    {S_IFDIR, 'd', "directory"}, {S_IFLNK, 'l', "symlink"},
+constexpr FileType kFileTypes[] = {{S_IFREG, '-', "file"},     {S_IFDIR, 'd', "directory"}, {S_IFLNK, 'l', "symlink"},
                                    {S_IFBLK, 'b', "blockdev"}, {S_IFCHR, 'c', "chardev"},   {S_IFIFO, 'p', "fifo"},
                                    {S_IFSOCK, 's', "socket"},  {0, '?', "unknown"}};
 
 const FileType& type_of(mode_t mode) {
-    return *std::ranges::find_if(kFileTypes, [&](const FileType& type) { return type.bits == (mode & S_IFMT) || type.bits == 0; });
+    return *std::ranges::find_if(kFileTypes,
+                                 [&](const FileType& type) { return type.bits == (mode & S_IFMT) || type.bits == 0; });
 }
 
 std::string readable_mode(mode_t mode) {
@@ -46,23 +47,35 @@ void set_numbers(Array& array, std::initializer_list<std::pair<std::string_view,
 
 void describe_file(Array& array, std::string_view name, const char* path, const struct stat& status) {
     array.set("name", name, Kind::Input);
-    set_numbers(array, {{"dev", number(status.st_dev)},       {"ino", number(status.st_ino)},     {"mode", number(status.st_mode)},
-                        {"nlink", number(status.st_nlink)},   {"uid", number(status.st_uid)},     {"gid", number(status.st_gid)},
-                        {"size", number(status.st_size)},     {"blocks", number(status.st_blocks)}, {"atime", number(status.st_atime)},
-                        {"mtime", number(status.st_mtime)},   {"ctime", number(status.st_ctime)}, {"blksize", number(status.st_blksize)},
+    set_numbers(array, {{"dev", number(status.st_dev)},
+                        {"ino", number(status.st_ino)},
+                        {"mode", number(status.st_mode)},
+                        {"nlink", number(status.st_nlink)},
+                        {"uid", number(status.st_uid)},
+                        {"gid", number(status.st_gid)},
+                        {"size", number(status.st_size)},
+                        {"blocks", number(status.st_blocks)},
+                        {"atime", number(status.st_atime)},
+                        {"mtime", number(status.st_mtime)},
+                        {"ctime", number(status.st_ctime)},
+                        {"blksize", number(status.st_blksize)},
                         {"devbsize", number(S_BLKSIZE)}});
     if (S_ISBLK(status.st_mode) || S_ISCHR(status.st_mode)) {
-        set_numbers(array, {{"rdev", number(status.st_rdev)}, {"major", number(major(status.st_rdev))}, {"minor", number(minor(status.st_rdev))}});
+        set_numbers(array, {{"rdev", number(status.st_rdev)},
+                            {"major", number(major(status.st_rdev))},
+                            {"minor", number(minor(status.st_rdev))}});
     }
     array.set("pmode", readable_mode(status.st_mode));
     array.set("type", type_of(status.st_mode).name);
     std::array<char, PATH_MAX> target{};
-    if (S_ISLNK(status.st_mode) && readlink(path, target.data(), target.size() - 1) >= 0) array.set("linkval", target.data());
+    if (S_ISLNK(status.st_mode) && readlink(path, target.data(), target.size() - 1) >= 0)
+        array.set("linkval", target.data());
 }
 
 void describe_entry(Array& array, const FTSENT& entry) {
     array.set("path", entry.fts_path, Kind::Input);
-    if (entry.fts_info != FTS_NS) describe_file(array.make_subarray("stat"), entry.fts_name, entry.fts_accpath, *entry.fts_statp);
+    if (entry.fts_info != FTS_NS)
+        describe_file(array.make_subarray("stat"), entry.fts_name, entry.fts_accpath, *entry.fts_statp);
     if (entry.fts_errno != 0) array.set("error", error_text(entry.fts_errno));
 }
 
@@ -88,7 +101,8 @@ Value close(Context& context, Arguments arguments) {
     if (arguments.size() > 1) {
         const std::string which = to_string(context, arguments[1]);
         ends = equal_ignoring_ascii_case(which, "to") ? Streams::Ends::To : Streams::Ends::From;
-        if (ends == Streams::Ends::From && !equal_ignoring_ascii_case(which, "from")) context.fail(R"(the second argument of close must be "to" or "from")");
+        if (ends == Streams::Ends::From && !equal_ignoring_ascii_case(which, "from"))
+            context.fail(R"(the second argument of close must be "to" or "from")");
     }
     return number(context.streams.close(to_string(context, arguments[0]), ends));
 }
@@ -98,7 +112,9 @@ Value fflush(Context& context, Arguments arguments) {
     return number(!name.empty() ? context.streams.flush(name) : context.streams.flush_all() ? 0 : -1);
 }
 
-Value system(Context& context, Arguments arguments) { return number(run_command(context, to_string(context, arguments[0]))); }
+Value system(Context& context, Arguments arguments) {
+    return number(run_command(context, to_string(context, arguments[0])));
+}
 
 Value readfile(Context& context, Arguments arguments) {
     const std::optional<std::string> text = read_whole_file(to_string(context, arguments[0]));
@@ -114,7 +130,7 @@ Value stat(Context& context, Arguments arguments) {
     const std::string path = to_string(context, arguments[0]);
     Array& result = output_array(context, arguments[1]);
     result.clear();
-    struct stat status {};
+    struct stat status{};
     if ((arguments.size() > 2 ? ::stat : ::lstat)(path.c_str(), &status) != 0) return failure(context, errno);
     describe_file(result, path, path.c_str(), status);
     return number(0);
@@ -124,12 +140,19 @@ Value statvfs(Context& context, Arguments arguments) {
     const std::string path = to_string(context, arguments[0]);
     Array& result = output_array(context, arguments[1]);
     result.clear();
-    struct statvfs status {};
+    struct statvfs status{};
     if (::statvfs(path.c_str(), &status) != 0) return failure(context, errno);
-    set_numbers(result, {{"bsize", number(status.f_bsize)},   {"frsize", number(status.f_frsize)}, {"blocks", number(status.f_blocks)},
-                         {"bfree", number(status.f_bfree)},   {"bavail", number(status.f_bavail)}, {"files", number(status.f_files)},
-                         {"ffree", number(status.f_ffree)},   {"favail", number(status.f_favail)}, {"fsid", number(status.f_fsid)},
-                         {"flag", number(status.f_flag)},     {"namemax", number(status.f_namemax)}});
+    set_numbers(result, {{"bsize", number(status.f_bsize)},
+                         {"frsize", number(status.f_frsize)},
+                         {"blocks", number(status.f_blocks)},
+                         {"bfree", number(status.f_bfree)},
+                         {"bavail", number(status.f_bavail)},
+                         {"files", number(status.f_files)},
+                         {"ffree", number(status.f_ffree)},
+                         {"favail", number(status.f_favail)},
+                         {"fsid", number(status.f_fsid)},
+                         {"flag", number(status.f_flag)},
+                         {"namemax", number(status.f_namemax)}});
     return number(0);
 }
 
@@ -157,7 +180,8 @@ Value fnmatch(Context& context, Arguments arguments) {
 }
 
 Value begin_in_place(Context& context, Arguments arguments) {
-    return number(InPlaceEdit::begin(context, to_string(context, arguments[0]), to_string(context, arguments[1])) ? 0 : -1);
+    return number(InPlaceEdit::begin(context, to_string(context, arguments[0]), to_string(context, arguments[1])) ? 0
+                                                                                                                  : -1);
 }
 
 Value end_in_place(Context& context, Arguments) {

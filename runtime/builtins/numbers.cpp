@@ -8,7 +8,8 @@ namespace {
 
 uint64_t bits_argument(Context& context, Value argument) {
     const double value = to_number(context, argument);
-    if (value < 0) context.fail(concat("a bit function cannot take the negative number ", to_string(context, argument)));
+    if (value < 0)
+        context.fail(concat("a bit function cannot take the negative number ", to_string(context, argument)));
     return value < 0x1p64 ? static_cast<uint64_t>(value) : 0;
 }
 
@@ -28,9 +29,13 @@ Value fold_bits(Context& context, Arguments arguments, Combine combine) {
 }  // namespace
 
 Value int_(Context& context, Arguments arguments) { return number(ops::truncate(to_number(context, arguments[0]))); }
-Value sqrt(Context& context, Arguments arguments) { return number(ops::square_root(context, to_number(context, arguments[0]))); }
+Value sqrt(Context& context, Arguments arguments) {
+    return number(ops::square_root(context, to_number(context, arguments[0])));
+}
 Value exp(Context& context, Arguments arguments) { return number(ops::exponential(to_number(context, arguments[0]))); }
-Value log(Context& context, Arguments arguments) { return number(ops::logarithm(context, to_number(context, arguments[0]))); }
+Value log(Context& context, Arguments arguments) {
+    return number(ops::logarithm(context, to_number(context, arguments[0])));
+}
 Value sin(Context& context, Arguments arguments) { return number(ops::sine(to_number(context, arguments[0]))); }
 Value cos(Context& context, Arguments arguments) { return number(ops::cosine(to_number(context, arguments[0]))); }
 Value rand(Context& context, Arguments) { return number(ops::random(context)); }
@@ -57,6 +62,8 @@ Value rshift(Context& context, Arguments arguments) {
     return fold_bits(context, arguments, [](uint64_t bits, uint64_t count) { return count < 64 ? bits >> count : 0; });
 }
 
-Value mkbool(Context& context, Arguments arguments) { return Value::number(is_true(context, arguments[0]) ? 1 : 0, Kind::Boolean); }
+Value mkbool(Context& context, Arguments arguments) {
+    return Value::number(is_true(context, arguments[0]) ? 1 : 0, Kind::Boolean);
+}
 
 }  // namespace jitawk::builtin

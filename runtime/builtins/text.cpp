@@ -1,7 +1,8 @@
+#include "runtime/ops/text.h"
+
 #include "runtime/builtins/functions.h"
 #include "runtime/ops/arrays.h"
 #include "runtime/ops/matching.h"
-#include "runtime/ops/text.h"
 #include "runtime/text/printf.h"
 
 namespace jitawk::builtin {
@@ -34,7 +35,8 @@ void fill_separators(Context& context, std::string_view text, const Splitter& sp
         const size_t end = index == fields.size() ? text.size() : fields.begin(index);
         const bool is_outer = index == 0 || index == fields.size();
         if (is_outer && splitter.mode != Splitter::Mode::Pattern && begin == end) continue;
-        separators.at_index(static_cast<int64_t>(index)) = context.heap.copy(text.substr(begin, end - begin), Kind::Input);
+        separators.at_index(static_cast<int64_t>(index)) =
+            context.heap.copy(text.substr(begin, end - begin), Kind::Input);
     }
 }
 
@@ -79,7 +81,9 @@ Value index(Context& context, Arguments arguments) {
 }
 
 Value split(Context& context, Arguments arguments) {
-    if (arguments.size() == 2) return number(ops::split_like_record(context, TextArgument(context, arguments[0]), output_array(context, arguments[1])));
+    if (arguments.size() == 2)
+        return number(
+            ops::split_like_record(context, TextArgument(context, arguments[0]), output_array(context, arguments[1])));
     const TextArgument separator(context, arguments[2]);
     Splitter splitter = Splitter::for_separator(separator, context.encoding);
     const auto regex = splitter.mode == Splitter::Mode::Separator ? context.regex_cache.get(separator.view()) : nullptr;
@@ -88,7 +92,8 @@ Value split(Context& context, Arguments arguments) {
 }
 
 Value patsplit(Context& context, Arguments arguments) {
-    const auto regex = regex_argument(context, arguments.size() > 2 ? arguments[2] : get_special(context, Special::FPAT));
+    const auto regex =
+        regex_argument(context, arguments.size() > 2 ? arguments[2] : get_special(context, Special::FPAT));
     if (regex->source().empty()) context.fail("the pattern for patsplit is empty");
     return split_with_separators(context, arguments, {.mode = Splitter::Mode::Pattern, .regex = regex.get()});
 }
@@ -101,15 +106,17 @@ Value gensub(Context& context, Arguments arguments) {
     Buffer result;
     Replacement replacement;
     const TextArgument target(context, arguments.size() > 3 ? arguments[3] : context.record.whole(context));
-    return context.heap.keep(ops::general_substitute(context, result, *regex_argument(context, arguments[0]), replacement,
-                                                     TextArgument(context, arguments[1]), target, arguments[2]));
+    return context.heap.keep(ops::general_substitute(context, result, *regex_argument(context, arguments[0]),
+                                                     replacement, TextArgument(context, arguments[1]), target,
+                                                     arguments[2]));
 }
 
 Value match(Context& context, Arguments arguments) {
     const TextArgument text(context, arguments[0]);
     const auto regex = regex_argument(context, arguments[1]);
-    const int64_t start = arguments.size() > 2 ? ops::match_groups(context, text, *regex, output_array(context, arguments[2]))
-                                               : ops::match(context, text, *regex);
+    const int64_t start = arguments.size() > 2
+                              ? ops::match_groups(context, text, *regex, output_array(context, arguments[2]))
+                              : ops::match(context, text, *regex);
     context.globals.assign_from_outside(concat("RSTART=", start));
     context.globals.assign_from_outside(concat("RLENGTH=", context.match_length));
     return number(start);
@@ -131,12 +138,14 @@ Value toupper(Context& context, Arguments arguments) {
     return context.heap.keep(ops::upper_case(context, result, TextArgument(context, arguments[0])));
 }
 
-Value strtonum(Context&, Arguments arguments) {
-    if (!arguments[0].has_text()) return number(arguments[0].as_number());
+Value strtonum(Context& context, Arguments arguments) {
+    if (const std::optional<double> known = as_comparable_number(context, arguments[0])) return number(*known);
     return number(parse_number(arguments[0].view(), {.non_decimal = true}).value);
 }
 
-Value first_argument(Context& context, Arguments arguments) { return context.heap.copy(TextArgument(context, arguments[0]).view()); }
+Value first_argument(Context& context, Arguments arguments) {
+    return context.heap.copy(TextArgument(context, arguments[0]).view());
+}
 
 Value dcngettext(Context& context, Arguments arguments) {
     return first_argument(context, arguments.subspan(index_argument(context, arguments[2]) == 1 ? 0 : 1));

@@ -33,11 +33,15 @@ locale_t time_locale() {
     return locale;
 }
 
-bool is_flag_set(Context& context, Arguments arguments, size_t index) { return arguments.size() > index && is_true(context, arguments[index]); }
+bool is_flag_set(Context& context, Arguments arguments, size_t index) {
+    return arguments.size() > index && is_true(context, arguments[index]);
+}
 
 }  // namespace
 
-Value systime(Context& context, Arguments arguments) { return number(to_index(gettimeofday(context, arguments).as_number())); }
+Value systime(Context& context, Arguments arguments) {
+    return number(to_index(gettimeofday(context, arguments).as_number()));
+}
 
 Value mktime(Context& context, Arguments arguments) {
     const std::string text = to_string(context, arguments[0]);
@@ -60,11 +64,15 @@ Value mktime(Context& context, Arguments arguments) {
 Value strftime(Context& context, Arguments arguments) {
     const Value* given = arguments.empty() ? context.find_procinfo("strftime") : arguments.data();
     // The added space tells an empty result from one that does not fit.
-    const std::string format = ' ' + (given != nullptr && given->kind() != Kind::Array ? to_string(context, *given) : "%a %b %e %H:%M:%S %Z %Y");
-    const std::time_t seconds = to_index(to_number(context, arguments.size() > 1 ? arguments[1] : systime(context, {})));
+    const std::string format = ' ' + (given != nullptr && given->kind() != Kind::Array ? to_string(context, *given)
+                                                                                       : "%a %b %e %H:%M:%S %Z %Y");
+    const double moment = to_number(context, arguments.size() > 1 ? arguments[1] : systime(context, {}));
+    if (!(std::abs(moment) < 0x1p52)) return Text::empty();
+    const std::time_t seconds = to_index(moment);
     adopt_time_zone(context);
     std::tm time{};
-    if ((is_flag_set(context, arguments, 2) ? gmtime_r(&seconds, &time) : localtime_r(&seconds, &time)) == nullptr) return Text::empty();
+    if ((is_flag_set(context, arguments, 2) ? gmtime_r(&seconds, &time) : localtime_r(&seconds, &time)) == nullptr)
+        return Text::empty();
     for (std::string result(256, '\0');; result.resize(result.size() * 4)) {
         const size_t size = strftime_l(result.data(), result.size(), format.c_str(), &time, time_locale());
         if (size > 0) return context.heap.copy(std::string_view(result).substr(1, size - 1));
@@ -74,7 +82,9 @@ Value strftime(Context& context, Arguments arguments) {
 Value strptime(Context& context, Arguments arguments) {
     std::tm time{};
     time.tm_isdst = -1;
-    if (::strptime(to_string(context, arguments[0]).c_str(), to_string(context, arguments[1]).c_str(), &time) == nullptr) return number(-1);
+    if (::strptime(to_string(context, arguments[0]).c_str(), to_string(context, arguments[1]).c_str(), &time) ==
+        nullptr)
+        return number(-1);
     adopt_time_zone(context);
     return number(std::mktime(&time));
 }

@@ -28,18 +28,19 @@ bool trim_quotes(const Scanner& scanner, std::string_view text, Bounds& fields) 
 
 }  // namespace
 
-Splitter::Result split_csv(const Scanner& scanner, std::string_view text, char separator, uint32_t wanted, Bounds& fields,
-                           Buffer& rewritten) {
-    const ScanResult result =
-        fields.fill(wanted, [&](uint32_t limit, uint32_t* bounds) { return scanner.split_csv(text, separator, limit, bounds); });
+Splitter::Result split_csv(const Scanner& scanner, std::string_view text, char separator, uint32_t wanted,
+                           Bounds& fields, Buffer& rewritten) {
+    const ScanResult result = fields.fill(
+        wanted, [&](uint32_t limit, uint32_t* bounds) { return scanner.split_csv(text, separator, limit, bounds); });
     if (!result.needs_care) return {text.data(), result.is_complete};
     fields.truncate(std::min(result.count, wanted));
     if (trim_quotes(scanner, text, fields)) return {text.data(), result.is_complete && result.count <= wanted};
-    split_csv_plainly(text, separator, fields, rewritten);
-    return {rewritten.data(), true};
+    const bool has_stray_quote = split_csv_plainly(text, separator, fields, rewritten);
+    return {rewritten.data(), true, has_stray_quote};
 }
 
-void split_csv_plainly(std::string_view text, char separator, Bounds& fields, Buffer& rewritten) {
+bool split_csv_plainly(std::string_view text, char separator, Bounds& fields, Buffer& rewritten) {
+    bool has_stray_quote = false;
     fields.clear();
     rewritten.clear();
     for (size_t position = 0; position <= text.size(); ++position) {
@@ -48,11 +49,14 @@ void split_csv_plainly(std::string_view text, char separator, Bounds& fields, Bu
             position = copy_quoted(text, position + 1, separator, rewritten);
         } else {
             const size_t end = std::min(text.find(separator, position), text.size());
-            rewritten.append_padded(text.substr(position, end - position));
+            const std::string_view field = text.substr(position, end - position);
+            has_stray_quote |= contains(field, '\n') || (field.starts_with(" \"") && !field.ends_with('"'));
+            rewritten.append_padded(field);
             position = end;
         }
         fields.add(begin, rewritten.size());
     }
+    return has_stray_quote;
 }
 
 }  // namespace jitawk

@@ -11,18 +11,22 @@ namespace {
 class TranscodingSource final : public Source {
 public:
     TranscodingSource(std::string encoding, std::unique_ptr<Source> source)
-        : encoding_(std::move(encoding)), source_(std::move(source)), converter_(iconv_open("UTF-8", encoding_.c_str())) {}
+        : encoding_(std::move(encoding)),
+          source_(std::move(source)),
+          converter_(iconv_open("UTF-8", encoding_.c_str())) {}
     ~TranscodingSource() override {
         if (is_open()) iconv_close(converter_);
     }
 
     SourceRead read(char* target, size_t capacity) override {
-        if (!is_open()) return {0, {{0, concat("the encoding ", in_quotes(encoding_), " is not known; 'iconv -l' lists those that are")}}};
+        if (!is_open()) return {0, {{0, concat("the C library's converter for ", encoding_, " is not installed")}}};
         while (true) {
             char* next_in = pending_.data() + position_;
             size_t left_in = pending_.size() - position_;
             char* next_out = target;
-            const bool is_invalid = iconv(converter_, &next_in, &left_in, &next_out, &capacity) == static_cast<size_t>(-1) && errno == EILSEQ;
+            const bool is_invalid =
+                iconv(converter_, &next_in, &left_in, &next_out, &capacity) == static_cast<size_t>(-1) &&
+                errno == EILSEQ;
             position_ = pending_.size() - left_in;
             if (next_out > target) return {static_cast<size_t>(next_out - target)};
             if (is_invalid) return invalid();
@@ -39,7 +43,9 @@ public:
 private:
     bool is_open() const { return reinterpret_cast<intptr_t>(converter_) != -1; }
 
-    SourceRead invalid() const { return {0, {{0, concat("byte ", consumed_ + position_ + 1, " is not valid ", encoding_)}}}; }
+    SourceRead invalid() const {
+        return {0, {{0, concat("byte ", consumed_ + position_ + 1, " is not valid ", encoding_)}}};
+    }
 
     SourceRead refill() {
         constexpr size_t kStep = size_t{64} << 10;
@@ -59,10 +65,11 @@ private:
     uint64_t consumed_ = 0;
 };
 
-// Turns CRLF into LF.
+// Turns CRLF into LF, and if asked, a CR alone too, as old Macintosh programs write.
 class LineEndSource final : public Source {
 public:
-    explicit LineEndSource(std::unique_ptr<Source> source) : source_(std::move(source)) {}
+    LineEndSource(std::unique_ptr<Source> source, bool ends_at_return)
+        : source_(std::move(source)), ends_at_return_(ends_at_return) {}
 
     SourceRead read(char* target, size_t capacity) override {
         while (true) {
@@ -70,8 +77,9 @@ public:
             SourceRead result = source_->read(target + held, capacity - held);
             if (result.error) return result;
             if (std::exchange(holds_return_, false)) *target = '\r';
-            if (result.size == 0) return {held};
-            if (const size_t size = drop_returns({target, result.size + held}, target); size > 0) return {size};
+            const size_t size = result.size == 0 ? held : drop_returns({target, result.size + held}, target);
+            if (ends_at_return_) std::replace(target, target + size, '\r', '\n');
+            if (size > 0 || result.size == 0) return {size};
         }
     }
 
@@ -90,6 +98,7 @@ private:
     }
 
     std::unique_ptr<Source> source_;
+    bool ends_at_return_;
     bool holds_return_ = false;
 };
 
@@ -98,7 +107,11 @@ struct Mark {
     std::string_view encoding;
 };
 
-constexpr Mark kMarks[] = {{kByteOrderMark, "UTF-8"}, {"\xff\xfe", "UTF-16LE"}, {"\xfe\xff", "UTF-16BE"}};
+constexpr Mark kMarks[] = {{kByteOrderMark, "UTF-8"},
+                           {{"\xff\xfe\0\0", 4}, "UTF-32LE"},
+                           {{"\0\0\xfe\xff", 4}, "UTF-32BE"},
+                           {"\xff\xfe", "UTF-16LE"},
+                           {"\xfe\xff", "UTF-16BE"}};
 
 // Text in a Latin script has a zero in every other byte.
 std::string_view guess_unmarked_utf16(std::string_view text) {
@@ -139,7 +152,7 @@ private:
     SourceRead read_start(char* target, size_t capacity) {
         SourceRead first = source_->read(target, capacity);
         const auto is_cut_short = [&](const Mark& mark) {
-            return first.size < mark.bytes.size() && mark.bytes.starts_with({target, first.size});
+            return first.size < mark.bytes.size() && *target != 0 && mark.bytes.starts_with({target, first.size});
         };
         while (first.size > 0 && std::ranges::any_of(kMarks, is_cut_short)) {
             const size_t more = source_->read(target + first.size, capacity - first.size).size;
@@ -161,26 +174,32 @@ private:
         const size_t newline = start.find('\n');
         const bool has_crlf = newline != std::string_view::npos && newline > 0 && start[newline - 1] == '\r';
         if ((mark != nullptr && mark->encoding != "UTF-8") || !guess_unmarked_utf16(start).empty()) {
-            if (program_.notices.take(Notice::Utf16)) warn("looks like UTF-16; give --encoding=auto to decode it");
-        } else if ((mark != nullptr || has_crlf) && isatty(STDERR_FILENO) != 0 && program_.notices.take(Notice::WindowsText)) {
-            warn(concat(has_crlf ? "has CRLF line ends" : "starts with a byte-order mark", ", kept as data; --encoding=auto removes them"));
+            if (program_.notices.take(Notice::Utf16))
+                warn(concat("looks like ", mark != nullptr ? mark->encoding : "UTF-16",
+                            "; give --encoding=auto to decode it"));
+        } else if ((mark != nullptr || has_crlf) && isatty(STDERR_FILENO) != 0 &&
+                   program_.notices.take(Notice::WindowsText)) {
+            warn(concat(has_crlf ? "has CRLF line ends" : "starts with a byte-order mark",
+                        ", kept as data; --encoding=auto removes them"));
         }
     }
 
     void add_filters(std::string_view start) {
         const bool is_automatic = options_.encoding.empty() || options_.encoding == "auto";
         std::string_view encoding = is_automatic ? guess_unmarked_utf16(start) : options_.encoding;
-        if (const Mark* mark = find_mark(start); mark != nullptr && !encoding.starts_with("UTF-32") && !encoding.starts_with("utf-32")) {
+        if (const Mark* mark = find_mark(start); mark != nullptr) {
             encoding = mark->encoding;
             start.remove_prefix(mark->bytes.size());
         }
         source_ = with_prefix(start, std::move(source_));
         if (encoding.empty() || equal_ignoring_ascii_case(encoding, "UTF-8")) {
-            checks_utf8_ = options_.csv && options_.header && is_automatic;
+            checks_utf8_ = options_.header && is_automatic;
         } else {
             source_ = std::make_unique<TranscodingSource>(std::string(encoding), std::move(source_));
         }
-        source_ = std::make_unique<LineEndSource>(std::move(source_));
+        const bool has_only_returns = !contains(start, '\n') && contains(start.substr(0, start.size() - 1), '\r');
+        source_ = std::make_unique<LineEndSource>(std::move(source_),
+                                                  has_only_returns && (options_.header || options_.encoding == "auto"));
     }
 
     // A character may straddle two reads, so its first bytes wait in `cut_character_`.

@@ -36,7 +36,9 @@ protected:
 
     void set_between_members(bool is_between) { is_between_members_ = is_between; }
     bool is_between_members() const { return is_between_members_; }
-    void report_corruption(std::string_view detail) { error_ = concat("the compressed data is corrupt (", detail, ")"); }
+    void report_corruption(std::string_view detail) {
+        error_ = concat("the compressed data is corrupt (", detail, ")");
+    }
 
 private:
     static constexpr size_t kInputSize = size_t{128} << 10;
@@ -82,7 +84,8 @@ private:
 
 class ZstdSource final : public Decompressor {
 public:
-    explicit ZstdSource(std::unique_ptr<Source> source) : Decompressor(std::move(source)), stream_(ZSTD_createDStream()) {
+    explicit ZstdSource(std::unique_ptr<Source> source)
+        : Decompressor(std::move(source)), stream_(ZSTD_createDStream()) {
         if (stream_ == nullptr) out_of_memory();
         // Files made with --long need more than the default window.
         ZSTD_DCtx_setParameter(stream_, ZSTD_d_windowLogMax, ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);

@@ -10,7 +10,9 @@ constexpr int64_t kAmbiguous = -1;
 constexpr std::string_view kUsualSeparators = ",;\t";
 
 int64_t find_column(const std::vector<std::string>& names, std::string_view wanted, Encoding encoding) {
-    if (const auto exact = std::ranges::find(names, wanted); exact != names.end()) return exact - names.begin() + 1;
+    if (const auto exact = std::ranges::find(names, wanted); exact != names.end()) {
+        return std::ranges::count(names, wanted) > 1 ? kAmbiguous : exact - names.begin() + 1;
+    }
     int64_t found = kMissing;
     for (size_t index = 0; index < names.size(); ++index) {
         if (compare_ignoring_case(trim_spaces(names[index]), trim_spaces(wanted), encoding) != 0) continue;
@@ -42,7 +44,8 @@ std::vector<std::string> TableHeader::split_names(Context& context, std::string_
     const Buffer padded(row);
     Bounds fields;
     Buffer rewritten;
-    const char* text = context.field_syntax.splitter().split(context, padded.view(), Bounds::kAll, fields, rewritten).text;
+    const char* text =
+        context.field_syntax.splitter().split(context, padded.view(), Bounds::kAll, fields, rewritten).text;
     std::vector<std::string> names(fields.size());
     for (size_t index = 0; index < names.size(); ++index) names[index] = fields.piece(text, index);
     return names;
@@ -67,11 +70,13 @@ void TableHeader::read(Context& context, RecordReader& reader) {
         break;
     }
     columns_.clear();
-    for (const std::string& wanted : context.program.image.columns) columns_.push_back(find_column(names_, wanted, context.encoding));
+    for (const std::string& wanted : context.program.image.columns)
+        columns_.push_back(find_column(names_, wanted, context.encoding));
     if (std::ranges::count(columns_, kMissing) > 0) remember_following_lines(context, reader);
     if (Array* fields = context.globals.find_array("FIELDS")) {
         fields->clear();
-        for (size_t index = 0; index < names_.size(); ++index) fields->set(concat(index + 1), names_[index], Kind::Input);
+        for (size_t index = 0; index < names_.size(); ++index)
+            fields->set(concat(index + 1), names_[index], Kind::Input);
     }
 }
 
@@ -84,20 +89,26 @@ void TableHeader::remember_following_lines(Context& context, RecordReader& reade
 
 int64_t TableHeader::report_missing(Context& context, size_t index) {
     const std::string& wanted = context.program.image.columns[index];
-    if (!is_read_) context.fail(concat("@\"", wanted, "\" is used before a header is read", context.options.header ? "" : "; give --header"));
-    std::string message = concat(columns_[index] == kAmbiguous ? "more than one column could be " : "there is no column ",
-                                 in_quotes(wanted), "; the columns are:");
+    if (!is_read_)
+        context.fail(concat("@\"", wanted, "\" is used before a header is read",
+                            context.options.header ? "" : "; give --header"));
+    std::string message =
+        concat(columns_[index] == kAmbiguous ? "more than one column could be " : "there is no column ",
+               in_quotes(wanted), "; the columns are:");
     for (const std::string& name : names_) message += concat(&name == names_.data() ? " " : ", ", in_quotes(name));
     constexpr size_t kLinesLookedAt = 10;
     std::string_view rest = following_text_;
-    for (size_t line = line_ + 1; columns_[index] == kMissing && !rest.empty() && line <= line_ + kLinesLookedAt; ++line) {
+    for (size_t line = line_ + 1; columns_[index] == kMissing && !rest.empty() && line <= line_ + kLinesLookedAt;
+         ++line) {
         const std::string_view row = rest.substr(0, rest.find('\n'));
         rest.remove_prefix(std::min(row.size() + 1, rest.size()));
         choose_separator(context, context.options.csv_separator, row);
         if (find_column(split_names(context, row), wanted, context.encoding) <= 0) continue;
         context.fail(concat(message, "; line ", line, " has that name, so try --header=", line));
     }
-    context.fail(message);
+    const auto has_csv_syntax = [](const std::string& name) { return name.find_first_of(",;\"") != std::string::npos; };
+    context.fail(message +
+                 (!is_csv_ && std::ranges::any_of(names_, has_csv_syntax) ? "; if the file is CSV, give --csv" : ""));
 }
 
 }  // namespace jitawk

@@ -19,7 +19,8 @@ public:
 
     // Whether a row has nothing but separators and blanks.
     bool is_empty_row(std::string_view row) const {
-        return std::ranges::all_of(row, [&](char byte) { return byte == separator_ || is_space(byte) || (byte == '"' && is_csv_); }) &&
+        return std::ranges::all_of(
+                   row, [&](char byte) { return byte == separator_ || is_space(byte) || (byte == '"' && is_csv_); }) &&
                row.find(R"(""")") == std::string_view::npos;
     }
 

@@ -11,7 +11,9 @@
 
 namespace jitawk {
 
-MainInput::MainInput(Context& context) : context_(context), own_arguments_(context.heap, {}) { reader.feeds_record = true; }
+MainInput::MainInput(Context& context) : context_(context), own_arguments_(context.heap, {}) {
+    reader.feeds_record = true;
+}
 
 MainInput::~MainInput() = default;
 
@@ -23,7 +25,8 @@ void MainInput::set_operands(std::span<const std::string> operands) {
     }
     original_operands_.assign(operands.begin(), operands.end());
     arguments_->set("0", context_.program.name, Kind::Input);
-    for (size_t index = 0; index < operands.size(); ++index) arguments_->set(concat(index + 1), operands[index], Kind::Input);
+    for (size_t index = 0; index < operands.size(); ++index)
+        arguments_->set(concat(index + 1), operands[index], Kind::Input);
     set_special(context_, Special::ARGC, Value::number(static_cast<double>(operands.size() + 1)));
     dispatcher_ = std::make_unique<Dispatcher>(context_);
 }
@@ -37,7 +40,7 @@ std::optional<std::string> MainInput::next_operand() {
         std::string operand = to_string(context_, *element);
         if (operand.empty()) continue;
         set_special(context_, Special::ARGIND, Value::number(static_cast<double>(index)));
-        if (!assigned_name(operand) || !context_.options.has_operand_assignments) return operand;
+        if (!assigned_name(operand) || !context_.program.image.has_operand_assignments) return operand;
         context_.globals.assign_from_outside(operand);
     }
     return std::nullopt;
@@ -50,7 +53,7 @@ void MainInput::check_sandbox() {
         const Value element = *arguments_->find(key);
         if (key.has_same_bits(Key::integer(0)) || element.kind() == Kind::Array) continue;
         const std::string name = to_string(context_, element);
-        const bool is_file = !name.empty() && !(assigned_name(name) && context_.options.has_operand_assignments);
+        const bool is_file = !name.empty() && !(assigned_name(name) && context_.program.image.has_operand_assignments);
         if (is_file && std::ranges::count(original_operands_, name) == 0) {
             context_.fail(concat("cannot add the input file ", in_quotes(name), " in sandbox mode"));
         }
@@ -84,7 +87,8 @@ void MainInput::open_file(const std::string& name) {
     if (!file_.source) {
         if (is_skipped || context_.unwinding == Unwinding::Exit) return;
         context_.line = 0;
-        if (file_.error != EISDIR) context_.fail(concat("cannot open ", in_quotes(name), ": ", error_text(file_.error)));
+        if (file_.error != EISDIR)
+            context_.fail(concat("cannot open ", in_quotes(name), ": ", error_text(file_.error)));
         context_.warn(concat(in_quotes(name), " is a directory, and is skipped"));
         return;
     }
@@ -171,11 +175,13 @@ void MainInput::finish() { progress_.reset(); }
 
 void MainInput::start_progress() {
     uint64_t total = 0;
-    struct stat status {};
+    struct stat status{};
     for (const std::string& operand : original_operands_) {
-        if (stat(operand.c_str(), &status) == 0 && S_ISREG(status.st_mode)) total += static_cast<uint64_t>(status.st_size);
+        if (stat(operand.c_str(), &status) == 0 && S_ISREG(status.st_mode))
+            total += static_cast<uint64_t>(status.st_size);
     }
-    if (total == 0 && fstat(STDIN_FILENO, &status) == 0 && S_ISREG(status.st_mode)) total = static_cast<uint64_t>(status.st_size);
+    if (total == 0 && fstat(STDIN_FILENO, &status) == 0 && S_ISREG(status.st_mode))
+        total = static_cast<uint64_t>(status.st_size);
     progress_.emplace(total);
 }
 

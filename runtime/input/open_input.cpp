@@ -12,17 +12,19 @@
 namespace jitawk {
 
 OpenedInput open_input(Context& context, const std::string& name) {
-    if (name == "-" || name == "/dev/stdin") return open_input(context, "standard input", FileDescriptor::borrow(STDIN_FILENO));
+    if (name == "-" || name == "/dev/stdin")
+        return open_input(context, "standard input", FileDescriptor::borrow(STDIN_FILENO));
     FileDescriptor file = context.streams.open_descriptor(name, O_RDONLY);
     if (!file.is_open()) return {nullptr, errno};
     return open_input(context, name, std::move(file));
 }
 
 OpenedInput open_input(Context& context, const std::string& name, FileDescriptor pipe) {
-    struct stat status {};
+    struct stat status{};
     if (fstat(pipe.get(), &status) != 0) return {nullptr, errno};
     if (S_ISDIR(status.st_mode)) return {nullptr, EISDIR};
-    const Compression compression = context.options.decompress ? detect_compression(name, pipe.get()) : Compression::None;
+    const Compression compression =
+        context.options.decompress ? detect_compression(name, pipe.get()) : Compression::None;
     auto file = std::make_unique<FileSource>(std::move(pipe));
     OpenedInput input{.file = file.get(), .is_compressed = compression != Compression::None};
     if (S_ISREG(status.st_mode)) input.size = static_cast<uint64_t>(status.st_size);

@@ -36,7 +36,8 @@ void Progress::update(uint64_t bytes_done) {
     const Clock::time_point now = Clock::now();
     if (now - last_drawn_ < std::chrono::milliseconds(200)) return;
     last_drawn_ = now;
-    write_all(STDERR_FILENO, concat(kClearLine, describe(bytes_done, total_bytes_, std::chrono::duration<double>(now - start_).count())));
+    write_all(STDERR_FILENO, concat(kClearLine, describe(bytes_done, total_bytes_,
+                                                         std::chrono::duration<double>(now - start_).count())));
 }
 
 }  // namespace jitawk

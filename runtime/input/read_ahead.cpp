@@ -10,7 +10,8 @@ namespace {
 
 class ReadAheadSource final : public Source {
 public:
-    explicit ReadAheadSource(std::unique_ptr<Source> source) : source_(std::move(source)), thread_([this] { produce(); }) {}
+    explicit ReadAheadSource(std::unique_ptr<Source> source)
+        : source_(std::move(source)), thread_([this] { produce(); }) {}
     ~ReadAheadSource() override {
         change([&] { is_closing_ = true; });
     }
@@ -77,6 +78,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Source> read_ahead(std::unique_ptr<Source> source) { return std::make_unique<ReadAheadSource>(std::move(source)); }
+std::unique_ptr<Source> read_ahead(std::unique_ptr<Source> source) {
+    return std::make_unique<ReadAheadSource>(std::move(source));
+}
 
 }  // namespace jitawk

@@ -26,7 +26,9 @@ void Record::detach() {
     Splitter::Result result{text.data(), true};
     // The two usual modes skip the general dispatch.
     if (splitter.mode == Splitter::Mode::Blanks) {
-        const auto scan = [&](uint32_t limit, uint32_t* bounds) { return context.scanner.split_blanks(text, limit, bounds); };
+        const auto scan = [&](uint32_t limit, uint32_t* bounds) {
+            return context.scanner.split_blanks(text, limit, bounds);
+        };
         result.is_complete = fields_.fill(wanted, scan).is_complete;
     } else if (splitter.mode == Splitter::Mode::Byte && !text.empty()) {
         const auto scan = [&](uint32_t limit, uint32_t* bounds) {
@@ -35,6 +37,10 @@ void Record::detach() {
         result.is_complete = fields_.fill(wanted, scan).is_complete;
     } else {
         result = splitter.split(context, text, wanted, fields_, unquoted_);
+        if (result.has_stray_quote && !context.program.notices.is_given(Notice::StrayQuote)) [[unlikely]] {
+            context.warn("a quote that does not begin its field has joined two lines, or fails to protect a separator");
+            context.program.notices.take(Notice::StrayQuote);
+        }
     }
     field_text_ = result.text;
     ready_count_ = field_count_ = fields_.size();
@@ -102,7 +108,8 @@ void Record::join_fields(Context& context, Buffer& target) {
     split_fully(context);
     const std::string_view separator = context.output_field_separator.view();
     const Splitter& splitter = context.field_syntax.splitter();
-    const bool may_copy_runs = splitter.mode == Splitter::Mode::Byte && separator.size() == 1 && !context.quotes_output && is_modified();
+    const bool may_copy_runs =
+        splitter.mode == Splitter::Mode::Byte && separator.size() == 1 && !context.quotes_output && is_modified();
     for (size_t index = 0; index < field_count_; ++index) {
         if (index > 0) target.append_padded(separator);
         const Value value = current_field(index);
@@ -111,7 +118,8 @@ void Record::join_fields(Context& context, Buffer& target) {
         } else if (may_copy_runs && is_assigned_[index] == 0) {
             // Untouched neighbours that already have OFS between them go in one copy.
             const size_t begin = fields_.begin(index);
-            while (index + 1 < field_count_ && is_assigned_[index + 1] == 0 && fields_.begin(index + 1) == fields_.end(index) + 1 &&
+            while (index + 1 < field_count_ && is_assigned_[index + 1] == 0 &&
+                   fields_.begin(index + 1) == fields_.end(index) + 1 &&
                    field_text_[fields_.end(index)] == separator.front()) {
                 ++index;
             }

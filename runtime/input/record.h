@@ -30,7 +30,8 @@ public:
     void detach();
 
     Text whole(Context& context) {
-        if ((state_ & kStale) != 0) [[unlikely]] rebuild(context);
+        if ((state_ & kStale) != 0) [[unlikely]]
+            rebuild(context);
         return text_;
     }
     Value field(Context& context, int64_t number) {

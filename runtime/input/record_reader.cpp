@@ -84,7 +84,8 @@ RecordRead RecordReader::read_indexed(Context& context) {
         const std::string_view piece = buffer_.view().substr(indexed_bytes_, kLargestRead);
         index_.reserve(piece.size() + kScanSlack);
         window.next = window.last = index_.data();
-        index_end_ = index_.data() + context.record_separator.index(context.scanner, piece, in_quotes_, indexed_bytes_, index_.data());
+        index_end_ = index_.data() +
+                     context.record_separator.index(context.scanner, piece, in_quotes_, indexed_bytes_, index_.data());
         indexed_bytes_ += piece.size();
     }
     const std::string_view text = window.take();
@@ -112,13 +113,15 @@ RecordRead RecordReader::read_to_match(Context& context) {
         const std::string_view text = may_be_cut ? without_cut_character(buffer_.view()) : buffer_.view();
         size_t undecided = text.size();
         std::optional<Span> match;
-        for (size_t from = window.position + settled; from < text.size(); from += decode(text.substr(from), context.encoding).size) {
+        for (size_t from = window.position + settled; from < text.size();
+             from += decode(text.substr(from), context.encoding).size) {
             match = matcher.search(text, from, undecided);
             if (!match || !match->empty()) break;
             from = std::exchange(match, std::nullopt)->end;
             if (from == text.size()) break;
         }
-        if (match && (is_at_end_ || undecided > match->begin)) return take(match->begin - window.position, match->end - match->begin);
+        if (match && (is_at_end_ || undecided > match->begin))
+            return take(match->begin - window.position, match->end - match->begin);
         if (is_at_end_) return read_rest();
         settled = std::max(undecided, window.position) - window.position;
         if (!refill(context) && has_failed_) return {Status::Error};
@@ -150,10 +153,12 @@ void RecordReader::discard_taken(Context& context) {
 bool RecordReader::refill(Context& context) {
     if (is_at_end_ || has_failed_) return false;
     discard_taken(context);
-    if (buffer_.size() > Text::kLongest / 2) context.fail(concat("a record of ", in_quotes(name_), " is longer than 2 GB"));
+    if (buffer_.size() > Text::kLongest / 2)
+        context.fail(concat("a record of ", in_quotes(name_), " is longer than 2 GB"));
     // A long record is read in growing steps, in case each step has to search it again.
     const size_t chunk_bytes = context.options.chunk_bytes;
-    const size_t room = std::max({chunk_bytes != 0 && feeds_record ? chunk_bytes : read_size_, buffer_.size() / 2, Source::kSmallestRead});
+    const size_t room = std::max(
+        {chunk_bytes != 0 && feeds_record ? chunk_bytes : read_size_, buffer_.size() / 2, Source::kSmallestRead});
     char* end = buffer_.prepare(room);
     window.data = buffer_.data();
     SourceRead result = source_->read(end, room);

@@ -61,8 +61,10 @@ Splitter::Result Splitter::split(Context& context, std::string_view text, uint32
     if (text.empty()) return {text.data(), true};
     const auto scan = [&](auto kernel) { return Result{text.data(), fields.fill(wanted, kernel).is_complete}; };
     switch (mode) {
-    case Mode::Blanks: return scan([&](uint32_t limit, uint32_t* bounds) { return scanner.split_blanks(text, limit, bounds); });
-    case Mode::Byte: return scan([&](uint32_t limit, uint32_t* bounds) { return scanner.split_byte(text, byte, limit, bounds); });
+    case Mode::Blanks:
+        return scan([&](uint32_t limit, uint32_t* bounds) { return scanner.split_blanks(text, limit, bounds); });
+    case Mode::Byte:
+        return scan([&](uint32_t limit, uint32_t* bounds) { return scanner.split_byte(text, byte, limit, bounds); });
     case Mode::Csv: return split_csv(scanner, text, byte, wanted, fields, rewritten);
     case Mode::Characters: split_characters(text, context.encoding, fields); break;
     case Mode::Widths: split_widths(text, context.encoding, widths, fields); break;
@@ -85,10 +87,13 @@ void FieldSyntax::choose(Context& context, Special variable, Text text) {
         parse_widths(context, text.view());
     } else {
         splitter_ = Splitter::for_separator(text, context.encoding);
-        if (splitter_.mode == Splitter::Mode::Separator) {
+        if (splitter_.mode == Splitter::Mode::Characters && !context.options.has_extensions()) {
+            parse_widths(context, "*");
+        } else if (splitter_.mode == Splitter::Mode::Separator) {
             use_regex(context, Splitter::Mode::Separator, text.view());
         } else if (splitter_.mode == Splitter::Mode::Byte && is_paragraph_mode_ && splitter_.byte != '\n') {
-            use_regex(context, Splitter::Mode::Separator, concat(contains("\\]^[", splitter_.byte) ? "[\\" : "[", splitter_.byte, "\n]"));
+            use_regex(context, Splitter::Mode::Separator,
+                      concat(contains("\\]^[", splitter_.byte) ? "[\\" : "[", splitter_.byte, "\n]"));
         }
     }
 }
@@ -96,7 +101,8 @@ void FieldSyntax::choose(Context& context, Special variable, Text text) {
 void FieldSyntax::set_paragraph_mode(Context& context, bool is_on) {
     is_paragraph_mode_ = is_on;
     Buffer scratch;
-    if (variable_ == Special::FS) choose(context, variable_, to_text(context, scratch, get_special(context, variable_)));
+    if (variable_ == Special::FS)
+        choose(context, variable_, to_text(context, scratch, get_special(context, variable_)));
 }
 
 void FieldSyntax::copy_from(Context& context, const FieldSyntax& other) {

@@ -17,6 +17,7 @@ struct Splitter {
     struct Result {
         const char* text;  // What the bounds refer to: the text itself, or `rewritten`.
         bool is_complete;
+        bool has_stray_quote = false;  // In CSV, a quote within a field that does not begin with one.
     };
 
     // What a string means as FS. For Mode::Separator, the caller supplies the regex.

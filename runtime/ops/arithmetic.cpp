@@ -32,7 +32,9 @@ double power(double base, double exponent) {
 }
 
 double exponential(double number) { return std::exp(number); }
-double logarithm(Context& context, double number) { return number < 0 ? warn_of_negative(context, "log", number) : std::log(number); }
+double logarithm(Context& context, double number) {
+    return number < 0 ? warn_of_negative(context, "log", number) : std::log(number);
+}
 double sine(double number) { return std::sin(number); }
 double cosine(double number) { return std::cos(number); }
 double arc_tangent(double y, double x) { return std::atan2(y, x); }

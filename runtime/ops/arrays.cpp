@@ -20,14 +20,16 @@ Key key_of_text(Text text) { return Key::of_text(text.view()); }
 
 Key key_of_value(Context& context, Buffer& scratch, Value value) {
     int64_t integer = 0;
-    if (value.is_number() && to_exact_integer(value.as_number(), integer) && Key::fits_integer(integer)) return Key::integer(integer);
+    if (value.is_number() && to_exact_integer(value.as_number(), integer) && Key::fits_integer(integer))
+        return Key::integer(integer);
     return Key::of_text(to_text(context, scratch, value).view());
 }
 
 Key key_of_numbers(Context& context, Buffer& scratch, double first, double second) {
     int64_t left = 0;
     int64_t right = 0;
-    if (to_exact_integer(first, left) && to_exact_integer(second, right) && Key::fits_pair(left) && Key::fits_pair(right) && context.has_pair_keys) {
+    if (to_exact_integer(first, left) && to_exact_integer(second, right) && Key::fits_pair(left) &&
+        Key::fits_pair(right) && context.has_pair_keys) {
         return Key::pair(left, right);
     }
     scratch.clear();
@@ -43,7 +45,8 @@ Value& element_slowly(Context& context, Array& array, double number) {
 }
 
 Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer) {
-    return Key::fits_integer(integer) ? array.at_index(integer) : element_slowly(context, array, static_cast<double>(integer));
+    return Key::fits_integer(integer) ? array.at_index(integer)
+                                      : element_slowly(context, array, static_cast<double>(integer));
 }
 
 Value& element_at_other_value(Context& context, Array& array, Value value) {
@@ -53,8 +56,10 @@ Value& element_at_other_value(Context& context, Array& array, Value value) {
 Value& checked_element(Context& context, Array& array, Key key, int64_t is_store) {
     if (!array.is_sealed) return array.at(key);
     Value* cell = array.find(key);
-    if (cell == nullptr) context.fail(concat("SYMTAB or FUNCTAB has no element ", in_quotes(key.to_text(context.scratch).view())));
-    if (is_store != 0 && &array == context.globals.find_array("FUNCTAB")) context.fail("elements of FUNCTAB cannot be assigned to");
+    if (cell == nullptr)
+        context.fail(concat("SYMTAB or FUNCTAB has no element ", in_quotes(key.to_text(context.scratch).view())));
+    if (is_store != 0 && &array == context.globals.find_array("FUNCTAB"))
+        context.fail("elements of FUNCTAB cannot be assigned to");
     return *cell;
 }
 
@@ -75,16 +80,20 @@ Value list_keys(Context& context, Array& array) { return KeyList::make(context.h
 Value list_sorted_keys(Context& context, Array& array) {
     const Value keys = list_keys(context, array);
     const Value* order = context.find_procinfo("sorted_in");
-    if (order != nullptr && order->has_text()) sort_keys(context, array, *keys.as<KeyList>(), std::string(order->view()));
+    if (order != nullptr && order->has_text())
+        sort_keys(context, array, *keys.as<KeyList>(), std::string(order->view()));
     return keys;
 }
 
-Text key_at(Buffer& scratch, Value keys, int64_t index) { return keys.as<KeyList>()->keys()[static_cast<size_t>(index)].to_text(scratch); }
+Text key_at(Buffer& scratch, Value keys, int64_t index) {
+    return keys.as<KeyList>()->keys()[static_cast<size_t>(index)].to_text(scratch);
+}
 
 int64_t split_with(Context& context, Text text, Array& array, const Splitter& splitter) {
     require_unsealed(context, array);
     const char* pieces = splitter.split(context, text.view(), Bounds::kAll, context.pieces, context.scratch).text;
-    array.assign_pieces(pieces == text.data() ? text.view() : std::string_view(pieces, context.scratch.size()), context.pieces);
+    array.assign_pieces(pieces == text.data() ? text.view() : std::string_view(pieces, context.scratch.size()),
+                        context.pieces);
     return static_cast<int64_t>(context.pieces.size());
 }
 
@@ -102,7 +111,9 @@ int64_t split_by_text(Context& context, Text text, Array& array, DynamicRegex& s
 }
 
 int64_t split_by_regex(Context& context, Text text, Array& array, Regex& regex) {
-    return split_with(context, text, array, {.mode = regex.source().empty() ? Splitter::Mode::Characters : Splitter::Mode::Separator, .regex = &regex});
+    return split_with(
+        context, text, array,
+        {.mode = regex.source().empty() ? Splitter::Mode::Characters : Splitter::Mode::Separator, .regex = &regex});
 }
 
 }  // namespace jitawk::ops

@@ -16,17 +16,20 @@ Key key_of_text(Text text);
 Key key_of_numbers(Context& context, Buffer& scratch, double first, double second);
 
 inline Key key_of_integer(Context& context, Buffer& scratch, int64_t integer) {
-    return Key::fits_integer(integer) ? Key::integer(integer) : key_of_value(context, scratch, Value::number(static_cast<double>(integer)));
+    return Key::fits_integer(integer) ? Key::integer(integer)
+                                      : key_of_value(context, scratch, Value::number(static_cast<double>(integer)));
 }
 
 inline Key key_of_number(Context& context, Buffer& scratch, double number) {
     const int64_t integer = to_index(number);
-    if (static_cast<double>(integer) == number && Key::fits_integer(integer)) [[likely]] return Key::integer(integer);
+    if (static_cast<double>(integer) == number && Key::fits_integer(integer)) [[likely]]
+        return Key::integer(integer);
     return key_of_value(context, scratch, Value::number(number));
 }
 
 inline Key key_of_integers(Context& context, Buffer& scratch, int64_t first, int64_t second) {
-    if (Key::fits_pair(first) && Key::fits_pair(second) && context.has_pair_keys) [[likely]] return Key::pair(first, second);
+    if (Key::fits_pair(first) && Key::fits_pair(second) && context.has_pair_keys) [[likely]]
+        return Key::pair(first, second);
     return key_of_numbers(context, scratch, static_cast<double>(first), static_cast<double>(second));
 }
 
@@ -40,7 +43,8 @@ inline Value& element(Array& array, Key key) { return array.at(key); }
 inline Value& element_at_text(Array& array, Text text) { return array.at_text(text.view()); }
 
 inline Value& element_at_integer(Context& context, Array& array, int64_t integer) {
-    if (array.has_dense(static_cast<uint64_t>(integer))) [[likely]] return array.dense(static_cast<uint64_t>(integer));
+    if (array.has_dense(static_cast<uint64_t>(integer))) [[likely]]
+        return array.dense(static_cast<uint64_t>(integer));
     return element_at_integer_slowly(context, array, integer);
 }
 
@@ -55,7 +59,8 @@ inline Value& element_at_number(Context& context, Array& array, double number) {
 }
 
 inline Value& element_at_value(Context& context, Array& array, Value value) {
-    return value.kind() == Kind::Number ? element_at_number(context, array, value.as_number()) : element_at_other_value(context, array, value);
+    return value.kind() == Kind::Number ? element_at_number(context, array, value.as_number())
+                                        : element_at_other_value(context, array, value);
 }
 
 // For arrays that may be SYMTAB or FUNCTAB.
@@ -70,13 +75,17 @@ inline Value load(Value& cell) { return cell; }
 inline void store(Context& context, Value& cell, Value value) { context.heap.assign(cell, value); }
 // For arrays that only ever hold numbers.
 inline void store_number(Value& cell, Value number) { cell = number; }
-inline double add_to_number(Value& cell, double addend) { return (cell = Value::number(cell.as_number() + addend)).as_number(); }
+inline double add_to_number(Value& cell, double addend) {
+    return (cell = Value::number(cell.as_number() + addend)).as_number();
+}
 void append_to(Context& context, Value& cell, Text suffix);
 
 // Owned snapshots for `for (key in array)`. The second honours PROCINFO["sorted_in"].
 Value list_keys(Context& context, Array& array);
 Value list_sorted_keys(Context& context, Array& array);
-inline bool has_key_at(Value keys, int64_t index) { return static_cast<size_t>(index) < keys.as<KeyList>()->keys().size(); }
+inline bool has_key_at(Value keys, int64_t index) {
+    return static_cast<size_t>(index) < keys.as<KeyList>()->keys().size();
+}
 Text key_at(Buffer& scratch, Value keys, int64_t index);
 
 int64_t split_with(Context& context, Text text, Array& array, const Splitter& splitter);

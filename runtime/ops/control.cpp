@@ -20,7 +20,9 @@ Value call_reentrantly(Context& context, Call call) {
 
 }  // namespace
 
-void call_unit(Context& context, int64_t unit, Value& frame) { context.program.executor.call(context, static_cast<uint32_t>(unit), &frame); }
+void call_unit(Context& context, int64_t unit, Value& frame) {
+    context.program.executor.call(context, static_cast<uint32_t>(unit), &frame);
+}
 
 void push_argument(Context& context, Value argument) { context.arguments.push_back(argument); }
 
@@ -31,18 +33,23 @@ Value call_builtin(Context& context, int64_t index) {
 }
 
 Value call_sorting_builtin(Context& context, int64_t index) {
-    return call_reentrantly(context, [&](Arguments arguments) { return builtins()[static_cast<size_t>(index)].function(context, arguments); });
+    return call_reentrantly(context, [&](Arguments arguments) {
+        return builtins()[static_cast<size_t>(index)].function(context, arguments);
+    });
 }
 
 Value call_indirectly(Context& context, Text name) {
-    return call_reentrantly(context, [&](Arguments arguments) { return call_by_name(context, name.view(), arguments); });
+    return call_reentrantly(context,
+                            [&](Arguments arguments) { return call_by_name(context, name.view(), arguments); });
 }
 
 void start_unwinding(Context& context, int64_t reason) {
     const auto unwinding = static_cast<Unwinding>(reason);
     const bool is_allowed = unwinding == Unwinding::Exit || context.phase == Phase::Main ||
                             (unwinding == Unwinding::NextFile && context.phase == Phase::BeginFile);
-    if (!is_allowed) context.fail(concat(unwinding == Unwinding::Next ? "next" : "nextfile", " cannot be used from this kind of rule"));
+    if (!is_allowed)
+        context.fail(
+            concat(unwinding == Unwinding::Next ? "next" : "nextfile", " cannot be used from this kind of rule"));
     context.unwinding = unwinding;
 }
 
@@ -52,7 +59,9 @@ bool resumes_main_loop(Context& context) {
     return context.unwinding == Unwinding::No;
 }
 
-void set_exit_status(Context& context, double status) { context.exit_status = static_cast<int>(to_index(status) & 0xff); }
+void set_exit_status(Context& context, double status) {
+    context.exit_status = static_cast<int>(to_index(status) & 0xff);
+}
 
 void fail(Context& context, Text message) { context.fail(std::string(message.view())); }
 

@@ -18,8 +18,8 @@ int64_t report_match(Context& context, std::string_view text, std::optional<Span
 }
 
 // Replaces the matches in Context::pieces from `first` up to `last`.
-void replace_matches(Context& context, Buffer& result, Matcher& matcher, const Replacement& replacement, std::string_view text,
-                     size_t first, size_t last) {
+void replace_matches(Context& context, Buffer& result, Matcher& matcher, const Replacement& replacement,
+                     std::string_view text, size_t first, size_t last) {
     result.clear();
     size_t copied = 0;
     for (size_t index = first; index < last; ++index) {
@@ -31,7 +31,8 @@ void replace_matches(Context& context, Buffer& result, Matcher& matcher, const R
             result.append_padded(piece.literal);
             if (piece.group == 0) {
                 result.append_padded(part(text, match));
-            } else if (const auto group = static_cast<size_t>(piece.group); piece.group > 0 && group < context.groups.size()) {
+            } else if (const auto group = static_cast<size_t>(piece.group);
+                       piece.group > 0 && group < context.groups.size()) {
                 result.append_padded(part(text, context.groups[group].value_or(Span{})));
             }
         }
@@ -43,7 +44,9 @@ void replace_matches(Context& context, Buffer& result, Matcher& matcher, const R
 uint32_t chosen_match(Context& context, Value which) {
     if (which.has_text() && which.size() > 0 && ascii_lower(*which.data()) == 'g') return 0;
     const int64_t count = to_index(to_number(context, which));
-    if (count < 1) context.warn(concat("the third argument of gensub, ", in_quotes(to_string(context, which)), ", is treated as 1"));
+    if (count < 1)
+        context.warn(
+            concat("the third argument of gensub, ", in_quotes(to_string(context, which)), ", is treated as 1"));
     return static_cast<uint32_t>(std::clamp<int64_t>(count, 1, Bounds::kAll));
 }
 
@@ -85,7 +88,8 @@ int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups) {
     return report_match(context, view, match);
 }
 
-int64_t substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement, Text target, int64_t limit) {
+int64_t substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement, Text target,
+                   int64_t limit) {
     Matcher& matcher = context.matcher(regex);
     matcher.find_all(target.view(), static_cast<uint32_t>(limit), context.pieces);
     const size_t count = std::min(context.pieces.size(), static_cast<size_t>(limit));
@@ -95,13 +99,15 @@ int64_t substitute(Context& context, Buffer& result, Regex& regex, Replacement& 
     return static_cast<int64_t>(count);
 }
 
-Text general_substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement, Text target, Value which) {
+Text general_substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement,
+                        Text target, Value which) {
     const uint32_t chosen = chosen_match(context, which);
     Matcher& matcher = context.matcher(regex);
     matcher.find_all(target.view(), chosen == 0 ? Bounds::kAll : chosen, context.pieces);
     if (context.pieces.size() < std::max(chosen, 1U)) return target.with_kind(Kind::String);
     site.update(replacement.view(), kGensubRules);
-    replace_matches(context, result, matcher, site, target.view(), chosen == 0 ? 0 : chosen - 1, chosen == 0 ? context.pieces.size() : chosen);
+    replace_matches(context, result, matcher, site, target.view(), chosen == 0 ? 0 : chosen - 1,
+                    chosen == 0 ? context.pieces.size() : chosen);
     return Text::view_of(result.view());
 }
 

@@ -5,7 +5,8 @@
 namespace jitawk::ops {
 namespace {
 
-[[gnu::noinline]] void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone) {
+[[gnu::noinline]] void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator,
+                                    bool is_alone) {
     if (context.quotes_output) {
         append_csv_field(context, output, value, context.output_format, is_alone);
     } else if (value.is_number()) {
@@ -14,7 +15,8 @@ namespace {
     output.append_padded(separator.view());
 }
 
-[[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone) {
+[[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value, const Buffer& separator,
+                                               bool is_alone) {
     if (!value.has_text() || context.quotes_output) {
         print_slowly(context, output, value, separator, is_alone);
         return;
@@ -33,7 +35,8 @@ bool next_record(Context& context) { return context.input.next_record(); }
 double field_number(Context& context, int64_t number) {
     const Value value = field(context, number);
     double result = 0;
-    if (value.kind() == Kind::Input && context.has_plain_numbers && parse_short_number(value.view(), result)) [[likely]] return result;
+    if (value.kind() == Kind::Input && context.has_plain_numbers && parse_short_number(value.view(), result)) [[likely]]
+        return result;
     return to_number(context, value);
 }
 
@@ -53,7 +56,9 @@ Buffer& open_output(Context& context, int64_t redirection, Text name) {
     return context.streams.output(static_cast<Redirection>(redirection), name.view());
 }
 
-void print_item(Context& context, Buffer& output, Value value) { print_value(context, output, value, context.output_field_separator, false); }
+void print_item(Context& context, Buffer& output, Value value) {
+    print_value(context, output, value, context.output_field_separator, false);
+}
 
 void print_last(Context& context, Buffer& output, Value value, int64_t is_alone) {
     print_value(context, output, value, context.output_record_separator, is_alone != 0);

@@ -7,7 +7,8 @@ namespace jitawk::ops {
 
 inline bool next_buffered_record(Context& context) {
     RecordWindow& window = context.input.reader.window;
-    if (window.is_empty()) [[unlikely]] return false;
+    if (window.is_empty()) [[unlikely]]
+        return false;
     context.record.borrow(window.take());
     ++context.record_number;
     ++context.file_record_number;
@@ -25,7 +26,9 @@ void assign_field(Context& context, int64_t number, Value value);
 inline int64_t field_count(Context& context) { return context.record.field_count(context); }
 inline int64_t record_number(Context& context) { return context.record_number; }
 inline int64_t file_record_number(Context& context) { return context.file_record_number; }
-inline int64_t column(Context& context, int64_t index) { return context.input.header.column(context, static_cast<size_t>(index)); }
+inline int64_t column(Context& context, int64_t index) {
+    return context.input.header.column(context, static_cast<size_t>(index));
+}
 
 // These return what getline does, and leave the record for line_read().
 int64_t getline_main(Context& context);

@@ -37,8 +37,9 @@ bool starts_character(std::string_view text, size_t offset) {
 
 int64_t find_text(Context& context, std::string_view text, std::string_view wanted) {
     for (size_t from = 0; from + wanted.size() <= text.size(); ++from) {
-        const void* found = wanted.size() == 1 ? std::memchr(text.data() + from, wanted.front(), text.size() - from)
-                                               : memmem(text.data() + from, text.size() - from, wanted.data(), wanted.size());
+        const void* found = wanted.size() == 1
+                                ? std::memchr(text.data() + from, wanted.front(), text.size() - from)
+                                : memmem(text.data() + from, text.size() - from, wanted.data(), wanted.size());
         if (found == nullptr) break;
         from = static_cast<size_t>(static_cast<const char*>(found) - text.data());
         if (context.encoding == Encoding::Bytes) return static_cast<int64_t>(from) + 1;
@@ -80,14 +81,16 @@ Text append_to_held(Context& context, Value current, Value held, Text suffix) {
 int64_t length_in_utf8(Context& context, Text text) {
     if (is_short_ascii(text.view())) return static_cast<int64_t>(text.size());
     const std::optional<bool> unchanged = is_unchanged(context, text);
-    return static_cast<int64_t>(unchanged ? context.characters.length(text.view(), *unchanged) : count_characters(text.view()));
+    return static_cast<int64_t>(unchanged ? context.characters.length(text.view(), *unchanged)
+                                          : count_characters(text.view()));
 }
 
 Text substring_in_utf8(Context& context, Text text, size_t skipped, size_t count) {
     if (is_short_ascii({text.data(), skipped + count})) return Text::view_of({text.data() + skipped, count});
     // Near the start, measuring a long text would cost more than it saves.
     const std::optional<bool> unchanged = skipped > kShortText / 2 ? is_unchanged(context, text) : std::nullopt;
-    const size_t begin = unchanged ? context.characters.offset(text.view(), *unchanged, skipped) : skip_characters(text.view(), skipped);
+    const size_t begin =
+        unchanged ? context.characters.offset(text.view(), *unchanged, skipped) : skip_characters(text.view(), skipped);
     const std::string_view rest = text.view().substr(begin);
     return Text::view_of(count >= rest.size() ? rest : rest.substr(0, skip_characters(rest, count)));
 }
@@ -99,14 +102,21 @@ int64_t index(Context& context, Text text, Text wanted) {
     return find_text(context, lower_case(context, first, text).view(), lower_case(context, second, wanted).view());
 }
 
-Text lower_case(Context& context, Buffer& scratch, Text text) { return in_case(context, scratch, text, LetterCase::Lower); }
-Text upper_case(Context& context, Buffer& scratch, Text text) { return in_case(context, scratch, text, LetterCase::Upper); }
-
-bool equal_texts_slowly(Context& context, Text left, Text right) {
-    return context.compares_bytes ? left.view() == right.view() : compare_texts(context, left.view(), right.view()) == 0;
+Text lower_case(Context& context, Buffer& scratch, Text text) {
+    return in_case(context, scratch, text, LetterCase::Lower);
+}
+Text upper_case(Context& context, Buffer& scratch, Text text) {
+    return in_case(context, scratch, text, LetterCase::Upper);
 }
 
-bool less_texts(Context& context, Text left, Text right) { return compare_texts(context, left.view(), right.view()) < 0; }
+bool equal_texts_slowly(Context& context, Text left, Text right) {
+    return context.compares_bytes ? left.view() == right.view()
+                                  : compare_texts(context, left.view(), right.view()) == 0;
+}
+
+bool less_texts(Context& context, Text left, Text right) {
+    return compare_texts(context, left.view(), right.view()) < 0;
+}
 
 void write_text(Buffer& target, Text text) { target.append_padded(text.view()); }
 

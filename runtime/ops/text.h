@@ -37,7 +37,9 @@ inline bool equal_texts(Context& context, Text left, Text right) {
     const size_t size = left.size();
     if (context.compares_bytes) [[likely]] {
         if (size != right.size()) return false;
-        if (size < 8) return ((jitawk::load<uint64_t>(left.data()) ^ jitawk::load<uint64_t>(right.data())) & ((uint64_t{1} << 8 * size) - 1)) == 0;
+        if (size < 8)
+            return ((jitawk::load<uint64_t>(left.data()) ^ jitawk::load<uint64_t>(right.data())) &
+                    ((uint64_t{1} << 8 * size) - 1)) == 0;
     }
     return equal_texts_slowly(context, left, right);
 }

@@ -16,7 +16,9 @@ Text integer_text(Buffer& scratch, int64_t integer) {
 }
 
 Value special(Context& context, int64_t which) { return get_special(context, static_cast<Special>(which)); }
-void assign_special(Context& context, int64_t which, Value value) { set_special(context, static_cast<Special>(which), value); }
+void assign_special(Context& context, int64_t which, Value value) {
+    set_special(context, static_cast<Special>(which), value);
+}
 void publish_specials(Context& context) { context.globals.publish_specials(); }
 void adopt_specials(Context& context) { context.globals.adopt_specials(); }
 
@@ -24,7 +26,8 @@ Value settle_as_scalar(Context& context, Value& cell, Text name) {
     Value& target = follow_alias(cell);
     if (is_array(target)) context.fail(concat("attempt to use the array ", name.view(), " as a scalar"));
     if (target.kind() == Kind::Array) target.as<Array>()->role = Array::Role::Scalar;
-    if (target.kind() == Kind::Array || target.kind() == Kind::Untyped) context.heap.assign(target, Value::of_kind(Kind::Unassigned));
+    if (target.kind() == Kind::Array || target.kind() == Kind::Untyped)
+        context.heap.assign(target, Value::of_kind(Kind::Unassigned));
     return target;
 }
 

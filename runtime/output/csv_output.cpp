@@ -5,7 +5,9 @@
 namespace jitawk {
 namespace {
 
-bool is_for_spreadsheet(const Context& context) { return context.options.csv_output == RunOptions::CsvOutput::Spreadsheet; }
+bool is_for_spreadsheet(const Context& context) {
+    return context.options.csv_output == RunOptions::CsvOutput::Spreadsheet;
+}
 
 // A signed number begins like a formula too, but should stay a number.
 bool looks_like_formula(std::string_view text) {

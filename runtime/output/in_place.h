@@ -25,6 +25,7 @@ private:
     std::string path_;
     std::string backup_suffix_;
     std::string temporary_path_;
+    FileDescriptor file_;
     FileDescriptor real_output_;
 };
 

@@ -25,7 +25,8 @@ constexpr size_t kStandardFlushSize = size_t{64} << 10;
 void Output::open_standard(int descriptor, bool is_interactive) {
     const bool is_error = descriptor == STDERR_FILENO;
     const bool is_buffered = !is_error && !is_interactive && isatty(descriptor) == 0;
-    open(FileDescriptor::borrow(descriptor), is_error ? "/dev/stderr" : "/dev/stdout", is_buffered ? kStandardFlushSize : kUnbuffered);
+    open(FileDescriptor::borrow(descriptor), is_error ? "/dev/stderr" : "/dev/stdout",
+         is_buffered ? kStandardFlushSize : kUnbuffered);
 }
 
 void Output::open(FileDescriptor file, std::string name, size_t flush_size) {
@@ -54,15 +55,19 @@ void Output::write(Context& context, std::string_view text) {
     }
 }
 
-bool Output::close(Context& context) {
-    const bool is_flushed = flush(context);
-    return check(context, file_.close()) && is_flushed;
+int Output::try_close() {
+    const int flush_error = try_flush();
+    const int close_error = file_.close();
+    return flush_error != 0 ? flush_error : close_error;
 }
+
+bool Output::close(Context& context) { return check(context, try_close()); }
 
 bool Output::check(Context& context, int error) {
     if (error == 0) return true;
     const bool is_standard = this == &context.standard_output;
-    if (context.find_stream_setting(name_, "NONFATAL") != nullptr || (is_standard && context.find_stream_setting("-", "NONFATAL") != nullptr)) {
+    if (context.find_stream_setting(name_, "NONFATAL") != nullptr ||
+        (is_standard && context.find_stream_setting("-", "NONFATAL") != nullptr)) {
         set_errno(context, error);
         return false;
     }
@@ -70,7 +75,9 @@ bool Output::check(Context& context, int error) {
         context.streams.flush_quietly();
         die_of_broken_pipe();
     }
-    const std::string name = !is_standard ? in_quotes(name_) : context.in_place_edit ? in_quotes(context.input.file_name()) : "standard output";
+    const std::string name = !is_standard            ? in_quotes(name_)
+                             : context.in_place_edit ? in_quotes(context.input.file_name())
+                                                     : "standard output";
     context.fail(concat("cannot write to ", name, ": ", error_text(error)));
 }
 

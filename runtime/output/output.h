@@ -19,7 +19,8 @@ public:
     void open(FileDescriptor file, std::string name, size_t flush_size);
 
     void end_statement(Context& context) {
-        if (size() >= flush_size_) [[unlikely]] flush(context);
+        if (size() >= flush_size_) [[unlikely]]
+            flush(context);
     }
     // A failure is fatal unless PROCINFO says otherwise; then it sets ERRNO and returns false.
     bool flush(Context& context);
@@ -28,9 +29,9 @@ public:
     // Large text goes out without a copy.
     void write(Context& context, std::string_view text);
     bool close(Context& context);
+    // Returns errno, or 0.
+    int try_close();
 
-    // Sends later output elsewhere, and returns where it went until now.
-    FileDescriptor divert(FileDescriptor file) { return std::exchange(file_, std::move(file)); }
     bool is_open() const { return file_.is_open(); }
 
 private:

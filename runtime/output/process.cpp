@@ -21,7 +21,8 @@ std::vector<std::string> environment_entries(Context& context, const Array& envi
     const KeyList names(context.heap, environment);
     for (const Key name : names.keys()) {
         const Value value = *environment.find(name);
-        if (value.kind() != Kind::Array) entries.push_back(concat(name.to_text(scratch).view(), '=', to_string(context, value)));
+        if (value.kind() != Kind::Array)
+            entries.push_back(concat(name.to_text(scratch).view(), '=', to_string(context, value)));
     }
     return entries;
 }
@@ -50,7 +51,8 @@ public:
     pid_t spawn(const std::string& command, char* const* environment) const {
         const char* const arguments[] = {"sh", "-c", command.c_str(), nullptr};
         pid_t child = -1;
-        errno = posix_spawn(&child, "/bin/sh", &actions_, &attributes_, const_cast<char* const*>(arguments), environment);
+        errno =
+            posix_spawn(&child, "/bin/sh", &actions_, &attributes_, const_cast<char* const*>(arguments), environment);
         return errno == 0 ? child : -1;
     }
 
@@ -70,7 +72,8 @@ std::optional<Pipe> make_pipe() {
 std::optional<Pipe> make_terminal() {
     FileDescriptor ours(posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
     std::array<char, 64> path{};
-    if (!ours.is_open() || unlockpt(ours.get()) != 0 || ptsname_r(ours.get(), path.data(), path.size()) != 0) return std::nullopt;
+    if (!ours.is_open() || unlockpt(ours.get()) != 0 || ptsname_r(ours.get(), path.data(), path.size()) != 0)
+        return std::nullopt;
     FileDescriptor theirs = open_file(path.data(), O_RDWR | O_NOCTTY);
     termios mode{};
     if (!theirs.is_open() || tcgetattr(theirs.get(), &mode) != 0) return std::nullopt;

@@ -42,7 +42,9 @@ Streams::Streams(Context& context) : context_(context) {
 
 Streams::~Streams() = default;
 
-Streams::Table& Streams::table_for(Redirection how) { return tables_[std::max(static_cast<size_t>(how), size_t{1}) - 1]; }
+Streams::Table& Streams::table_for(Redirection how) {
+    return tables_[std::max(static_cast<size_t>(how), size_t{1}) - 1];
+}
 
 Streams::Stream* Streams::find(Redirection how, std::string_view name) {
     if (last_used_ != nullptr && last_used_->family == family_of(how) && last_used_->name == name) return last_used_;
@@ -55,17 +57,20 @@ Streams::Stream* Streams::find(Redirection how, std::string_view name) {
 
 Output* Streams::find_standard(Redirection how, std::string_view name) {
     if (family_of(how) != Redirection::Write) return nullptr;
-    // During an in-place edit, /dev/stdout is the way to reach the real standard output.
-    if ((name == "/dev/stdout" || name == "/dev/fd/1" || name == "-") && !context_.in_place_edit) return &context_.standard_output;
+    if (name == "/dev/stdout" || name == "/dev/fd/1" || name == "-") return &context_.standard_output;
     return name == "/dev/stderr" || name == "/dev/fd/2" ? &standard_error_ : nullptr;
 }
 
-bool Streams::is_open(Redirection how, std::string_view name) { return find(how, name) != nullptr || find_standard(how, name) != nullptr; }
+bool Streams::is_open(Redirection how, std::string_view name) {
+    return find(how, name) != nullptr || find_standard(how, name) != nullptr;
+}
 
 bool Streams::free_a_descriptor() {
     Stream* oldest = nullptr;
     for (const auto& [name, stream] : table_for(Redirection::Write)) {
-        if (stream->is_regular_file && stream->output.is_open() && (oldest == nullptr || stream->used_at < oldest->used_at)) oldest = stream.get();
+        if (stream->is_regular_file && stream->output.is_open() &&
+            (oldest == nullptr || stream->used_at < oldest->used_at))
+            oldest = stream.get();
     }
     if (oldest != nullptr) oldest->output.close(context_);
     return oldest != nullptr;
@@ -87,12 +92,13 @@ FileDescriptor Streams::open_descriptor(const std::string& path, int flags) {
     if (path.starts_with("/inet/") || path.starts_with("/inet4/") || path.starts_with("/inet6/")) {
         context_.fail(concat("network files such as ", in_quotes(path), " are not supported"));
     }
-    size_t number = STDOUT_FILENO;
-    const bool is_inherited = path == "/dev/stdout" || (path == "-" && flags != O_RDONLY) ||
-                              (path.starts_with("/dev/fd/") && !parse_count(std::string_view(path).substr(8), 0, 1 << 20, number));
+    size_t number = 0;
+    const bool is_inherited =
+        path.starts_with("/dev/fd/") && !parse_count(std::string_view(path).substr(8), 0, 1 << 20, number);
     FileDescriptor file;
     with_descriptors([&] {
-        file = is_inherited ? FileDescriptor(fcntl(static_cast<int>(number), F_DUPFD_CLOEXEC, 0)) : jitawk::open_file(path, flags);
+        file = is_inherited ? FileDescriptor(fcntl(static_cast<int>(number), F_DUPFD_CLOEXEC, 0))
+                            : jitawk::open_file(path, flags);
         return file.is_open();
     });
     return file;
@@ -101,8 +107,9 @@ FileDescriptor Streams::open_descriptor(const std::string& path, int flags) {
 bool Streams::open_file(Stream& stream, int flags) {
     FileDescriptor file = open_descriptor(stream.name, O_WRONLY | O_CREAT | flags);
     if (!file.is_open()) return false;
-    struct stat status {};
-    stream.is_regular_file = fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode) && !stream.name.starts_with("/dev/");
+    struct stat status{};
+    stream.is_regular_file =
+        fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode) && !stream.name.starts_with("/dev/");
     const bool is_unbuffered = context_.options.interactive || (S_ISCHR(status.st_mode) && isatty(file.get()) != 0);
     stream.output.open(std::move(file), stream.name, is_unbuffered ? Output::kUnbuffered : kFlushSize);
     return true;
@@ -122,36 +129,45 @@ bool Streams::open_command(Stream& stream) {
     if (stream.name.starts_with("/inet") && writes && reads) open_descriptor(stream.name, O_RDONLY);
     if (writes) flush_all();
     const Value* wants_terminal = writes && reads ? context_.find_stream_setting(stream.name, "pty") : nullptr;
-    stream.is_terminal = wants_terminal != nullptr && wants_terminal->kind() != Kind::Array && is_true(context_, *wants_terminal);
+    stream.is_terminal =
+        wants_terminal != nullptr && wants_terminal->kind() != Kind::Array && is_true(context_, *wants_terminal);
     std::optional<Pipe> to_child = Pipe();
     std::optional<Pipe> from_child = Pipe();
-    if (writes && !with_descriptors([&] { return (to_child = stream.is_terminal ? make_terminal() : make_pipe()).has_value(); })) return false;
+    if (writes &&
+        !with_descriptors([&] { return (to_child = stream.is_terminal ? make_terminal() : make_pipe()).has_value(); }))
+        return false;
     if (stream.is_terminal) {
-        from_child = {FileDescriptor(fcntl(to_child->write_end.get(), F_DUPFD_CLOEXEC, 0)), FileDescriptor::borrow(to_child->read_end.get())};
+        from_child = {FileDescriptor(fcntl(to_child->write_end.get(), F_DUPFD_CLOEXEC, 0)),
+                      FileDescriptor::borrow(to_child->read_end.get())};
     } else if (reads && !with_descriptors([&] { return (from_child = make_pipe()).has_value(); })) {
         return false;
     }
     stream.child = start_command(context_, stream.name, to_child->read_end.get(), from_child->write_end.get());
     if (stream.child < 0) return false;
     // A conversation with a coprocess needs each statement delivered at once.
-    const bool is_buffered = context_.find_stream_setting(stream.name, "BUFFERPIPE") != nullptr || (!reads && !context_.options.interactive);
-    if (writes) stream.output.open(std::move(to_child->write_end), stream.name, is_buffered ? kFlushSize : Output::kUnbuffered);
+    const bool is_buffered =
+        context_.find_stream_setting(stream.name, "BUFFERPIPE") != nullptr || (!reads && !context_.options.interactive);
+    if (writes)
+        stream.output.open(std::move(to_child->write_end), stream.name, is_buffered ? kFlushSize : Output::kUnbuffered);
     return !reads || attach_input(stream, open_input(context_, stream.name, std::move(from_child->read_end)));
 }
 
 Streams::Stream* Streams::open(Redirection how, const std::string& name) {
     if (context_.options.sandbox) context_.fail("redirection is not allowed in sandbox mode");
-    if (name.empty()) context_.fail(concat("the name of a ", is_command(how) ? "command" : "file", " in a redirection is empty"));
+    if (name.empty())
+        context_.fail(concat("the name of a ", is_command(how) ? "command" : "file", " in a redirection is empty"));
     auto stream = std::make_unique<Stream>(Stream{family_of(how), name, ++clock_, clock_});
-    const bool is_opened = is_command(how)                 ? open_command(*stream)
-                           : how == Redirection::FromFile ? attach_input(*stream, open_input(context_, name))
-                                                          : open_file(*stream, how == Redirection::Write ? O_TRUNC : O_APPEND);
+    const bool is_opened = is_command(how) ? open_command(*stream)
+                           : how == Redirection::FromFile
+                               ? attach_input(*stream, open_input(context_, name))
+                               : open_file(*stream, how == Redirection::Write ? O_TRUNC : O_APPEND);
     if (!is_opened) return nullptr;
     return last_used_ = table_for(how).emplace(name, std::move(stream)).first->second.get();
 }
 
 Output& Streams::report_unusable(std::string_view name, std::string_view problem, int error) {
-    if (context_.find_stream_setting(name, "NONFATAL") == nullptr) context_.fail(concat("cannot write to ", in_quotes(name), ": ", problem));
+    if (context_.find_stream_setting(name, "NONFATAL") == nullptr)
+        context_.fail(concat("cannot write to ", in_quotes(name), ": ", problem));
     set_errno(context_, error);
     discarded_.clear();
     return discarded_;
@@ -181,7 +197,8 @@ int Streams::read(Redirection how, std::string_view name) {
         return -1;
     }
     if (!stream->reader.is_open()) {
-        if (context_.find_stream_setting(name, "NONFATAL") == nullptr) context_.fail(concat("cannot read from ", in_quotes(name), ": its read end is closed"));
+        if (context_.find_stream_setting(name, "NONFATAL") == nullptr)
+            context_.fail(concat("cannot read from ", in_quotes(name), ": its read end is closed"));
         set_errno(context_, EBADF);
         return -1;
     }
@@ -272,10 +289,10 @@ void Streams::flush_quietly() {
 bool Streams::close_all() {
     bool is_written = true;
     for (Stream* stream : newest_first()) {
-        const int error = stream->output.try_flush();
-        const int close_error = stream->output.divert({}).close();
-        if ((error != 0 || close_error != 0) && context_.find_stream_setting(stream->name, "NONFATAL") == nullptr) {
-            print_message(context_.program, concat("fatal: cannot write to ", in_quotes(stream->name), ": ", error_text(error != 0 ? error : close_error)));
+        const int error = stream->output.try_close();
+        if (error != 0 && context_.find_stream_setting(stream->name, "NONFATAL") == nullptr) {
+            print_message(context_.program,
+                          concat("fatal: cannot write to ", in_quotes(stream->name), ": ", error_text(error)));
             is_written = false;
         }
         // A command that is only read from may never end, and has nothing left to deliver.

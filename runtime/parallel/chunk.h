@@ -10,7 +10,21 @@ namespace jitawk {
 
 // Workers do not combine their changes: they list them, and the committer repeats them in input
 // order. So every sum rounds as it would in the serial run.
-enum class Effect : uint8_t { Sum, Subtract, Assign, Append, IfLess, IfLessOrEqual, IfGreater, IfGreaterOrEqual };
+enum Effect : uint8_t {
+    // An assignment, made if any of these holds. The first four say how the operand compares with the variable.
+    kIfLess = 1,
+    kIfEqual = 2,
+    kIfGreater = 4,
+    kIfUnordered = 8,
+    kAssign = 15,
+    kIfEmpty = 16,
+    kIfAbsent = 32,
+
+    kSum = 64,
+    kSubtract,
+    kAppend,
+    kCreate,
+};
 
 struct LogEntry {
     uint64_t operand;  // A number, or the offset and size of text in Chunk::texts.

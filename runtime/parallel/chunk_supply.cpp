@@ -28,7 +28,8 @@ protected:
             const std::string_view piece = chunk.bytes.view().substr(start, kStep);
             const size_t room = chunk.record_count + piece.size() + kScanSlack;
             if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
-            chunk.record_count += separator_.index(context_.scanner, piece, in_quotes, start, &chunk.ends[chunk.record_count]);
+            chunk.record_count +=
+                separator_.index(context_.scanner, piece, in_quotes, start, &chunk.ends[chunk.record_count]);
         }
     }
 
@@ -89,7 +90,8 @@ private:
 // Pipes, CSV and decoded input can only be read in order, so threads take turns.
 class StreamSupply final : public LentSource {
 public:
-    StreamSupply(Context& context, size_t chunk_bytes) : LentSource(context, chunk_bytes), may_wait_(!context.input.file().size) {}
+    StreamSupply(Context& context, size_t chunk_bytes)
+        : LentSource(context, chunk_bytes), may_wait_(!context.input.file().size) {}
 
     bool claim(Chunk& chunk) override {
         chunk.begin = 0;
@@ -110,7 +112,9 @@ public:
         return chunk.is_usable = true;
     }
 
-    void load(Chunk& chunk) override { chunk.line_count = context_.options.csv ? context_.scanner.count_byte(chunk.text(), '\n') : 0; }
+    void load(Chunk& chunk) override {
+        chunk.line_count = context_.options.csv ? context_.scanner.count_byte(chunk.text(), '\n') : 0;
+    }
 
     void give_back(uint64_t, std::span<const std::string_view> unused) override {
         Buffer rest;
@@ -127,7 +131,9 @@ private:
         const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(5 * kPatienceMilliseconds);
         while (bytes.size() < wanted) {
             pollfd request{descriptor_, POLLIN, 0};
-            if (may_wait_ && (std::chrono::steady_clock::now() > deadline || poll(&request, 1, kPatienceMilliseconds) <= 0)) return false;
+            if (may_wait_ &&
+                (std::chrono::steady_clock::now() > deadline || poll(&request, 1, kPatienceMilliseconds) <= 0))
+                return false;
             const size_t room = std::max(wanted - bytes.size(), Source::kSmallestRead);
             char* end = bytes.prepare(room);
             const size_t count = source_->read(end, room).size;

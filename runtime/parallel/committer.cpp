@@ -9,14 +9,17 @@ Committer::Committer(Context& context, size_t worker_count)
     : context_(context), maps_(worker_count, std::vector<CellMap>(context.program.image.logged_slots.size())) {}
 
 bool Committer::commit(const Chunk& chunk) {
-    const auto is_ready = [&](const OutputSegment& segment) { return segment.name.empty() || context_.streams.is_open(segment.how, segment.name); };
+    const auto is_ready = [&](const OutputSegment& segment) {
+        return segment.name.empty() || context_.streams.is_open(segment.how, segment.name);
+    };
     if (!std::ranges::all_of(chunk.segments, is_ready)) return false;
     write_output(chunk);
     const ProgramImage& image = context_.program.image;
     for (size_t target = 0; target < chunk.logs.size(); ++target) {
         const uint32_t slot = image.logged_slots[target];
         if (image.globals[slot].role == GlobalSlot::Role::Array) {
-            replay_on_array(chunk, chunk.logs[target], *context_.globals.slots()[slot].as<Array>(), maps_[chunk.worker][target]);
+            replay_on_array(chunk, chunk.logs[target], *context_.globals.slots()[slot].as<Array>(),
+                            maps_[chunk.worker][target]);
         } else {
             replay_on_scalar(chunk, chunk.logs[target], slot);
         }
@@ -37,22 +40,30 @@ void Committer::write_output(const Chunk& chunk) {
     output->write(context_, chunk.output.view().substr(start));
 }
 
+bool Committer::is_chosen(Effect condition, Value operand, Value current) {
+    if (condition == kAssign) return true;
+    if ((condition & kIfEmpty) != 0 && (current.is_unset() || (current.has_text() && current.size() == 0))) return true;
+    return (condition >> static_cast<unsigned>(compare_values(context_, operand, current, Asking::Order)) & 1) != 0;
+}
+
 [[gnu::noinline]] void Committer::apply(const Chunk& chunk, const LogEntry& entry, Value& cell) {
     Value operand{entry.operand, static_cast<uint64_t>(entry.kind)};
-    if (operand.has_text()) operand = Text::view_of(chunk.texts.view().substr(entry.operand >> 32, static_cast<uint32_t>(entry.operand)), entry.kind);
-    const Value current = ops::outside_value(context_, cell);
-    bool is_assigned = false;
+    if (operand.has_text())
+        operand = Text::view_of(chunk.texts.view().substr(entry.operand >> 32, static_cast<uint32_t>(entry.operand)),
+                                entry.kind);
+    const bool is_absent = cell.kind() == Kind::Absent;
+    if (is_absent) cell = {};
     switch (entry.effect) {
-    case Effect::Sum: context_.heap.assign(cell, Value::number(to_number(context_, cell) + operand.as_number())); break;
-    case Effect::Subtract: context_.heap.assign(cell, Value::number(to_number(context_, cell) - operand.as_number())); break;
-    case Effect::Append: cell = ops::append(context_, cell, {operand}); break;
-    case Effect::Assign: is_assigned = true; break;
-    case Effect::IfLess: is_assigned = ops::less_values(context_, operand, current); break;
-    case Effect::IfLessOrEqual: is_assigned = ops::less_equal_values(context_, operand, current); break;
-    case Effect::IfGreater: is_assigned = ops::less_values(context_, current, operand); break;
-    case Effect::IfGreaterOrEqual: is_assigned = ops::less_equal_values(context_, current, operand); break;
+    case kSum: return context_.heap.assign(cell, Value::number(to_number(context_, cell) + operand.as_number()));
+    case kSubtract: return context_.heap.assign(cell, Value::number(to_number(context_, cell) - operand.as_number()));
+    case kAppend: cell = ops::append(context_, cell, {operand}); return;
+    case kCreate: return;
+    default:
+        if ((is_absent && (entry.effect & kIfAbsent) != 0) ||
+            is_chosen(entry.effect, operand, ops::outside_value(context_, cell))) {
+            context_.heap.assign(cell, operand);
+        }
     }
-    if (is_assigned) context_.heap.assign(cell, operand);
 }
 
 void Committer::replay_on_scalar(const Chunk& chunk, const VariableLog& log, uint32_t slot) {
@@ -60,28 +71,35 @@ void Committer::replay_on_scalar(const Chunk& chunk, const VariableLog& log, uin
     const bool is_integer = context_.program.image.globals[slot].role == GlobalSlot::Role::UnboxedInteger;
     if (is_integer) cell = Value::number(static_cast<double>(static_cast<int64_t>(cell.payload)));
     for (auto entry = log.entries.begin(); entry != log.entries.end();) {
-        if (entry->effect != Effect::Sum || !cell.has_number()) {
+        if (entry->effect != kSum || !cell.has_number()) {
             apply(chunk, *entry++, cell);
             continue;
         }
         double sum = cell.as_number();
-        for (; entry != log.entries.end() && entry->effect == Effect::Sum; ++entry) sum += std::bit_cast<double>(entry->operand);
+        for (; entry != log.entries.end() && entry->effect == kSum; ++entry)
+            sum += std::bit_cast<double>(entry->operand);
         cell = Value::number(sum);
     }
     if (is_integer) cell.payload = static_cast<uint64_t>(static_cast<int64_t>(cell.as_number()));
 }
 
-void Committer::replay_on_array(const Chunk& chunk, const VariableLog& log, Array& array, CellMap& map) {
-    // A key that is new to the array is new to the worker too, so elements appear in serial order.
-    for (const Key key : log.new_keys) {
-        map.keys.push_back(key);
-        map.cells.push_back(&array.at(key));
-    }
+// A new element is marked absent until its first effect, which follows at once.
+Value& Committer::find_cell(Array& array, CellMap& map, uint32_t number) {
+    const size_t size = array.size();
+    Value& cell = array.at(map.keys[number]);
+    if (array.size() > size) cell = Value::of_kind(Kind::Absent);
     if (std::exchange(map.layout, array.layout()) != array.layout()) std::ranges::fill(map.cells, nullptr);
+    return *(map.cells[number] = &cell);
+}
+
+void Committer::replay_on_array(const Chunk& chunk, const VariableLog& log, Array& array, CellMap& map) {
+    map.keys.insert(map.keys.end(), log.new_keys.begin(), log.new_keys.end());
+    map.cells.resize(map.keys.size());
     for (const LogEntry& entry : log.entries) {
-        Value*& cell = map.cells[entry.cell];
-        if (cell == nullptr) cell = array.find(map.keys[entry.cell]);
-        if (entry.effect == Effect::Sum && cell->has_number()) [[likely]] {
+        Value* cell = map.cells[entry.cell];
+        if (cell == nullptr || map.layout != array.layout()) [[unlikely]]
+            cell = &find_cell(array, map, entry.cell);
+        if (entry.effect == kSum && cell->has_number()) [[likely]] {
             *cell = Value::number(cell->as_number() + std::bit_cast<double>(entry.operand));
         } else {
             apply(chunk, entry, *cell);

@@ -25,6 +25,8 @@ private:
     void write_output(const Chunk& chunk);
     void replay_on_scalar(const Chunk& chunk, const VariableLog& log, uint32_t slot);
     void replay_on_array(const Chunk& chunk, const VariableLog& log, Array& array, CellMap& map);
+    static Value& find_cell(Array& array, CellMap& map, uint32_t number);
+    bool is_chosen(Effect condition, Value operand, Value current);
     void apply(const Chunk& chunk, const LogEntry& entry, Value& cell);
 
     Context& context_;

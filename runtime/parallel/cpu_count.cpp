@@ -24,8 +24,9 @@ std::string read_or_empty(const std::string& path) { return read_whole_file(path
 size_t apply_quotas(size_t count, std::string_view path, bool is_unified) {
     while (true) {
         const std::string folder = concat(is_unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/cpu", path);
-        const std::string quota = is_unified ? read_or_empty(folder + "/cpu.max")
-                                             : read_or_empty(folder + "/cpu.cfs_quota_us") + read_or_empty(folder + "/cpu.cfs_period_us");
+        const std::string quota =
+            is_unified ? read_or_empty(folder + "/cpu.max")
+                       : read_or_empty(folder + "/cpu.cfs_quota_us") + read_or_empty(folder + "/cpu.cfs_period_us");
         count = std::min(count, cpus_in_quota(quota).value_or(count));
         if (path.size() <= 1 || !contains(path, '/')) return count;
         path = path.substr(0, path.rfind('/'));
@@ -41,7 +42,8 @@ size_t count_cpus() {
         const bool is_unified = line.starts_with("0::");
         const size_t path = line.find(":/");
         const bool limits_cpu = is_unified || line.find(":cpu,") < path || line.find(":cpu:") < path;
-        if (limits_cpu && path != std::string_view::npos) count = apply_quotas(count, line.substr(path + 1), is_unified);
+        if (limits_cpu && path != std::string_view::npos)
+            count = apply_quotas(count, line.substr(path + 1), is_unified);
     }
     return count;
 }

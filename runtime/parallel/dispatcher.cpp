@@ -30,7 +30,8 @@ void Dispatcher::start_file() {
 bool Dispatcher::is_due() {
     const OpenedInput& file = context_.input.file();
     const uint64_t offset = context_.input.reader.offset();
-    if (offset < resume_offset_ || !context_.record_separator.is_indexed() || context_.program.image.reads_terminator) return false;
+    if (offset < resume_offset_ || !context_.record_separator.is_indexed() || context_.program.image.reads_terminator)
+        return false;
     if (file.size && !file.is_compressed && *file.size < offset + kFewestChunks * chunk_bytes_) return false;
     if (!file.size) {
         // A larger pipe means fewer switches between the two processes.
@@ -104,7 +105,8 @@ void Dispatcher::stop_reading_ahead() {
 
 void Dispatcher::pause(uint64_t chunks_done) {
     constexpr uint64_t kLongestPause = 256;
-    pause_bytes_ = chunks_done >= kFewestChunks * jobs_ ? chunk_bytes_ : std::min(pause_bytes_ * 2, kLongestPause * chunk_bytes_);
+    pause_bytes_ =
+        chunks_done >= kFewestChunks * jobs_ ? chunk_bytes_ : std::min(pause_bytes_ * 2, kLongestPause * chunk_bytes_);
     resume_offset_ = context_.input.reader.offset() + pause_bytes_;
 }
 

@@ -4,8 +4,10 @@ namespace jitawk {
 
 Pipeline::Pipeline(Context& context, Work work, size_t jobs, size_t chunk_bytes)
     : context_(context), supply_(make_chunk_supply(context, chunk_bytes)), ring_(3 * jobs) {
-    while (work == Work::RunRules && workers_.size() < jobs) workers_.push_back(std::make_unique<Worker>(context, first_abandoned_));
-    for (size_t thread = 1; thread < jobs; ++thread) threads_.emplace_back([this, thread] { work_until_exhausted(thread); });
+    while (work == Work::RunRules && workers_.size() < jobs)
+        workers_.push_back(std::make_unique<Worker>(context, first_abandoned_));
+    for (size_t thread = 1; thread < jobs; ++thread)
+        threads_.emplace_back([this, thread] { work_until_exhausted(thread); });
 }
 
 Pipeline::~Pipeline() {
@@ -76,7 +78,8 @@ void Pipeline::work_on_one(size_t thread, const char* stack_limit, std::unique_l
     lock.lock();
     if (slot == nullptr) --reserved_;
     if (slot != nullptr) slot->is_ready = true;
-    if (slot != nullptr && !slot->chunk.is_usable) first_abandoned_ = std::min(first_abandoned_.load(), slot->chunk.number);
+    if (slot != nullptr && !slot->chunk.is_usable)
+        first_abandoned_ = std::min(first_abandoned_.load(), slot->chunk.number);
     is_exhausted_ |= slot == nullptr || !slot->chunk.is_usable;
     changed_.notify_all();
 }

@@ -23,7 +23,8 @@ Worker::Worker(Context& serial, const std::atomic<uint64_t>& first_abandoned)
     for (size_t index = 0; index < kSpecials.size(); ++index) {
         const auto special = static_cast<Special>(index);
         const Value value = borrow_across_threads(serial.specials[index]);
-        const bool shapes_input = special == Special::FS || special == Special::RS || special == Special::FPAT || special == Special::FIELDWIDTHS;
+        const bool shapes_input = special == Special::FS || special == Special::RS || special == Special::FPAT ||
+                                  special == Special::FIELDWIDTHS;
         if (shapes_input) {
             context_.heap.assign(context_.specials[index], value);
         } else if (!is_counter(special)) {
@@ -34,7 +35,8 @@ Worker::Worker(Context& serial, const std::atomic<uint64_t>& first_abandoned)
     context_.input.header = serial.input.header;
     context_.globals.borrow_from(serial.globals);
     context_.standard_output.open({}, {}, kMostChunkBytes);
-    for (size_t count = serial.program.image.logged_slots.size(); count > 0; --count) cells_.emplace_back(context_.heap.hash_seed());
+    for (size_t count = serial.program.image.logged_slots.size(); count > 0; --count)
+        cells_.emplace_back(context_.heap.hash_seed());
     context_.worker = this;
 }
 
@@ -68,7 +70,8 @@ bool Worker::run(Chunk& chunk, int64_t records_before, const char* stack_limit) 
     Value result;
     context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
     chunk.output.swap(context_.standard_output);
-    chunk.is_worker_full = std::ranges::any_of(cells_, [](const HashTable& table) { return table.size() > kMostCells; });
+    chunk.is_worker_full =
+        std::ranges::any_of(cells_, [](const HashTable& table) { return table.size() > kMostCells; });
     return true;
 }
 
@@ -93,7 +96,7 @@ uint32_t Worker::cell_for(size_t target, Key key) {
 
 void Worker::log_effect(size_t target, uint32_t cell, Effect effect, Value operand) {
     std::vector<LogEntry>& entries = log_of(target).entries;
-    if (effect == Effect::Assign && !entries.empty() && entries.back().cell == cell) entries.pop_back();
+    if (effect == kAssign && !entries.empty() && entries.back().cell == cell) entries.pop_back();
     if (operand.has_text()) {
         Buffer& texts = chunk_->texts;
         if (texts.size() + operand.size() > kMostChunkBytes) abandon_chunk();

@@ -27,7 +27,8 @@ public:
 
     void log(size_t target, LogEntry entry) {
         VariableLog& variable = log_of(target);
-        if (variable.entries.size() >= variable.entries.capacity()) [[unlikely]] make_room(variable);
+        if (variable.entries.size() >= variable.entries.capacity()) [[unlikely]]
+            make_room(variable);
         variable.entries.push_back(entry);
     }
     uint32_t cell_for(size_t target, Key key);

@@ -35,7 +35,7 @@ public:
 };
 
 // Advice about the input, which is given once for the whole run, from any thread.
-enum class Notice : uint8_t { Utf16, WindowsText, NotUtf8, DecimalComma };
+enum class Notice : uint8_t { Utf16, WindowsText, NotUtf8, DecimalComma, NotANumber, StrayQuote };
 
 class Notices {
 public:
@@ -60,6 +60,7 @@ struct Program {
 };
 
 struct Statistics {
+    int64_t records_not_in_nr = 0;  // Makes up for assignments to NR.
     uint64_t parallel_records = 0;
     std::chrono::duration<double> commit_time{};
 };
@@ -90,6 +91,7 @@ public:
     // PROCINFO[stream, setting], or else PROCINFO[setting].
     const Value* find_stream_setting(std::string_view stream, std::string_view setting) const;
 
+    int64_t records_read() const { return record_number + statistics.records_not_in_nr; }
     Matcher& matcher(Regex& regex) const { return regex.matcher(ignores_case); }
 
     // Read or written for every record.

@@ -1,5 +1,6 @@
 #include "runtime/program/globals.h"
 
+#include "runtime/builtins/builtins.h"
 #include "runtime/program/context.h"
 #include "runtime/value/conversion.h"
 
@@ -63,7 +64,8 @@ Array* Globals::find_array(std::string_view name) const {
 void Globals::assign_from_outside(std::string_view assignment) {
     const std::string_view name = assigned_name(assignment).value_or("");
     const std::string_view typed = assignment.substr(assignment.find('=') + 1);
-    const bool is_regex = typed.size() >= 3 && typed.starts_with("@/") && typed.ends_with('/') && context_.options.has_extensions();
+    const bool is_regex =
+        typed.size() >= 3 && typed.starts_with("@/") && typed.ends_with('/') && context_.options.has_extensions();
     const Decoded decoded = is_regex ? Decoded{std::string(typed.substr(2, typed.size() - 3)), {}}
                                      : decode_string(typed, *context_.options.dialect, context_.encoding);
     for (const Decoded::Problem& problem : decoded.problems) {
@@ -76,8 +78,8 @@ void Globals::assign_from_outside(std::string_view assignment) {
         set_special(context_, *special, value.get());
         return;
     }
-    if (find_named(context_.program.image.functions, name) != nullptr) {
-        context_.fail(concat("cannot assign to ", in_quotes(name), ", which is a function"));
+    if (find_named(context_.program.image.functions, name) != nullptr || is_reserved_word(name)) {
+        context_.fail(concat("cannot assign to ", in_quotes(name), ", which is a function or a keyword"));
     }
     const std::optional<size_t> index = find_variable(name);
     if (!index) {
@@ -131,7 +133,8 @@ void Globals::adopt_specials() {
     for (size_t index = 0; index < kSpecials.size(); ++index) {
         const Value now = symbol_table_->at_named(kSpecials[index].name);
         const Value before = published_specials_[index];
-        if (now.payload != before.payload || now.tag != before.tag) set_special(context_, static_cast<Special>(index), now);
+        if (now.payload != before.payload || now.tag != before.tag)
+            set_special(context_, static_cast<Special>(index), now);
     }
 }
 

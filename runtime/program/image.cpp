@@ -21,8 +21,9 @@ struct Fields {
     void one(FunctionEntry& function) { all(function.name, function.unit, function.parameter_count); }
     void one(ProgramImage& image) {
         all(image.globals, image.sources, image.functions, image.columns, image.libraries, image.default_options,
-            image.field_limit, image.reads_input, image.has_begin_file, image.has_end_file, image.reads_terminator,
-            image.worker_unit, image.worker_counts_records, image.logged_slots, image.private_arrays);
+            image.field_limit, image.reads_input, image.has_operand_assignments, image.has_begin_file,
+            image.has_end_file, image.reads_terminator, image.worker_unit, image.worker_counts_records,
+            image.logged_slots, image.private_arrays);
     }
 
     template <typename Member>

@@ -66,6 +66,7 @@ struct ProgramImage {
 
     uint32_t field_limit = std::numeric_limits<uint32_t>::max();  // A hint: the last field that is read.
     bool reads_input = false;
+    bool has_operand_assignments = true;  // After -E, name=value is a file's name.
     bool has_begin_file = false;
     bool has_end_file = false;
     bool reads_terminator = false;  // RT

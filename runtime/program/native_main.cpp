@@ -33,8 +33,10 @@ std::span<const std::string> read_options(std::string_view name, std::span<const
         if (option->is_unknown) break;
         if (option->syntax == nullptr) refuse(name, option->error);
         const auto& row = static_cast<const RunOption&>(*option->syntax);
-        if (row.shapes_program && !are_defaults) refuse(name, concat("--", row.name, " can be given only when compiling"));
-        if (const OptionError error = row.apply(options, option->value)) refuse(name, concat("--", row.name, ": ", *error));
+        if (row.shapes_program && !are_defaults)
+            refuse(name, concat("--", row.name, " can be given only when compiling"));
+        if (const OptionError error = row.apply(options, option->value))
+            refuse(name, concat("--", row.name, ": ", *error));
     }
     return reader.operands();
 }
@@ -45,12 +47,14 @@ std::span<const std::string> read_options(std::string_view name, std::span<const
 int main(int count, char** arguments) {
     using namespace jitawk;
     std::set_new_handler(report_out_of_memory);
-    const std::vector<std::string> words = count > 0 ? std::vector<std::string>(arguments, arguments + count) : std::vector<std::string>{"awk"};
+    const std::vector<std::string> words =
+        count > 0 ? std::vector<std::string>(arguments, arguments + count) : std::vector<std::string>{"awk"};
     const std::string name = words.front().substr(words.front().rfind('/') + 1);
     const ProgramImage image = deserialize({jitawk_program.image, jitawk_program.image_size});
     RunOptions options;
     read_options(name, image.default_options, true, options);
     const std::span<const std::string> operands = read_options(name, std::span(words).subspan(1), false, options);
+    if (const OptionError error = check_run_options(options)) refuse(name, *error);
     NativeExecutor executor;
     const Program program{image, options, executor, name, adopt_locale(options), jitawk_program.load_oniguruma};
     run_on_large_stack([&](const char* stack_limit) { run_program(program, {words, operands}, stack_limit); });

@@ -46,14 +46,18 @@ OptionReader::Option OptionReader::long_option(std::string_view text) {
         }
         if (syntax->name.starts_with(name)) candidates.push_back(syntax);
     }
-    if (candidates.empty() || name.empty()) return {.error = concat("unknown option '--", name, "'"), .is_unknown = true};
+    if (candidates.empty() || name.empty())
+        return {.error = concat("unknown option '--", name, "'"), .is_unknown = true};
     // gawk's options are the ones with letters; its abbreviations keep their meaning beside ours.
     const auto lacks_letter = [](const OptionSyntax* syntax) { return syntax->letter == 0; };
     if (!std::ranges::all_of(candidates, lacks_letter)) std::erase_if(candidates, lacks_letter);
     if (candidates.size() > 1) {
-        return {.error = concat("'--", name, "' could be --", candidates[0]->name, " or --", candidates[1]->name)};
+        std::string error = concat("'--", name, "' is ambiguous; it could be");
+        for (const OptionSyntax* candidate : candidates) error += concat(" --", candidate->name);
+        return {.error = std::move(error)};
     }
-    return with_value(*candidates[0], name.size() < text.size() ? std::optional(text.substr(name.size() + 1)) : std::nullopt);
+    return with_value(*candidates[0],
+                      name.size() < text.size() ? std::optional(text.substr(name.size() + 1)) : std::nullopt);
 }
 
 OptionReader::Option OptionReader::with_value(const OptionSyntax& syntax, std::optional<std::string_view> attached) {
@@ -68,7 +72,8 @@ std::string describe_options(std::span<const OptionSyntax* const> options) {
     std::string text;
     for (const OptionSyntax* option : options) {
         if (option->help.empty()) continue;
-        std::string line = concat("  ", option->letter != 0 ? concat('-', option->letter, ", ") : "    ", "--", option->name);
+        std::string line =
+            concat("  ", option->letter != 0 ? concat('-', option->letter, ", ") : "    ", "--", option->name);
         if (option->argument == Required) line += concat('=', option->argument_name);
         if (option->argument == Optional) line += concat("[=", option->argument_name, ']');
         line.resize(std::max(line.size() + 2, kHelpColumn), ' ');

@@ -1,5 +1,6 @@
 #include "runtime/program/options.h"
 
+#include <iconv.h>
 #include <langinfo.h>
 
 #include <algorithm>
@@ -80,6 +81,11 @@ OptionError set_csv_output(RunOptions& options, std::string_view value) {
 
 OptionError set_encoding(RunOptions& options, std::string_view value) {
     options.encoding = value;
+    if (value == "auto" || equal_ignoring_ascii_case(value, "UTF-8")) return {};
+    iconv_t converter = iconv_open("UTF-8", options.encoding.c_str());
+    if (value.empty() || reinterpret_cast<intptr_t>(converter) == -1)
+        return concat("the encoding ", in_quotes(value), " is not known; 'iconv -l' lists those that are");
+    iconv_close(converter);
     return {};
 }
 
@@ -134,6 +140,13 @@ std::span<const RunOption> run_options() { return kRunOptions; }
 
 const SubRules& RunOptions::sub_rules() const {
     return sub_rules_override != nullptr ? *sub_rules_override : *find_named(kSubRules, dialect->sub_rules);
+}
+
+OptionError check_run_options(const RunOptions& options) {
+    const bool has_csv = options.csv || options.csv_output != RunOptions::CsvOutput::Off;
+    return options.csv_separator != 0 && !has_csv
+               ? OptionError("--csv-separator needs --csv or --ocsv; otherwise use -F")
+               : OptionError();
 }
 
 OptionError parse_count(std::string_view text, size_t least, size_t most, size_t& count) {

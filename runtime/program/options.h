@@ -56,7 +56,6 @@ struct RunOptions {
     bool non_decimal_data = false;
     bool sandbox = false;
     bool interactive = false;
-    bool has_operand_assignments = true;  // After -E, name=value is a file's name.
 
     bool csv = false;
     char csv_separator = 0;  // Zero: a comma, or whatever the header suggests.
@@ -96,6 +95,9 @@ struct RunOption : OptionSyntax {
 };
 
 std::span<const RunOption> run_options();
+
+// For options that are valid alone, but not together.
+OptionError check_run_options(const RunOptions& options);
 
 OptionError parse_count(std::string_view text, size_t least, size_t most, size_t& count);
 OptionError unknown_choice(std::string_view value, std::string_view choices);

@@ -38,7 +38,8 @@ void fill_procinfo(Context& context, Array& procinfo, std::span<const std::strin
     groups.resize(static_cast<size_t>(std::max(getgroups(static_cast<int>(groups.size()), groups.data()), 0)));
     for (size_t index = 0; index < groups.size(); ++index) procinfo.set(concat("group", index + 1), groups[index]);
     Array& command_line = procinfo.make_subarray("argv");
-    for (size_t index = 0; index < operands.size(); ++index) command_line.set(concat(index), operands[index], Kind::Input);
+    for (size_t index = 0; index < operands.size(); ++index)
+        command_line.set(concat(index), operands[index], Kind::Input);
     Array& identifiers = procinfo.make_subarray("identifiers");
     for (const SpecialVariable& special : kSpecials) identifiers.set(special.name, "scalar");
     for (const GlobalSlot& slot : context.program.image.globals) {
@@ -47,7 +48,8 @@ void fill_procinfo(Context& context, Array& procinfo, std::span<const std::strin
         identifiers.set(slot.text, slot.role == Array ? "array" : slot.role == Flexible ? "untyped" : "scalar");
     }
     for (const Builtin& builtin : builtins()) {
-        if (is_callable(builtin, context.program.image)) identifiers.set(builtin.name, builtin.library.empty() ? "builtin" : "extension");
+        if (is_callable(builtin, context.program.image))
+            identifiers.set(builtin.name, builtin.library.empty() ? "builtin" : "extension");
     }
     for (const FunctionEntry& function : context.program.image.functions) identifiers.set(function.name, "user");
 }

@@ -9,14 +9,21 @@ namespace {
 Value& stored(Context& context, Special special) { return context.specials[static_cast<size_t>(special)]; }
 
 void set_field_mode(Context& context, Special special, Text text) {
-    if (context.options.csv) return;
+    if (context.options.csv) {
+        const bool agrees =
+            special == Special::FS && text.view() == std::string_view(&context.field_syntax.splitter().byte, 1);
+        if (!agrees)
+            context.warn_once(
+                concat(kSpecials[static_cast<size_t>(special)].name, " has no effect with --csv; use --csv-separator"));
+        return;
+    }
     context.record.split_fully(context);
     context.field_syntax.choose(context, special, text);
     if (context.procinfo != nullptr) context.procinfo->set("FS", kSpecials[static_cast<size_t>(special)].name);
 }
 
 void set_record_separator(Context& context, Text text) {
-    if (context.options.csv) return;
+    if (context.options.csv) return context.warn_once("RS has no effect with --csv");
     context.record.split_fully(context);
     context.record_separator.choose(context, text);
     context.field_syntax.set_paragraph_mode(context, text.size() == 0);
@@ -29,7 +36,11 @@ void react(Context& context, Special special, Value value) {
     const auto text = [&] { return to_text(context, scratch, value); };
     switch (special) {
     case Special::NF: context.record.set_field_count(context, to_index(to_number(context, value))); break;
-    case Special::NR: context.record_number = to_index(to_number(context, value)); break;
+    case Special::NR:
+        context.statistics.records_not_in_nr += context.record_number;
+        context.record_number = to_index(to_number(context, value));
+        context.statistics.records_not_in_nr -= context.record_number;
+        break;
     case Special::FNR: context.file_record_number = to_index(to_number(context, value)); break;
     case Special::FS:
     case Special::FPAT:
@@ -71,7 +82,8 @@ std::optional<Special> find_special(std::string_view name, bool with_extensions)
 void initialize_specials(Context& context) {
     for (size_t index = 0; index < kSpecials.size(); ++index) {
         const SpecialVariable& row = kSpecials[index];
-        context.specials[index] = row.is_number ? Value::number(parse_number(row.initial).value) : context.heap.copy(row.initial);
+        context.specials[index] =
+            row.is_number ? Value::number(parse_number(row.initial).value) : context.heap.copy(row.initial);
     }
 }
 

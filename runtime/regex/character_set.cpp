@@ -15,7 +15,8 @@ bool CharacterSet::add_class(std::string_view name) {
 }
 
 bool CharacterSet::lists(char32_t code) const {
-    if (std::ranges::any_of(ranges_, [=](Range range) { return code >= range.first && code <= range.last; })) return true;
+    if (std::ranges::any_of(ranges_, [=](Range range) { return code >= range.first && code <= range.last; }))
+        return true;
     if (code > (encoding_ == Encoding::Utf8 ? kLastCodePoint : 0x7f)) return false;
     return std::ranges::any_of(classes_, [=](wctype_t type) { return std::iswctype(code, type) != 0; });
 }
@@ -50,7 +51,8 @@ std::vector<CharacterSet::Range> CharacterSet::list_members(char32_t last) const
     std::vector<char32_t> edges{0, kInvalidByte, last + 1};
     for (const Range range : ranges_) edges.insert(edges.end(), {range.first, range.last + 1});
     if (ignores_case_ || !classes_.empty()) {
-        const char32_t last_tested = std::min<char32_t>(last, wide_coverage() == Coverage::Some ? kLastCodePoint : 0x80);
+        const char32_t last_tested =
+            std::min<char32_t>(last, wide_coverage() == Coverage::Some ? kLastCodePoint : 0x80);
         for (char32_t code = 1; code <= last_tested; ++code) {
             if (contains(code) != contains(code - 1)) edges.push_back(code);
         }
@@ -58,7 +60,8 @@ std::vector<CharacterSet::Range> CharacterSet::list_members(char32_t last) const
     std::ranges::sort(edges);
     std::vector<Range> members;
     for (size_t index = 0; edges[index] <= last; ++index) {
-        if (edges[index] < edges[index + 1] && contains(edges[index])) members.push_back({edges[index], edges[index + 1] - 1});
+        if (edges[index] < edges[index + 1] && contains(edges[index]))
+            members.push_back({edges[index], edges[index + 1] - 1});
     }
     return members;
 }

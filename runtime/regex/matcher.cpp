@@ -47,8 +47,9 @@ public:
 
     void find_all(std::string_view text, uint32_t wanted, Bounds& matches) override {
         if (const std::optional<ByteRanges>& run = prefilter_.run) {
-            const ScanResult result = matches.fill(
-                wanted, [&](uint32_t limit, uint32_t* bounds) { return scanner_.find_runs(text, *run, limit, bounds); });
+            const ScanResult result = matches.fill(wanted, [&](uint32_t limit, uint32_t* bounds) {
+                return scanner_.find_runs(text, *run, limit, bounds);
+            });
             if (!result.needs_care || !prefilter_.run_needs_valid_text || is_valid_utf8(text)) return;
         }
         Matcher::find_all(text, wanted, matches);
@@ -66,7 +67,8 @@ public:
         if (prefilter_.is_literal) return "a vector search for the literal text";
         if (prefilter_.run) return "a vector scan for runs of one character class";
         std::string words;
-        if (prefilter_.literal) words = concat("a vector search for ", in_quotes(prefilter_.literal->literal()), ", then ");
+        if (prefilter_.literal)
+            words = concat("a vector search for ", in_quotes(prefilter_.literal->literal()), ", then ");
         return words + (prefilter_.is_selective ? "a vector scan for likely starts, each tried by the DFA" : "the DFA");
     }
 
@@ -96,7 +98,8 @@ private:
             if (const std::optional<Fingerprint>& fingerprint = prefilter_.fingerprint) {
                 start += scanner_.find_fingerprint(text.substr(start), *fingerprint);
                 if (start == text.size()) {
-                    if (undecided > from) undecided = std::min(undecided, tail_start(text, from, fingerprint->second_offset));
+                    if (undecided > from)
+                        undecided = std::min(undecided, tail_start(text, from, fingerprint->second_offset));
                     break;
                 }
             }
@@ -139,7 +142,8 @@ RegexTree parse_source(std::string_view source, const RegexEnvironment& environm
 
 Decoded::Problem invalid_regex(std::string_view source, std::string_view reason) {
     constexpr size_t kShown = 60;
-    return {0, concat("invalid regex /", source.substr(0, kShown), source.size() > kShown ? "..." : "", "/: ", reason), true};
+    return {0, concat("invalid regex /", source.substr(0, kShown), source.size() > kShown ? "..." : "", "/: ", reason),
+            true};
 }
 
 void Matcher::find_all(std::string_view text, uint32_t wanted, Bounds& matches) {

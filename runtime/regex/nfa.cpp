@@ -63,14 +63,16 @@ uint32_t Nfa::build_repeat(const RegexNode& node, uint32_t next) {
         entry = required == 0 ? loop : last_copy;
         if (required > 0) --required;
     } else {
-        for (uint32_t count = node.least; count < node.most; ++count) entry = add({NodeType::Split, {}, next, build(body, entry)});
+        for (uint32_t count = node.least; count < node.most; ++count)
+            entry = add({NodeType::Split, {}, next, build(body, entry)});
     }
     for (; required > 0; --required) entry = build(body, entry);
     return entry;
 }
 
 Neighbour Nfa::classify(char32_t code) const {
-    return tree_.has_word_assertions && is_word_character(code, tree_.flags.encoding) ? Neighbour::Word : Neighbour::Other;
+    return tree_.has_word_assertions && is_word_character(code, tree_.flags.encoding) ? Neighbour::Word
+                                                                                      : Neighbour::Other;
 }
 
 Neighbour Nfa::before(std::string_view text, size_t position) const {

@@ -14,7 +14,8 @@ const OnigUChar* bytes_of(const char* text) { return reinterpret_cast<const Onig
 
 const OnigurumaApi& require_api(const RegexEnvironment& environment) {
     const OnigurumaApi* api = environment.load_oniguruma != nullptr ? environment.load_oniguruma() : nullptr;
-    if (api == nullptr) environment.reporter.fail("capture groups and --regex=perl need libonig.so.5, which cannot be loaded");
+    if (api == nullptr)
+        environment.reporter.fail("capture groups and --regex=perl need libonig.so.5, which cannot be loaded");
     return *api;
 }
 
@@ -28,9 +29,10 @@ public:
         : api_(require_api(environment)), reporter_(environment.reporter), region_(api_.onig_region_new()) {
         if (region_ == nullptr) out_of_memory();
         OnigErrorInfo info{};
-        const int status = api_.onig_new(&regex_, bytes_of(pattern.data()), bytes_of(pattern.data() + pattern.size()),
-                                         options, is_wide ? api_.OnigEncodingUTF8 : api_.OnigEncodingASCII,
-                                         syntax == Syntax::Perl ? api_.OnigSyntaxPerl_NG : api_.OnigSyntaxOniguruma, &info);
+        const int status =
+            api_.onig_new(&regex_, bytes_of(pattern.data()), bytes_of(pattern.data() + pattern.size()), options,
+                          is_wide ? api_.OnigEncodingUTF8 : api_.OnigEncodingASCII,
+                          syntax == Syntax::Perl ? api_.OnigSyntaxPerl_NG : api_.OnigSyntaxOniguruma, &info);
         if (status != ONIG_NORMAL) error_ = describe(status, info);
     }
     Pattern(const Pattern&) = delete;
@@ -44,11 +46,13 @@ public:
 
     bool match_at(const OnigurumaSubject& subject, size_t start) {
         const auto [begin, end] = limits(subject);
-        return check(api_.onig_match(regex_, begin, end, begin + subject.from_original(start), region_, ONIG_OPTION_NONE));
+        return check(
+            api_.onig_match(regex_, begin, end, begin + subject.from_original(start), region_, ONIG_OPTION_NONE));
     }
     bool search(const OnigurumaSubject& subject, size_t from) {
         const auto [begin, end] = limits(subject);
-        return check(api_.onig_search(regex_, begin, end, begin + subject.from_original(from), end, region_, ONIG_OPTION_NONE));
+        return check(
+            api_.onig_search(regex_, begin, end, begin + subject.from_original(from), end, region_, ONIG_OPTION_NONE));
     }
 
     Span group(const OnigurumaSubject& subject, int index, size_t base = 0) const {
@@ -99,29 +103,41 @@ public:
         word_ = spell_set(word);
     }
 
-    std::string spell(const RegexNode& node) const {
+    std::string spell(const RegexNode& node, bool captures = true) const {
         switch (node.type) {
         case RegexNode::Type::Set: return sets_[node.index];
         case RegexNode::Type::Assert: return spell(node.assertion);
-        case RegexNode::Type::Sequence: return join(node, "");
-        case RegexNode::Type::Alternatives: return concat("(?:", join(node, "|"), ")");
-        case RegexNode::Type::Group: return concat("(", join(node, ""), ")");
-        case RegexNode::Type::Repeat:
-            return concat("(?:", join(node, ""), "){", node.least, ",",
-                          node.most == RegexNode::kUnbounded ? "" : std::to_string(node.most), "}");
+        case RegexNode::Type::Sequence: return join(node, "", captures);
+        case RegexNode::Type::Alternatives: return concat("(?:", join(node, "|", captures), ")");
+        case RegexNode::Type::Group: return concat(captures ? "(" : "(?:", join(node, "", captures), ")");
+        case RegexNode::Type::Repeat: return spell_repeat(node, captures);
         }
         return {};
     }
 
 private:
-    std::string join(const RegexNode& node, std::string_view separator) const {
+    std::string join(const RegexNode& node, std::string_view separator, bool captures) const {
         std::string text;
-        for (const RegexNode& child : node.children) text += concat(&child == node.children.data() ? "" : separator, spell(child));
+        for (const RegexNode& child : node.children)
+            text += concat(&child == node.children.data() ? "" : separator, spell(child, captures));
         return text;
     }
 
+    // Oniguruma ends a loop at an empty round, but (^|a){2} may need one before a round that is not.
+    std::string spell_repeat(const RegexNode& node, bool captures) const {
+        const uint32_t copies = tree_.has_assertions && node.least > 1 ? node.least - 1 : 0;
+        std::string text;
+        for (uint32_t copy = 0; copy < copies; ++copy) text += join(node, "", false);
+        // It also refuses to repeat a bare assertion, so one gets a companion that matches nothing.
+        return concat(text, "(?:", join(node, "", captures), tree_.has_assertions ? "[a&&b]?){" : "){",
+                      node.least - copies, ",",
+                      node.most == RegexNode::kUnbounded ? "" : std::to_string(node.most - copies), "}");
+    }
+
     std::string spell(Assertion assertion) const {
-        const auto sides = [&](char before, char after) { return concat("(?<", before, word_, ")(?", after, word_, ")"); };
+        const auto sides = [&](char before, char after) {
+            return concat("(?<", before, word_, ")(?", after, word_, ")");
+        };
         switch (assertion) {
         case Assertion::TextStart: return "(?<!(?m:.))";
         case Assertion::TextEnd: return "(?!(?m:.))";
@@ -156,15 +172,19 @@ private:
 
 class OnigurumaGroupFinder final : public GroupFinder {
 public:
-    OnigurumaGroupFinder(const RegexTree& tree, const RegexEnvironment& environment) : tree_(tree), environment_(environment) {}
+    OnigurumaGroupFinder(const RegexTree& tree, const RegexEnvironment& environment)
+        : tree_(tree), environment_(environment) {}
 
     // The subject is the match alone, plus a character on each side where assertions may look.
     void capture(std::string_view text, Span match, Groups& groups) override {
         const Encoding encoding = environment_.encoding;
         Span window = match;
-        if (tree_.has_assertions && match.begin > 0) window.begin -= decode_last(text.substr(0, match.begin), encoding).size;
-        if (tree_.has_assertions && match.end < text.size()) window.end += decode(text.substr(match.end), encoding).size;
-        const OnigurumaSubject subject(text.substr(window.begin, window.end - window.begin), encoding, *environment_.scanner);
+        if (tree_.has_assertions && match.begin > 0)
+            window.begin -= decode_last(text.substr(0, match.begin), encoding).size;
+        if (tree_.has_assertions && match.end < text.size())
+            window.end += decode(text.substr(match.end), encoding).size;
+        const OnigurumaSubject subject(text.substr(window.begin, window.end - window.begin), encoding,
+                                       *environment_.scanner);
         Pattern& pattern = pattern_for(subject.is_wide(), window.end > match.end);
         if (!pattern.match_at(subject, match.begin - window.begin)) {
             environment_.reporter.fail("Oniguruma cannot find the groups of this match");
@@ -176,7 +196,8 @@ private:
     Pattern& pattern_for(bool is_wide, bool has_character_after) {
         std::optional<Pattern>& pattern = patterns_[(is_wide ? 2 : 0) + (has_character_after ? 1 : 0)];
         if (pattern) return *pattern;
-        const std::string text = Translator(tree_, is_wide).spell(tree_.root) + (has_character_after ? "(?m:.)\\z" : "\\z");
+        const std::string text =
+            Translator(tree_, is_wide).spell(tree_.root) + (has_character_after ? "(?m:.)\\z" : "\\z");
         return pattern.emplace(environment_, text, Pattern::Syntax::Native, is_wide, ONIG_OPTION_NONE);
     }
 
@@ -190,7 +211,8 @@ public:
     PerlMatcher(const Buffer& source, const RegexEnvironment& environment, bool ignores_case)
         : Matcher(environment.encoding),
           environment_(environment),
-          pattern_(environment, subject_for(source.view()).text(), Pattern::Syntax::Perl, environment.encoding == Encoding::Utf8,
+          pattern_(environment, subject_for(source.view()).text(), Pattern::Syntax::Perl,
+                   environment.encoding == Encoding::Utf8,
                    ONIG_OPTION_CAPTURE_GROUP | (ignores_case ? ONIG_OPTION_IGNORECASE : ONIG_OPTION_NONE)) {}
 
     const std::string& error() const { return pattern_.error(); }
@@ -199,7 +221,9 @@ public:
 
     std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) override {
         std::optional<OnigurumaSubject> fresh;
-        const OnigurumaSubject& subject = shared_subject_ != nullptr ? *shared_subject_ : fresh.emplace(text, environment_.encoding, *environment_.scanner);
+        const OnigurumaSubject& subject = shared_subject_ != nullptr
+                                              ? *shared_subject_
+                                              : fresh.emplace(text, environment_.encoding, *environment_.scanner);
         const auto match = pattern_.search(subject, from) ? std::optional(pattern_.group(subject, 0)) : std::nullopt;
         if (!match || match->end == text.size()) undecided = std::min(undecided, from);
         return match;
@@ -230,7 +254,9 @@ public:
     std::string strategy() const override { return "Oniguruma, with Perl syntax"; }
 
 private:
-    OnigurumaSubject subject_for(std::string_view text) const { return {text, environment_.encoding, *environment_.scanner}; }
+    OnigurumaSubject subject_for(std::string_view text) const {
+        return {text, environment_.encoding, *environment_.scanner};
+    }
 
     const RegexEnvironment& environment_;
     Pattern pattern_;

@@ -10,7 +10,7 @@ std::optional<OnigurumaApi> open_library() {
     void* library = dlopen("libonig.so.5", RTLD_LAZY | RTLD_LOCAL);
     if (library == nullptr) return std::nullopt;
     OnigurumaApi api{};
-#define JITAWK_LOAD(symbol)                                                        \
+#define JITAWK_LOAD(symbol)                                                       \
     api.symbol = reinterpret_cast<decltype(api.symbol)>(dlsym(library, #symbol)); \
     if (api.symbol == nullptr) return std::nullopt;
     JITAWK_ONIGURUMA_SYMBOLS(JITAWK_LOAD)

@@ -27,7 +27,8 @@ double frequency(uint8_t code) {
 double frequency(const ByteRanges& set) {
     double total = 0;
     for (size_t index = 0; index < set.count; ++index) {
-        for (int step = 0; step <= set.width[index]; ++step) total += frequency(static_cast<uint8_t>(set.low[index] + step));
+        for (int step = 0; step <= set.width[index]; ++step)
+            total += frequency(static_cast<uint8_t>(set.low[index] + step));
     }
     return total;
 }
@@ -137,23 +138,27 @@ void find_run(const RegexTree& tree, Prefilter& prefilter) {
     const CharacterSet& set = tree.sets[root.children.front().index];
     if (set.wide_coverage() == CharacterSet::Coverage::Some) return;
     prefilter.run_needs_valid_text = set.wide_coverage() == CharacterSet::Coverage::All;
-    const Ranges ranges = to_ranges(set.single_bytes() | (prefilter.run_needs_valid_text ? bytes_from(0x80) : ByteSet()));
+    const Ranges ranges =
+        to_ranges(set.single_bytes() | (prefilter.run_needs_valid_text ? bytes_from(0x80) : ByteSet()));
     if (ranges.size() <= ByteRanges::kCapacity) prefilter.run = cover(ranges);
 }
 
 }  // namespace
 
-LiteralSearch::LiteralSearch(std::string literal) : literal_(std::move(literal)), fingerprint_(fingerprint_of(literal_)) {}
+LiteralSearch::LiteralSearch(std::string literal)
+    : literal_(std::move(literal)), fingerprint_(fingerprint_of(literal_)) {}
 
 size_t LiteralSearch::find(const Scanner& scanner, std::string_view text, size_t from) const {
     // Repetitive text can fit the fingerprint everywhere; memmem() stays linear there.
-    for (size_t wasted = 0, position = from; wasted <= 256 + position - from; wasted += 8 + literal_.size(), ++position) {
+    for (size_t wasted = 0, position = from; wasted <= 256 + position - from;
+         wasted += 8 + literal_.size(), ++position) {
         position += scanner.find_fingerprint(text.substr(position), fingerprint_);
         if (text.size() - position < literal_.size()) return std::string_view::npos;
         if (std::memcmp(&text[position], literal_.data(), literal_.size()) == 0) return position;
     }
     const void* found = memmem(text.data() + from, text.size() - from, literal_.data(), literal_.size());
-    return found == nullptr ? std::string_view::npos : static_cast<size_t>(static_cast<const char*>(found) - text.data());
+    return found == nullptr ? std::string_view::npos
+                            : static_cast<size_t>(static_cast<const char*>(found) - text.data());
 }
 
 Prefilter make_prefilter(Nfa& nfa) {

@@ -13,7 +13,8 @@ Matcher& Regex::compile(bool ignores_case) {
 std::shared_ptr<Regex> RegexCache::get(std::string_view source) {
     if (const auto known = positions_.find(source); known != positions_.end()) return regexes_[known->second];
     if (!environment_.is_perl && contains(source, '\\')) {
-        for (const Decoded::Problem& problem : decode_regex(source, *environment_.dialect, environment_.encoding).problems) {
+        for (const Decoded::Problem& problem :
+             decode_regex(source, *environment_.dialect, environment_.encoding).problems) {
             if (warnings_given_.insert(problem.message).second) environment_.reporter.warn(problem.message);
         }
     }

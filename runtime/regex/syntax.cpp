@@ -187,7 +187,8 @@ private:
         }
         if (accept("---")) return set.add('-', '-');
         const char32_t first = bracket_character();
-        const char32_t last = !rest_.starts_with("-]") && !rest_.starts_with("---") && accept("-") ? bracket_character() : first;
+        const char32_t last =
+            !rest_.starts_with("-]") && !rest_.starts_with("---") && accept("-") ? bracket_character() : first;
         if (last < first) fail("a range ends before it starts");
         set.add(first, last);
     }

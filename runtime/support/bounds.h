@@ -34,7 +34,8 @@ public:
     // Replaces the list by scan(limit, offsets), with at least `wanted` pieces if there are that many.
     template <typename Scan>
     ScanResult fill(uint32_t wanted, Scan scan) {
-        if (capacity_ == 0) [[unlikely]] grow();
+        if (capacity_ == 0) [[unlikely]]
+            grow();
         while (true) {
             const ScanResult result = scan(std::min(wanted, capacity_), offsets_.data());
             if (result.count < capacity_) [[likely]] {

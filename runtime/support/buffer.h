@@ -38,7 +38,8 @@ public:
 
     // Returns where `count` more bytes, and padding after them, may be written. Finish with commit().
     char* prepare(size_t count) {
-        if (count >= static_cast<size_t>(limit_ - end_)) [[unlikely]] grow(count);
+        if (count >= static_cast<size_t>(limit_ - end_)) [[unlikely]]
+            grow(count);
         return end_;
     }
     void commit(char* end) { end_ = end; }

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -65,6 +66,13 @@ std::optional<std::string> read_whole_file(const std::string& path) {
         if (count == 0) return text;
         text.append(chunk.data(), static_cast<size_t>(count));
     }
+}
+
+bool is_same_file(const std::string& first, const std::string& second) {
+    struct stat one{};
+    struct stat other{};
+    return stat(first.c_str(), &one) == 0 && stat(second.c_str(), &other) == 0 && one.st_dev == other.st_dev &&
+           one.st_ino == other.st_ino;
 }
 
 std::string error_text(int error) {

@@ -49,6 +49,8 @@ int write_all(int descriptor, std::string_view text);
 // On failure errno says why.
 std::optional<std::string> read_whole_file(const std::string& path);
 
+bool is_same_file(const std::string& first, const std::string& second);
+
 std::string error_text(int error);
 
 }  // namespace jitawk

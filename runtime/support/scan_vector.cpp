@@ -195,7 +195,8 @@ KERNEL size_t find_fingerprint(std::string_view text, const Fingerprint& fingerp
 }
 
 KERNEL size_t find_non_ascii(std::string_view text) {
-    return find_first(text.data(), text.size(), text.size(), [](const char* start) { return Chunk(start).non_ascii(); });
+    return find_first(text.data(), text.size(), text.size(),
+                      [](const char* start) { return Chunk(start).non_ascii(); });
 }
 
 KERNEL size_t count_byte(std::string_view text, char byte) {
@@ -206,11 +207,11 @@ KERNEL size_t count_byte(std::string_view text, char byte) {
     return count;
 }
 
-#define DEFINE_INSTRUCTION_SET(Name, ...)                                       \
-    template <auto Kernel>                                                      \
-    struct Name;                                                                \
-    template <typename Result, typename... Arguments, Result Kernel(Arguments...)> \
-    struct Name<Kernel> {                                                       \
+#define DEFINE_INSTRUCTION_SET(Name, ...)                                                                       \
+    template <auto Kernel>                                                                                      \
+    struct Name;                                                                                                \
+    template <typename Result, typename... Arguments, Result Kernel(Arguments...)>                              \
+    struct Name<Kernel> {                                                                                       \
         [[gnu::flatten]] __VA_ARGS__ static Result run(Arguments... arguments) { return Kernel(arguments...); } \
     }
 

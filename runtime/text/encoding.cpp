@@ -58,7 +58,8 @@ std::string encode(char32_t code, Encoding encoding) {
     if (!is_wide(code, encoding)) return {static_cast<char>(code)};
     const unsigned size = code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
     std::string text(size, '\0');
-    for (unsigned index = size - 1; index > 0; --index, code >>= 6) text[index] = static_cast<char>(0x80 | (code & 0x3f));
+    for (unsigned index = size - 1; index > 0; --index, code >>= 6)
+        text[index] = static_cast<char>(0x80 | (code & 0x3f));
     text[0] = static_cast<char>(0xff00U >> size | code);
     return text;
 }
@@ -123,7 +124,8 @@ void append_in_case(Buffer& target, std::string_view text, LetterCase letter_cas
             target.commit(end + count);
         } else {
             const auto [code, size] = decode_multibyte(text);
-            const char32_t mapped = letter_case == LetterCase::Lower ? to_lower(code, encoding) : to_upper(code, encoding);
+            const char32_t mapped =
+                letter_case == LetterCase::Lower ? to_lower(code, encoding) : to_upper(code, encoding);
             count = size;
             if (mapped == code) {
                 target.append_padded(text.substr(0, size));

@@ -52,7 +52,8 @@ public:
         }
         const char byte = typed_[position_++];
         if (byte == '\n') {
-            if (dialect_.has(Dialect::kForbidsContinuedLine)) report("POSIX does not allow a line break in a string", true);
+            if (dialect_.has(Dialect::kForbidsContinuedLine))
+                report("POSIX does not allow a line break in a string", true);
             if (dialect_.has(Dialect::kKeepsContinuedLine)) result_.text += byte;
             return;
         }
@@ -68,9 +69,11 @@ public:
             ++position_;
             result_.text += "\\y";
         } else if (const std::optional<std::string> text = take_character()) {
-            if (dialect_.has(Dialect::kLiteralNumeric) && contains(kMetacharacters, text->front())) result_.text += '\\';
+            if (dialect_.has(Dialect::kLiteralNumeric) && contains(kMetacharacters, text->front()))
+                result_.text += '\\';
             result_.text += *text;
-        } else if (const char byte = typed_[position_++]; contains(kMetacharacters, byte) || contains(kRegexOperators, byte)) {
+        } else if (const char byte = typed_[position_++];
+                   contains(kMetacharacters, byte) || contains(kRegexOperators, byte)) {
             result_.text += {'\\', byte};
         } else {
             report_unknown(byte);
@@ -112,7 +115,8 @@ private:
 
     std::string encode_code_point(uint32_t code) {
         if (is_code_point(code) && (code < 0x80 || encoding_ == Encoding::Utf8)) return encode(code, encoding_);
-        report(concat(in_quotes(typed_.substr(start_, position_ - start_)), " is not a character in this locale"), false);
+        report(concat(in_quotes(typed_.substr(start_, position_ - start_)), " is not a character in this locale"),
+               false);
         return "?";
     }
 
@@ -121,7 +125,9 @@ private:
         report(concat("escape sequence '\\", byte, "' is treated as plain '", byte, "'"), false);
     }
 
-    void report(std::string message, bool is_error) { result_.problems.push_back({start_, std::move(message), is_error}); }
+    void report(std::string message, bool is_error) {
+        result_.problems.push_back({start_, std::move(message), is_error});
+    }
 
     std::string_view typed_;
     const Dialect& dialect_;

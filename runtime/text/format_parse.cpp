@@ -20,7 +20,8 @@ public:
             }
         }
         if (!literal_.empty()) format_.pieces.push_back({std::move(literal_), {}});
-        if (uses_positions_ && next_argument_ > 0) format_.error = "either every conversion must have a 'count$', or none";
+        if (uses_positions_ && next_argument_ > 0)
+            format_.error = "either every conversion must have a 'count$', or none";
         return std::move(format_);
     }
 

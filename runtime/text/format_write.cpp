@@ -127,7 +127,8 @@ void append_unsigned(Buffer& target, Conversion conversion, double number) {
         append_floating(target, conversion, number);
         return;
     }
-    const uint64_t bits = number < 0 ? static_cast<uint64_t>(static_cast<int64_t>(number)) : static_cast<uint64_t>(number);
+    const uint64_t bits =
+        number < 0 ? static_cast<uint64_t>(static_cast<int64_t>(number)) : static_cast<uint64_t>(number);
     const int base = conversion.letter == 'u' ? 10 : conversion.letter == 'o' ? 8 : 16;
     const bool is_alternate = conversion.has(Conversion::kAlternate);
     Digits digits;
@@ -169,7 +170,8 @@ void append_formatted_text(Buffer& target, Conversion conversion, std::string_vi
 }
 
 void append_formatted_character(Buffer& target, Conversion conversion, std::string_view text, Encoding encoding) {
-    const std::string_view first = text.empty() ? std::string_view(kEmptyText, 1) : text.substr(0, decode(text, encoding).size);
+    const std::string_view first =
+        text.empty() ? std::string_view(kEmptyText, 1) : text.substr(0, decode(text, encoding).size);
     append_space_aligned(target, conversion, first, 1);
 }
 

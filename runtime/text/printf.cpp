@@ -49,12 +49,14 @@ void append_conversion(Context& context, Buffer& target, Conversion conversion, 
 void append_format(Context& context, Buffer& target, const Format& format, std::span<const Value> arguments) {
     if (!format.error.empty()) context.fail(format.error);
     if (arguments.size() < format.arguments_needed) {
-        context.fail(concat("not enough arguments for the format: it needs ", format.arguments_needed, " and has ", arguments.size()));
+        context.fail(concat("not enough arguments for the format: it needs ", format.arguments_needed, " and has ",
+                            arguments.size()));
     }
     for (const FormatPiece& piece : format.pieces) {
         target.append(piece.literal);
         if (piece.conversion.letter == 0) continue;
-        append_conversion(context, target, resolve_stars(context, piece, arguments), arguments[static_cast<size_t>(piece.argument)]);
+        append_conversion(context, target, resolve_stars(context, piece, arguments),
+                          arguments[static_cast<size_t>(piece.argument)]);
     }
 }
 

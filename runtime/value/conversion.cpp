@@ -6,27 +6,33 @@
 namespace jitawk {
 namespace {
 
-void hint_at_decimal_comma(Context& context, std::string_view text) {
-    const Notices& notices = context.program.notices;
-    if (notices.is_given(Notice::DecimalComma) || !parse_number(text, {.decimal_comma = true}).is_whole_text) return;
-    context.warn(concat(in_quotes(text), " is not read as a decimal number; give --decimal-comma if it is one"));
-    notices.take(Notice::DecimalComma);
+// A table from a spreadsheet may spell numbers in ways that awk reads as another number, or as zero.
+void warn_of_misread_number(Context& context, std::string_view text, double number, bool is_compared) {
+    const bool has_decimal_comma = parse_number(text, {.decimal_comma = true}).is_whole_text;
+    const Notice notice = has_decimal_comma ? Notice::DecimalComma : Notice::NotANumber;
+    if (context.program.notices.is_given(notice) || (is_compared && !has_decimal_comma) || trim_spaces(text).empty())
+        return;
+    context.warn(has_decimal_comma
+                     ? concat(in_quotes(text), " is not read as a decimal number; give --decimal-comma if it is one")
+                     : concat(in_quotes(text), " is not a plain number, and is read as ",
+                              to_string(context, Value::number(number))));
+    context.program.notices.take(notice);
 }
 
-[[gnu::noinline]] ParsedNumber parse_slowly(Context& context, Text text) {
+[[gnu::noinline]] ParsedNumber parse_slowly(Context& context, Text text, bool is_compared) {
     NumberSyntax syntax = context.number_syntax;
     syntax.decimal_comma &= text.kind() == Kind::Input;
     const ParsedNumber parsed = parse_number(text.view(), syntax);
-    if (!parsed.is_whole_text && context.options.csv && context.options.header && text.kind() == Kind::Input) {
-        hint_at_decimal_comma(context, text.view());
-    }
+    if (!parsed.is_whole_text && context.options.header && text.kind() == Kind::Input)
+        warn_of_misread_number(context, text.view(), parsed.value, is_compared);
     return parsed;
 }
 
-[[gnu::always_inline]] inline ParsedNumber parse_text(Context& context, Text text) {
+[[gnu::always_inline]] inline ParsedNumber parse_text(Context& context, Text text, bool is_compared) {
     double number = 0;
-    if (context.has_plain_numbers && parse_short_number(text.view(), number)) [[likely]] return {number, true};
-    return parse_slowly(context, text);
+    if (context.has_plain_numbers && parse_short_number(text.view(), number)) [[likely]]
+        return {number, true};
+    return parse_slowly(context, text, is_compared);
 }
 
 [[gnu::always_inline]] inline bool try_comparable_number(Context& context, Value value, double& number) {
@@ -37,7 +43,7 @@ void hint_at_decimal_comma(Context& context, std::string_view text) {
     if (value.kind() != Kind::Input) return false;
     // Most words can be turned away by their first letter.
     if (*value.data() > '9' && !context.number_syntax.c_library) return false;
-    const ParsedNumber parsed = parse_text(context, {value});
+    const ParsedNumber parsed = parse_text(context, {value}, true);
     number = parsed.value;
     return parsed.is_whole_text;
 }
@@ -55,7 +61,7 @@ void hint_at_decimal_comma(Context& context, std::string_view text) {
 }  // namespace
 
 double text_to_number(Context& context, Text text) {
-    return text.kind() == Kind::Regex ? 0 : parse_text(context, text).value;
+    return text.kind() == Kind::Regex ? 0 : parse_text(context, text, false).value;
 }
 
 void append_number(Context& context, Buffer& target, double number, const NumberFormat& style) {
@@ -115,7 +121,10 @@ Order compare_values(Context& context, Value left, Value right, Asking asking) {
         !try_comparable_number(context, right, second)) {
         return compare_as_text(context, left, right, asking);
     }
-    return first < second ? Order::Less : first == second ? Order::Equal : first > second ? Order::Greater : Order::Unordered;
+    return first < second    ? Order::Less
+           : first == second ? Order::Equal
+           : first > second  ? Order::Greater
+                             : Order::Unordered;
 }
 
 std::string_view type_name(Context& context, Value value) {

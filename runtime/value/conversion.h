@@ -13,7 +13,8 @@ inline double to_number(Context& context, Value value) {
 
 // Truncates, and clamps to what a double counts exactly. NaN is zero.
 inline int64_t to_index(double number) {
-    if (__builtin_fabs(number) < 0x1p52) [[likely]] return static_cast<int64_t>(number);
+    if (__builtin_fabs(number) < 0x1p52) [[likely]]
+        return static_cast<int64_t>(number);
     return number > 0 ? int64_t{1} << 52 : number < 0 ? -(int64_t{1} << 52) : 0;
 }
 
@@ -45,7 +46,9 @@ enum class Asking : uint8_t { Equality, Order };
 // When asking for equality only, unequal values may give any order but Equal.
 Order compare_values(Context& context, Value left, Value right, Asking asking);
 
-inline bool is_array(Value value) { return value.kind() == Kind::Array && value.as<Array>()->role == Array::Role::Array; }
+inline bool is_array(Value value) {
+    return value.kind() == Kind::Array && value.as<Array>()->role == Array::Role::Array;
+}
 
 // As typeof() names it.
 std::string_view type_name(Context& context, Value value);

@@ -243,7 +243,9 @@ class Generator:
         return Removable([self.pick(
             f"{slot} += {value()}", f"{slot} -= {value()}", f"{slot}++", f"{slot} = {value()}", f"s2 = s2 {value()}",
             f"if ({candidate} {self.pick('<', '>', '<=', '>=')} {slot}) {slot} = {candidate}",
-            f"if (NR == 1 || {slot} < {candidate}) {slot} = {candidate}", f"print {value()}, {value()}", "$2 = NR; print",
+            f"if ({self.pick('NR == 1', slot + ' == ' + STRINGS[0])} || {slot} < {candidate}) {slot} = {candidate}",
+            f"{slot} = {slot} >= {candidate} ? {slot} : {candidate}", f"{slot} = {candidate} < {slot} ? {candidate} : {slot}",
+            f"if (!($1 in counts) || {candidate} < counts[$1]) counts[$1] = {candidate}", f"print {value()}, {value()}", "$2 = NR; print",
             f"if ({value()} > {value()}) next", "if (FNR == 2) { v2 = v2 n1; next }", "if (NR == 37 && $1 > 1) exit 3",
             'if ($1 in table) print table[$1]', "i1 = split($0, parts, /[ .]/); print parts[i1]", "n2 += 1 / (NR - 45)",
             'print NR > "/dev/stdout"', "mixed[$3]",

@@ -1,0 +1,139 @@
+"""The measurements. Each prints a Markdown table as it goes."""
+
+import json
+import os
+import shlex
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean
+
+from .make_data import make_data
+from .workload import Workload, best_times, run
+
+
+@dataclass(frozen=True)
+class Bench:
+    awk: str
+    peers: list[str]
+    workloads: list[Workload]
+    data: Path
+    rounds: int
+
+
+class WrongOutput(Exception):
+    pass
+
+
+def label(awk: str) -> str:
+    program, *options = shlex.split(awk)
+    return " ".join([Path(program).name, *options])
+
+
+def print_row(cells: Iterable[str]) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def print_heading(*names: str) -> None:
+    print_row(names)
+    print_row(["---", *["--:"] * (len(names) - 1)])
+
+
+def ensure_data(folder: Path, scale: float = 1) -> Path:
+    if not (folder / "complete").exists():
+        make_data(folder, scale)
+    return folder
+
+
+def agreeing(bench: Bench, workload: Workload) -> dict[str, int]:
+    """The peak memory of each awk whose output is the last peer's. The candidate's must be."""
+    runs = {awk: run(awk, workload, bench.data, check=True) for awk in [bench.awk, *bench.peers]}
+    expected = runs[bench.peers[-1]].digest
+    if expected is None or runs[bench.awk].digest != expected:
+        raise WrongOutput(f"{workload.name}: {label(bench.awk)} and {label(bench.peers[-1])} fail or disagree")
+    return {awk: result.peak_bytes for awk, result in runs.items() if result.digest == expected}
+
+
+def compare(bench: Bench) -> dict[str, float]:
+    """Returns each program's speed-up over its fastest peer."""
+    awks = [bench.awk, *bench.peers]
+    print_heading("program", "group", *(f"{label(awk)} (s)" for awk in awks), "speed-up")
+    ratios = {}
+    for workload in bench.workloads:
+        times = best_times(list(agreeing(bench, workload)), workload, bench.data, bench.rounds)
+        ratios[workload.name] = min(times[peer] for peer in bench.peers if peer in times) / times[bench.awk]
+        cells = [f"{times[awk]:.3f}" if awk in times else "-" for awk in awks]
+        print_row([workload.name, workload.group, *cells, f"{ratios[workload.name]:.2f}x"])
+    groups = {workload.group: [ratios[w.name] for w in bench.workloads if w.group == workload.group] for workload in bench.workloads}
+    means = ", ".join(f"{group} {geometric_mean(values):.2f}x" for group, values in groups.items())
+    print(f"\nGeometric mean {geometric_mean(ratios.values()):.2f}x ({means}); the lowest is {min(ratios.values()):.2f}x.")
+    return ratios
+
+
+def memory(bench: Bench) -> None:
+    awks = [bench.awk, *bench.peers]
+    print_heading("program", *(f"{label(awk)} (MB)" for awk in awks))
+    for workload in bench.workloads:
+        peaks = agreeing(bench, workload)
+        print_row([workload.name, *(f"{peaks[awk] / 1e6:.0f}" if awk in peaks else "-" for awk in awks)])
+
+
+def large_program(lines: int) -> str:
+    """Many five-line functions, of which one runs."""
+    def function(n: int) -> str:
+        return (f"function step{n}(x, list,    i) {{\n    for (i = 0; i < x; i++) list[i % {n + 1}] += length(x \"{n}\")\n"
+                f"    if (x ~ /^{n}[a-z]+/) total{n} += x; else name = substr(x, 1, {n % 9})\n"
+                f"    return x > {n} ? step{max(n - 1, 0)}(x - 1, list) : i\n}}\n")
+    count = lines // 5
+    return "".join(map(function, range(count))) + f"BEGIN {{ print step{count - 1}(3, table) }}\n"
+
+
+def startup(bench: Bench) -> None:
+    awks = [bench.awk, *bench.peers]
+    print_heading("mean of many runs", *(f"{label(awk)} (ms)" for awk in awks))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "line").write_text("a b\n")
+        Path(folder, "large.awk").write_text(large_program(5000))
+        for title, arguments in ("`{ print $2 }` on one line", "'{ print $2 }' line"), ("a 5,000-line program", "-f large.awk"):
+            subprocess.run(["hyperfine", "--shell=none", "--warmup=50", "--export-json=times.json",
+                            *(f"{awk} {arguments}" for awk in awks)], cwd=folder, check=True, capture_output=True)
+            results = json.loads(Path(folder, "times.json").read_text())["results"]
+            print_row([title, *(f"{result['mean'] * 1000:.2f}" for result in results)])
+
+
+def optimisations(awk: str) -> list[str]:
+    """jitawk lists them when it is given an unknown one."""
+    message = subprocess.run([*shlex.split(awk), "--disable=?"], capture_output=True, text=True).stderr
+    return message.splitlines()[0].rpartition(": ")[2].split(", ")
+
+
+def ablation(bench: Bench) -> None:
+    variants = {name: f"{bench.awk} --disable={name}" for name in optimisations(bench.awk)}
+    slowdowns: dict[str, dict[str, float]] = {name: {} for name in variants}
+    for workload in bench.workloads:
+        if len({run(awk, workload, bench.data, check=True).digest for awk in [bench.awk, *variants.values()]}) > 1:
+            raise WrongOutput(f"{workload.name}: disabling an optimisation changes the output")
+        times = best_times([bench.awk, *variants.values()], workload, bench.data, bench.rounds)
+        for name, awk in variants.items():
+            slowdowns[name][workload.name] = times[awk] / times[bench.awk]
+    print_heading("disabled", "time, geometric mean", "time, worst", "worst program")
+    for name, ratios in slowdowns.items():
+        worst = max(ratios, key=ratios.__getitem__)
+        print_row([name, f"{geometric_mean(ratios.values()):.2f}x", f"{ratios[worst]:.2f}x", worst])
+
+
+def scaling(bench: Bench) -> None:
+    small = ensure_data(bench.data.with_name(bench.data.name + "-tenth"), 0.1)
+    print_heading("program", "a tenth (s)", "all (s)", "time grows", "a tenth (MB)", "all (MB)")
+    for workload in (workload for workload in bench.workloads if workload.inputs):
+        times = [best_times([bench.awk], workload, data, bench.rounds)[bench.awk] for data in (small, bench.data)]
+        peaks = [run(bench.awk, workload, data, check=True).peak_bytes for data in (small, bench.data)]
+        print_row([workload.name, *(f"{t:.3f}" for t in times), f"{times[1] / times[0]:.1f}x", *(f"{p / 1e6:.0f}" for p in peaks)])
+
+
+def absolute(awk: str) -> str:
+    """Programs run in a scratch folder, so a relative path to an awk would not hold."""
+    program, *options = shlex.split(awk)
+    return shlex.join([os.path.abspath(program) if "/" in program else program, *options])

@@ -1,0 +1,73 @@
+"""A benchmark program with its input, and how to run and measure it."""
+
+import hashlib
+import os
+import shlex
+import subprocess
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Workload:
+    program: Path
+    group: str
+    inputs: list[str]  # A name that starts with | arrives through a pipe.
+
+    @staticmethod
+    def from_header(program: Path) -> "Workload":
+        """The program's first line is `# GROUP: INPUT...`."""
+        group, _, inputs = program.read_text().splitlines()[0].lstrip("# ").partition(":")
+        return Workload(program, group, inputs.split())
+
+    @property
+    def name(self) -> str:
+        return self.program.stem
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_bytes: int
+    digest: str | None  # None if the program failed.
+
+
+def run(awk: str, workload: Workload, data: Path, check: bool = False) -> Run:
+    """Times the whole process. With `check`, the output is kept and digested."""
+    piped = [str(data / name[1:]) for name in workload.inputs if name.startswith("|")]
+    files = [str(data / name) for name in workload.inputs if not name.startswith("|")]
+    command = [*shlex.split(awk), "-f", str(workload.program), *files]
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder, ".output") if check else os.devnull, "w+b") as output:
+        # A child starts with its parent's peak memory, so a small process stands between.
+        peak = Path(folder, ".peak")
+        wrapper = ["time", "--format=%M", f"--output={peak}"] if check else []
+        start = time.perf_counter()
+        feeder = subprocess.Popen(["cat", *piped], stdout=subprocess.PIPE) if piped else None
+        child = subprocess.Popen([*wrapper, *command], cwd=folder, stdin=feeder.stdout if feeder else subprocess.DEVNULL,
+                                 stdout=output, stderr=subprocess.DEVNULL)
+        if feeder and feeder.stdout:
+            feeder.stdout.close()
+        status = child.wait()
+        seconds = time.perf_counter() - start
+        if feeder:
+            feeder.wait()
+        if not check or status != 0:
+            return Run(seconds, 0, None)
+        output.seek(0)
+        return Run(seconds, int(peak.read_text()) * 1024, digest(output.read(), workload))
+
+
+def digest(output: bytes, workload: Workload) -> str:
+    """awk leaves the order of `for (key in array)` open, so a program with one may print its lines in any order."""
+    source = workload.program.read_text()
+    is_unordered = any(" in " in clause.partition(")")[0] for clause in source.split("for (")[1:])
+    return hashlib.sha256(b"\n".join(sorted(output.split(b"\n"))) if is_unordered else output).hexdigest()
+
+
+def best_times(awks: Sequence[str], workload: Workload, data: Path, rounds: int) -> dict[str, float]:
+    """The awks take turns, so that drift hits all alike."""
+    results = [{awk: run(awk, workload, data).seconds for awk in awks} for _ in range(rounds)]
+    return {awk: min(result[awk] for result in results) for awk in awks}

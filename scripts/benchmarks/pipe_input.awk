@@ -1,0 +1,3 @@
+# extra: |access.log
+{ bytes += $10 }
+END { printf "%.0f\n", bytes }

@@ -1,0 +1,4 @@
+# extra: prose.txt
+BEGIN { RS = "[.?]\n" }
+{ words += NF }
+END { print NR, words }

@@ -1,0 +1,42 @@
+# shellcheck shell=bash
+# Shared by the scripts: the packages that each job needs, and building. All output goes to standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+build_packages=(cmake ninja-build clang-19 lld-19 llvm-19-dev g++ libonig-dev libfast-float-dev libxxhash-dev zlib1g-dev
+                libzstd-dev)
+# shellcheck disable=SC2034
+test_packages=(doctest-dev python3 gawk mawk original-awk busybox sed gzip zstd parallel time hyperfine binutils dpkg-dev)
+# shellcheck disable=SC2034
+lint_packages=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
+
+is_installed() { [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
+
+require_packages() {
+    local package missing=() as_root=()
+    if ! grep -qsE '^ID=debian$' /etc/os-release; then
+        [[ -e $root/build/build.ninja ]] || echo "Install your system's equivalents of these Debian packages: $*" >&2
+        return
+    fi
+    for package in "$@"; do is_installed "$package" || missing+=("$package"); done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    echo "Installing ${missing[*]}" >&2
+    "${as_root[@]}" apt-get update >&2 </dev/null
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# configure FOLDER [CMAKE OPTION...]
+configure() {
+    require_packages "${build_packages[@]}"
+    cmake -S "$root" -B "$root/$1" -G Ninja "${@:2}" >&2 </dev/null
+}
+
+# build FOLDER [TARGET...]
+build() { ninja -C "$root/$1" -j "$(nproc)" "${@:2}" >&2 </dev/null; }
+
+build_product() {
+    [[ -e $root/build/build.ninja ]] || configure build -DBUILD_TESTING=OFF
+    local targets=(jitawk jitawk-llvm jitawk_runtime_archive)
+    ninja -C "$root/build" -n "${targets[@]}" 2>/dev/null | grep -q 'no work to do' || build build "${targets[@]}"
+}

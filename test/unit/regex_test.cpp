@@ -1,0 +1,120 @@
+#include "runtime/regex/dfa.h"
+#include "runtime/regex/matcher.h"
+#include "runtime/regex/oniguruma.h"
+#include "runtime/support/strings.h"
+#include "test/unit/support.h"
+
+namespace jitawk::test {
+namespace {
+
+std::string random_regex(Random& random, int depth) {
+    if (depth == 0 || random.below(5) == 0) {
+        return random.pick({"a", "a", "b", "c", "ab", "abc", "é", "X", ".", "[ab]", "[^a]", "[^a-c ]", "[[:alpha:]]", "\\w", " ", "^", "$", "\\<", "\\>", "\\y", "\\B"});
+    }
+    const std::string inner = random_regex(random, depth - 1);
+    switch (random.below(5)) {
+    case 0: return concat('(', inner, '|', random_regex(random, depth - 1), ')');
+    case 1: return concat('(', inner, ')', random.pick({"*", "+", "?", "{2}", "{1,3}", "{2,}"}));
+    case 2: return concat(random.pick({"[ab]", "[^a]", "a", "[^a-c]"}), '+');
+    default: return inner + random_regex(random, depth - 1);
+    }
+}
+
+std::string random_subject(Random& random) {
+    return random.text({"a", "a", "b", "c", "abc", " ", "x", "X", "é", "É", "\xa9", "\xc3"}, random.below(4) == 0 ? random.size() : random.below(12));
+}
+
+// Finds every match by the plain simulation alone.
+class NfaMatcher final : public Matcher {
+public:
+    explicit NfaMatcher(const RegexTree& tree) : Matcher(tree.flags.encoding), nfa_(tree) {}
+    bool test(std::string_view text) override { return find(text).has_value(); }
+    std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) override { return nfa_.search(text, from, undecided); }
+    void capture(std::string_view, Span, Groups&) override {}
+    std::string strategy() const override { return "the NFA"; }
+
+private:
+    Nfa nfa_;
+};
+
+template <typename Check>
+void for_random_regexes(int rounds, Check check) {
+    StrictReporter reporter;
+    Random random(1);
+    for (int round = 0; round < rounds; ++round) {
+        const RegexFlags flags{random.pick({Encoding::Bytes, Encoding::Utf8}), random.below(4) == 0};
+        const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically, flags.encoding};
+        const std::string pattern = random_regex(random, static_cast<int>(1 + random.below(3)));
+        CAPTURE(pattern);
+        const RegexTree tree = parse_regex(pattern, flags);
+        const CompiledRegex compiled = compile_regex(pattern, environment, flags.ignores_case);
+        REQUIRE(compiled.matcher);
+        NfaMatcher twin(tree);
+        for (int subject = 0; subject < 12; ++subject) {
+            const Padded text(random_subject(random), "abc");
+            CAPTURE(text.view());
+            check(*compiled.matcher, twin, text.view());
+        }
+    }
+}
+
+TEST_CASE("the DFA and its prefilters agree with the NFA") {
+    for_random_regexes(4000, [](Matcher& matcher, Matcher& twin, std::string_view text) {
+        Bounds found;
+        Bounds expected;
+        matcher.find_all(text, Bounds::kAll, found);
+        twin.find_all(text, Bounds::kAll, expected);
+        CHECK(matcher.test(text) == twin.test(text));
+        CHECK((matcher.find(text) == twin.find(text)));
+        CHECK(pieces_of(text.data(), found) == pieces_of(text.data(), expected));
+    });
+}
+
+TEST_CASE("a match that is not undecided stands however the text goes on") {
+    for_random_regexes(2000, [](Matcher& matcher, Matcher& twin, std::string_view text) {
+        size_t cut = text.size() / 2;
+        while (cut > 0 && !is_ascii(text[cut - 1])) --cut;
+        size_t undecided = cut;
+        const std::optional<Span> early = matcher.search(text.substr(0, cut), 0, undecided);
+        const std::optional<Span> final = twin.find(text);
+        if (early && early->begin < undecided) {
+            CHECK((early == final));
+        } else if (final) {
+            CHECK(final->begin >= undecided);
+        }
+    });
+}
+
+TEST_CASE("groups are found within every match, also in invalid UTF-8") {
+    for_random_regexes(500, [](Matcher& matcher, Matcher&, std::string_view text) {
+        const std::optional<Span> match = matcher.find(text.substr(0, 12));
+        if (!match) return;
+        Groups groups;
+        matcher.capture(text.substr(0, 12), *match, groups);
+        for (const std::optional<Span>& group : groups) CHECK((!group || (group->begin >= match->begin && group->end <= match->end)));
+    });
+}
+
+TEST_CASE("the DFA is right when its cache keeps overflowing") {
+    const RegexTree tree = parse_regex("[ab]*a[ab]{9}c", {});
+    Nfa nfa(tree);
+    Dfa dfa(nfa, 2000);
+    Random random(2);
+    for (int round = 0; round < 300; ++round) {
+        const std::string text = random.text({"a", "b"}, random.below(300)) + "c";
+        size_t undecided = 0;
+        const std::optional<Span> expected = nfa.search(text, 0, undecided);
+        CHECK(dfa.has_match(text, 0) == expected.has_value());
+        CHECK(dfa.longest_at(text, 0).match_end == (expected ? expected->end : Dfa::kNoMatch));
+    }
+}
+
+TEST_CASE("invalid regexes are refused") {
+    for (const std::string_view pattern : {"(a", "[a", "[z-a]", "[[:vowel:]]", "a{3,2}", "a{99999}", "((a{999}){999}){999}", "a\\"}) {
+        CAPTURE(pattern);
+        CHECK_FALSE(parse_regex(pattern, {}).error.empty());
+    }
+}
+
+}  // namespace
+}  // namespace jitawk::test
