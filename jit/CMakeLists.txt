@@ -13,4 +13,4 @@ add_library(jitawk-llvm MODULE orc_compiler.cpp)
 jitawk_use_llvm(jitawk-llvm)
 target_link_libraries(jitawk-llvm PRIVATE jitawk_codegen_llvm ${JITAWK_LLVM_LIBRARIES} ${JITAWK_ZLIB} ${JITAWK_ZSTD})
 target_link_options(jitawk-llvm PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map -Wl,-Bsymbolic
-                    -Wl,-z,pack-relative-relocs -Wl,--discard-all)
+                    -Wl,-z,pack-relative-relocs -Wl,-z,keep-text-section-prefix -Wl,--discard-all)

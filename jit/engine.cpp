@@ -16,7 +16,7 @@ constexpr int32_t kStepsPerSample = 20'011;  // A prime, so that no loop hides b
 constexpr uint64_t kLeastHotSteps = 400'000;
 constexpr uint64_t kHotStepsPerInstruction = 2'000;
 // Where compiling takes a CPU from the program, it must be far surer to pay.
-constexpr uint64_t kCautionWhenBusy = 200;
+constexpr uint64_t kCautionWhenBusy = 150;
 constexpr uint64_t kLargeInputBytes = uint64_t{4} << 20;
 constexpr size_t kMostInstructionsPerBatch = 2'000;
 
@@ -128,6 +128,13 @@ void Engine::expect_input(uint64_t bytes) {
     if (competes_for_cpu(unit) && bytes < kLargeInputBytes * kCautionWhenBusy) return;
     const std::lock_guard lock(mutex_);
     request(unit);
+}
+
+void Engine::expect_parallel_work(double multiple) {
+    const uint32_t unit = module_.image.worker_unit;
+    const std::lock_guard lock(mutex_);
+    const auto steps = static_cast<double>(std::accumulate(steps_.begin() + unit, steps_.end(), uint64_t{0}));
+    if (options_.mode == Mode::Auto && is_worth_compiling(unit, static_cast<uint64_t>(steps * multiple))) request(unit);
 }
 
 bool Engine::is_worth_compiling(uint32_t unit, uint64_t steps) {

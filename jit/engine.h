@@ -41,6 +41,7 @@ public:
 
     void call(Context& context, uint32_t unit, Value* frame) override { interpreter_.call(context, unit, frame); }
     void expect_input(uint64_t bytes) override;
+    void expect_parallel_work(double multiple) override;
 
     // Those that have finished.
     std::vector<Compilation> compilations();

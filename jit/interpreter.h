@@ -15,7 +15,7 @@ class Interpreter;
 struct Step;
 
 // One unit, in whichever forms it has so far.
-struct Routine {
+struct alignas(kCacheLine) Routine {
     Routine(Interpreter& owner, uint32_t unit_index, const ir::Unit& unit);
 
     Interpreter& interpreter;

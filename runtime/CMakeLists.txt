@@ -13,6 +13,7 @@ jitawk_library(jitawk_runtime
     input/decode.cpp
     input/decompress.cpp
     input/header.cpp
+    input/look_ahead.cpp
     input/main_input.cpp
     input/open_input.cpp
     input/progress.cpp
@@ -38,6 +39,7 @@ jitawk_library(jitawk_runtime
     parallel/committer.cpp
     parallel/cpu_count.cpp
     parallel/dispatcher.cpp
+    parallel/log_writer.cpp
     parallel/pipeline.cpp
     parallel/worker.cpp
     program/context.cpp

@@ -32,6 +32,7 @@ std::string global_text(const GlobalSlot& slot, uint32_t index) {
     case Scratch: return concat("scratch", slot.bits);
     case StandardOutput: return "stdout";
     case DynamicRegex:
+    case LookAhead:
     case Replacement: return concat("site", index);
     default: return slot.text.empty() ? concat('@', index) : concat('@', slot.text);
     }

@@ -1,4 +1,5 @@
 // The module as a whole: globals, the image, and the frame of each kind of unit.
+#include "codegen/analysis/updates.h"
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk {
@@ -122,6 +123,30 @@ Unit Lowerer::rules(FixedUnit unit) {
     return code_.finish();
 }
 
+// For each array that the main rules index by a fixed field.
+void Lowerer::look_ahead() {
+    constexpr size_t kMostSites = 4;
+    std::vector<std::pair<uint32_t, double>> sites;
+    const auto note = [&](const Expression& use) {
+        if ((!use.is(Kind::Element) && !use.is(Kind::In)) || use.operands.size() != 2 || !shapes_.is_array(use[0]) || !use[1].is(Kind::Field)) return;
+        const Expression& number = use[1][0];
+        const std::pair site(use[0].symbol, number.number);
+        const bool is_fixed = number.is(Kind::Number) && number.number >= 0 && number.number < 1000;
+        if (is_fixed && !is_logged(site.first) && sites.size() < kMostSites && std::ranges::count(sites, site) == 0) sites.push_back(site);
+    };
+    const auto visit = [&](const auto& self, const Statement& statement) -> void {
+        // A rule like NR == FNR { table[$1] = $2 } says nothing of the records that follow.
+        ast::for_each_own_expression(statement, note);
+        for (const Statement* child : statement.children) {
+            if (!statement.is(Statement::Kind::If) || !is_rarely(*statement.expression, child == statement.children[0])) self(self, *child);
+        }
+    };
+    for (const Statement* rule : program_.rules[kMainUnit]) visit(visit, *rule);
+    for (const auto& [variable, field] : sites) {
+        code_.emit(Op::look_ahead, {site(GlobalSlot::Role::LookAhead), context_.variables[variable], integer(static_cast<int64_t>(field))});
+    }
+}
+
 Unit Lowerer::main_loop() {
     const Label refill = code_.new_label();
     const Label rules = code_.new_label();
@@ -130,6 +155,7 @@ Unit Lowerer::main_loop() {
     if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::resume_line, {integer(0)});
     code_.branch(Op::next_buffered_record, {}, false, plan_ != nullptr ? exit_ : refill);
     code_.place(rules);
+    if (context_.options.uses(Optimisation::Prefetch)) look_ahead();
     for (const Statement* rule : program_.rules[kMainUnit]) statement(*rule);
     code_.jump(head);
     if (plan_ == nullptr) {

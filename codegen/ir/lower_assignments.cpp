@@ -1,4 +1,5 @@
 #include "codegen/ir/lowerer.h"
+#include "runtime/ops/workers.h"
 
 namespace jitawk::ir {
 
@@ -90,29 +91,29 @@ bool Lowerer::is_logged(uint32_t variable) const {
     return plan_ != nullptr && context_.log_targets[variable] != ast::kNone;
 }
 
+Operand Lowerer::log_action(uint32_t variable, Effect effect) { return integer(ops::log_action(context_.log_targets[variable], effect)); }
+
 void Lowerer::log_update(const Update& update) {
     const Expression& target = *update.target;
     const bool is_element = target.is(Kind::Element);
-    const Operand log = integer(context_.log_targets[is_element ? target[0].symbol : target.symbol]);
-    Operand effect = code(update.effect);
+    const uint32_t variable = is_element ? target[0].symbol : target.symbol;
+    Operand effect = log_action(variable, update.effect);
     if (update.override != nullptr) {
         const Label chosen = code_.new_label();
         effect = code_.temporary(Type::Integer);
-        code_.move(effect, code(kAssign));
+        code_.move(effect, log_action(variable, kAssign));
         branch(*update.override, true, chosen);
-        code_.move(effect, code(update.effect));
+        code_.move(effect, log_action(variable, update.effect));
         code_.place(chosen);
     }
     const bool is_sum = update.effect == kSum || update.effect == kSubtract;
     const Operand operand = update.operands.empty()    ? module_.number(update.step)
                             : update.effect == kAppend ? concatenate(values(update.operands))
                                                        : value(*update.operands[0], is_sum ? Type::Number : Type::None);
-    const Operand cell =
-        is_element ? code_.emit(Op::log_key, {log, key(subscript(target.operands.subspan(1)))}) : integer(0);
-    if (update.effect == kSum) {
-        code_.emit(Op::log_sum, {log, cell, operand});
+    if (is_element) {
+        code_.emit(Op::log_element, {effect, key(subscript(target.operands.subspan(1))), operand});
     } else {
-        code_.emit(Op::log_effect, {log, cell, effect, operand});
+        code_.emit(Op::log_scalar, {effect, operand});
     }
 }
 

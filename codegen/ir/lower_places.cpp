@@ -183,7 +183,7 @@ void Lowerer::store_variable(uint32_t variable, Operand stored) {
         code_.move(place, stored);
     }
     if (is_logged(variable))
-        code_.emit(Op::log_effect, {integer(context_.log_targets[variable]), integer(0), code(kAssign), place});
+        code_.emit(Op::log_scalar, {log_action(variable, kAssign), place});
 }
 
 }  // namespace jitawk::ir

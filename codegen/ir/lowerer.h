@@ -46,6 +46,8 @@ private:
         Operand cell = {};
     };
 
+    void look_ahead();
+
     // lower_statements.cpp
     void statement(const Statement& statement);
     void begin_statement(uint32_t line);
@@ -122,6 +124,7 @@ private:
     Operand update(const Expression& assignment, bool is_used);
     bool try_append(const Expression& assignment);
     void log_update(const Update& update);
+    Operand log_action(uint32_t variable, Effect effect);
     bool is_logged(uint32_t variable) const;
 
     // lower_calls.cpp

@@ -318,6 +318,23 @@ private:
     std::vector<RuntimeCall> runtime_calls_;
 };
 
+// Most calls of a recursive function reach its base case, which this takes without a call.
+void unroll_recursion(llvm::Function& function) {
+    std::vector<llvm::CallInst*> calls;
+    for (llvm::User* user : function.users()) {
+        auto* call = llvm::cast<llvm::CallInst>(user);
+        if (call->getFunction() == &function) calls.push_back(call);
+    }
+    if (calls.empty()) return;
+    llvm::ValueToValueMapTy mapping;
+    llvm::Function* copy = llvm::CloneFunction(&function, mapping);
+    for (llvm::CallInst* call : calls) {
+        llvm::InlineFunctionInfo inlined;
+        call->setCalledFunction(copy);
+        llvm::InlineFunction(*call, inlined);
+    }
+}
+
 }  // namespace
 
 llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
@@ -351,7 +368,11 @@ llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
     return body;
 }
 
-void emit_body(Batch& batch, uint32_t unit) { BodyEmitter(batch, unit).run(); }
+void emit_body(Batch& batch, uint32_t unit) {
+    BodyEmitter(batch, unit).run();
+    constexpr size_t kLargestUnrolled = 24;
+    if (batch.inlines_runtime && batch.module.units[unit].instructions.size() <= kLargestUnrolled) unroll_recursion(*batch.bodies[unit]);
+}
 
 llvm::Function* emit_entry(Batch& batch, uint32_t index, const std::string& name) {
     const ir::Unit& unit = batch.module.units[index];

@@ -20,6 +20,7 @@ public:
     // Borrowed. Only for arrays from Heap::make_array().
     Value as_value() const { return Value::pointer(this, Value::kCountedBit | static_cast<uint64_t>(Kind::Array)); }
 
+    const HashTable& table() const { return table_; }
     size_t size() const { return dense_count_ + table_.size(); }
     bool belongs_to(const Heap& heap) const { return &heap == &heap_; }
 

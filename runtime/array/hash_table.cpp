@@ -27,61 +27,62 @@ bool HashTable::equal_long(Key stored, Key key) {
     return stored.high == key.high && stored.long_text() == key.long_text();
 }
 
-void HashTable::place(Slot slot) {
-    size_t position = slot.hash;
-    while (index_[position & mask_].number != 0) ++position;
-    index_[position & mask_] = slot;
+void HashTable::place(uint32_t number, uint32_t hash) {
+    uint32_t position = hash;
+    while (index_[position & mask_] != 0) ++position;
+    index_[position & mask_] = (hash & ~mask_) | number;
 }
 
-void HashTable::grow_index() {
-    const size_t old_size = mask_ == 0 ? 0 : mask_ + 1;
-    const size_t size = std::max(old_size * 2, kSmallestIndex);
-    if (size > std::numeric_limits<uint32_t>::max()) out_of_memory();
-    const Storage<Slot> old = std::exchange(index_, {});
-    index_.reserve(size);
-    std::fill_n(index_.data(), size, Slot{});
-    mask_ = size - 1;
-    for (const Slot slot : std::span(old.data(), old_size)) {
-        if (slot.number != 0) place(slot);
+// Also squeezes out the deleted entries.
+void HashTable::rebuild(size_t index_size) {
+    if (index_size > std::numeric_limits<uint32_t>::max()) out_of_memory();
+    if (live_count_ < entry_count_) {
+        ++move_count_;
+        const auto is_deleted = [](const Entry& entry) { return entry.key.form() == Key::kDeleted; };
+        entry_count_ = static_cast<uint32_t>(std::ranges::remove_if(entries(), is_deleted).begin() - entries().begin());
     }
-}
-
-void HashTable::make_room_for_entry() {
-    ++move_count_;
-    // Squeezing out deleted entries rebuilds the index, so it waits until that cost is repaid.
-    if (entry_count_ <= live_count_ * 2 || entry_count_ < mask_ / 8) {
-        entries_.reserve(std::max(entry_count_ * 2, kSmallestIndex / 2));
-        return;
+    index_.reserve(index_size);
+    std::fill_n(index_.data(), index_size, 0);
+    mask_ = static_cast<uint32_t>(index_size - 1);
+    std::array<uint32_t, 32> hashes{};
+    for (uint32_t first = 0; first < entry_count_; first += hashes.size()) {
+        const uint32_t count = std::min<uint32_t>(hashes.size(), entry_count_ - first);
+        for (uint32_t offset = 0; offset < count; ++offset) prefetch_slot(hashes[offset] = hash(entries_[first + offset].key));
+        for (uint32_t offset = 0; offset < count; ++offset) place(first + offset + 1, hashes[offset]);
     }
-    const auto is_deleted = [](const Entry& entry) { return entry.key.form() == Key::kDeleted; };
-    entry_count_ = static_cast<size_t>(std::ranges::remove_if(entries(), is_deleted).begin() - entries().begin());
-    std::fill_n(index_.data(), mask_ + 1, Slot{});
-    for (uint32_t index = 0; index < entry_count_; ++index) place({index + 1, hash(entries_[index].key)});
 }
 
 HashTable::Entry& HashTable::insert(Heap& heap, Key key, uint32_t hash) {
-    if (mask_ == 0 || is_full()) grow_index();
-    if (entry_count_ == entries_.capacity()) make_room_for_entry();
+    if (mask_ == 0 || is_full()) {
+        rebuild(std::max((size_t{mask_} + 1) * 2, kSmallestIndex));
+    } else if (entry_count_ == mask_) {
+        rebuild(size_t{mask_} + 1);
+    }
+    if (entry_count_ == entries_.capacity()) {
+        ++move_count_;
+        entries_.reserve(std::max(size_t{entry_count_} * 2, kSmallestIndex / 2));
+    }
     if (key.form() == Key::kLong) key.low = heap.copy(key.long_text()).payload;
     Entry& entry = entries_[entry_count_++];
     entry = {key, {}};
     ++live_count_;
-    place({static_cast<uint32_t>(entry_count_), hash});
+    place(entry_count_, hash);
     return entry;
 }
 
 void HashTable::erase(Heap& heap, Entry& entry) {
     const auto number = static_cast<uint32_t>(&entry - entries_.data()) + 1;
-    size_t hole = hash(entry.key) & mask_;
-    while (index_[hole].number != number) hole = (hole + 1) & mask_;
+    uint32_t hole = hash(entry.key) & mask_;
+    while ((index_[hole] & mask_) != number) hole = (hole + 1) & mask_;
     // Pulls later slots back over the hole, so that the index never holds tombstones.
-    for (size_t next = (hole + 1) & mask_; index_[next].number != 0; next = (next + 1) & mask_) {
-        if (((next - index_[next].hash) & mask_) >= ((next - hole) & mask_)) {
+    for (uint32_t next = (hole + 1) & mask_; index_[next] != 0; next = (next + 1) & mask_) {
+        const uint32_t home = hash(entries_[(index_[next] & mask_) - 1].key);
+        if (((next - home) & mask_) >= ((next - hole) & mask_)) {
             index_[hole] = index_[next];
             hole = next;
         }
     }
-    index_[hole] = {};
+    index_[hole] = 0;
     --live_count_;
     release_entry(heap, std::exchange(entry, {Key::of_form(Key::kDeleted, 0), {}}));
     if (number == entry_count_) --entry_count_;
@@ -91,9 +92,9 @@ void HashTable::clear(Heap& heap) {
     if (entry_count_ == 0) return;
     for (const Entry& entry : entries()) release_entry(heap, entry);
     // A table that is refilled for every record keeps its storage, while wiping that is cheap.
-    if (mask_ < 1024 && mask_ < entry_count_ * 32) {
-        std::fill_n(index_.data(), mask_ + 1, Slot{});
-        entry_count_ = live_count_ = 0;
+    if (mask_ < 1024 && mask_ / 32 < entry_count_) {
+        std::fill_n(index_.data(), mask_ + 1, 0);
+        live_count_ = entry_count_ = 0;
     } else {
         *this = HashTable(seed_);
     }

@@ -1,7 +1,8 @@
 // Open addressing over entries that stay in insertion order.
 //
-// The index holds 32 bits of hash beside each entry number, so a probe touches an entry only when
-// it is almost sure to match, and growing never hashes a key again.
+// A slot of the index is 32 bits: an entry's number, and in the bits that the number leaves free,
+// some of its hash. So the index is small enough to stay in cache, and a probe seldom touches an
+// entry that does not match.
 #pragma once
 
 #include <span>
@@ -28,27 +29,24 @@ public:
     std::span<Entry> entries() const { return {entries_.data(), entry_count_}; }
 
     uint32_t hash(Key key) const {
-        if (key.form() == Key::kLong) [[unlikely]]
-            return hash_long(key);
+        if (key.form() == Key::kLong) [[unlikely]] return hash_long(key);
         // Eight consecutive integers land side by side, so scans over numeric keys share cache lines.
         const uint64_t kept = key.form() > Key::kLongestShort ? 7 : 0;
-        const auto fold = [](uint64_t left, uint64_t right) {
-            const __uint128_t product = __uint128_t{left} * right;
-            return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
-        };
-        const uint64_t mixed = fold((key.low & ~kept) ^ seed_, key.high ^ 0xa076'1d64'78bd'642f);
-        return static_cast<uint32_t>((mixed * 0x9e37'79b9'7f4a'7c15 >> 32) ^ (key.low & kept));
+        const __uint128_t product = __uint128_t{(key.low & ~kept) ^ seed_} * (key.high ^ 0xa076'1d64'78bd'642f);
+        const uint64_t mixed = static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+        return static_cast<uint32_t>((mixed * 0x9e37'79b9'7f4a'7c15 >> 32) ^ (key.low & kept) * 0x2000'0001);
     }
 
     Entry* find(Key key, uint32_t hash) const {
-        if (live_count_ == 0) return nullptr;
-        for (size_t position = hash;; ++position) {
-            const Slot slot = index_[position & mask_];
-            if (slot.number == 0) return nullptr;
-            if (slot.hash != hash) continue;
-            Entry& entry = entries_[slot.number - 1];
-            if (key.form() == Key::kLong ? equal_long(entry.key, key) : entry.key.has_same_bits(key)) return &entry;
-        }
+        return probe(hash, [&](const Entry& entry) {
+            return key.form() == Key::kLong ? equal_long(entry.key, key) : entry.key.has_same_bits(key);
+        });
+    }
+
+    // A lookup misses the cache twice, so a caller who knows its keys early can ask for each step ahead of time.
+    void prefetch_slot(uint32_t hash) const { __builtin_prefetch(index_.data() + (hash & mask_)); }
+    const Entry* likely_entry(uint32_t hash) const {
+        return probe(hash, [](const Entry&) { return true; });
     }
 
     // Changes whenever entries move.
@@ -63,21 +61,28 @@ public:
     void clear(Heap& heap);
 
 private:
-    struct Slot {
-        uint32_t number;  // One more than the entry's index; zero in an empty slot.
-        uint32_t hash;
-    };
+    // An entry's number is one more than its index, and at most mask_. An empty slot is zero.
+    template <typename Matches>
+    Entry* probe(uint32_t hash, Matches matches) const {
+        if (live_count_ == 0) return nullptr;
+        for (uint32_t position = hash;; ++position) {
+            const uint32_t slot = index_[position & mask_];
+            if (slot == 0) return nullptr;
+            if ((slot ^ hash) > mask_) continue;
+            Entry& entry = entries_[(slot & mask_) - 1];
+            if (matches(entry)) return &entry;
+        }
+    }
 
     uint32_t hash_long(Key key) const;
     static bool equal_long(Key stored, Key key);
-    void place(Slot slot);
-    void grow_index();
-    void make_room_for_entry();
+    void place(uint32_t number, uint32_t hash);
+    void rebuild(size_t index_size);
 
-    Storage<Slot> index_;
+    Storage<uint32_t> index_;
     Storage<Entry> entries_;
-    size_t mask_ = 0;
-    size_t entry_count_ = 0;
+    uint32_t mask_ = 0;
+    uint32_t entry_count_ = 0;
     size_t live_count_ = 0;
     uint64_t seed_;
     uint64_t move_count_ = 0;

@@ -66,7 +66,7 @@ Text concatenate_more(Buffer& scratch, Text more) {
     return finish_text(scratch);
 }
 
-Text append(Context& context, Value owned, Text suffix) {
+Text append_slowly(Context& context, Value owned, Text suffix) {
     return context.heap.append(to_text(context, context.scratch, owned), suffix.view());
 }
 

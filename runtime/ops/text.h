@@ -7,8 +7,18 @@ namespace jitawk::ops {
 
 Text concatenate(Buffer& scratch, Text left, Text right);
 Text concatenate_more(Buffer& scratch, Text more);
-// Takes `owned` over, and returns an owned value.
-Text append(Context& context, Value owned, Text suffix);
+
+// These take `owned` over, and return an owned value.
+Text append_slowly(Context& context, Value owned, Text suffix);
+
+inline Text append(Context& context, Value owned, Text suffix) {
+    const size_t size = owned.size();
+    if (suffix.size() != 1 || !owned.is_counted() || header_of(owned).references != 1 || size >= header_of(owned).small_capacity) {
+        return append_slowly(context, owned, suffix);
+    }
+    owned.as<char>()[size] = *suffix.data();
+    return Text::make({owned.data(), size + 1}, Kind::String, Value::kCountedBit);
+}
 // For `s = s f()`: `held` is what s was before the call, and `current` what it is now. Takes both over.
 Text append_to_held(Context& context, Value current, Value held, Text suffix);
 

@@ -11,18 +11,14 @@ Value shared_element(Context& context, Array& array, Key key) {
     return borrow_across_threads(*element);
 }
 
-int64_t log_key(Context& context, int64_t target, Key key) {
-    return context.worker->cell_for(static_cast<size_t>(target), key);
+void log_scalar(Context& context, int64_t action, Value operand) {
+    Worker& worker = *context.worker;
+    worker.writer(static_cast<size_t>(action >> 8)).add(worker.make_entry(static_cast<Effect>(action), operand));
 }
 
-void log_effect(Context& context, int64_t target, int64_t cell, int64_t effect, Value operand) {
-    context.worker->log_effect(static_cast<size_t>(target), static_cast<uint32_t>(cell), static_cast<Effect>(effect),
-                               operand);
-}
-
-void log_sum(Context& context, int64_t target, int64_t cell, double addend) {
-    context.worker->log(static_cast<size_t>(target),
-                        {std::bit_cast<uint64_t>(addend), static_cast<uint32_t>(cell), kSum, Kind::Number});
+void log_element(Context& context, int64_t action, Key key, Value operand) {
+    Worker& worker = *context.worker;
+    worker.writer(static_cast<size_t>(action >> 8)).add(key, worker.make_entry(static_cast<Effect>(action), operand));
 }
 
 void log_output(Context& context, int64_t redirection, Text name) {

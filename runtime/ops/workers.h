@@ -14,10 +14,10 @@ inline void poll_cancellation(Context& context) {
 // An element of a shared array. Reading a missing one would create it, so that abandons the chunk.
 Value shared_element(Context& context, Array& array, Key key);
 
-// `target` indexes the image's logged slots; `cell` is from log_key(), or zero for a scalar.
-int64_t log_key(Context& context, int64_t target, Key key);
-void log_effect(Context& context, int64_t target, int64_t cell, int64_t effect, Value operand);
-void log_sum(Context& context, int64_t target, int64_t cell, double addend);
+// One operand says which of the image's logged slots gets which Effect, so that all of them fit registers.
+constexpr int64_t log_action(size_t target, Effect effect) { return static_cast<int64_t>(target << 8 | effect); }
+void log_scalar(Context& context, int64_t action, Value operand);
+void log_element(Context& context, int64_t action, Key key, Value operand);
 
 // Says where the next statement's output, which goes to the worker's own buffer, is meant for.
 void log_output(Context& context, int64_t redirection, Text name);

@@ -1,6 +1,7 @@
 // A run of whole records, and what a worker thread made of them.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "runtime/array/key.h"
@@ -21,16 +22,24 @@ enum Effect : uint8_t {
     kIfAbsent = 32,
 
     kSum = 64,
+    kCount,  // Adds one, as many times as the operand says.
     kSubtract,
     kAppend,
     kCreate,
 };
 
+// Two words, which travel in registers.
 struct LogEntry {
     uint64_t operand;  // A number, or the offset and size of text in Chunk::texts.
-    uint32_t cell;     // The worker's own number for the array element.
-    Effect effect;
-    Kind kind;
+    uint64_t bits;
+
+    static LogEntry make(uint64_t operand, Effect effect, Kind kind) { return {operand, uint64_t{effect} | static_cast<uint64_t>(kind) << 8}; }
+    LogEntry for_cell(uint64_t number) const { return {operand, bits | number << 32}; }
+
+    Effect effect() const { return static_cast<Effect>(bits); }
+    Kind kind() const { return static_cast<Kind>(bits >> 8); }
+    // The worker's own number for the array element.
+    uint32_t cell() const { return static_cast<uint32_t>(bits >> 32); }
 };
 
 // The changes to one variable.
@@ -38,7 +47,8 @@ struct VariableLog {
     // Keys that this worker meets for the first time; they take its next cell numbers. Long ones
     // point into the worker's table, which outlives the chunk.
     std::vector<Key> new_keys;
-    std::vector<LogEntry> entries;
+    Storage<LogEntry> storage;
+    std::span<LogEntry> entries;
 };
 
 // From `start` on, Chunk::output is meant for this stream; for standard output if it has no name.
@@ -56,6 +66,7 @@ struct Chunk {
     Buffer bytes;
     size_t begin = 0;  // What comes before belongs to the previous chunk.
     Storage<uint32_t> ends;
+    size_t size = 0;  // Of the text, which a worker need not keep.
     size_t record_count = 0;
     size_t line_count = 0;
     bool is_usable = false;  // If not, the serial run takes over from its first record.

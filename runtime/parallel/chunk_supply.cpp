@@ -68,6 +68,8 @@ public:
         index(chunk);
     }
 
+    bool needs_text() const override { return false; }
+
     void give_back(uint64_t used_bytes, std::span<const std::string_view>) override {
         lseek(descriptor_, static_cast<off_t>(start_ + used_bytes), SEEK_SET);
         context_.input.reader.resume(std::move(source_), "");
@@ -115,6 +117,8 @@ public:
     void load(Chunk& chunk) override {
         chunk.line_count = context_.options.csv ? context_.scanner.count_byte(chunk.text(), '\n') : 0;
     }
+
+    bool needs_text() const override { return true; }
 
     void give_back(uint64_t, std::span<const std::string_view> unused) override {
         Buffer rest;

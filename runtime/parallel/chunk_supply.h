@@ -17,6 +17,8 @@ public:
     virtual bool claim(Chunk& chunk) = 0;
     // The rest of the work, which runs on many threads at once.
     virtual void load(Chunk& chunk) = 0;
+    // Whether give_back() needs the text of the chunks.
+    virtual bool needs_text() const = 0;
     // Returns the source to the reader, with all that was claimed but not used.
     virtual void give_back(uint64_t used_bytes, std::span<const std::string_view> unused) = 0;
 };

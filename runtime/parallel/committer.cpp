@@ -4,6 +4,16 @@
 #include "runtime/ops/variables.h"
 
 namespace jitawk {
+namespace {
+
+// One addition does for many only while every step is exact.
+double count_up(double start, double count) {
+    if (std::abs(start) < 0x1p52 && static_cast<double>(static_cast<int64_t>(start)) == start) [[likely]] return start + count;
+    for (auto left = static_cast<int64_t>(count); left > 0; --left) start += 1;
+    return start;
+}
+
+}  // namespace
 
 Committer::Committer(Context& context, size_t worker_count)
     : context_(context), maps_(worker_count, std::vector<CellMap>(context.program.image.logged_slots.size())) {}
@@ -47,20 +57,21 @@ bool Committer::is_chosen(Effect condition, Value operand, Value current) {
 }
 
 [[gnu::noinline]] void Committer::apply(const Chunk& chunk, const LogEntry& entry, Value& cell) {
-    Value operand{entry.operand, static_cast<uint64_t>(entry.kind)};
+    Value operand{entry.operand, static_cast<uint64_t>(entry.kind())};
     if (operand.has_text())
         operand = Text::view_of(chunk.texts.view().substr(entry.operand >> 32, static_cast<uint32_t>(entry.operand)),
-                                entry.kind);
+                                entry.kind());
     const bool is_absent = cell.kind() == Kind::Absent;
     if (is_absent) cell = {};
-    switch (entry.effect) {
+    switch (entry.effect()) {
     case kSum: return context_.heap.assign(cell, Value::number(to_number(context_, cell) + operand.as_number()));
+    case kCount: return context_.heap.assign(cell, Value::number(count_up(to_number(context_, cell), operand.as_number())));
     case kSubtract: return context_.heap.assign(cell, Value::number(to_number(context_, cell) - operand.as_number()));
     case kAppend: cell = ops::append(context_, cell, {operand}); return;
     case kCreate: return;
     default:
-        if ((is_absent && (entry.effect & kIfAbsent) != 0) ||
-            is_chosen(entry.effect, operand, ops::outside_value(context_, cell))) {
+        if ((is_absent && (entry.effect() & kIfAbsent) != 0) ||
+            is_chosen(entry.effect(), operand, ops::outside_value(context_, cell))) {
             context_.heap.assign(cell, operand);
         }
     }
@@ -71,12 +82,12 @@ void Committer::replay_on_scalar(const Chunk& chunk, const VariableLog& log, uin
     const bool is_integer = context_.program.image.globals[slot].role == GlobalSlot::Role::UnboxedInteger;
     if (is_integer) cell = Value::number(static_cast<double>(static_cast<int64_t>(cell.payload)));
     for (auto entry = log.entries.begin(); entry != log.entries.end();) {
-        if (entry->effect != kSum || !cell.has_number()) {
+        if (entry->effect() != kSum || !cell.has_number()) {
             apply(chunk, *entry++, cell);
             continue;
         }
         double sum = cell.as_number();
-        for (; entry != log.entries.end() && entry->effect == kSum; ++entry)
+        for (; entry != log.entries.end() && entry->effect() == kSum; ++entry)
             sum += std::bit_cast<double>(entry->operand);
         cell = Value::number(sum);
     }
@@ -95,12 +106,20 @@ Value& Committer::find_cell(Array& array, CellMap& map, uint32_t number) {
 void Committer::replay_on_array(const Chunk& chunk, const VariableLog& log, Array& array, CellMap& map) {
     map.keys.insert(map.keys.end(), log.new_keys.begin(), log.new_keys.end());
     map.cells.resize(map.keys.size());
-    for (const LogEntry& entry : log.entries) {
-        Value* cell = map.cells[entry.cell];
+    constexpr size_t kAhead = 8;
+    for (size_t index = 0; index < log.entries.size(); ++index) {
+        if (index + 2 * kAhead < log.entries.size()) {
+            __builtin_prefetch(&map.cells[log.entries[index + 2 * kAhead].cell()]);
+            __builtin_prefetch(map.cells[log.entries[index + kAhead].cell()]);
+        }
+        const LogEntry& entry = log.entries[index];
+        Value* cell = map.cells[entry.cell()];
         if (cell == nullptr || map.layout != array.layout()) [[unlikely]]
-            cell = &find_cell(array, map, entry.cell);
-        if (entry.effect == kSum && cell->has_number()) [[likely]] {
+            cell = &find_cell(array, map, entry.cell());
+        if (entry.effect() == kSum && cell->has_number()) [[likely]] {
             *cell = Value::number(cell->as_number() + std::bit_cast<double>(entry.operand));
+        } else if (entry.effect() == kCount && cell->has_number()) {
+            *cell = Value::number(count_up(cell->as_number(), std::bit_cast<double>(entry.operand)));
         } else {
             apply(chunk, entry, *cell);
         }

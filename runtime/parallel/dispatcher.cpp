@@ -13,6 +13,7 @@ namespace {
 constexpr size_t kDefaultChunkBytes = size_t{256} << 10;
 // Starting threads for fewer chunks than this does not pay.
 constexpr uint64_t kFewestChunks = 4;
+constexpr uint64_t kChunksToForecast = 16;
 
 }  // namespace
 
@@ -69,19 +70,25 @@ void Dispatcher::run_workers() {
             // Where most keys are new, workers only add to the committer's load.
             const bool is_full = chunk->is_worker_full;
             chunks_done = is_full ? 0 : chunks_done + 1;
-            pipeline.pop(chunk->text().size());
+            pipeline.pop(chunk->size);
             context_.input.show_progress();
+            if (chunks_done == kChunksToForecast) forecast(chunks_done);
             if (is_full) break;
         }
     }
     pause(chunks_done);
 }
 
+void Dispatcher::forecast(uint64_t chunks_done) {
+    const auto left = static_cast<double>(context_.input.file().size.value_or(0)) - static_cast<double>(context_.input.reader.offset());
+    if (left > 0) context_.program.executor.expect_parallel_work(left / static_cast<double>(chunks_done * chunk_bytes_));
+}
+
 bool Dispatcher::next_window() {
     do {
         if (current_ != nullptr) {
             context_.record.detach();
-            read_ahead_->pop(current_->text().size());
+            read_ahead_->pop(current_->size);
             ++chunks_read_ahead_;
             context_.input.show_progress();
         }

@@ -24,6 +24,7 @@ public:
 private:
     bool is_due();
     void run_workers();
+    void forecast(uint64_t chunks_done);
     bool next_window();
     void stop_reading_ahead();
     void pause(uint64_t chunks_done);

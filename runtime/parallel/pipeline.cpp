@@ -3,11 +3,27 @@
 namespace jitawk {
 
 Pipeline::Pipeline(Context& context, Work work, size_t jobs, size_t chunk_bytes)
-    : context_(context), supply_(make_chunk_supply(context, chunk_bytes)), ring_(3 * jobs) {
-    while (work == Work::RunRules && workers_.size() < jobs)
-        workers_.push_back(std::make_unique<Worker>(context, first_abandoned_));
-    for (size_t thread = 1; thread < jobs; ++thread)
-        threads_.emplace_back([this, thread] { work_until_exhausted(thread); });
+    : context_(context), supply_(make_chunk_supply(context, chunk_bytes)), ring_(3 * jobs), own_memory_(jobs) {
+    if (work == Work::RunRules) workers_.resize(jobs);
+    // Each thread makes its own worker, so that the allocator keeps their memory apart. They read
+    // the serial state, which must not change until all have.
+    const auto make_worker = [this](size_t thread) {
+        if (!workers_.empty()) workers_[thread] = std::make_unique<Worker>(context_, first_abandoned_);
+        const std::lock_guard lock(mutex_);
+        ++ready_threads_;
+        changed_.notify_all();
+    };
+    size_t started = 1;
+    for (size_t thread = 1; thread < jobs; ++thread) {
+        const auto work_on_thread = [=, this] {
+            make_worker(thread);
+            work_until_exhausted(thread);
+        };
+        if (threads_.emplace_back(work_on_thread).is_running()) ++started;
+    }
+    make_worker(0);
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return ready_threads_ == started; });
 }
 
 Pipeline::~Pipeline() {
@@ -19,7 +35,7 @@ Pipeline::~Pipeline() {
     }
     threads_.clear();
     std::vector<std::string_view> unused;
-    for (uint64_t number = head_; number < claimed_; ++number) {
+    for (uint64_t number = head_; number < claimed_ && supply_->needs_text(); ++number) {
         const Chunk& chunk = slot_for(number).chunk;
         unused.push_back(chunk.bytes.view().substr(number == head_ ? used_of_front_ : 0));
     }
@@ -63,18 +79,28 @@ bool Pipeline::has_empty_row(const Chunk& chunk) const {
     return false;
 }
 
+void Pipeline::prepare(Chunk& chunk, size_t thread, const char* stack_limit) {
+    // Where it can, a thread reads into the same memory every time, which stays in its own cache.
+    const auto exchange_memory = [&] {
+        if (workers_.empty() || supply_->needs_text()) return;
+        std::swap(chunk.bytes, own_memory_[thread].bytes);
+        std::swap(chunk.ends, own_memory_[thread].ends);
+    };
+    exchange_memory();
+    supply_->load(chunk);
+    const int64_t records_before = count_records(chunk);
+    chunk.worker = thread;
+    if (chunk.is_usable) chunk.size = chunk.text().size();
+    chunk.is_usable = chunk.is_usable && !(context_.options.header && has_empty_row(chunk)) &&
+                      (workers_.empty() || workers_[thread]->run(chunk, records_before, stack_limit));
+    exchange_memory();
+}
+
 void Pipeline::work_on_one(size_t thread, const char* stack_limit, std::unique_lock<std::mutex>& lock) {
     ++reserved_;
     lock.unlock();
     Slot* slot = claim();
-    if (slot != nullptr) {
-        Chunk& chunk = slot->chunk;
-        supply_->load(chunk);
-        const int64_t records_before = count_records(chunk);
-        chunk.worker = thread;
-        chunk.is_usable = chunk.is_usable && !(context_.options.header && has_empty_row(chunk)) &&
-                          (workers_.empty() || workers_[thread]->run(chunk, records_before, stack_limit));
-    }
+    if (slot != nullptr) prepare(slot->chunk, thread, stack_limit);
     lock.lock();
     if (slot == nullptr) --reserved_;
     if (slot != nullptr) slot->is_ready = true;
@@ -101,11 +127,10 @@ const Chunk* Pipeline::front() {
 
 void Pipeline::pop(size_t size) {
     Slot& slot = slot_for(head_);
-    const std::string_view text = slot.chunk.text();
     used_bytes_ += size;
-    if (size < text.size()) {
+    if (size < slot.chunk.size) {
         used_of_front_ = slot.chunk.begin + size;
-        context_.input.reader.skip(size, context_.scanner.count_byte(text.substr(0, size), '\n'));
+        context_.input.reader.skip(size, context_.scanner.count_byte(slot.chunk.text().substr(0, size), '\n'));
         return;
     }
     context_.input.reader.skip(size, slot.chunk.line_count);

@@ -32,7 +32,7 @@ public:
 private:
     static constexpr uint64_t kNone = ~uint64_t{0};
 
-    struct Slot {
+    struct alignas(kCacheLine) Slot {
         Chunk chunk;
         bool is_ready = false;
     };
@@ -41,6 +41,7 @@ private:
     bool may_claim() const { return !is_exhausted_ && reserved_ - head_ < ring_.size(); }
     void work_until_exhausted(size_t thread);
     void work_on_one(size_t thread, const char* stack_limit, std::unique_lock<std::mutex>& lock);
+    void prepare(Chunk& chunk, size_t thread, const char* stack_limit);
     Slot* claim();
     int64_t count_records(const Chunk& chunk);
     bool has_empty_row(const Chunk& chunk) const;
@@ -48,6 +49,7 @@ private:
     Context& context_;
     std::unique_ptr<ChunkSupply> supply_;
     std::vector<Slot> ring_;
+    std::vector<Chunk> own_memory_;  // By thread.
     std::vector<std::unique_ptr<Worker>> workers_;
     std::atomic<uint64_t> first_abandoned_ = kNone;
 
@@ -57,6 +59,7 @@ private:
 
     std::mutex mutex_;
     std::condition_variable changed_;
+    size_t ready_threads_ = 0;
     uint64_t head_ = 0;
     uint64_t reserved_ = 0;
     uint64_t counted_ = 0;

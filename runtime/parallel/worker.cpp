@@ -7,8 +7,6 @@
 namespace jitawk {
 namespace {
 
-// A chunk that makes more output or log than this is run serially, which keeps memory bounded.
-constexpr size_t kMostChunkBytes = size_t{16} << 20;
 constexpr size_t kMostCells = size_t{1} << 18;
 
 }  // namespace
@@ -34,25 +32,17 @@ Worker::Worker(Context& serial, const std::atomic<uint64_t>& first_abandoned)
     context_.field_syntax.copy_from(context_, serial.field_syntax);
     context_.input.header = serial.input.header;
     context_.globals.borrow_from(serial.globals);
-    context_.standard_output.open({}, {}, kMostChunkBytes);
+    context_.standard_output.open({}, {}, kMostBytes);
     for (size_t count = serial.program.image.logged_slots.size(); count > 0; --count)
-        cells_.emplace_back(context_.heap.hash_seed());
+        writers_.push_back(std::make_unique<LogWriter>(context_.heap));
     context_.worker = this;
-}
-
-Worker::~Worker() {
-    for (HashTable& table : cells_) table.clear(context_.heap);
 }
 
 void Worker::start(Chunk& chunk, int64_t records_before) {
     chunk_ = &chunk;
     chunk.segments.clear();
     chunk.texts.clear();
-    chunk.logs.resize(cells_.size());
-    for (VariableLog& log : chunk.logs) {
-        log.new_keys.clear();
-        log.entries.clear();
-    }
+    chunk.logs.resize(writers_.size());
     context_.standard_output.clear();
     context_.input.reader.window = chunk.window();
     context_.record_number = first_record_ + records_before;
@@ -70,41 +60,19 @@ bool Worker::run(Chunk& chunk, int64_t records_before, const char* stack_limit) 
     Value result;
     context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
     chunk.output.swap(context_.standard_output);
-    chunk.is_worker_full =
-        std::ranges::any_of(cells_, [](const HashTable& table) { return table.size() > kMostCells; });
+    for (size_t target = 0; target < writers_.size(); ++target) writers_[target]->finish(chunk.logs[target]);
+    chunk.is_worker_full = std::ranges::any_of(writers_, [](const auto& writer) { return writer->cell_count() > kMostCells; });
     return true;
 }
 
 void Worker::abandon_chunk() { std::longjmp(abandon_point_, 1); }  // NOLINT(cert-err52-cpp)
 
-void Worker::make_room(VariableLog& log) {
-    if (log.entries.size() * sizeof(LogEntry) >= kMostChunkBytes) abandon_chunk();
-    log.entries.reserve(std::max<size_t>(log.entries.size() * 2, 256));
-}
-
-uint32_t Worker::cell_for(size_t target, Key key) {
-    HashTable& table = cells_[target];
-    const uint32_t hash = table.hash(key);
-    HashTable::Entry* entry = table.find(key, hash);
-    if (entry == nullptr) [[unlikely]] {
-        if (table.size() > 4 * kMostCells) abandon_chunk();
-        entry = &table.insert(context_.heap, key, hash);
-        log_of(target).new_keys.push_back(entry->key);
-    }
-    return static_cast<uint32_t>(entry - table.entries().data());
-}
-
-void Worker::log_effect(size_t target, uint32_t cell, Effect effect, Value operand) {
-    std::vector<LogEntry>& entries = log_of(target).entries;
-    if (effect == kAssign && !entries.empty() && entries.back().cell == cell) entries.pop_back();
-    if (operand.has_text()) {
-        Buffer& texts = chunk_->texts;
-        if (texts.size() + operand.size() > kMostChunkBytes) abandon_chunk();
-        const uint64_t location = texts.size() << 32 | operand.size();
-        texts.append_padded(operand.view());
-        operand.payload = location;
-    }
-    log(target, {operand.payload, cell, effect, operand.kind()});
+uint64_t Worker::store_text(std::string_view text) {
+    Buffer& texts = chunk_->texts;
+    if (texts.size() + text.size() > kMostBytes) abandon_chunk();
+    const uint64_t location = texts.size() << 32 | text.size();
+    texts.append_padded(text);
+    return location;
 }
 
 void Worker::direct_output(Redirection how, std::string_view name) {

@@ -3,19 +3,19 @@
 #include <atomic>
 #include <csetjmp>
 
-#include "runtime/parallel/chunk.h"
+#include "runtime/parallel/log_writer.h"
 #include "runtime/program/context.h"
 
 namespace jitawk {
 
 // Runs the main rules on chunks, against a read-only view of the serial state.
-class Worker {
+class alignas(kCacheLine) Worker {
 public:
     // `first_abandoned` is the lowest number of a chunk that will not be committed.
     Worker(Context& serial, const std::atomic<uint64_t>& first_abandoned);
     Worker(const Worker&) = delete;
     Worker& operator=(const Worker&) = delete;
-    ~Worker();
+    ~Worker() = default;
 
     // `records_before` counts from where the workers began. Returns false if the chunk was abandoned,
     // after which the worker must not be used again.
@@ -25,26 +25,29 @@ public:
     [[noreturn]] void abandon_chunk();
     bool is_cancelled() const { return first_abandoned_.load(std::memory_order_relaxed) < chunk_->number; }
 
-    void log(size_t target, LogEntry entry) {
-        VariableLog& variable = log_of(target);
-        if (variable.entries.size() >= variable.entries.capacity()) [[unlikely]]
-            make_room(variable);
-        variable.entries.push_back(entry);
+    LogWriter& writer(size_t target) {
+        LogWriter& chosen = *writers_[target];
+        if (chosen.entry_count() > kMostEntries) [[unlikely]] abandon_chunk();
+        return chosen;
     }
-    uint32_t cell_for(size_t target, Key key);
-    void log_effect(size_t target, uint32_t cell, Effect effect, Value operand);
+    LogEntry make_entry(Effect effect, Value operand) {
+        return LogEntry::make(operand.has_text() ? store_text(operand.view()) : operand.payload, effect, operand.kind());
+    }
     void direct_output(Redirection how, std::string_view name);
 
 private:
+    // A chunk that makes more log or output than this is run serially, which keeps memory bounded.
+    static constexpr size_t kMostBytes = size_t{16} << 20;
+    static constexpr size_t kMostEntries = kMostBytes / sizeof(LogEntry);
+
     void start(Chunk& chunk, int64_t records_before);
-    VariableLog& log_of(size_t target) { return chunk_->logs[target]; }
-    void make_room(VariableLog& log);
+    uint64_t store_text(std::string_view text);
 
     Context context_;
     int64_t first_record_;
     int64_t first_file_record_;
     const std::atomic<uint64_t>& first_abandoned_;
-    std::vector<HashTable> cells_;
+    std::vector<std::unique_ptr<LogWriter>> writers_;
     Chunk* chunk_ = nullptr;
     std::jmp_buf abandon_point_{};
 };

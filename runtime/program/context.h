@@ -30,6 +30,8 @@ public:
     virtual void start(Context& /*context*/) {}
     // A hint that this much input is about to be read.
     virtual void expect_input(uint64_t /*bytes*/) {}
+    // A hint that worker threads have this many times as much to do as they have done.
+    virtual void expect_parallel_work(double /*multiple*/) {}
     // The program is about to end, normally or not.
     virtual void finish(Context& /*context*/) {}
 };

@@ -43,6 +43,7 @@ Value Globals::instantiate(const GlobalSlot& slot) {
     case Role::Regex: return handle(regexes_.emplace_front(slot.text, context_.regex_environment));
     case Role::DynamicRegex: return handle(dynamic_regexes_.emplace_front());
     case Role::Replacement: return handle(replacements_.emplace_front());
+    case Role::LookAhead: return handle(look_aheads_.emplace_front());
     case Role::Scratch: return handle(scratch_buffers_.emplace_front());
     case Role::StandardOutput: return handle(static_cast<Buffer&>(context_.standard_output));
     default: return {};

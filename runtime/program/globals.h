@@ -3,6 +3,7 @@
 #include <forward_list>
 
 #include "runtime/array/array.h"
+#include "runtime/input/look_ahead.h"
 #include "runtime/program/image.h"
 #include "runtime/regex/regex.h"
 #include "runtime/text/replacement.h"
@@ -56,6 +57,7 @@ private:
     std::forward_list<Regex> regexes_;
     std::forward_list<DynamicRegex> dynamic_regexes_;
     std::forward_list<Replacement> replacements_;
+    std::forward_list<LookAhead> look_aheads_;
     std::forward_list<Buffer> scratch_buffers_;
 };
 

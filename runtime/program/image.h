@@ -34,6 +34,7 @@ struct GlobalSlot {
         Regex,
         DynamicRegex,
         Replacement,
+        LookAhead,
         Scratch,
         StandardOutput,
     };

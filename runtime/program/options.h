@@ -22,6 +22,7 @@ enum class Optimisation : uint8_t {
     PairKeys,
     AppendInPlace,
     CompiledFormats,
+    Prefetch,
 };
 
 struct OptimisationName {
@@ -40,6 +41,7 @@ inline constexpr OptimisationName kOptimisations[] = {
     {"pair-keys", Optimisation::PairKeys},
     {"append-in-place", Optimisation::AppendInPlace},
     {"compiled-formats", Optimisation::CompiledFormats},
+    {"prefetch", Optimisation::Prefetch},
 };
 
 struct RunOptions {

@@ -11,6 +11,8 @@ namespace jitawk {
 // All text that a running program sees is followed by this many readable bytes, so vector code
 // and short copies need no tail loop.
 inline constexpr size_t kPadding = 64;
+// What one thread writes often must not share one with what another reads.
+inline constexpr size_t kCacheLine = 64;
 alignas(kPadding) inline constexpr char kEmptyText[kPadding] = {};
 
 #if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)

@@ -5,6 +5,13 @@
 #include "runtime/support/memory.h"
 #include "runtime/support/scan.h"
 
+#if defined(__x86_64__)
+#include <immintrin.h>
+// glibc has already asked the CPU; asking again costs tens of microseconds in a virtual machine.
+#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
+#include <sys/platform/x86.h>
+#endif
+
 namespace jitawk {
 namespace {
 
@@ -41,30 +48,52 @@ KERNEL Mask running_parity(Mask mask) {
     return mask;
 }
 
-// Calls write(index, bit) for each set bit, and with junk up to a multiple of Group: writing
-// blindly is cheaper than a mispredicted loop exit.
-template <unsigned Group, typename Write>
-KERNEL unsigned for_each_bit(Mask mask, Write write) {
-    const auto count = static_cast<unsigned>(std::popcount(mask));
-    unsigned done = 0;
-    do {
+// The ways to turn a mask into offsets. Each writes `base` plus the position of every set bit, and
+// with Pairs that and one more; it returns the end, and may write some junk past it, since that is
+// cheaper than a mispredicted loop exit.
+struct BitByBit {
+    template <unsigned Group, bool Pairs>
+    KERNEL static uint32_t* write(Mask mask, size_t base, uint32_t* offsets) {
+        static_assert(std::endian::native == std::endian::little);
+        constexpr size_t kStep = Pairs ? 2 : 1;
+        uint32_t* const end = offsets + kStep * static_cast<size_t>(std::popcount(mask));
+        do {
 #pragma unroll
-        for (unsigned index = 0; index < Group; ++index) {
-            uint32_t bit = static_cast<uint32_t>(std::countr_zero(mask));
-            asm("" : "+r"(bit));  // Gathering the results into vectors is slower than storing them.
-            write(done + index, bit);
-            mask &= mask - 1;
-        }
-        done += Group;
-    } while (done < count);
-    return count;
-}
+            for (size_t index = 0; index < Group; ++index, mask &= mask - 1) {
+                uint64_t offset = base + static_cast<size_t>(std::countr_zero(mask));
+                asm("" : "+r"(offset));  // Gathering the results into vectors is slower than storing them.
+                if (Pairs) offset = offset * 0x1'0000'0001 + 0x1'0000'0000;
+                std::memcpy(offsets + kStep * index, &offset, kStep * sizeof *offsets);
+            }
+            offsets += kStep * Group;
+        } while (offsets < end);
+        return end;
+    }
+};
 
-template <unsigned Group>
-KERNEL uint32_t* write_offsets(Mask mask, size_t base, uint32_t* offsets) {
-    const auto write = [=](unsigned index, uint32_t bit) { offsets[index] = static_cast<uint32_t>(base) + bit; };
-    return offsets + for_each_bit<Group>(mask, write);
-}
+#if defined(__x86_64__)
+#define AVX512 gnu::target("avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt"), clang::min_vector_width(512)
+
+// Packs the positions with one instruction, and stores sixteen offsets at a time.
+struct Compressing {
+    template <unsigned Group, bool Pairs>
+    [[AVX512]] static uint32_t* write(Mask mask, size_t base, uint32_t* offsets) {
+        using Words = uint32_t __attribute__((vector_size(kWidth)));
+        constexpr Words kLanes = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+        const __m512i positions = _mm512_maskz_compress_epi8(mask, kLanes * 0x0404'0404 + 0x0302'0100);
+        const Words addend = (Pairs ? kLanes & 1 : Words{}) + static_cast<uint32_t>(base);
+        Words chosen = Pairs ? kLanes / 2 : kLanes;
+        uint32_t* const end = offsets + (Pairs ? 2 : 1) * static_cast<size_t>(std::popcount(mask));
+        do {
+            const Words widened = _mm512_maskz_permutexvar_epi8(0x1111'1111'1111'1111, chosen, positions);
+            _mm512_storeu_si512(offsets, widened + addend);
+            chosen += Pairs ? 8 : 16;
+            offsets += 16;
+        } while (offsets < end);
+        return end;
+    }
+};
+#endif
 
 // Tracks quotes from chunk to chunk.
 struct QuoteState {
@@ -85,7 +114,7 @@ KERNEL size_t index_selected(std::string_view text, Select select, uint32_t base
     uint32_t* next = offsets;
     for (size_t start = 0; start < text.size(); start += kWidth) {
         const Mask valid = first_bits(text.size() - start);
-        next = write_offsets<2>(select(Chunk(&text[start]), valid) & valid, base + start, next);
+        next = BitByBit::write<2, false>(select(Chunk(&text[start]), valid) & valid, base + start, next);
     }
     return static_cast<size_t>(next - offsets);
 }
@@ -105,7 +134,7 @@ KERNEL size_t index_csv_records(std::string_view text, bool& in_quotes, uint32_t
 }
 
 // A run begins or ends wherever a bit differs from the one before it.
-template <typename Select>
+template <typename Offsets, typename Select>
 KERNEL ScanResult list_runs(std::string_view text, Select select, uint32_t limit, uint32_t* bounds) {
     uint32_t* next = bounds;
     Mask previous = 0;
@@ -113,64 +142,63 @@ KERNEL ScanResult list_runs(std::string_view text, Select select, uint32_t limit
         const size_t left = text.size() - start;
         const Mask valid = first_bits(left);
         const Mask members = select(Chunk(text.data() + start), valid) & valid;
-        next = write_offsets<8>(members ^ (members << 1 | previous), start, next);
+        next = Offsets::template write<8, false>(members ^ (members << 1 | previous), start, next);
         previous = members >> (kWidth - 1);
         const auto count = static_cast<uint32_t>((next - bounds) / 2);
         if (left < kWidth || count >= limit) return {count, left < kWidth, false};
     }
 }
 
-template <typename Select>
+template <typename Offsets, typename Select>
 KERNEL ScanResult list_separated(std::string_view text, Select select, uint32_t limit, uint32_t* bounds) {
     bounds[0] = 0;
-    size_t count = 0;
+    uint32_t* next = bounds + 1;
     for (size_t start = 0;; start += kWidth) {
         const size_t left = text.size() - start;
         const Mask valid = first_bits(left);
-        uint32_t* next = bounds + 2 * count + 1;
-        // One store ends a piece and begins the next.
-        const auto write = [=](size_t index, uint32_t bit) {
-            static_assert(std::endian::native == std::endian::little);
-            const uint64_t pair = (start + bit) * 0x1'0000'0001 + 0x1'0000'0000;
-            std::memcpy(next + 2 * index, &pair, sizeof pair);
-        };
-        count += for_each_bit<4>(select(Chunk(text.data() + start), valid) & valid, write);
+        // A separator ends one piece and begins the next.
+        next = Offsets::template write<4, true>(select(Chunk(text.data() + start), valid) & valid, start, next);
+        const auto count = static_cast<size_t>(next - bounds) / 2;
         if (count >= limit) return {static_cast<uint32_t>(count), false, false};
         if (left <= kWidth) {
-            bounds[2 * count + 1] = static_cast<uint32_t>(text.size());
+            *next = static_cast<uint32_t>(text.size());
             return {static_cast<uint32_t>(count + 1), true, false};
         }
     }
 }
 
+template <typename Offsets>
 KERNEL ScanResult split_blanks(std::string_view text, uint32_t limit, uint32_t* bounds) {
     const auto select = [](const Chunk& chunk, Mask) {
         return ~Chunk::to_mask((chunk.bytes == ' ') | (chunk.bytes - '\t' <= '\n' - '\t'));
     };
-    return list_runs(text, select, limit, bounds);
+    return list_runs<Offsets>(text, select, limit, bounds);
 }
 
+template <typename Offsets>
 KERNEL ScanResult split_byte(std::string_view text, char separator, uint32_t limit, uint32_t* bounds) {
-    return list_separated(text, [=](const Chunk& chunk, Mask) { return chunk.equal(separator); }, limit, bounds);
+    return list_separated<Offsets>(text, [=](const Chunk& chunk, Mask) { return chunk.equal(separator); }, limit, bounds);
 }
 
+template <typename Offsets>
 KERNEL ScanResult split_csv(std::string_view text, char separator, uint32_t limit, uint32_t* bounds) {
     QuoteState quotes;
     const auto select = [&](const Chunk& chunk, Mask valid) {
         return chunk.equal(separator) & ~quotes.inside(chunk.equal('"') & valid);
     };
-    ScanResult result = list_separated(text, select, limit, bounds);
+    ScanResult result = list_separated<Offsets>(text, select, limit, bounds);
     result.needs_care = quotes.seen != 0;
     return result;
 }
 
+template <typename Offsets>
 KERNEL ScanResult find_runs(std::string_view text, const ByteRanges& set, uint32_t limit, uint32_t* bounds) {
     Mask non_ascii = 0;
     const auto select = [&](const Chunk& chunk, Mask valid) {
         non_ascii |= chunk.non_ascii() & valid;
         return chunk.within(set);
     };
-    ScanResult result = list_runs(text, select, limit, bounds);
+    ScanResult result = list_runs<Offsets>(text, select, limit, bounds);
     result.needs_care = non_ascii != 0;
     return result;
 }
@@ -215,15 +243,15 @@ KERNEL size_t count_byte(std::string_view text, char byte) {
         [[gnu::flatten]] __VA_ARGS__ static Result run(Arguments... arguments) { return Kernel(arguments...); } \
     }
 
-template <template <auto> typename Built>
+template <template <auto> typename Built, typename Offsets = BitByBit>
 constexpr Scanner make_scanner(std::string_view name) {
     return {name,
             Built<index_byte>::run,
             Built<index_csv_records>::run,
-            Built<split_blanks>::run,
-            Built<split_byte>::run,
-            Built<split_csv>::run,
-            Built<find_runs>::run,
+            Built<split_blanks<Offsets>>::run,
+            Built<split_byte<Offsets>>::run,
+            Built<split_csv<Offsets>>::run,
+            Built<find_runs<Offsets>>::run,
             Built<find_fingerprint>::run,
             Built<find_non_ascii>::run,
             Built<count_byte>::run};
@@ -234,21 +262,12 @@ constexpr Scanner kBaseline = make_scanner<Baseline>("baseline");
 
 #if defined(__x86_64__)
 DEFINE_INSTRUCTION_SET(Avx2, [[gnu::target("avx2,bmi,bmi2,popcnt")]]);
-DEFINE_INSTRUCTION_SET(Avx512, [[gnu::target("avx512bw,bmi,bmi2,popcnt"), clang::min_vector_width(512)]]);
+DEFINE_INSTRUCTION_SET(Avx512, [[AVX512]]);
 constexpr Scanner kAvx2 = make_scanner<Avx2>("AVX2");
-constexpr Scanner kAvx512 = make_scanner<Avx512>("AVX-512");
+constexpr Scanner kAvx512 = make_scanner<Avx512, Compressing>("AVX-512");
 #endif
 
 }  // namespace
-}  // namespace jitawk
-
-#if defined(__x86_64__)
-// glibc has already asked the CPU; asking again costs tens of microseconds in a virtual machine.
-#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
-#include <sys/platform/x86.h>
-#endif
-
-namespace jitawk {
 
 std::vector<const Scanner*> vector_scanners() {
     std::vector scanners{&kBaseline};

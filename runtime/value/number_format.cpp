@@ -26,22 +26,24 @@ char* write_last_digits(char* target, uint64_t digits, unsigned count) {
     return target + count;
 }
 
-char* write_unsigned(char* target, uint64_t number) {
-    if (number >= kEightDigits) {
-        target = write_unsigned(target, number / kEightDigits);
-        return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), 8);
-    }
+char* write_long_unsigned(char* target, uint64_t number);
+
+[[gnu::always_inline]] inline char* write_unsigned(char* target, uint64_t number) {
+    if (number >= kEightDigits) [[unlikely]] return write_long_unsigned(target, number);
     const uint64_t digits = spread_digits(static_cast<uint32_t>(number));
     const auto leading_zeros = static_cast<unsigned>(std::countr_zero(digits | uint64_t{1} << 56)) / 8;
     return write_last_digits(target, digits, 8 - leading_zeros);
 }
 
-char* write_zero_padded(char* target, uint64_t number, unsigned count) {
-    if (count > 8) {
-        target = write_zero_padded(target, number / kEightDigits, count - 8);
-        count = 8;
-    }
-    return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), count);
+char* write_long_unsigned(char* target, uint64_t number) {
+    target = write_unsigned(target, number / kEightDigits);
+    return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), 8);
+}
+
+// Up to sixteen digits.
+[[gnu::always_inline]] inline char* write_zero_padded(char* target, uint64_t number, unsigned count) {
+    if (count > 8) [[unlikely]] target = write_last_digits(target, spread_digits(static_cast<uint32_t>(number / kEightDigits)), count - 8);
+    return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), std::min(count, 8U));
 }
 
 // Below 2^52 every half is a double, and rounding the product cannot cross one. So only a product
@@ -55,7 +57,10 @@ std::optional<uint64_t> scale_and_round(double magnitude, int decimals) {
     return static_cast<uint64_t>(whole) + (fraction > 0.5 ? 1 : 0);
 }
 
-char* write_scaled(char* target, double magnitude, uint64_t scaled, int decimals) {
+enum class Zeros : uint8_t { Kept, Trimmed };
+
+template <Zeros Trailing>
+[[gnu::always_inline]] inline char* write_scaled(char* target, double magnitude, uint64_t scaled, int decimals) {
     const auto unit = static_cast<uint64_t>(static_cast<int64_t>(kPowersOfTen[static_cast<size_t>(decimals)]));
     auto whole = static_cast<uint64_t>(static_cast<int64_t>(magnitude));
     uint64_t fraction = scaled - whole * unit;
@@ -64,9 +69,12 @@ char* write_scaled(char* target, double magnitude, uint64_t scaled, int decimals
         fraction -= unit;
     }
     target = write_unsigned(target, whole);
-    if (decimals == 0) return target;
+    if (Trailing == Zeros::Kept ? decimals == 0 : fraction == 0) return target;
     *target = '.';
-    return write_zero_padded(target + 1, fraction, static_cast<unsigned>(decimals));
+    char* end = write_zero_padded(target + 1, fraction, static_cast<unsigned>(decimals));
+    if (Trailing == Zeros::Kept) return end;
+    for (; fraction % kEightDigits == 0; fraction /= kEightDigits) end -= 8;
+    return end - std::countl_zero(spread_digits(static_cast<uint32_t>(fraction % kEightDigits))) / 8;
 }
 
 }  // namespace
@@ -80,24 +88,22 @@ char* write_integer(char* target, int64_t integer) {
 char* try_write_fixed(char* target, double magnitude, int precision) {
     if (precision > kMostPreciseFastPath) return nullptr;
     const std::optional<uint64_t> scaled = scale_and_round(magnitude, precision);
-    return scaled ? write_scaled(target, magnitude, *scaled, precision) : nullptr;
+    return scaled ? write_scaled<Zeros::Kept>(target, magnitude, *scaled, precision) : nullptr;
 }
 
 char* try_write_general(char* target, double magnitude, int precision) {
     if (precision < 1 || precision > kMostPreciseFastPath || !(magnitude >= 1e-4)) return nullptr;
-    int whole_digits = -3;
-    for (const double power : {1e-3, 1e-2, 1e-1, 1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12}) {
-        whole_digits += magnitude >= power ? 1 : 0;
-    }
+    if (!(magnitude < 1e12)) return nullptr;
+    // The binary exponent leaves two choices for the decimal one.
+    static constexpr double kPowers[] = {1e-4, 1e-3, 1e-2, 1e-1, 1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12};
+    const int estimate = (static_cast<int>(std::bit_cast<uint64_t>(magnitude) >> 52) - 1023) * 1233 >> 12;
+    const int whole_digits = estimate + (magnitude >= kPowers[estimate + 5] ? 2 : 1);
     const int decimals = precision - whole_digits;
     if (decimals < 0) return nullptr;
     const std::optional<uint64_t> scaled = scale_and_round(magnitude, decimals);
     // Rounding up to one more digit may change the notation.
     if (!scaled || static_cast<double>(*scaled) >= kPowersOfTen[static_cast<size_t>(precision)]) return nullptr;
-    char* end = write_scaled(target, magnitude, *scaled, decimals);
-    if (decimals == 0) return end;
-    while (end[-1] == '0') --end;
-    return end[-1] == '.' ? end - 1 : end;
+    return write_scaled<Zeros::Trimmed>(target, magnitude, *scaled, decimals);
 }
 
 }  // namespace jitawk

@@ -1,4 +1,8 @@
 # extra: prose.txt
-NR <= 100000 { text = text $0 " " }
-NR == 100000 { exit }
-END { for (i = 1; i <= length(text); i++) if (substr(text, i, 1) == "e") found++; print found }
+{ text = text $0 " " }
+NR == 5000 { exit }
+END {
+    for (pass = 1; pass <= 20; pass++)
+        for (i = 1; i <= length(text); i++) if (substr(text, i, 1) == "e") found++
+    print found
+}
