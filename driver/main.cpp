@@ -31,6 +31,12 @@ constexpr int kFatalStatus = 2;
     _exit(0);
 }
 
+// Too short to nest deeply, with no functions and no other files.
+bool is_shallow(const ProgramPart& part) {
+    return part.origin == ProgramPart::Origin::Text && part.value.size() < 1000 &&
+           part.value.find("func") == std::string::npos && !contains(part.value, '@');
+}
+
 ast::Program read_program(const CommandLine& command, Encoding encoding) {
     ParseResult parsed = parse(command.parts, command.run, encoding);
     bool has_error = parsed.has_error();
@@ -75,7 +81,7 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
 }
 
 [[noreturn]] void process(const CommandLine& command, std::span<const std::string> words, const char* stack_limit) {
-    PhaseTimer timer;
+    PhaseTimer timer(command.statistics != CommandLine::Statistics::Off);
     const Encoding encoding = adopt_locale(command.run);
     if (command.action == Action::ExplainEscapes) finish_with(explain_escapes(command.action_argument, encoding));
     const ast::Program program = read_program(command, encoding);
@@ -119,5 +125,6 @@ int main(int count, char** arguments) {
         finish_with("jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)\nMIT licence\n");
     if (std::getenv("GAWK_PERSIST_FILE") != nullptr)
         fail("GAWK_PERSIST_FILE is set, but persistent memory is not supported");
-    run_on_large_stack([&](const char* stack_limit) { process(command, words, stack_limit); });
+    run_on_large_stack(!std::ranges::all_of(command.parts, is_shallow),
+                       [&](const char* stack_limit) { process(command, words, stack_limit); });
 }

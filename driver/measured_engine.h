@@ -12,7 +12,10 @@ public:
         double seconds;
     };
 
+    explicit PhaseTimer(bool is_on) : is_on_(is_on) {}
+
     void end_phase(std::string_view name) {
+        if (!is_on_) return;
         const Engine::Clock::time_point now = Engine::Clock::now();
         phases_.push_back({name, std::chrono::duration<double>(now - std::exchange(last_, now)).count()});
     }
@@ -22,7 +25,8 @@ public:
     std::span<const Phase> phases() const { return phases_; }
 
 private:
-    Engine::Clock::time_point start_ = Engine::Clock::now();
+    bool is_on_;
+    Engine::Clock::time_point start_ = is_on_ ? Engine::Clock::now() : Engine::Clock::time_point();
     Engine::Clock::time_point last_ = start_;
     std::vector<Phase> phases_;
 };

@@ -1,6 +1,7 @@
 #include "jit/engine.h"
 
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <numeric>
 
@@ -45,7 +46,7 @@ Engine::~Engine() {
 std::optional<std::string> Engine::prepare() {
     // A bad CPU or pass must be an error now, not a silent lack of compiled code later.
     const bool has_code_options = !options_.code.cpu.empty() || !options_.code.passes.empty();
-    if (options_.mode == Mode::Mixed || (has_code_options && options_.mode != Mode::Jit)) {
+    if (has_code_options && options_.mode != Mode::Jit) {
         std::string error;
         if (!load_compiler(options_.code, Compiler::Target::File, error)) return error;
     }
@@ -158,7 +159,10 @@ int32_t Engine::sample_at_random(uint32_t unit) {
     };
     const bool is_first = steps_[kBeginUnit]++ == 0;
     if (!is_first && !interpreter_.is_compiled(unit) && draw(2) == 0) {
-        if (compile(draw(2) == 0 ? with_callees(unit, true) : std::vector{unit})) std::abort();
+        if (const auto error = compile(draw(2) == 0 ? with_callees(unit, true) : std::vector{unit})) {
+            write_all(STDERR_FILENO, concat("jitawk: ", *error, '\n'));
+            _exit(2);
+        }
     }
     return static_cast<int32_t>(draw(60));
 }

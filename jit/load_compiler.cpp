@@ -9,6 +9,22 @@
 #include "runtime/support/strings.h"
 
 namespace jitawk {
+namespace {
+
+// LLVM soon touches a few megabytes of heap, and a huge page costs far less than 500 small faults.
+// This asks for huge pages at the top of the calling thread's heap, and keeps the untouched block
+// below them so that the next allocations land there.
+void prepare_heap() {
+    constexpr size_t kHugePage = size_t{2} << 20;
+    mallopt(M_TOP_PAD, 4 * kHugePage);
+    mallopt(M_MMAP_THRESHOLD, 4 * kHugePage);
+    char* block = static_cast<char*>(allocate(3 * kHugePage));
+    const size_t lead = -reinterpret_cast<uintptr_t>(block) % kHugePage;
+    madvise(block + lead, 2 * kHugePage, MADV_HUGEPAGE);
+    reallocate(block, lead + 1);
+}
+
+}  // namespace
 
 std::string find_installed_file(std::string_view name) {
     std::array<char, PATH_MAX> buffer{};
@@ -21,22 +37,8 @@ std::string find_installed_file(std::string_view name) {
     return {};
 }
 
-// LLVM touches a few megabytes of heap at once. One huge page costs far less than 500 small faults.
-static void prepare_heap() {
-    constexpr size_t kHugePage = size_t{2} << 20;
-    mallopt(M_TOP_PAD, 4 * kHugePage);
-    mallopt(M_MMAP_THRESHOLD, 4 * kHugePage);
-    char* block = static_cast<char*>(std::malloc(3 * kHugePage));
-    if (block == nullptr) return;
-    const size_t lead = -reinterpret_cast<uintptr_t>(block) % kHugePage;
-    madvise(block + lead, 2 * kHugePage, MADV_HUGEPAGE);
-    // Keeping the untouched part before the boundary makes the next allocations land after it.
-    static const void* const kept = std::realloc(block, lead + 1);
-    asm volatile("" : : "r"(kept));
-}
-
 std::unique_ptr<Compiler> load_compiler(const CodeOptions& options, Compiler::Target target, std::string& error) {
-    prepare_heap();
+    if (!kSanitized) prepare_heap();
     constexpr std::string_view kModule = "libjitawk-llvm.so";
     const std::string path = find_installed_file(kModule);
     void* library = path.empty() ? nullptr : dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);

@@ -100,8 +100,10 @@ std::optional<Update> recognize_expression(const Expression& expression) {
     if (expression.is(Kind::Element) && is_plain_target(expression)) return Update{&expression, kCreate, {}};
     if ((!expression.is(Kind::Assign) && !expression.is(Kind::PostIncrement)) || !is_plain_target(expression[0]))
         return std::nullopt;
-    if (expression.is(Kind::PostIncrement)) return Update{&expression[0], expression.number == 1 ? kCount : kSum, {}, expression.number};
-    if (expression.operation == Operator::Add && expression[1].is(Kind::Number) && expression[1].number == 1) return Update{&expression[0], kCount, {}, 1};
+    if (expression.is(Kind::PostIncrement))
+        return Update{&expression[0], expression.number == 1 ? kCount : kSum, {}, expression.number};
+    if (expression.operation == Operator::Add && expression[1].is(Kind::Number) && expression[1].number == 1)
+        return Update{&expression[0], kCount, {}, 1};
     if (expression.operation == Operator::None) return recognize_assignment(expression);
     const std::optional<Effect> effect = sum_effect(expression.operation);
     return effect ? std::optional(Update{&expression[0], *effect, expression.operands.subspan(1)}) : std::nullopt;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/value/number_format.h"
+
 namespace jitawk {
 namespace {
 
@@ -34,7 +36,9 @@ double widen_bound(double bound) {
 }  // namespace
 
 IntegerRange IntegerRange::of(double number) {
-    return number == std::trunc(number) && (number != 0 || !std::signbit(number)) ? between(number, number) : any();
+    int64_t integer = 0;
+    return to_exact_integer(number, integer) && (number != 0 || !std::signbit(number)) ? between(number, number)
+                                                                                       : any();
 }
 
 IntegerRange apply(ast::Operator operation, IntegerRange left, IntegerRange right) {

@@ -128,22 +128,27 @@ void Lowerer::look_ahead() {
     constexpr size_t kMostSites = 4;
     std::vector<std::pair<uint32_t, double>> sites;
     const auto note = [&](const Expression& use) {
-        if ((!use.is(Kind::Element) && !use.is(Kind::In)) || use.operands.size() != 2 || !shapes_.is_array(use[0]) || !use[1].is(Kind::Field)) return;
+        if ((!use.is(Kind::Element) && !use.is(Kind::In)) || use.operands.size() != 2 || !shapes_.is_array(use[0]) ||
+            !use[1].is(Kind::Field))
+            return;
         const Expression& number = use[1][0];
         const std::pair site(use[0].symbol, number.number);
         const bool is_fixed = number.is(Kind::Number) && number.number >= 0 && number.number < 1000;
-        if (is_fixed && !is_logged(site.first) && sites.size() < kMostSites && std::ranges::count(sites, site) == 0) sites.push_back(site);
+        if (is_fixed && !is_logged(site.first) && sites.size() < kMostSites && std::ranges::count(sites, site) == 0)
+            sites.push_back(site);
     };
     const auto visit = [&](const auto& self, const Statement& statement) -> void {
         // A rule like NR == FNR { table[$1] = $2 } says nothing of the records that follow.
         ast::for_each_own_expression(statement, note);
         for (const Statement* child : statement.children) {
-            if (!statement.is(Statement::Kind::If) || !is_rarely(*statement.expression, child == statement.children[0])) self(self, *child);
+            if (!statement.is(Statement::Kind::If) || !is_rarely(*statement.expression, child == statement.children[0]))
+                self(self, *child);
         }
     };
     for (const Statement* rule : program_.rules[kMainUnit]) visit(visit, *rule);
     for (const auto& [variable, field] : sites) {
-        code_.emit(Op::look_ahead, {site(GlobalSlot::Role::LookAhead), context_.variables[variable], integer(static_cast<int64_t>(field))});
+        code_.emit(Op::look_ahead, {site(GlobalSlot::Role::LookAhead), context_.variables[variable],
+                                    integer(static_cast<int64_t>(field))});
     }
 }
 

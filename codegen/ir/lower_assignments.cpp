@@ -91,7 +91,9 @@ bool Lowerer::is_logged(uint32_t variable) const {
     return plan_ != nullptr && context_.log_targets[variable] != ast::kNone;
 }
 
-Operand Lowerer::log_action(uint32_t variable, Effect effect) { return integer(ops::log_action(context_.log_targets[variable], effect)); }
+Operand Lowerer::log_action(uint32_t variable, Effect effect) {
+    return integer(ops::log_action(context_.log_targets[variable], effect));
+}
 
 void Lowerer::log_update(const Update& update) {
     const Expression& target = *update.target;

@@ -182,8 +182,7 @@ void Lowerer::store_variable(uint32_t variable, Operand stored) {
     } else {
         code_.move(place, stored);
     }
-    if (is_logged(variable))
-        code_.emit(Op::log_scalar, {log_action(variable, kAssign), place});
+    if (is_logged(variable)) code_.emit(Op::log_scalar, {log_action(variable, kAssign), place});
 }
 
 }  // namespace jitawk::ir

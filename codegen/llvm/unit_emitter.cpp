@@ -371,7 +371,8 @@ llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
 void emit_body(Batch& batch, uint32_t unit) {
     BodyEmitter(batch, unit).run();
     constexpr size_t kLargestUnrolled = 24;
-    if (batch.inlines_runtime && batch.module.units[unit].instructions.size() <= kLargestUnrolled) unroll_recursion(*batch.bodies[unit]);
+    if (batch.inlines_runtime && batch.module.units[unit].instructions.size() <= kLargestUnrolled)
+        unroll_recursion(*batch.bodies[unit]);
 }
 
 llvm::Function* emit_entry(Batch& batch, uint32_t index, const std::string& name) {

@@ -47,7 +47,8 @@ void HashTable::rebuild(size_t index_size) {
     std::array<uint32_t, 32> hashes{};
     for (uint32_t first = 0; first < entry_count_; first += hashes.size()) {
         const uint32_t count = std::min<uint32_t>(hashes.size(), entry_count_ - first);
-        for (uint32_t offset = 0; offset < count; ++offset) prefetch_slot(hashes[offset] = hash(entries_[first + offset].key));
+        for (uint32_t offset = 0; offset < count; ++offset)
+            prefetch_slot(hashes[offset] = hash(entries_[first + offset].key));
         for (uint32_t offset = 0; offset < count; ++offset) place(first + offset + 1, hashes[offset]);
     }
 }

@@ -29,7 +29,8 @@ public:
     std::span<Entry> entries() const { return {entries_.data(), entry_count_}; }
 
     uint32_t hash(Key key) const {
-        if (key.form() == Key::kLong) [[unlikely]] return hash_long(key);
+        if (key.form() == Key::kLong) [[unlikely]]
+            return hash_long(key);
         // Eight consecutive integers land side by side, so scans over numeric keys share cache lines.
         const uint64_t kept = key.form() > Key::kLongestShort ? 7 : 0;
         const __uint128_t product = __uint128_t{(key.low & ~kept) ^ seed_} * (key.high ^ 0xa076'1d64'78bd'642f);

@@ -8,11 +8,13 @@ void LookAhead::advance(Context& context, const HashTable& table, uint32_t field
     constexpr size_t kDistance = 3 * kStride;
     const RecordWindow& window = context.input.reader.window;
     const Splitter& splitter = context.field_syntax.splitter();
-    const bool is_cheap = splitter.mode == Splitter::Mode::Blanks || splitter.mode == Splitter::Mode::Byte || splitter.mode == Splitter::Mode::Csv;
+    const bool is_cheap = splitter.mode == Splitter::Mode::Blanks || splitter.mode == Splitter::Mode::Byte ||
+                          splitter.mode == Splitter::Mode::Csv;
     if (static_cast<size_t>(window.last - window.next) < kDistance || (!is_cheap && field > 0)) return;
 
     uint32_t& oldest = hashes_[clock_++ % hashes_.size()];
-    if (const HashTable::Entry* entry = table.likely_entry(oldest); entry != nullptr && entry->value.has_text()) __builtin_prefetch(entry->value.data());
+    if (const HashTable::Entry* entry = table.likely_entry(oldest); entry != nullptr && entry->value.has_text())
+        __builtin_prefetch(entry->value.data());
     __builtin_prefetch(table.likely_entry(hashes_[(clock_ + kStride - 1) % hashes_.size()]));
 
     const size_t begin = window.next[kDistance - 2] + 1;

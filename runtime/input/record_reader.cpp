@@ -159,9 +159,9 @@ bool RecordReader::refill(Context& context) {
     const size_t chunk_bytes = context.options.chunk_bytes;
     const size_t room = std::max(
         {chunk_bytes != 0 && feeds_record ? chunk_bytes : read_size_, buffer_.size() / 2, Source::kSmallestRead});
-    char* end = buffer_.prepare(room);
+    char* end = buffer_.prepare(buffer_.spare() > room / 2 + Source::kSmallestRead ? 0 : room);
     window.data = buffer_.data();
-    SourceRead result = source_->read(end, room);
+    SourceRead result = source_->read(end, std::min(room, buffer_.spare() - 1));
     buffer_.commit(end + result.size);
     if (result.size > read_size_ / 2) read_size_ = std::min(read_size_ * 2, kLargestRead);
     has_failed_ = result.error.has_value();

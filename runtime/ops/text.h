@@ -13,7 +13,8 @@ Text append_slowly(Context& context, Value owned, Text suffix);
 
 inline Text append(Context& context, Value owned, Text suffix) {
     const size_t size = owned.size();
-    if (suffix.size() != 1 || !owned.is_counted() || header_of(owned).references != 1 || size >= header_of(owned).small_capacity) {
+    if (suffix.size() != 1 || !owned.is_counted() || header_of(owned).references != 1 ||
+        size >= header_of(owned).small_capacity) {
         return append_slowly(context, owned, suffix);
     }
     owned.as<char>()[size] = *suffix.data();

@@ -33,7 +33,9 @@ struct LogEntry {
     uint64_t operand;  // A number, or the offset and size of text in Chunk::texts.
     uint64_t bits;
 
-    static LogEntry make(uint64_t operand, Effect effect, Kind kind) { return {operand, uint64_t{effect} | static_cast<uint64_t>(kind) << 8}; }
+    static LogEntry make(uint64_t operand, Effect effect, Kind kind) {
+        return {operand, uint64_t{effect} | static_cast<uint64_t>(kind) << 8};
+    }
     LogEntry for_cell(uint64_t number) const { return {operand, bits | number << 32}; }
 
     Effect effect() const { return static_cast<Effect>(bits); }

@@ -8,7 +8,8 @@ namespace {
 
 // One addition does for many only while every step is exact.
 double count_up(double start, double count) {
-    if (std::abs(start) < 0x1p52 && static_cast<double>(static_cast<int64_t>(start)) == start) [[likely]] return start + count;
+    if (std::abs(start) < 0x1p52 && static_cast<double>(static_cast<int64_t>(start)) == start) [[likely]]
+        return start + count;
     for (auto left = static_cast<int64_t>(count); left > 0; --left) start += 1;
     return start;
 }
@@ -65,7 +66,8 @@ bool Committer::is_chosen(Effect condition, Value operand, Value current) {
     if (is_absent) cell = {};
     switch (entry.effect()) {
     case kSum: return context_.heap.assign(cell, Value::number(to_number(context_, cell) + operand.as_number()));
-    case kCount: return context_.heap.assign(cell, Value::number(count_up(to_number(context_, cell), operand.as_number())));
+    case kCount:
+        return context_.heap.assign(cell, Value::number(count_up(to_number(context_, cell), operand.as_number())));
     case kSubtract: return context_.heap.assign(cell, Value::number(to_number(context_, cell) - operand.as_number()));
     case kAppend: cell = ops::append(context_, cell, {operand}); return;
     case kCreate: return;

@@ -80,8 +80,10 @@ void Dispatcher::run_workers() {
 }
 
 void Dispatcher::forecast(uint64_t chunks_done) {
-    const auto left = static_cast<double>(context_.input.file().size.value_or(0)) - static_cast<double>(context_.input.reader.offset());
-    if (left > 0) context_.program.executor.expect_parallel_work(left / static_cast<double>(chunks_done * chunk_bytes_));
+    const auto left = static_cast<double>(context_.input.file().size.value_or(0)) -
+                      static_cast<double>(context_.input.reader.offset());
+    if (left > 0)
+        context_.program.executor.expect_parallel_work(left / static_cast<double>(chunks_done * chunk_bytes_));
 }
 
 bool Dispatcher::next_window() {

@@ -51,7 +51,8 @@ private:
                 return;
             }
         }
-        if (entry_count_ == entries_.capacity()) [[unlikely]] grow();
+        if (entry_count_ == entries_.capacity()) [[unlikely]]
+            grow();
         entries_[entry_count_++] = entry;
         last = earlier_entries_ + entry_count_;
     }

@@ -61,7 +61,8 @@ bool Worker::run(Chunk& chunk, int64_t records_before, const char* stack_limit) 
     context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
     chunk.output.swap(context_.standard_output);
     for (size_t target = 0; target < writers_.size(); ++target) writers_[target]->finish(chunk.logs[target]);
-    chunk.is_worker_full = std::ranges::any_of(writers_, [](const auto& writer) { return writer->cell_count() > kMostCells; });
+    chunk.is_worker_full =
+        std::ranges::any_of(writers_, [](const auto& writer) { return writer->cell_count() > kMostCells; });
     return true;
 }
 

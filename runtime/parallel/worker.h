@@ -27,11 +27,13 @@ public:
 
     LogWriter& writer(size_t target) {
         LogWriter& chosen = *writers_[target];
-        if (chosen.entry_count() > kMostEntries) [[unlikely]] abandon_chunk();
+        if (chosen.entry_count() > kMostEntries) [[unlikely]]
+            abandon_chunk();
         return chosen;
     }
     LogEntry make_entry(Effect effect, Value operand) {
-        return LogEntry::make(operand.has_text() ? store_text(operand.view()) : operand.payload, effect, operand.kind());
+        return LogEntry::make(operand.has_text() ? store_text(operand.view()) : operand.payload, effect,
+                              operand.kind());
     }
     void direct_output(Redirection how, std::string_view name);
 

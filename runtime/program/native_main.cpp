@@ -57,5 +57,6 @@ int main(int count, char** arguments) {
     if (const OptionError error = check_run_options(options)) refuse(name, *error);
     NativeExecutor executor;
     const Program program{image, options, executor, name, adopt_locale(options), jitawk_program.load_oniguruma};
-    run_on_large_stack([&](const char* stack_limit) { run_program(program, {words, operands}, stack_limit); });
+    run_on_large_stack(!image.functions.empty(),
+                       [&](const char* stack_limit) { run_program(program, {words, operands}, stack_limit); });
 }

@@ -59,7 +59,9 @@ public:
         groups.assign(1, match);
         if (tree_.group_count == 0) return;
         if (!group_finder_) group_finder_ = make_group_finder(tree_, environment_);
-        group_finder_->capture(text, match, groups);
+        // Giving up takes Oniguruma a long time, so it is not asked twice.
+        defeats_oniguruma_ = defeats_oniguruma_ || !group_finder_->capture(text, match, groups);
+        if (defeats_oniguruma_) nfa_.capture(text, match, groups);
     }
 
     std::string strategy() const override {
@@ -127,6 +129,7 @@ private:
     bool is_anchored_;
     Prefilter prefilter_;
     std::unique_ptr<GroupFinder> group_finder_;
+    bool defeats_oniguruma_ = false;
 };
 
 RegexTree parse_source(std::string_view source, const RegexEnvironment& environment, bool ignores_case,

@@ -24,9 +24,6 @@ struct RegexEnvironment {
     bool uses_prefilters = true;
 };
 
-// Group n of a match is at index n; a group that took no part is empty.
-using Groups = std::vector<std::optional<Span>>;
-
 // A compiled regex. All text must be padded.
 class Matcher {
 public:

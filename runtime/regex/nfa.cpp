@@ -39,6 +39,9 @@ uint32_t Nfa::build(const RegexNode& node, uint32_t next) {
     case RegexNode::Type::Set: return add({NodeType::Consume, {}, next, node.index});
     case RegexNode::Type::Assert: return add({NodeType::Assert, node.assertion, next, 0});
     case RegexNode::Type::Repeat: return build_repeat(node, next);
+    case RegexNode::Type::Group:
+        next = build(node.children.front(), add({NodeType::Save, {}, next, 2 * node.index + 1}));
+        return add({NodeType::Save, {}, next, 2 * node.index});
     case RegexNode::Type::Alternatives: {
         uint32_t entry = build(node.children.front(), next);
         for (const RegexNode& child : std::span(node.children).subspan(1)) {
@@ -57,14 +60,14 @@ uint32_t Nfa::build_repeat(const RegexNode& node, uint32_t next) {
     uint32_t entry = next;
     uint32_t required = node.least;
     if (node.most == RegexNode::kUnbounded) {
-        const uint32_t loop = add({NodeType::Split, {}, next, 0});
+        const uint32_t loop = add({NodeType::Split, {}, 0, next});
         const uint32_t last_copy = build(body, loop);
-        nodes_[loop].other = last_copy;
+        nodes_[loop].next = last_copy;
         entry = required == 0 ? loop : last_copy;
         if (required > 0) --required;
     } else {
         for (uint32_t count = node.least; count < node.most; ++count)
-            entry = add({NodeType::Split, {}, next, build(body, entry)});
+            entry = add({NodeType::Split, {}, build(body, entry), next});
     }
     for (; required > 0; --required) entry = build(body, entry);
     return entry;
@@ -81,6 +84,12 @@ Neighbour Nfa::before(std::string_view text, size_t position) const {
     return classify(decode_last(text.substr(0, position), tree_.flags.encoding).code);
 }
 
+Nfa::Neighbours Nfa::neighbours_at(std::string_view text, size_t position) const {
+    return {before(text, position), position == text.size()
+                                        ? Neighbour::Edge
+                                        : classify(decode(text.substr(position), tree_.flags.encoding).code)};
+}
+
 void Nfa::begin_closure() { ++closure_number_; }
 
 void Nfa::follow(uint32_t from, std::optional<Neighbours> neighbours, std::vector<uint32_t>& reached) {
@@ -92,9 +101,9 @@ void Nfa::follow(uint32_t from, std::optional<Neighbours> neighbours, std::vecto
         const Node& node = nodes_[index];
         if (node.type == NodeType::Split) {
             pending_.insert(pending_.end(), {node.other, node.next});
-        } else if (node.type != NodeType::Assert) {
+        } else if (node.type == NodeType::Consume || node.type == NodeType::Accept) {
             reached.push_back(index);
-        } else if (!neighbours || holds(node.assertion, *neighbours)) {
+        } else if (node.type == NodeType::Save || !neighbours || holds(node.assertion, *neighbours)) {
             pending_.push_back(node.next);
         }
     }
@@ -113,7 +122,7 @@ std::optional<Span> Nfa::search(std::string_view text, size_t from, size_t& unde
     for (size_t position = from; !best || !threads.empty();) {
         const bool at_end = position == text.size();
         const Character next = at_end ? Character{} : decode(text.substr(position), tree_.flags.encoding);
-        const Neighbours neighbours{before(text, position), at_end ? Neighbour::Edge : classify(next.code)};
+        const Neighbours neighbours = neighbours_at(text, position);
         if (!best) threads.push_back({start_, position});
         begin_closure();
         for (const Thread thread : threads) {
@@ -135,6 +144,41 @@ std::optional<Span> Nfa::search(std::string_view text, size_t from, size_t& unde
         position += next.size;
     }
     return best;
+}
+
+// A depth-first search that never tries a node twice at one position.
+void Nfa::capture(std::string_view text, Span match, Groups& groups) const {
+    constexpr size_t kUnset = ~size_t{0};
+    struct Choice {
+        uint32_t node;  // Or, when undoing a save, its boundary.
+        size_t position;
+        bool undoes_save = false;
+    };
+    std::vector<bool> is_tried(nodes_.size() * (match.end - match.begin + 1));
+    std::vector<size_t> boundaries(2 * (size_t{tree_.group_count} + 1), kUnset);
+    for (std::vector<Choice> choices{{start_, match.begin}}; !choices.empty();) {
+        const auto [index, position, undoes_save] = choices.back();
+        choices.pop_back();
+        if (undoes_save) boundaries[index] = position;
+        if (undoes_save || is_tried[(position - match.begin) * nodes_.size() + index]) continue;
+        is_tried[(position - match.begin) * nodes_.size() + index] = true;
+        const Node& node = nodes_[index];
+        if (node.type == NodeType::Accept && position == match.end) break;
+        if (node.type == NodeType::Split) choices.push_back({node.other, position});
+        if (node.type == NodeType::Save)
+            choices.push_back({node.other, std::exchange(boundaries[node.other], position), true});
+        if (node.type == NodeType::Consume && position < match.end) {
+            const Character next = decode(text.substr(position), tree_.flags.encoding);
+            if (tree_.sets[node.other].contains(next.code)) choices.push_back({node.next, position + next.size});
+        } else if (node.type == NodeType::Split || node.type == NodeType::Save ||
+                   (node.type == NodeType::Assert && holds(node.assertion, neighbours_at(text, position)))) {
+            choices.push_back({node.next, position});
+        }
+    }
+    for (size_t first = 2; first < boundaries.size(); first += 2) {
+        groups.push_back(boundaries[first] == kUnset ? std::nullopt
+                                                     : std::optional(Span{boundaries[first], boundaries[first + 1]}));
+    }
 }
 
 }  // namespace jitawk

@@ -19,17 +19,20 @@ struct Span {
     bool operator==(const Span&) const = default;
 };
 
+// Group n of a match is at index n; a group that took no part is empty.
+using Groups = std::vector<std::optional<Span>>;
+
 // What assertions need to know about the character on one side of a position.
 enum class Neighbour : uint8_t { Edge, Word, Other };
 
 class Nfa {
 public:
     struct Node {
-        enum class Type : uint8_t { Consume, Split, Assert, Accept };
+        enum class Type : uint8_t { Consume, Split, Assert, Save, Accept };
         Type type;
         Assertion assertion;
         uint32_t next;
-        uint32_t other;  // The set to consume, or a split's second branch.
+        uint32_t other;  // The set to consume, a split's second choice, or the group boundary to save.
     };
     static constexpr uint32_t kAccept = 0;
 
@@ -55,7 +58,11 @@ public:
     // attempt that more text could change.
     std::optional<Span> search(std::string_view text, size_t from, size_t& undecided);
 
+    // The groups of a known match, chosen as a backtracker would choose them, but in linear time.
+    void capture(std::string_view text, Span match, Groups& groups) const;
+
 private:
+    Neighbours neighbours_at(std::string_view text, size_t position) const;
     uint32_t add(Node node);
     uint32_t build(const RegexNode& node, uint32_t next);
     uint32_t build_repeat(const RegexNode& node, uint32_t next);

@@ -44,10 +44,11 @@ public:
 
     const std::string& error() const { return error_; }
 
-    bool match_at(const OnigurumaSubject& subject, size_t start) {
+    // False too if Oniguruma gives up.
+    bool surely_matches_at(const OnigurumaSubject& subject, size_t start) {
         const auto [begin, end] = limits(subject);
-        return check(
-            api_.onig_match(regex_, begin, end, begin + subject.from_original(start), region_, ONIG_OPTION_NONE));
+        return api_.onig_match(regex_, begin, end, begin + subject.from_original(start), region_, ONIG_OPTION_NONE) >=
+               0;
     }
     bool search(const OnigurumaSubject& subject, size_t from) {
         const auto [begin, end] = limits(subject);
@@ -68,7 +69,6 @@ public:
 private:
     std::pair<const OnigUChar*, const OnigUChar*> limits(const OnigurumaSubject& subject) const {
         const std::string_view text = subject.text();
-        if (!error_.empty()) reporter_.fail("Oniguruma cannot compile the regex: " + error_);
         if (text.size() > INT_MAX) reporter_.fail("Oniguruma cannot match text longer than 2 GB");
         return {bytes_of(text.data()), bytes_of(text.data() + text.size())};
     }
@@ -103,35 +103,26 @@ public:
         word_ = spell_set(word);
     }
 
-    std::string spell(const RegexNode& node, bool captures = true) const {
+    std::string spell(const RegexNode& node) const {
         switch (node.type) {
         case RegexNode::Type::Set: return sets_[node.index];
         case RegexNode::Type::Assert: return spell(node.assertion);
-        case RegexNode::Type::Sequence: return join(node, "", captures);
-        case RegexNode::Type::Alternatives: return concat("(?:", join(node, "|", captures), ")");
-        case RegexNode::Type::Group: return concat(captures ? "(" : "(?:", join(node, "", captures), ")");
-        case RegexNode::Type::Repeat: return spell_repeat(node, captures);
+        case RegexNode::Type::Sequence: return join(node, "");
+        case RegexNode::Type::Alternatives: return concat("(?:", join(node, "|"), ")");
+        case RegexNode::Type::Group: return concat("(", join(node, ""), ")");
+        case RegexNode::Type::Repeat:
+            return concat("(?:", join(node, ""), "){", node.least, ",",
+                          node.most == RegexNode::kUnbounded ? "" : std::to_string(node.most), "}");
         }
         return {};
     }
 
 private:
-    std::string join(const RegexNode& node, std::string_view separator, bool captures) const {
+    std::string join(const RegexNode& node, std::string_view separator) const {
         std::string text;
         for (const RegexNode& child : node.children)
-            text += concat(&child == node.children.data() ? "" : separator, spell(child, captures));
+            text += concat(&child == node.children.data() ? "" : separator, spell(child));
         return text;
-    }
-
-    // Oniguruma ends a loop at an empty round, but (^|a){2} may need one before a round that is not.
-    std::string spell_repeat(const RegexNode& node, bool captures) const {
-        const uint32_t copies = tree_.has_assertions && node.least > 1 ? node.least - 1 : 0;
-        std::string text;
-        for (uint32_t copy = 0; copy < copies; ++copy) text += join(node, "", false);
-        // It also refuses to repeat a bare assertion, so one gets a companion that matches nothing.
-        return concat(text, "(?:", join(node, "", captures), tree_.has_assertions ? "[a&&b]?){" : "){",
-                      node.least - copies, ",",
-                      node.most == RegexNode::kUnbounded ? "" : std::to_string(node.most - copies), "}");
     }
 
     std::string spell(Assertion assertion) const {
@@ -176,7 +167,7 @@ public:
         : tree_(tree), environment_(environment) {}
 
     // The subject is the match alone, plus a character on each side where assertions may look.
-    void capture(std::string_view text, Span match, Groups& groups) override {
+    bool capture(std::string_view text, Span match, Groups& groups) override {
         const Encoding encoding = environment_.encoding;
         Span window = match;
         if (tree_.has_assertions && match.begin > 0)
@@ -186,10 +177,9 @@ public:
         const OnigurumaSubject subject(text.substr(window.begin, window.end - window.begin), encoding,
                                        *environment_.scanner);
         Pattern& pattern = pattern_for(subject.is_wide(), window.end > match.end);
-        if (!pattern.match_at(subject, match.begin - window.begin)) {
-            environment_.reporter.fail("Oniguruma cannot find the groups of this match");
-        }
+        if (!pattern.error().empty() || !pattern.surely_matches_at(subject, match.begin - window.begin)) return false;
         pattern.append_groups(subject, window.begin, groups);
+        return true;
     }
 
 private:
@@ -241,7 +231,7 @@ public:
         groups.assign(1, match);
         const OnigurumaSubject subject = subject_for(text);
         // A match may begin after the attempt that found it, through \K.
-        bool found = pattern_.match_at(subject, match.begin) && pattern_.group(subject, 0) == match;
+        bool found = pattern_.surely_matches_at(subject, match.begin) && pattern_.group(subject, 0) == match;
         for (size_t from = 0; !found && from <= match.begin && pattern_.search(subject, from);) {
             found = pattern_.group(subject, 0) == match;
             if (pattern_.group(subject, 0).end <= from) break;

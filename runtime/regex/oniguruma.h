@@ -8,7 +8,8 @@ namespace jitawk {
 class GroupFinder {
 public:
     virtual ~GroupFinder() = default;
-    virtual void capture(std::string_view text, Span match, Groups& groups) = 0;
+    // Appends the groups from the first on. False if Oniguruma gives up, or misses the match.
+    virtual bool capture(std::string_view text, Span match, Groups& groups) = 0;
 };
 
 std::unique_ptr<GroupFinder> make_group_finder(const RegexTree& tree, const RegexEnvironment& environment);

@@ -30,6 +30,7 @@ public:
 
     char* data() const { return data_; }
     size_t size() const { return static_cast<size_t>(end_ - data_); }
+    size_t spare() const { return static_cast<size_t>(limit_ - end_); }
     bool empty() const { return end_ == data_; }
     std::string_view view() const { return {data_, size()}; }
 
@@ -38,7 +39,7 @@ public:
 
     // Returns where `count` more bytes, and padding after them, may be written. Finish with commit().
     char* prepare(size_t count) {
-        if (count >= static_cast<size_t>(limit_ - end_)) [[unlikely]]
+        if (count >= spare()) [[unlikely]]
             grow(count);
         return end_;
     }

@@ -63,7 +63,10 @@ void run_in_thread(Task& task) {
 
 }  // namespace
 
-void run_on_large_stack(const std::function<void(const char*)>& work) {
+void run_on_large_stack(bool may_recurse, const std::function<void(const char*)>& work) {
+    if (rlimit usual{}; !may_recurse && getrlimit(RLIMIT_STACK, &usual) == 0 && usual.rlim_cur >= 8 * kMegabyte) {
+        return work(static_cast<const char*>(__builtin_frame_address(0)) - 4 * kMegabyte);
+    }
     const size_t size = affordable_size();
     void* stack =
         mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);

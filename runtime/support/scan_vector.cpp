@@ -177,7 +177,8 @@ KERNEL ScanResult split_blanks(std::string_view text, uint32_t limit, uint32_t* 
 
 template <typename Offsets>
 KERNEL ScanResult split_byte(std::string_view text, char separator, uint32_t limit, uint32_t* bounds) {
-    return list_separated<Offsets>(text, [=](const Chunk& chunk, Mask) { return chunk.equal(separator); }, limit, bounds);
+    return list_separated<Offsets>(
+        text, [=](const Chunk& chunk, Mask) { return chunk.equal(separator); }, limit, bounds);
 }
 
 template <typename Offsets>

@@ -29,7 +29,8 @@ char* write_last_digits(char* target, uint64_t digits, unsigned count) {
 char* write_long_unsigned(char* target, uint64_t number);
 
 [[gnu::always_inline]] inline char* write_unsigned(char* target, uint64_t number) {
-    if (number >= kEightDigits) [[unlikely]] return write_long_unsigned(target, number);
+    if (number >= kEightDigits) [[unlikely]]
+        return write_long_unsigned(target, number);
     const uint64_t digits = spread_digits(static_cast<uint32_t>(number));
     const auto leading_zeros = static_cast<unsigned>(std::countr_zero(digits | uint64_t{1} << 56)) / 8;
     return write_last_digits(target, digits, 8 - leading_zeros);
@@ -42,7 +43,8 @@ char* write_long_unsigned(char* target, uint64_t number) {
 
 // Up to sixteen digits.
 [[gnu::always_inline]] inline char* write_zero_padded(char* target, uint64_t number, unsigned count) {
-    if (count > 8) [[unlikely]] target = write_last_digits(target, spread_digits(static_cast<uint32_t>(number / kEightDigits)), count - 8);
+    if (count > 8) [[unlikely]]
+        target = write_last_digits(target, spread_digits(static_cast<uint32_t>(number / kEightDigits)), count - 8);
     return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), std::min(count, 8U));
 }
 
@@ -95,7 +97,8 @@ char* try_write_general(char* target, double magnitude, int precision) {
     if (precision < 1 || precision > kMostPreciseFastPath || !(magnitude >= 1e-4)) return nullptr;
     if (!(magnitude < 1e12)) return nullptr;
     // The binary exponent leaves two choices for the decimal one.
-    static constexpr double kPowers[] = {1e-4, 1e-3, 1e-2, 1e-1, 1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12};
+    static constexpr double kPowers[] = {1e-4, 1e-3, 1e-2, 1e-1, 1e0, 1e1,  1e2,  1e3, 1e4,
+                                         1e5,  1e6,  1e7,  1e8,  1e9, 1e10, 1e11, 1e12};
     const int estimate = (static_cast<int>(std::bit_cast<uint64_t>(magnitude) >> 52) - 1023) * 1233 >> 12;
     const int whole_digits = estimate + (magnitude >= kPowers[estimate + 5] ? 2 : 1);
     const int decimals = precision - whole_digits;

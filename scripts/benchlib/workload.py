@@ -41,9 +41,9 @@ def run(awk: str, workload: Workload, data: Path, check: bool = False) -> Run:
     files = [str(data / name) for name in workload.inputs if not name.startswith("|")]
     command = [*shlex.split(awk), "-f", str(workload.program), *files]
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, ".output") if check else os.devnull, "w+b") as output:
-        # A child starts with its parent's peak memory, so a small process stands between.
+        # A child starts with its parent's peak memory, so small processes stand between.
         peak = Path(folder, ".peak")
-        wrapper = ["time", "--format=%M", f"--output={peak}"] if check else []
+        wrapper = ["time", "--format=%M", f"--output={peak}", "timeout", "300"] if check else []
         start = time.perf_counter()
         feeder = subprocess.Popen(["cat", *piped], stdout=subprocess.PIPE) if piped else None
         child = subprocess.Popen([*wrapper, *command], cwd=folder, stdin=feeder.stdout if feeder else subprocess.DEVNULL,

@@ -12,8 +12,10 @@ void jitawk::fuzz::test_one(std::string_view input) {
             Bounds fields;
             Buffer rewritten;
             const Splitter::Result result = split_csv(*scanner, input, ',', wanted, fields, rewritten);
-            require(result.is_complete ? fields.size() == expected.size() : fields.size() >= wanted && fields.size() <= expected.size());
-            for (size_t index = 0; index < fields.size(); ++index) require(fields.piece(result.text, index) == expected.piece(expected_text.data(), index));
+            require(result.is_complete ? fields.size() == expected.size()
+                                       : fields.size() >= wanted && fields.size() <= expected.size());
+            for (size_t index = 0; index < fields.size(); ++index)
+                require(fields.piece(result.text, index) == expected.piece(expected_text.data(), index));
         }
     }
 }

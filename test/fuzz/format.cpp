@@ -17,6 +17,7 @@ void jitawk::fuzz::test_one(std::string_view input) {
         } else {
             append_formatted_number(output, Conversion::unpack(conversion.pack()), number);
         }
-        require(output.size() >= static_cast<size_t>(conversion.width) && static_cast<size_t>(piece.argument) < format.arguments_needed);
+        require(output.size() >= static_cast<size_t>(conversion.width) &&
+                static_cast<size_t>(piece.argument) < format.arguments_needed);
     }
 }

@@ -7,8 +7,10 @@
 void jitawk::fuzz::test_one(std::string_view input) {
     if (input.find("include") != std::string_view::npos) return;  // It would read files.
     const RunOptions options;
-    const ParseResult parsed = parse(std::array{ProgramPart{ProgramPart::Origin::Text, std::string(input)}}, options, Encoding::Utf8);
-    for (const Diagnostic& diagnostic : parsed.diagnostics) require(parsed.program.sources.render(diagnostic).ends_with("^\n"));
+    const ParseResult parsed =
+        parse(std::array{ProgramPart{ProgramPart::Origin::Text, std::string(input)}}, options, Encoding::Utf8);
+    for (const Diagnostic& diagnostic : parsed.diagnostics)
+        require(parsed.program.sources.render(diagnostic).ends_with("^\n"));
     if (parsed.has_error()) return;
     ast::dump(parsed.program);
     lint(parsed.program, options, Encoding::Utf8);

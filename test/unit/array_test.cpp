@@ -17,7 +17,8 @@ struct Model {
     std::vector<std::string> ordered_keys() const {
         std::vector<std::tuple<bool, uint64_t, std::string>> ranked;
         ranked.reserve(entries.size());
-        for (const auto& [key, entry] : entries) ranked.emplace_back(!is_plain_integer(key), is_plain_integer(key) ? std::stoull(key) : entry.first, key);
+        for (const auto& [key, entry] : entries)
+            ranked.emplace_back(!is_plain_integer(key), is_plain_integer(key) ? std::stoull(key) : entry.first, key);
         std::ranges::sort(ranked);
         std::vector<std::string> keys(ranked.size());
         std::ranges::transform(ranked, keys.begin(), [](const auto& row) { return std::get<2>(row); });
@@ -83,7 +84,8 @@ TEST_CASE("equal subscripts have one form") {
     CHECK(key("12").has_same_bits(Key::integer(12)));
     CHECK(key("123456789012345").has_same_bits(Key::integer(123456789012345)));
     CHECK(key("3\0344").has_same_bits(Key::pair(3, 4)));
-    for (const std::string_view text : {"012", "-1", "1.0", "3\03404", "3\034", "", "1 "}) CHECK(key(text).form() == text.size());
+    for (const std::string_view text : {"012", "-1", "1.0", "3\03404", "3\034", "", "1 "})
+        CHECK(key(text).form() == text.size());
 }
 
 TEST_CASE("appending to a shared string leaves the other owner's alone") {

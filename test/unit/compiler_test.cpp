@@ -18,7 +18,9 @@ struct Compiled {
     }
     Type type(std::string_view name) const { return analysis.types.variables[variable(name)].representation(); }
     Shape shape(std::string_view name) const { return analysis.shapes.of[variable(name)]; }
-    Sharing sharing(std::string_view name) const { return analysis.parallel.value_or(ParallelPlan()).sharing[variable(name)]; }
+    Sharing sharing(std::string_view name) const {
+        return analysis.parallel.value_or(ParallelPlan()).sharing[variable(name)];
+    }
 
     RunOptions options;
     ParseResult parsed;
@@ -45,11 +47,13 @@ TEST_CASE("a syntax error points at its place") {
     const Compiled compiled("BEGIN {\n\tx = (1 +\n}");
     REQUIRE(compiled.parsed.has_error());
     CHECK(compiled.parsed.program.sources.render(compiled.parsed.diagnostics.back()) ==
-          "<command line>:2:10: error: expected an expression, but found the end of the line\n    \tx = (1 +\n    \t        ^\n");
+          "<command line>:2:10: error: expected an expression, but found the end of the line\n    \tx = (1 +\n    \t   "
+          "     ^\n");
 }
 
 TEST_CASE("variables are unboxed as far as is safe") {
-    const Compiled compiled("{ for (i = 1; i <= NF; i++) sum += $i; half = NF / 2; word = $1; either = NF ? 1 : \"a\" }");
+    const Compiled compiled(
+        "{ for (i = 1; i <= NF; i++) sum += $i; half = NF / 2; word = $1; either = NF ? 1 : \"a\" }");
     CHECK(compiled.type("i") == Type::Integer);
     CHECK(compiled.type("sum") == Type::Numeric);
     CHECK(compiled.type("half") == Type::Number);
@@ -58,7 +62,8 @@ TEST_CASE("variables are unboxed as far as is safe") {
 }
 
 TEST_CASE("an integer is never inexact, nor a negative zero") {
-    const Compiled compiled("BEGIN { s = d = 1; z = 0; while (n++ < 99) { s = s * 16807 % 2147483647; d += d; m = -z; r = (z - 4) % 2 } }");
+    const Compiled compiled(
+        "BEGIN { s = d = 1; z = 0; while (n++ < 99) { s = s * 16807 % 2147483647; d += d; m = -z; r = (z - 4) % 2 } }");
     CHECK(compiled.type("s") == Type::Integer);
     for (const std::string_view name : {"d", "m", "r"}) CHECK(compiled.type(name) == Type::Number);
 }
@@ -70,22 +75,27 @@ TEST_CASE("an operand can undo what BEGIN assigned") {
 }
 
 TEST_CASE("a variable is flexible only if it must be") {
-    const Compiled compiled("function fill(list) { list[1] } function size(thing) { return length(thing) } BEGIN { fill(a); b[1]; size(b); size(n = 1); k++ }");
+    const Compiled compiled(
+        "function fill(list) { list[1] } function size(thing) { return length(thing) } BEGIN { fill(a); b[1]; size(b); "
+        "size(n = 1); k++ }");
     CHECK(compiled.shape("a") == Shape::Array);
     CHECK(compiled.shape("b") == Shape::Flexible);
     CHECK(compiled.shape("k") == Shape::Scalar);
 }
 
 TEST_CASE("the parallel plan sorts variables by how they are shared") {
-    const Compiled compiled("{ price = $2 * rate; total[$1] += price; if (price > top) top = price; last = $1; print last } END { print last }");
+    const Compiled compiled(
+        "{ price = $2 * rate; total[$1] += price; if (price > top) top = price; last = $1; print last } END { print "
+        "last }");
     REQUIRE(compiled.analysis.has_workers());
     CHECK(compiled.sharing("rate") == Sharing::ReadOnly);
     CHECK(compiled.sharing("price") == Sharing::Private);
     CHECK(compiled.sharing("total") == Sharing::Logged);
     CHECK(compiled.sharing("top") == Sharing::Logged);
     CHECK(compiled.sharing("last") == Sharing::PrivateAndLogged);
-    for (const char* text : {"!seen[$1]++", "{ print previous; previous = $1 }", "{ sum += $1; print sum }", "/a/, /b/", "{ getline }", "{ OFS = $1 }",
-                             "function put(list) { list[$1] } { put(all) }", "{ x += x }"}) {
+    for (const char* text :
+         {"!seen[$1]++", "{ print previous; previous = $1 }", "{ sum += $1; print sum }", "/a/, /b/", "{ getline }",
+          "{ OFS = $1 }", "function put(list) { list[$1] } { put(all) }", "{ x += x }"}) {
         CAPTURE(text);
         CHECK_FALSE(Compiled(text).analysis.has_workers());
     }

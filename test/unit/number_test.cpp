@@ -13,8 +13,9 @@ namespace {
 double random_number(Random& random) {
     const double whole = static_cast<double>(random.bits() >> random.below(64));
     const double power = kPowersOfTen[random.below(12)];
-    const double magnitude = random.pick({whole, whole / power, static_cast<double>(random.below(100000)) / power, (whole + 0.5) / power,
-                                          std::nextafter(power, 0.0), 1 / power, power - 0.5, std::ldexp(whole, 300), std::ldexp(whole, -300)});
+    const double magnitude = random.pick({whole, whole / power, static_cast<double>(random.below(100000)) / power,
+                                          (whole + 0.5) / power, std::nextafter(power, 0.0), 1 / power, power - 0.5,
+                                          std::ldexp(whole, 300), std::ldexp(whole, -300)});
     return random.below(3) == 0 ? -magnitude : magnitude;
 }
 
@@ -40,7 +41,8 @@ TEST_CASE("short numbers parse as strtod() does") {
     Random random(1);
     size_t accepted = 0;
     for (int round = 0; round < 200000; ++round) {
-        const std::string text = random.text({"0", "1", "5", "9", "7", "3", ".", "-", "e", "/", ":", "\xb0"}, random.below(11));
+        const std::string text =
+            random.text({"0", "1", "5", "9", "7", "3", ".", "-", "e", "/", ":", "\xb0"}, random.below(11));
         double number = 0;
         if (!parse_short_number(Padded(text).view(), number)) continue;
         ++accepted;
@@ -83,7 +85,8 @@ TEST_CASE("integer conversions give the C library's digits") {
         const char* letter = random.pick({"d", "d", "x", "o", "u", "X"});
         const auto integer = static_cast<int64_t>(random.bits()) >> (11 + random.below(53));
         CAPTURE(modifiers);
-        CHECK(our_format(modifiers + letter, static_cast<double>(integer)) == c_format(concat(modifiers, 'l', letter), integer));
+        CHECK(our_format(modifiers + letter, static_cast<double>(integer)) ==
+              c_format(concat(modifiers, 'l', letter), integer));
     }
 }
 

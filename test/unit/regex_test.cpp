@@ -9,7 +9,8 @@ namespace {
 
 std::string random_regex(Random& random, int depth) {
     if (depth == 0 || random.below(5) == 0) {
-        return random.pick({"a", "a", "b", "c", "ab", "abc", "é", "X", ".", "[ab]", "[^a]", "[^a-c ]", "[[:alpha:]]", "\\w", " ", "^", "$", "\\<", "\\>", "\\y", "\\B"});
+        return random.pick({"a",       "a",           "b",   "c", "ab", "abc", "é",   "X",   ".",   "[ab]", "[^a]",
+                            "[^a-c ]", "[[:alpha:]]", "\\w", " ", "^",  "$",   "\\<", "\\>", "\\y", "\\B"});
     }
     const std::string inner = random_regex(random, depth - 1);
     switch (random.below(5)) {
@@ -21,7 +22,8 @@ std::string random_regex(Random& random, int depth) {
 }
 
 std::string random_subject(Random& random) {
-    return random.text({"a", "a", "b", "c", "abc", " ", "x", "X", "é", "É", "\xa9", "\xc3"}, random.below(4) == 0 ? random.size() : random.below(12));
+    return random.text({"a", "a", "b", "c", "abc", " ", "x", "X", "é", "É", "\xa9", "\xc3"},
+                       random.below(4) == 0 ? random.size() : random.below(12));
 }
 
 // Finds every match by the plain simulation alone.
@@ -29,7 +31,9 @@ class NfaMatcher final : public Matcher {
 public:
     explicit NfaMatcher(const RegexTree& tree) : Matcher(tree.flags.encoding), nfa_(tree) {}
     bool test(std::string_view text) override { return find(text).has_value(); }
-    std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) override { return nfa_.search(text, from, undecided); }
+    std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) override {
+        return nfa_.search(text, from, undecided);
+    }
     void capture(std::string_view, Span, Groups&) override {}
     std::string strategy() const override { return "the NFA"; }
 
@@ -43,7 +47,8 @@ void for_random_regexes(int rounds, Check check) {
     Random random(1);
     for (int round = 0; round < rounds; ++round) {
         const RegexFlags flags{random.pick({Encoding::Bytes, Encoding::Utf8}), random.below(4) == 0};
-        const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically, flags.encoding};
+        const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically,
+                                           flags.encoding};
         const std::string pattern = random_regex(random, static_cast<int>(1 + random.below(3)));
         CAPTURE(pattern);
         const RegexTree tree = parse_regex(pattern, flags);
@@ -91,8 +96,31 @@ TEST_CASE("groups are found within every match, also in invalid UTF-8") {
         if (!match) return;
         Groups groups;
         matcher.capture(text.substr(0, 12), *match, groups);
-        for (const std::optional<Span>& group : groups) CHECK((!group || (group->begin >= match->begin && group->end <= match->end)));
+        for (const std::optional<Span>& group : groups)
+            CHECK((!group || (group->begin >= match->begin && group->end <= match->end)));
     });
+}
+
+TEST_CASE("the linear-time search for groups agrees with Oniguruma") {
+    StrictReporter reporter;
+    const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically};
+    Random random(3);
+    for (int round = 0; round < 2000; ++round) {
+        const std::string pattern =
+            random.text({"(a+)", "(a|ab)", "(b*)", "((a)|b)+", "(c)?", "([ab]{1,2})", "."}, 1 + random.below(4));
+        const Padded text(random.text({"a", "b", "c"}, random.below(10)));
+        CAPTURE(pattern);
+        CAPTURE(text.view());
+        const RegexTree tree = parse_regex(pattern, {});
+        const CompiledRegex compiled = compile_regex(pattern, environment, false);
+        const std::optional<Span> match = compiled.matcher->find(text.view());
+        if (!match) continue;
+        Groups expected;
+        Groups actual{match};
+        compiled.matcher->capture(text.view(), *match, expected);
+        Nfa(tree).capture(text.view(), *match, actual);
+        CHECK((actual == expected));
+    }
 }
 
 TEST_CASE("the DFA is right when its cache keeps overflowing") {
@@ -110,7 +138,8 @@ TEST_CASE("the DFA is right when its cache keeps overflowing") {
 }
 
 TEST_CASE("invalid regexes are refused") {
-    for (const std::string_view pattern : {"(a", "[a", "[z-a]", "[[:vowel:]]", "a{3,2}", "a{99999}", "((a{999}){999}){999}", "a\\"}) {
+    for (const std::string_view pattern :
+         {"(a", "[a", "[z-a]", "[[:vowel:]]", "a{3,2}", "a{99999}", "((a{999}){999}){999}", "a\\"}) {
         CAPTURE(pattern);
         CHECK_FALSE(parse_regex(pattern, {}).error.empty());
     }

@@ -10,7 +10,8 @@ void for_random_texts(Check check) {
         CAPTURE(scanner->name);
         Random random(1);
         for (int round = 0; round < 3000; ++round) {
-            const Padded text(random.text({"a", "a", "b", " ", "\t", "\n", ",", "\"", "7", "\xc3", {"\0", 1}}, random.size()));
+            const Padded text(
+                random.text({"a", "a", "b", " ", "\t", "\n", ",", "\"", "7", "\xc3", {"\0", 1}}, random.size()));
             CAPTURE(text.view());
             check(*scanner, text.view(), random);
         }
@@ -23,9 +24,11 @@ void check_pieces(const Scanner& scanner, std::string_view text, Random& random,
     const uint32_t wanted = random.pick({1U, 2U, 9U, 40U, Bounds::kAll});
     Bounds fast;
     Bounds plain;
-    const ScanResult result = fast.fill(wanted, [&](uint32_t limit, uint32_t* bounds) { return scan(scanner, limit, bounds); });
+    const ScanResult result =
+        fast.fill(wanted, [&](uint32_t limit, uint32_t* bounds) { return scan(scanner, limit, bounds); });
     plain.fill(Bounds::kAll, [&](uint32_t limit, uint32_t* bounds) { return scan(plain_scanner(), limit, bounds); });
-    CHECK(pieces_of(text.data(), fast) == pieces_of(text.data(), plain, result.is_complete ? Bounds::kAll : fast.size()));
+    CHECK(pieces_of(text.data(), fast) ==
+          pieces_of(text.data(), plain, result.is_complete ? Bounds::kAll : fast.size()));
     CHECK((result.is_complete || fast.size() >= wanted));
 }
 
@@ -41,10 +44,18 @@ ByteRanges random_ranges(Random& random) {
 TEST_CASE("vector splitting agrees with the plain twin") {
     for_random_texts([](const Scanner& scanner, std::string_view text, Random& random) {
         const ByteRanges set = random_ranges(random);
-        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) { return one.split_blanks(text, limit, out); });
-        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) { return one.split_byte(text, ',', limit, out); });
-        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) { return one.split_csv(text, ',', limit, out); });
-        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) { return one.find_runs(text, set, limit, out); });
+        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) {
+            return one.split_blanks(text, limit, out);
+        });
+        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) {
+            return one.split_byte(text, ',', limit, out);
+        });
+        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) {
+            return one.split_csv(text, ',', limit, out);
+        });
+        check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) {
+            return one.find_runs(text, set, limit, out);
+        });
     });
 }
 
@@ -66,7 +77,8 @@ TEST_CASE("vector record indexing agrees with the plain twin") {
 TEST_CASE("vector searches agree with the plain twin") {
     for_random_texts([](const Scanner& scanner, std::string_view text, Random& random) {
         const auto offset = static_cast<uint32_t>(random.below(8));
-        const Fingerprint fingerprint{random_ranges(random), random_ranges(random), offset, offset + random.pick({0U, 1U, 15U, 63U})};
+        const Fingerprint fingerprint{random_ranges(random), random_ranges(random), offset,
+                                      offset + random.pick({0U, 1U, 15U, 63U})};
         CHECK(scanner.find_fingerprint(text, fingerprint) == plain_scanner().find_fingerprint(text, fingerprint));
         CHECK(scanner.find_non_ascii(text) == plain_scanner().find_non_ascii(text));
         CHECK(scanner.count_byte(text, '"') == plain_scanner().count_byte(text, '"'));
@@ -76,7 +88,9 @@ TEST_CASE("vector searches agree with the plain twin") {
 TEST_CASE("CSV fields by vector agree with the plain twin") {
     Random random(2);
     for (int round = 0; round < 20000; ++round) {
-        const Padded row(random.text({"abc", "1", ",", ",", ",", ",\"x,y\",", ",\"\",", ",\"a\"\"b\",", round % 2 == 0 ? "\"" : "d"}, 1 + random.below(40)));
+        const Padded row(
+            random.text({"abc", "1", ",", ",", ",", ",\"x,y\",", ",\"\",", ",\"a\"\"b\",", round % 2 == 0 ? "\"" : "d"},
+                        1 + random.below(40)));
         CAPTURE(row.view());
         const uint32_t wanted = random.pick({1U, 3U, Bounds::kAll});
         Bounds fast;
@@ -85,7 +99,8 @@ TEST_CASE("CSV fields by vector agree with the plain twin") {
         Buffer plain_text;
         const Splitter::Result result = split_csv(best_scanner(), row.view(), ',', wanted, fast, fast_text);
         split_csv_plainly(row.view(), ',', plain, plain_text);
-        CHECK(pieces_of(result.text, fast) == pieces_of(plain_text.data(), plain, result.is_complete ? Bounds::kAll : fast.size()));
+        CHECK(pieces_of(result.text, fast) ==
+              pieces_of(plain_text.data(), plain, result.is_complete ? Bounds::kAll : fast.size()));
     }
 }
 

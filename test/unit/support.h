@@ -40,7 +40,8 @@ private:
 // Text whose padding is full of what scans look for, so that reading past the end shows.
 class Padded {
 public:
-    explicit Padded(std::string_view text, std::string_view filler = "a ,\"\n1\xc3") : size_(text.size()), bytes_(text) {
+    explicit Padded(std::string_view text, std::string_view filler = "a ,\"\n1\xc3")
+        : size_(text.size()), bytes_(text) {
         while (bytes_.size() < size_ + kPadding) bytes_.append(filler);
     }
     std::string_view view() const { return bytes_.view().substr(0, size_); }
@@ -52,7 +53,8 @@ private:
 
 inline std::vector<std::string> pieces_of(const char* text, const Bounds& bounds, size_t most = Bounds::kAll) {
     std::vector<std::string> pieces;
-    for (size_t index = 0; index < std::min(bounds.size(), most); ++index) pieces.emplace_back(bounds.piece(text, index));
+    for (size_t index = 0; index < std::min(bounds.size(), most); ++index)
+        pieces.emplace_back(bounds.piece(text, index));
     return pieces;
 }
 

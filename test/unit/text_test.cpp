@@ -11,11 +11,14 @@ namespace {
 
 std::vector<size_t> character_starts(std::string_view text) {
     std::vector<size_t> starts{0};
-    while (starts.back() < text.size()) starts.push_back(starts.back() + decode(text.substr(starts.back()), Encoding::Utf8).size);
+    while (starts.back() < text.size())
+        starts.push_back(starts.back() + decode(text.substr(starts.back()), Encoding::Utf8).size);
     return starts;
 }
 
-std::string random_utf8(Random& random) { return random.text({"a", "Z", "plain words", "é", "€", "😀", "\xa9", "\xe2\x82", "\xed\xa0\x80"}, random.size()); }
+std::string random_utf8(Random& random) {
+    return random.text({"a", "Z", "plain words", "é", "€", "😀", "\xa9", "\xe2\x82", "\xed\xa0\x80"}, random.size());
+}
 
 TEST_CASE("counting and skipping characters agree with decoding one at a time") {
     Random random(1);
@@ -50,13 +53,17 @@ TEST_CASE("changing case by vector agrees with changing each character") {
 TEST_CASE("a portable spelling reads the same in every dialect") {
     Random random(3);
     for (int round = 0; round < 2000; ++round) {
-        const std::string text = random.text({"\\", "\"", "\n", "\x01", "7", "x", "é", "/", "&", {"\0", 1}}, random.below(8));
-        for (const Dialect& dialect : kDialects) CHECK(decode_string(spell_portably(text), dialect, Encoding::Utf8).text == text);
+        const std::string text =
+            random.text({"\\", "\"", "\n", "\x01", "7", "x", "é", "/", "&", {"\0", 1}}, random.below(8));
+        for (const Dialect& dialect : kDialects)
+            CHECK(decode_string(spell_portably(text), dialect, Encoding::Utf8).text == text);
     }
 }
 
 TEST_CASE("each rule set reads four backslashes and an ampersand in its own way") {
-    const auto read = [](std::string_view rules) { return describe_replacement(R"(\\\\&)", *find_named(kSubRules, rules)); };
+    const auto read = [](std::string_view rules) {
+        return describe_replacement(R"(\\\\&)", *find_named(kSubRules, rules));
+    };
     CHECK(read("gawk") == R"(\\<match>)");
     CHECK(read("gawk3") == R"(\\&)");
     CHECK(read("historical") == R"(\\\&)");
