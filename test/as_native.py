@@ -7,8 +7,22 @@ import os
 import signal
 import sys
 
-WITH_VALUE = {"-f", "-e", "-E", "-i", "-l", "-v", "-F", "-W", "--file", "--source", "--include", "--load", "--assign",
-              "--field-separator"}
+WITH_VALUE = {
+    "-f",
+    "-e",
+    "-E",
+    "-i",
+    "-l",
+    "-v",
+    "-F",
+    "-W",
+    "--file",
+    "--source",
+    "--include",
+    "--load",
+    "--assign",
+    "--field-separator",
+}
 
 
 def separate(words):

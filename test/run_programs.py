@@ -40,11 +40,23 @@ def execute(case, tools, folder):
     for name, text in case.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(raw(text))
-    environment = {**os.environ, "PATH": f"{tools}:{os.environ['PATH']}", "LC_ALL": case.locale, "TZ": "UTC",
-                   "PROJECT": str(HERE.parent)}
+    environment = {
+        **os.environ,
+        "PATH": f"{tools}:{os.environ['PATH']}",
+        "LC_ALL": case.locale,
+        "TZ": "UTC",
+        "PROJECT": str(HERE.parent),
+    }
     pipe = subprocess.PIPE
-    with subprocess.Popen(["bash", "-c", raw(case.script)], cwd=folder, env=environment, stdin=pipe, stdout=pipe,
-                          stderr=pipe, start_new_session=True) as child:
+    with subprocess.Popen(
+        ["bash", "-c", raw(case.script)],
+        cwd=folder,
+        env=environment,
+        stdin=pipe,
+        stdout=pipe,
+        stderr=pipe,
+        start_new_session=True,
+    ) as child:
         try:
             stdout, stderr = child.communicate(raw(case.stdin), TIME_LIMIT)
         except subprocess.TimeoutExpired:
@@ -83,7 +95,9 @@ def main():
     parser.add_argument("--commands", action="store_true", help="run the [command] cases, which choose their engine")
     parser.add_argument("--skip", action="append", default=[], metavar="TAG", help="leave out the cases with this tag")
     args = parser.parse_args()
-    cases = [case for case in read_cases(HERE / "programs") if is_selected(case, args) and not case.tags & set(args.skip)]
+    cases = [
+        case for case in read_cases(HERE / "programs") if is_selected(case, args) and not case.tags & set(args.skip)
+    ]
 
     with tempfile.TemporaryDirectory() as tools:
         make_tools(Path(tools), args)

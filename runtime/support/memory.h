@@ -15,6 +15,7 @@ inline constexpr size_t kPadding = 64;
 inline constexpr size_t kCacheLine = 64;
 alignas(kPadding) inline constexpr char kEmptyText[kPadding] = {};
 
+// No layout may depend on this, since the bitcode is never sanitized.
 #if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
 inline constexpr bool kSanitized = true;
 #else

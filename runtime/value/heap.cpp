@@ -55,7 +55,8 @@ char* Heap::carve(size_t bytes) {
 
 inline char* Heap::allocate_text(size_t capacity) {
     const size_t size_class = (capacity + sizeof(Header) + kGranule - 1) / kGranule;
-    if (size_class >= kSizeClasses) [[unlikely]] {
+    // Sanitizers can see into malloc(), but not into the free lists.
+    if (size_class >= kSizeClasses || kSanitized) [[unlikely]] {
         if (capacity > Text::kLongest) out_of_memory();
         void* block = allocate(sizeof(LargeHeader) + capacity + kPadding);
         return reinterpret_cast<char*>(new (block) LargeHeader{capacity, {1, 0, false}} + 1);

@@ -61,7 +61,7 @@ public:
 
 private:
     static constexpr size_t kGranule = 16;
-    static constexpr size_t kSizeClasses = kSanitized ? 1 : 33;
+    static constexpr size_t kSizeClasses = 33;
 
     struct FreeBlock {
         FreeBlock* next;

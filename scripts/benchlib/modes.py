@@ -66,9 +66,14 @@ def compare(bench: Bench) -> dict[str, float]:
         ratios[workload.name] = min(times[peer] for peer in bench.peers if peer in times) / times[bench.awk]
         cells = [f"{times[awk]:.3f}" if awk in times else "-" for awk in awks]
         print_row([workload.name, workload.group, *cells, f"{ratios[workload.name]:.2f}x"])
-    groups = {workload.group: [ratios[w.name] for w in bench.workloads if w.group == workload.group] for workload in bench.workloads}
+    groups = {
+        workload.group: [ratios[w.name] for w in bench.workloads if w.group == workload.group]
+        for workload in bench.workloads
+    }
     means = ", ".join(f"{group} {geometric_mean(values):.2f}x" for group, values in groups.items())
-    print(f"\nGeometric mean {geometric_mean(ratios.values()):.2f}x ({means}); the lowest is {min(ratios.values()):.2f}x.")
+    print(
+        f"\nGeometric mean {geometric_mean(ratios.values()):.2f}x ({means}); the lowest is {min(ratios.values()):.2f}x."
+    )
     return ratios
 
 
@@ -82,10 +87,14 @@ def memory(bench: Bench) -> None:
 
 def large_program(lines: int) -> str:
     """Many five-line functions, of which one runs."""
+
     def function(n: int) -> str:
-        return (f"function step{n}(x, list,    i) {{\n    for (i = 0; i < x; i++) list[i % {n + 1}] += length(x \"{n}\")\n"
-                f"    if (x ~ /^{n}[a-z]+/) total{n} += x; else name = substr(x, 1, {n % 9})\n"
-                f"    return x > {n} ? step{max(n - 1, 0)}(x - 1, list) : i\n}}\n")
+        return (
+            f'function step{n}(x, list,    i) {{\n    for (i = 0; i < x; i++) list[i % {n + 1}] += length(x "{n}")\n'
+            f"    if (x ~ /^{n}[a-z]+/) total{n} += x; else name = substr(x, 1, {n % 9})\n"
+            f"    return x > {n} ? step{max(n - 1, 0)}(x - 1, list) : i\n}}\n"
+        )
+
     count = lines // 5
     return "".join(map(function, range(count))) + f"BEGIN {{ print step{count - 1}(3, table) }}\n"
 
@@ -96,9 +105,22 @@ def startup(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "line").write_text("a b\n")
         Path(folder, "large.awk").write_text(large_program(5000))
-        for title, arguments in ("`{ print $2 }` on one line", "'{ print $2 }' line"), ("a 5,000-line program", "-f large.awk"):
-            subprocess.run(["hyperfine", "--shell=none", "--warmup=50", "--export-json=times.json",
-                            *(f"{awk} {arguments}" for awk in awks)], cwd=folder, check=True, capture_output=True)
+        for title, arguments in ("`{ print $2 }` on one line", "'{ print $2 }' line"), (
+            "a 5,000-line program",
+            "-f large.awk",
+        ):
+            subprocess.run(
+                [
+                    "hyperfine",
+                    "--shell=none",
+                    "--warmup=50",
+                    "--export-json=times.json",
+                    *(f"{awk} {arguments}" for awk in awks),
+                ],
+                cwd=folder,
+                check=True,
+                capture_output=True,
+            )
             results = json.loads(Path(folder, "times.json").read_text())["results"]
             print_row([title, *(f"{result['mean'] * 1000:.2f}" for result in results)])
 
@@ -130,7 +152,14 @@ def scaling(bench: Bench) -> None:
     for workload in (workload for workload in bench.workloads if workload.inputs):
         times = [best_times([bench.awk], workload, data, bench.rounds)[bench.awk] for data in (small, bench.data)]
         peaks = [run(bench.awk, workload, data, check=True).peak_bytes for data in (small, bench.data)]
-        print_row([workload.name, *(f"{t:.3f}" for t in times), f"{times[1] / times[0]:.1f}x", *(f"{p / 1e6:.0f}" for p in peaks)])
+        print_row(
+            [
+                workload.name,
+                *(f"{t:.3f}" for t in times),
+                f"{times[1] / times[0]:.1f}x",
+                *(f"{p / 1e6:.0f}" for p in peaks),
+            ]
+        )
 
 
 def absolute(awk: str) -> str:

@@ -40,14 +40,21 @@ def run(awk: str, workload: Workload, data: Path, check: bool = False) -> Run:
     piped = [str(data / name[1:]) for name in workload.inputs if name.startswith("|")]
     files = [str(data / name) for name in workload.inputs if not name.startswith("|")]
     command = [*shlex.split(awk), "-f", str(workload.program), *files]
-    with tempfile.TemporaryDirectory() as folder, open(Path(folder, ".output") if check else os.devnull, "w+b") as output:
+    with tempfile.TemporaryDirectory() as folder, open(
+        Path(folder, ".output") if check else os.devnull, "w+b"
+    ) as output:
         # A child starts with its parent's peak memory, so small processes stand between.
         peak = Path(folder, ".peak")
         wrapper = ["time", "--format=%M", f"--output={peak}", "timeout", "300"] if check else []
         start = time.perf_counter()
         feeder = subprocess.Popen(["cat", *piped], stdout=subprocess.PIPE) if piped else None
-        child = subprocess.Popen([*wrapper, *command], cwd=folder, stdin=feeder.stdout if feeder else subprocess.DEVNULL,
-                                 stdout=output, stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(
+            [*wrapper, *command],
+            cwd=folder,
+            stdin=feeder.stdout if feeder else subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.DEVNULL,
+        )
         if feeder and feeder.stdout:
             feeder.stdout.close()
         status = child.wait()

@@ -7,12 +7,72 @@ A program is a tree of lists and strings, so that the shrinker can cut at any no
 import random
 
 INTEGERS = ["0", "1", "2", "3", "5", "7", "10", "-1", "-4", "100", "65536", "2147483647", "4294967296"]
-EDGES = ["9007199254740991", "9007199254740992", "4503599627370496", "1125899906842624", "1e15", "1e18", "1e308", "-0",
-         "0.5", "-2.5", "0.1", "1e-7", "3.14159265", "123456789.5", "0.000123456789"]
-STRINGS = ['""', '"a"', '"abc"', '"10"', '"9"', '"1e2"', '" 3 "', '"0"', '"0x1A"', '"-0"', '"3x"', '"a b c"', '"1.0"', '"é"',
-           '"a much longer string than fits in a key"', '"1" SUBSEP "2"', '"007"', '"+5"', '".5"']
-WORDS = ["0", "1", "2", "3", "10", "9", "1.0", "1e2", "-0", "0.0", "+3", ".5", "0x1A", "007", "abc", "a", "b", "3x", "é",
-         "-7", "2.50", "9007199254740993", "0.1", "1e", "Abc", "a-rather-long-word-for-a-key"]
+EDGES = [
+    "9007199254740991",
+    "9007199254740992",
+    "4503599627370496",
+    "1125899906842624",
+    "1e15",
+    "1e18",
+    "1e308",
+    "-0",
+    "0.5",
+    "-2.5",
+    "0.1",
+    "1e-7",
+    "3.14159265",
+    "123456789.5",
+    "0.000123456789",
+]
+STRINGS = [
+    '""',
+    '"a"',
+    '"abc"',
+    '"10"',
+    '"9"',
+    '"1e2"',
+    '" 3 "',
+    '"0"',
+    '"0x1A"',
+    '"-0"',
+    '"3x"',
+    '"a b c"',
+    '"1.0"',
+    '"é"',
+    '"a much longer string than fits in a key"',
+    '"1" SUBSEP "2"',
+    '"007"',
+    '"+5"',
+    '".5"',
+]
+WORDS = [
+    "0",
+    "1",
+    "2",
+    "3",
+    "10",
+    "9",
+    "1.0",
+    "1e2",
+    "-0",
+    "0.0",
+    "+3",
+    ".5",
+    "0x1A",
+    "007",
+    "abc",
+    "a",
+    "b",
+    "3x",
+    "é",
+    "-7",
+    "2.50",
+    "9007199254740993",
+    "0.1",
+    "1e",
+    "Abc",
+    "a-rather-long-word-for-a-key",
+]
 REGEXES = ["/a/", "/[0-9]+/", "/^[a-z]/", "/b*/", "/0$/", "/a|ab|abc/", "/[^0-9]+/", "/./", "/^$/", "/(1|2)+/"]
 FORMATS = ['"%d"', '"%s"', '"%5.2f"', '"%g"', '"%x"', '"%-6s|"', '"%.17g"', '"%03d"', '"%e"', '"%.3s"']
 COMPARISONS = ["<", "<=", "==", "!=", ">", ">="]
@@ -87,7 +147,13 @@ class Generator:
         if depth <= 0 or self.chance(0.25) or (flavour == "any" and self.chance(0.6)):
             return Expression([self.leaf(flavour, depth)])
         if self.chance(0.08):
-            parts = [self.condition(depth - 1), "?", self.expression(flavour, depth - 1), ":", self.expression(flavour, depth - 1)]
+            parts = [
+                self.condition(depth - 1),
+                "?",
+                self.expression(flavour, depth - 1),
+                ":",
+                self.expression(flavour, depth - 1),
+            ]
         elif not self.is_pure and self.chance(0.15):
             parts = self.assignment(flavour, depth - 1)
         elif self.functions and not self.is_pure and self.chance(0.12):
@@ -138,7 +204,15 @@ class Generator:
         return self.pick(
             lambda: ["substr(", anything(), anything(), ", 1, 60)"],
             lambda: [anything(), '""'],
-            lambda: ["substr(", anything(), ",", self.expression("integer", depth), "% 5,", self.pick("1", "2", "0", "9"), ")"],
+            lambda: [
+                "substr(",
+                anything(),
+                ",",
+                self.expression("integer", depth),
+                "% 5,",
+                self.pick("1", "2", "0", "9"),
+                ")",
+            ],
             lambda: [self.pick("toupper(", "tolower("), anything(), ")"],
             lambda: ["sprintf(", self.pick(*FORMATS), ",", anything(), ")"],
             lambda: ["gensub(", self.pick(*REGEXES), ', "<&>",', self.pick("1", "2", '"g"'), ",", anything(), '"")'],
@@ -148,16 +222,31 @@ class Generator:
         def anything():
             return self.expression("any", depth - 1)
 
-        return Expression(["(", *self.pick(
-            lambda: [anything(), self.pick(*COMPARISONS), anything()],
-            lambda: [anything(), self.pick(*COMPARISONS), anything()],
-            lambda: [self.expression("integer", depth - 1), self.pick(*COMPARISONS), self.expression("integer", depth - 1)],
-            lambda: [anything(), self.pick("~", "!~"), self.pick(*REGEXES)],
-            lambda: ["(", self.subscript(depth), ") in", self.pick(*self.arrays[self.pick("number", "text", "any")])],
-            lambda: ["!", anything()],
-            lambda: [anything(), self.pick("&&", "||"), anything()],
-            lambda: ["(1e308 * 10 - 1e308 * 10) *", anything(), self.pick(*COMPARISONS), anything(), "+ 0"],
-        )(), ")"])
+        return Expression(
+            [
+                "(",
+                *self.pick(
+                    lambda: [anything(), self.pick(*COMPARISONS), anything()],
+                    lambda: [anything(), self.pick(*COMPARISONS), anything()],
+                    lambda: [
+                        self.expression("integer", depth - 1),
+                        self.pick(*COMPARISONS),
+                        self.expression("integer", depth - 1),
+                    ],
+                    lambda: [anything(), self.pick("~", "!~"), self.pick(*REGEXES)],
+                    lambda: [
+                        "(",
+                        self.subscript(depth),
+                        ") in",
+                        self.pick(*self.arrays[self.pick("number", "text", "any")]),
+                    ],
+                    lambda: ["!", anything()],
+                    lambda: [anything(), self.pick("&&", "||"), anything()],
+                    lambda: ["(1e308 * 10 - 1e308 * 10) *", anything(), self.pick(*COMPARISONS), anything(), "+ 0"],
+                )(),
+                ")",
+            ]
+        )
 
     def assignment(self, flavour, depth):
         target = self.target(flavour, depth)
@@ -173,9 +262,16 @@ class Generator:
         name, result = self.pick(*self.functions)
         if result != flavour and not self.chance(self.stray):
             return [self.leaf(flavour, depth)]
-        arguments = [self.pick(*self.arrays["any"]), ",", self.pick(*self.arrays["any"]), ",", self.expression("integer", depth),
-                     ",", self.expression(result, depth)]
-        return [name + "(", *arguments[:self.pick(7, 7, 7, 5)], ")"]
+        arguments = [
+            self.pick(*self.arrays["any"]),
+            ",",
+            self.pick(*self.arrays["any"]),
+            ",",
+            self.expression("integer", depth),
+            ",",
+            self.expression(result, depth),
+        ]
+        return [name + "(", *arguments[: self.pick(7, 7, 7, 5)], ")"]
 
     def block(self, depth):
         return ["{", *(self.statement(depth) for _ in range(self.random.randint(1, 4))), "}"]
@@ -201,12 +297,23 @@ class Generator:
             *[lambda: self.assignment(self.pick("integer", "number", "text", "any"), 3)] * 6,
             *[lambda: ["print", anything(), ",", anything()]] * 3,
             lambda: ['printf "%s %.17g %d\\n",', anything(), ",", anything(), ",", self.expression("integer", 3)],
-            lambda: [self.pick("sub(", "gsub("), self.pick(*REGEXES), ",", self.pick('"x"', '""', '"1"'), ",",
-                     self.target(self.pick("text", "any"), 1), ")"],
+            lambda: [
+                self.pick("sub(", "gsub("),
+                self.pick(*REGEXES),
+                ",",
+                self.pick('"x"', '""', '"1"'),
+                ",",
+                self.target(self.pick("text", "any"), 1),
+                ")",
+            ],
             lambda: ["split(", anything(), ",", array, self.pick("", ', "a"', ', ""', ", /[0-9]/"), ")"],
             lambda: ["delete", array + "[", self.subscript(2), '""]'],
-            lambda: [self.pick(f"delete {array}", f"for (key in {array}) i1 += length(key)", "NF = 2", "print", "print")],
-            lambda: [self.pick('CONVFMT = "%.2f"', 'OFMT = "%.3g"', 'OFS = "-"', 'SUBSEP = ":"', "print", "print", "print")],
+            lambda: [
+                self.pick(f"delete {array}", f"for (key in {array}) i1 += length(key)", "NF = 2", "print", "print")
+            ],
+            lambda: [
+                self.pick('CONVFMT = "%.2f"', 'OFMT = "%.3g"', 'OFS = "-"', 'SUBSEP = ":"', "print", "print", "print")
+            ],
         )()
 
     def statement(self, depth):
@@ -235,46 +342,86 @@ class Generator:
 
     def reduction(self):
         """A statement of the kind that worker threads can run."""
+
         def value():
             return self.pick("$1", "$2", "$3", "$2 * 0.1", "NR", "length($0)", "own", "$1 $2", "given", "table[NR % 3]")
 
         slot = self.pick("n1", "n2", "s1", "v1", "counts[$1]", "names[$2]", "mixed[$1, NR % 2]", "counts[NR % 5]")
         candidate = value()
-        return Removable([self.pick(
-            f"{slot} += {value()}", f"{slot} -= {value()}", f"{slot}++", f"{slot} = {value()}", f"s2 = s2 {value()}",
-            f"if ({candidate} {self.pick('<', '>', '<=', '>=')} {slot}) {slot} = {candidate}",
-            f"if ({self.pick('NR == 1', slot + ' == ' + STRINGS[0])} || {slot} < {candidate}) {slot} = {candidate}",
-            f"{slot} = {slot} >= {candidate} ? {slot} : {candidate}", f"{slot} = {candidate} < {slot} ? {candidate} : {slot}",
-            f"if (!($1 in counts) || {candidate} < counts[$1]) counts[$1] = {candidate}", f"print {value()}, {value()}", "$2 = NR; print",
-            f"if ({value()} > {value()}) next", "if (FNR == 2) { v2 = v2 n1; next }", "if (NR == 37 && $1 > 1) exit 3",
-            'if ($1 in table) print table[$1]', "i1 = split($0, parts, /[ .]/); print parts[i1]", "n2 += 1 / (NR - 45)",
-            'print NR > "/dev/stdout"', "mixed[$3]",
-        ), "\n"])
+        return Removable(
+            [
+                self.pick(
+                    f"{slot} += {value()}",
+                    f"{slot} -= {value()}",
+                    f"{slot}++",
+                    f"{slot} = {value()}",
+                    f"s2 = s2 {value()}",
+                    f"if ({candidate} {self.pick('<', '>', '<=', '>=')} {slot}) {slot} = {candidate}",
+                    f"if ({self.pick('NR == 1', slot + ' == ' + STRINGS[0])} || {slot} < {candidate}) {slot} = {candidate}",
+                    f"{slot} = {slot} >= {candidate} ? {slot} : {candidate}",
+                    f"{slot} = {candidate} < {slot} ? {candidate} : {slot}",
+                    f"if (!($1 in counts) || {candidate} < counts[$1]) counts[$1] = {candidate}",
+                    f"print {value()}, {value()}",
+                    "$2 = NR; print",
+                    f"if ({value()} > {value()}) next",
+                    "if (FNR == 2) { v2 = v2 n1; next }",
+                    "if (NR == 37 && $1 > 1) exit 3",
+                    "if ($1 in table) print table[$1]",
+                    "i1 = split($0, parts, /[ .]/); print parts[i1]",
+                    "n2 += 1 / (NR - 45)",
+                    'print NR > "/dev/stdout"',
+                    "mixed[$3]",
+                ),
+                "\n",
+            ]
+        )
 
     def main_rules(self):
         self.in_main = True
         if self.chance(0.35):
             rules = [["{ own = $3 + 1\n", *(self.reduction() for _ in range(self.random.randint(1, 4))), "}\n"]]
         else:
-            rules = [Removable([self.condition(2) if self.chance(0.4) else "", self.block(2), "\n"]) for _ in range(self.random.randint(1, 2))]
+            rules = [
+                Removable([self.condition(2) if self.chance(0.4) else "", self.block(2), "\n"])
+                for _ in range(self.random.randint(1, 2))
+            ]
         self.in_main = False
         return rules
 
     def report(self):
-        scalars = [Removable([f"print {name}, ({name} < 5), ({name} == \"\")\n"]) for names in self.variables.values() for name in names]
-        arrays = [Removable([f'dump("{name}", {name}); n = 0; for (key in {name}) n += length({name}[key]); print n\n'])
-                  for name in ("counts", "names", "mixed")]
+        scalars = [
+            Removable([f'print {name}, ({name} < 5), ({name} == "")\n'])
+            for names in self.variables.values()
+            for name in names
+        ]
+        arrays = [
+            Removable([f'dump("{name}", {name}); n = 0; for (key in {name}) n += length({name}[key]); print n\n'])
+            for name in ("counts", "names", "mixed")
+        ]
         return ["END {", *scalars, *arrays, "print NR, $0 }\n"]
 
     def program(self):
         functions = [self.function(f"f{index}") for index in range(self.random.randint(0, 3))]
         finite = "function finite(x) { return x > -1e300 && x < 1e300 ? x : 1 }\n"
-        begin = ['BEGIN { table[0] = 1; table[1] = "b"; table[2] = 0.5; delete mixed }\n', Removable(["BEGIN", self.block(2), "\n"])]
-        return [PRELUDE, finite, *functions, *begin, *self.main_rules(), Removable(["END", self.block(2), "\n"]), self.report()]
+        begin = [
+            'BEGIN { table[0] = 1; table[1] = "b"; table[2] = 0.5; delete mixed }\n',
+            Removable(["BEGIN", self.block(2), "\n"]),
+        ]
+        return [
+            PRELUDE,
+            finite,
+            *functions,
+            *begin,
+            *self.main_rules(),
+            Removable(["END", self.block(2), "\n"]),
+            self.report(),
+        ]
 
     def assignments(self, names):
         return [f"{name}={self.pick(*WORDS, '')}" for name in names if self.chance(0.3)]
 
     def data(self):
-        lines = (" ".join(self.random.choices(WORDS, k=self.random.randint(0, 5))) for _ in range(self.pick(1, 3, 6, 40)))
+        lines = (
+            " ".join(self.random.choices(WORDS, k=self.random.randint(0, 5))) for _ in range(self.pick(1, 3, 6, 40))
+        )
         return "".join(line + "\n" for line in lines)

@@ -12,7 +12,9 @@ from pathlib import Path
 
 
 def run(command, stdin="", locale="C"):
-    result = subprocess.run(command, input=stdin.encode(), capture_output=True, env={**os.environ, "LC_ALL": locale}, timeout=300)
+    result = subprocess.run(
+        command, input=stdin.encode(), capture_output=True, env={**os.environ, "LC_ALL": locale}, timeout=300
+    )
     return result.stdout.split(b"\n") if result.returncode == 0 else [b"failed: " + result.stderr[-300:]]
 
 
@@ -41,16 +43,25 @@ STRING_PEERS = {
     "bwk": (["original-awk"], [*COMMON_ESCAPES, r"\q", r"\/", r"\."]),
     "busybox": (["busybox", "awk"], [*COMMON_ESCAPES, r"\x41"]),
 }
-RULE_PEERS = [("--sub-rules=gawk", ["gawk"]), ("--sub-rules=posix", ["gawk", "--posix"]), ("--sub-rules=posix", ["mawk"]),
-              ("--escapes=bwk", ["original-awk"]), ("--escapes=busybox", ["busybox", "awk"])]
+RULE_PEERS = [
+    ("--sub-rules=gawk", ["gawk"]),
+    ("--sub-rules=posix", ["gawk", "--posix"]),
+    ("--sub-rules=posix", ["mawk"]),
+    ("--escapes=bwk", ["original-awk"]),
+    ("--escapes=busybox", ["busybox", "awk"]),
+]
 
 
 def check_strings(jitawk, rng, count):
     for dialect, (peer, pieces) in STRING_PEERS.items():
         cases = mixtures(rng, pieces, count)
         program = "BEGIN {\n" + "".join(f'print "{case}"\n' for case in cases) + "}\n"
-        yield compare(f"strings as {dialect}", cases, run([jitawk, f"--escapes={dialect}", "-f", "-"], program),
-                      run([*peer, "-f", "/dev/stdin"], program))
+        yield compare(
+            f"strings as {dialect}",
+            cases,
+            run([jitawk, f"--escapes={dialect}", "-f", "-"], program),
+            run([*peer, "-f", "/dev/stdin"], program),
+        )
 
 
 def check_replacements(jitawk, rng, count):
@@ -58,7 +69,12 @@ def check_replacements(jitawk, rng, count):
     for option, peer in RULE_PEERS:
         cases = mixtures(rng, ["\\", "\\", "\\", "&", "q"], count, 9)
         lines = "".join(case + "\n" for case in cases)
-        yield compare(f"replacements as {' '.join(peer)}", cases, run([jitawk, option, program], lines), run([*peer, program], lines))
+        yield compare(
+            f"replacements as {' '.join(peer)}",
+            cases,
+            run([jitawk, option, program], lines),
+            run([*peer, program], lines),
+        )
     cases = [case + "." for case in mixtures(rng, ["\\", "\\", "&", "q", "0", "1", "2", "3"], count, 9)]
     program, lines = '{ print gensub(/(M)(N)/, $0, "g", "aMNb") }', "".join(case + "\n" for case in cases)
     yield compare("gensub", cases, run([jitawk, program], lines), run(["gawk", program], lines))
@@ -66,10 +82,14 @@ def check_replacements(jitawk, rng, count):
 
 def check_sed(jitawk, rng, count):
     replacements = mixtures(rng, ["g", "&", r"\t", r"\cA", r"\cz", r"\d065", r"\o102", r"\x43", r"\a"], count)
-    patterns = mixtures(rng, ["a", "b", r"\x61", r"\d098", r"\o141", r"\cI", r"\t", r"\x2e", r"a\b", r"\x5bab\x5d"], count, 2)
+    patterns = mixtures(
+        rng, ["a", "b", r"\x61", r"\d098", r"\o141", r"\cI", r"\t", r"\x2e", r"a\b", r"\x5bab\x5d"], count, 2
+    )
     cases = list(zip(patterns, replacements))
     lines = "ab\tba a.b\n" * count
-    program = "".join(f'NR == {n} {{ sub(/{pattern}/, "{text}") }}\n' for n, (pattern, text) in enumerate(cases, 1)) + "1"
+    program = (
+        "".join(f'NR == {n} {{ sub(/{pattern}/, "{text}") }}\n' for n, (pattern, text) in enumerate(cases, 1)) + "1"
+    )
     script = "".join(f"{n}s/{pattern}/{text}/\n" for n, (pattern, text) in enumerate(cases, 1))
     yield compare("sed", cases, run([jitawk, "--escapes=sed", program], lines), run(["sed", "-E", script], lines))
 
@@ -78,7 +98,14 @@ def random_regex(rng, depth):
     if depth == 0:
         return rng.choice(["a", "b", "c", "ab", ".", "[ab]", "[^a]", "[[:digit:]]", "é", r"\w", "1"])
     first, second = random_regex(rng, depth - 1), random_regex(rng, rng.randrange(depth))
-    return rng.choice([first + second, first + second, f"({first}|{second})", f"({first}){rng.choice(['*', '+', '?', '{2}', '{1,2}'])}"])
+    return rng.choice(
+        [
+            first + second,
+            first + second,
+            f"({first}|{second})",
+            f"({first}){rng.choice(['*', '+', '?', '{2}', '{1,2}'])}",
+        ]
+    )
 
 
 def unambiguous_regex(rng):
@@ -96,26 +123,49 @@ def check_regexes(jitawk, rng, count):
 
     for locale in ("C", "C.UTF-8"):
         subjects = mixtures(rng, ["a", "b", "c", "ab", "1", " ", *(["é"] if locale != "C" else [])], count, 10)
-        for title, program, make in (("bounds", bounds, lambda: anchored(random_regex(rng, 3))), ("groups", groups, lambda: unambiguous_regex(rng))):
+        for title, program, make in (
+            ("bounds", bounds, lambda: anchored(random_regex(rng, 3))),
+            ("groups", groups, lambda: unambiguous_regex(rng)),
+        ):
             # gawk 5.2 counts bytes in UTF-8 for an empty match or group, or a regex that can begin with one.
-            cases = [f"{'' if locale == 'C' else '[^x]'}{make().lstrip('' if locale == 'C' else '^')}\t{subject}" for subject in subjects]
+            cases = [
+                f"{'' if locale == 'C' else '[^x]'}{make().lstrip('' if locale == 'C' else '^')}\t{subject}"
+                for subject in subjects
+            ]
             lines = "".join(case + "\n" for case in cases)
-            yield compare(f"{title} in {locale}", cases, run([jitawk, r"-F\t", program], lines, locale), run(["gawk", r"-F\t", program], lines, locale))
+            yield compare(
+                f"{title} in {locale}",
+                cases,
+                run([jitawk, r"-F\t", program], lines, locale),
+                run(["gawk", r"-F\t", program], lines, locale),
+            )
 
 
 def check_tables(jitawk, rng, count):
-    for separator, quoting, ending in (",", csv.QUOTE_MINIMAL, "\n"), (",", csv.QUOTE_ALL, "\r\n"), (";", csv.QUOTE_MINIMAL, "\r\n"):
+    for separator, quoting, ending in (
+        (",", csv.QUOTE_MINIMAL, "\n"),
+        (",", csv.QUOTE_ALL, "\r\n"),
+        (";", csv.QUOTE_MINIMAL, "\r\n"),
+    ):
         pieces = ["", "word", "12.5", ",", ";", '"', "\n", " ", "é", "a longer piece of text"]
         rows = [mixtures(rng, pieces, rng.randint(1, 9), 4) for _ in range(count)]
         table = io.StringIO()
         csv.writer(table, delimiter=separator, quoting=quoting, lineterminator=ending).writerows(rows)
         for threads in ["--jobs=1"], ["--jobs=2", "--chunk-size=300"]:
             command = [jitawk, "--csv", f"--csv-separator={separator}", *threads]
-            listed = run([*command, r'{ for (i = 1; i <= NF; i++) { text = $i; gsub(/\n/, "~", text); printf "<%s>", text } print "" }'], table.getvalue())
+            listed = run(
+                [
+                    *command,
+                    r'{ for (i = 1; i <= NF; i++) { text = $i; gsub(/\n/, "~", text); printf "<%s>", text } print "" }',
+                ],
+                table.getvalue(),
+            )
             expected = ["".join(f"<{field}>" for field in row).replace("\n", "~").encode() for row in rows]
             yield compare(f"reading with {separator}", rows, listed, [*expected, b""])
             written = b"\n".join(run([*command, "--ocsv", "{ $1 = $1; print }"], table.getvalue())).decode()
-            yield compare(f"writing with {separator}", rows, list(csv.reader(io.StringIO(written), delimiter=separator)), rows)
+            yield compare(
+                f"writing with {separator}", rows, list(csv.reader(io.StringIO(written), delimiter=separator)), rows
+            )
 
 
 def main():

@@ -12,8 +12,13 @@ from pathlib import Path
 
 from generator import Expression, Generator, Removable, render
 
-ENGINES = ["--engine=jit", "--switch-seed={seed}", "--engine=interp --disable=types,dense-arrays,compiled-formats",
-           "--engine=interp --jobs=2 --chunk-size=16", "--engine=interp --jobs=8 --chunk-size=40"]
+ENGINES = [
+    "--engine=jit",
+    "--switch-seed={seed}",
+    "--engine=interp --disable=types,dense-arrays,compiled-formats",
+    "--engine=interp --jobs=2 --chunk-size=16",
+    "--engine=interp --jobs=8 --chunk-size=40",
+]
 REFERENCE = "--engine=interp --jobs=1"
 
 
@@ -68,8 +73,10 @@ class Trial:
         program = re.sub(r"\s*\n\s*", "\n", render(self.tree[2:]))
         expected, actual = self.run(REFERENCE), self.run(engine)
         lines = [pair for pair in zip(expected[1].splitlines(), actual[1].splitlines()) if pair[0] != pair[1]]
-        return (f"seed {self.seed} differs on {engine} ({self.environment['LC_ALL']}) {self.options} {self.operands} {files}\n"
-                f"{program}reference, other: {expected[0]}, {actual[0]}; {lines[:2]}; {expected[2][:300]}, {actual[2][:300]}\n")
+        return (
+            f"seed {self.seed} differs on {engine} ({self.environment['LC_ALL']}) {self.options} {self.operands} {files}\n"
+            f"{program}reference, other: {expected[0]}, {actual[0]}; {lines[:2]}; {expected[2][:300]}, {actual[2][:300]}\n"
+        )
 
 
 def check(job):
@@ -84,7 +91,9 @@ def check(job):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jitawk", type=os.path.abspath, default=str(Path(__file__).resolve().parents[2] / "build/jitawk"))
+    parser.add_argument(
+        "--jitawk", type=os.path.abspath, default=str(Path(__file__).resolve().parents[2] / "build/jitawk")
+    )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=150)
     parser.add_argument("--native-every", type=int, default=10, help="also compile every Nth program; 0 for none")
@@ -97,7 +106,9 @@ def main():
 
     failed = 0
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        for report in pool.map(check, [(args.jitawk, seed, engines_for(seed)) for seed in range(args.first, args.first + args.count)]):
+        for report in pool.map(
+            check, [(args.jitawk, seed, engines_for(seed)) for seed in range(args.first, args.first + args.count)]
+        ):
             if report:
                 failed += 1
                 print(report, flush=True)

@@ -1,0 +1,88 @@
+#!/usr/bin/env python3
+"""Keeps the manual true: runs every `console` example, and compares the lists of options.
+
+The examples of one page share a folder and run in order. With --update, their output is written into the page.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parent.parent
+BLOCK = re.compile(r"(?<=```console\n).*?(?=```)", re.S)
+EXAMPLE = re.compile(r"^\$ (.*\n(?:> .*\n)*)((?:(?!\$ ).*\n)*)", re.M)
+
+
+def with_real_output(text, folder, environment):
+    def run_example(example):
+        command = example[1].replace("\n> ", "\n")
+        result = subprocess.run(
+            ["bash", "-c", command],
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            timeout=120,
+        )
+        return f"$ {example[1]}{result.stdout}"
+
+    return BLOCK.sub(lambda block: EXAMPLE.sub(run_example, block[0]), text)
+
+
+def check_page(page, jitawk, update):
+    text = page.read_text()
+    with tempfile.TemporaryDirectory() as folder:
+        environment = {
+            **os.environ,
+            "PATH": f"{jitawk.parent}:{os.environ['PATH']}",
+            "LC_ALL": "C.UTF-8",
+            "HOME": folder,
+        }
+        real = with_real_output(text, folder, environment)
+    if update:
+        page.write_text(real)
+    elif real != text:
+        stated, found = next(pair for pair in zip(text.splitlines(), real.splitlines()) if pair[0] != pair[1])
+        print(f"FAIL {page.name} says\n    {stated}\nbut the output is\n    {found}")
+    return update or real == text
+
+
+def check_options(jitawk):
+    def options(pattern, text):
+        return {(letter, name) for letter, name in re.findall(pattern, text, re.M)}
+
+    help_text = subprocess.run([jitawk, "--help"], capture_output=True, text=True, check=True).stdout
+    expected = options(r"^ +(?:-(\w), )?--([a-z-]+)", help_text)
+    listed = {
+        "options.md": options(r"^\| `(?:-(\w)[^`]*`, `)?--([a-z-]+)", (PROJECT / "docs/options.md").read_text()),
+        "jitawk.1": options(
+            r'^\.TP\n\.B "?(?:-(\w), )?--([a-z-]+)', (PROJECT / "docs/jitawk.1").read_text().replace("\\-", "-")
+        ),
+    }
+    for name, found in listed.items():
+        if found != expected:
+            print(f"FAIL {name} and --help differ in {sorted(found ^ expected)}")
+        yield found == expected and len(found) > 0
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jitawk", type=lambda path: Path(path).resolve(), default=PROJECT / "build/jitawk")
+    parser.add_argument("--update", action="store_true")
+    args = parser.parse_args()
+    pages = [
+        page for page in [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))] if BLOCK.search(page.read_text())
+    ]
+    results = [*(check_page(page, args.jitawk, args.update) for page in pages), *check_options(args.jitawk)]
+    print(f"{sum(results)} passed, {len(results) - sum(results)} failed")
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
