@@ -18,18 +18,16 @@ public:
     }
 
     Assignments run() {
-        if (!rules_.is_per_record) assign_match_results();
-        const size_t always = trail_.size();
         for (uint32_t index = 0; index < program_.functions.size(); ++index) visit_function(index);
         for (const FixedUnit unit : {kBeginFileUnit, kEndFileUnit}) visit_and_undo(program_.rules[unit]);
         may_exit_ = false;
         visit(program_.rules[kBeginUnit]);
         const bool may_skip_to_end = may_exit_;
-        for (const uint32_t variable : undo(always)) {
+        for (const uint32_t variable : undo(0)) {
             if (!rules_.is_per_record && !rules_.is_set_by_operand[variable]) assign(variable);
         }
         visit_and_undo(program_.rules[kMainUnit]);
-        if (may_skip_to_end) undo(always);
+        if (may_skip_to_end) undo(0);
         visit(program_.rules[kEndUnit]);
         return std::move(result_);
     }
@@ -51,12 +49,7 @@ private:
     }
 
     void assign_match_results() {
-        for (const std::string_view name : {"RSTART", "RLENGTH"}) {
-            const uint32_t variable = program_.find_global(name);
-            if (variable == ast::kNone || is_assigned_[variable]) continue;
-            is_assigned_[variable] = true;
-            trail_.push_back(variable);
-        }
+        for (const std::string_view name : {"RSTART", "RLENGTH"}) assign(program_.find_global(name));
     }
 
     std::vector<uint32_t> undo(size_t mark) {

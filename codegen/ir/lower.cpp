@@ -113,11 +113,6 @@ Lowerer::Lowerer(LoweringContext& context, Thread thread, std::string name, Type
       unwind_(exit_) {}
 
 Unit Lowerer::rules(FixedUnit unit) {
-    for (const std::string_view name : {"RSTART", "RLENGTH"}) {
-        const uint32_t variable = program_.find_global(name);
-        if (unit == kBeginUnit && variable != ast::kNone && shapes_.of[variable] != Shape::Array)
-            store_variable(variable, integer(0));
-    }
     for (const Statement* rule : program_.rules[unit]) statement(*rule);
     code_.place(exit_);
     return code_.finish();

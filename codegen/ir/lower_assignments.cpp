@@ -2,6 +2,17 @@
 #include "runtime/ops/workers.h"
 
 namespace jitawk::ir {
+namespace {
+
+// Whether its value can depend on which elements exist.
+bool counts_elements(const ast::Expression& expression) {
+    const bool inspects = expression.calls("typeof") || expression.calls("isarray") || expression.calls("length");
+    return expression.is(ast::Expression::Kind::In) || (inspects && !expression[0].is(ast::Expression::Kind::Field)) ||
+           std::ranges::any_of(expression.operands,
+                               [](const ast::Expression* operand) { return counts_elements(*operand); });
+}
+
+}  // namespace
 
 // As in gawk, the value is evaluated before the target's subscripts.
 Operand Lowerer::assign(const Expression& assignment, bool is_used) {
@@ -20,9 +31,10 @@ Operand Lowerer::assign(const Expression& assignment, bool is_used) {
         return {};
     }
     // Storing text can free or move the original, so the result is read back.
-    const Operand number = may_be_counted(stored.type) ? Operand() : code_.hold(stored);
-    store(place, number.exists() ? code_.pin(number) : stored);
-    if (number.exists()) return number;
+    const bool is_read_back = may_be_counted(stored.type) && !(usage_.has_sealed_arrays && target.is(Kind::Element));
+    const Operand kept = is_read_back ? Operand() : code_.hold(stored);
+    store(place, kept.exists() ? code_.pin(kept) : stored);
+    if (kept.exists()) return kept;
     if (target.is(Kind::Field)) return code_.emit(Op::field, {place.index});
     if (target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar)
         return context_.variables[target.symbol].as(stored.type);
@@ -58,19 +70,20 @@ bool Lowerer::try_append(const Expression& assignment) {
     const Expression& whole = assignment[1];
     const bool is_variable =
         target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar && !is_logged(target.symbol);
-    const bool is_element = target.is(Kind::Element) && whole.effects == 0 && !usage_.has_sealed_arrays;
+    const bool is_element =
+        target.is(Kind::Element) && whole.effects == 0 && !usage_.has_sealed_arrays && !counts_elements(whole);
     if (!whole.is(Kind::Concatenate) || (!is_variable && !is_element) || !ast::is_same(target, whole[0]) ||
         !context_.options.uses(Optimisation::AppendInPlace)) {
         return false;
     }
     const Expressions parts = whole.operands.subspan(1);
     if (is_element) {
-        // Reading the element first creates it first, which the rest may notice.
+        // Reading the element comes first, and fixes its place in the array's order.
         Place place = locate(target);
-        if (shapes_.is_flexible(target)) load(place);
-        const bool may_notice = std::ranges::any_of(
-            parts, [](const Expression* part) { return !part->operands.empty() && !part->is(Kind::Field); });
-        if (may_notice) cell(place);
+        const auto may_create = [](const Expression* part) {
+            return !part->operands.empty() && !(part->is(Kind::Field) && (*part)[0].operands.empty());
+        };
+        if (shapes_.is_flexible(target) || std::ranges::any_of(parts, may_create)) load(place);
         const Operand suffix = concatenate(values(parts));
         place.cell = {};
         code_.emit(Op::append_to, {cell(place), suffix});

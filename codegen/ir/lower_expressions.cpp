@@ -84,8 +84,10 @@ void Lowerer::discard(const Expression& expression) {
 }
 
 Operand Lowerer::protect(Operand operand, const Expression& source, Expressions later) {
-    const bool is_at_risk =
-        std::ranges::any_of(later, [&](const Expression* other) { return may_disturb(*other, source); });
+    const bool is_at_risk = std::ranges::any_of(later, [&](const Expression* other) {
+        // SYMTAB gives every variable a second name.
+        return usage_.has_symbol_table ? other->effects != 0 : may_disturb(*other, source);
+    });
     return is_at_risk ? code_.hold(operand) : operand;
 }
 

@@ -110,10 +110,13 @@ void Array::erase(Key key) {
             --dense_count_;
             if (key.low + 1 == dense_size_) --dense_size_;
             heap_.release(std::exchange(dense_[key.low], Value::of_kind(Kind::Absent)));
+            // Walking the keys must not cost what the array once held.
+            if (!is_dense_enough(dense_count_ * 8 + 256, dense_size_)) move_dense_to_table();
         }
     } else if (HashTable::Entry* entry = table_.find(key, table_.hash(key))) {
         if (key.form() == Key::kInteger) --hashed_integers_;
         table_.erase(heap_, *entry);
+        table_.shrink_if_sparse();
     }
 }
 

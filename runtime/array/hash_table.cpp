@@ -89,6 +89,10 @@ void HashTable::erase(Heap& heap, Entry& entry) {
     if (number == entry_count_) --entry_count_;
 }
 
+void HashTable::shrink_if_sparse() {
+    if (entry_count_ > live_count_ * 16 + 1024) rebuild(std::bit_ceil(live_count_ * 4 + kSmallestIndex));
+}
+
 void HashTable::clear(Heap& heap) {
     if (entry_count_ == 0) return;
     for (const Entry& entry : entries()) release_entry(heap, entry);

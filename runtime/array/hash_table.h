@@ -59,6 +59,7 @@ public:
     // `key` must be absent. Its value starts untyped.
     Entry& insert(Heap& heap, Key key, uint32_t hash);
     void erase(Heap& heap, Entry& entry);
+    void shrink_if_sparse();
     void clear(Heap& heap);
 
 private:

@@ -104,7 +104,7 @@ public:
     }
 
 private:
-    enum Rank : uint32_t { kNumbers, kTexts, kArrays };
+    enum Rank : uint32_t { kUnset, kNumbers, kTexts, kArrays };
 
     Item add(Key key, Value value) {
         Heap& heap = context_.heap;
@@ -122,6 +122,8 @@ private:
             item.rank = kArrays;
         } else if (criterion_ == Criterion::ValueNumber) {
             item.number = to_number(context_, value);
+        } else if (value.is_unset() && criterion_ == Criterion::ValueType) {
+            item.rank = kUnset;
         } else if (const auto number = as_comparable_number(context_, value);
                    number && criterion_ == Criterion::ValueType) {
             item.number = *number;

@@ -117,7 +117,8 @@ Value system(Context& context, Arguments arguments) {
 }
 
 Value readfile(Context& context, Arguments arguments) {
-    const std::optional<std::string> text = read_whole_file(to_string(context, arguments[0]));
+    const std::string path = to_string(context, arguments[0]);
+    const std::optional<std::string> text = read_whole_file(path == "-" ? "./-" : path);
     set_errno(context, text ? 0 : errno);
     return text ? context.heap.copy(*text) : Text::empty();
 }

@@ -73,10 +73,12 @@ Value strftime(Context& context, Arguments arguments) {
     std::tm time{};
     if ((is_flag_set(context, arguments, 2) ? gmtime_r(&seconds, &time) : localtime_r(&seconds, &time)) == nullptr)
         return Text::empty();
-    for (std::string result(256, '\0');; result.resize(result.size() * 4)) {
+    for (std::string result(256, '\0'); result.size() < (format.size() + 1000) * 1000;
+         result.resize(result.size() * 4)) {
         const size_t size = strftime_l(result.data(), result.size(), format.c_str(), &time, time_locale());
         if (size > 0) return context.heap.copy(std::string_view(result).substr(1, size - 1));
     }
+    context.fail("the result of strftime is too long");
 }
 
 Value strptime(Context& context, Arguments arguments) {

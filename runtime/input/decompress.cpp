@@ -1,6 +1,7 @@
 #include <unistd.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include <algorithm>
 #include <array>
@@ -98,6 +99,7 @@ private:
         ZSTD_outBuffer to{target, capacity, 0};
         const size_t status = ZSTD_decompressStream(stream_, &to, &from);
         input.remove_prefix(from.pos);
+        if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation) out_of_memory();
         if (ZSTD_isError(status) != 0) {
             report_corruption(ZSTD_getErrorName(status));
         } else if (from.pos > 0 || to.pos > 0) {

@@ -49,9 +49,12 @@ public:
     void split_fully(Context& context);
 
     bool is_modified() const { return (state_ & kModified) != 0; }
-    // Whether `text` is a part of $0.
+    // Whether `text` is a part of $0, as it is or as it was read.
     bool holds(std::string_view text) const {
-        return reinterpret_cast<uintptr_t>(text.data()) - text_.payload < text_.size();
+        return reinterpret_cast<uintptr_t>(text.data()) - text_.payload < text_.size() ||
+               (is_modified() &&
+                reinterpret_cast<uintptr_t>(text.data()) - reinterpret_cast<uintptr_t>(split_text_.data()) <
+                    split_text_.size());
     }
     // Returns false the first time that it is called for each text of $0.
     bool mark_measured() { return (std::exchange(state_, state_ | kMeasured) & kMeasured) != 0; }

@@ -58,6 +58,8 @@ void RecordReader::open(std::unique_ptr<Source> source, std::string name) {
 void RecordReader::forget_index() {
     window.next = window.last = index_end_ = nullptr;
     indexed_bytes_ = window.position;
+    // A program that changes RS for every record must not pay for a long index each time.
+    index_step_ = 128;
     in_quotes_ = false;
 }
 
@@ -81,7 +83,8 @@ RecordRead RecordReader::read_indexed(Context& context) {
             forget_index();
             return rest;
         }
-        const std::string_view piece = buffer_.view().substr(indexed_bytes_, kLargestRead);
+        const std::string_view piece = buffer_.view().substr(indexed_bytes_, index_step_);
+        index_step_ = std::min(index_step_ * 4, kLargestRead);
         index_.reserve(piece.size() + kScanSlack);
         window.next = window.last = index_.data();
         index_end_ = index_.data() +

@@ -97,6 +97,7 @@ private:
     Storage<uint32_t> index_;
     const uint32_t* index_end_ = nullptr;
     size_t indexed_bytes_ = 0;
+    size_t index_step_ = 0;
     uint64_t separator_version_ = 0;
     uint64_t discarded_bytes_ = 0;
     uint64_t discarded_lines_ = 0;  // Counted for CSV only.

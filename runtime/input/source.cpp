@@ -30,7 +30,9 @@ SourceRead failure(int error) { return {0, {{error, error_text(error)}}}; }
 
 SourceRead FileSource::read(char* target, size_t capacity) {
     pollfd request{file_.get(), POLLIN, 0};
-    if (timeout_ > 0 && poll(&request, 1, timeout_) == 0) return failure(ETIMEDOUT);
+    int ready = 1;
+    while (timeout_ > 0 && (ready = poll(&request, 1, timeout_)) < 0 && errno == EINTR) {}
+    if (ready == 0) return failure(ETIMEDOUT);
     const ssize_t size = read_some(file_.get(), target, capacity);
     return size < 0 ? failure(errno) : SourceRead{static_cast<size_t>(size)};
 }

@@ -78,7 +78,7 @@ void InPlaceEdit::commit(Context& context) {
     errno = context.standard_output.try_flush();
     require(context, errno == 0, path_);
     give_temporary_name(context, file_.get());
-    dup2(real_output_.get(), STDOUT_FILENO);
+    require(context, dup2(real_output_.get(), STDOUT_FILENO) >= 0, path_);
     errno = file_.close();
     require(context, errno == 0, path_);
     if (!backup_suffix_.empty()) {

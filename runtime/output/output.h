@@ -32,11 +32,11 @@ public:
     // Returns errno, or 0.
     int try_close();
 
+    // Treats an errno as flush() does.
+    bool check(Context& context, int error);
     bool is_open() const { return file_.is_open(); }
 
 private:
-    bool check(Context& context, int error);
-
     size_t flush_size_ = kUnbuffered;
     FileDescriptor file_;
     std::string name_;

@@ -66,7 +66,7 @@ private:
 std::optional<Pipe> make_pipe() {
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0) return std::nullopt;
-    return Pipe{FileDescriptor(ends[0]), FileDescriptor(ends[1])};
+    return Pipe{above_standard(ends[0]), above_standard(ends[1])};
 }
 
 std::optional<Pipe> make_terminal() {

@@ -28,7 +28,6 @@ struct Streams::Stream {
     uint64_t opened_at;
     uint64_t used_at = 0;
     Output output = {};
-    bool is_regular_file = false;  // Its descriptor can be given up and opened again.
     RecordReader reader = {};
     FileSource* file = nullptr;
     pid_t child = -1;
@@ -66,14 +65,12 @@ bool Streams::is_open(Redirection how, std::string_view name) {
 }
 
 bool Streams::free_a_descriptor() {
-    Stream* oldest = nullptr;
-    for (const auto& [name, stream] : table_for(Redirection::Write)) {
-        if (stream->is_regular_file && stream->output.is_open() &&
-            (oldest == nullptr || stream->used_at < oldest->used_at))
-            oldest = stream.get();
-    }
-    if (oldest != nullptr) oldest->output.close(context_);
-    return oldest != nullptr;
+    if (open_files_.empty()) return false;
+    const auto oldest = std::ranges::min_element(open_files_, {}, &Stream::used_at);
+    Stream& stream = **oldest;
+    open_files_.erase(oldest);
+    stream.output.close(context_);
+    return true;
 }
 
 // Repeats an attempt that returns false for as long as closing a file may help.
@@ -97,7 +94,7 @@ FileDescriptor Streams::open_descriptor(const std::string& path, int flags) {
         path.starts_with("/dev/fd/") && !parse_count(std::string_view(path).substr(8), 0, 1 << 20, number);
     FileDescriptor file;
     with_descriptors([&] {
-        file = is_inherited ? FileDescriptor(fcntl(static_cast<int>(number), F_DUPFD_CLOEXEC, 0))
+        file = is_inherited ? FileDescriptor(fcntl(static_cast<int>(number), F_DUPFD_CLOEXEC, STDERR_FILENO + 1))
                             : jitawk::open_file(path, flags);
         return file.is_open();
     });
@@ -108,8 +105,8 @@ bool Streams::open_file(Stream& stream, int flags) {
     FileDescriptor file = open_descriptor(stream.name, O_WRONLY | O_CREAT | flags);
     if (!file.is_open()) return false;
     struct stat status{};
-    stream.is_regular_file =
-        fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode) && !stream.name.starts_with("/dev/");
+    if (fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode) && !stream.name.starts_with("/dev/"))
+        open_files_.push_back(&stream);
     const bool is_unbuffered = context_.options.interactive || (S_ISCHR(status.st_mode) && isatty(file.get()) != 0);
     stream.output.open(std::move(file), stream.name, is_unbuffered ? Output::kUnbuffered : kFlushSize);
     return true;
@@ -137,7 +134,7 @@ bool Streams::open_command(Stream& stream) {
         !with_descriptors([&] { return (to_child = stream.is_terminal ? make_terminal() : make_pipe()).has_value(); }))
         return false;
     if (stream.is_terminal) {
-        from_child = {FileDescriptor(fcntl(to_child->write_end.get(), F_DUPFD_CLOEXEC, 0)),
+        from_child = {FileDescriptor(fcntl(to_child->write_end.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1)),
                       FileDescriptor::borrow(to_child->read_end.get())};
     } else if (reads && !with_descriptors([&] { return (from_child = make_pipe()).has_value(); })) {
         return false;
@@ -227,10 +224,17 @@ std::vector<Streams::Stream*> Streams::newest_first() {
     return streams;
 }
 
+// Returns errno. A command need not read its last input, and its status says how it fared.
+int Streams::close_output(Stream& stream) {
+    const int error = stream.output.try_close();
+    return error == EPIPE && stream.child >= 0 ? 0 : error;
+}
+
 int Streams::finish(Stream& stream) {
     const auto owner = table_for(stream.family).extract(stream.name);
     last_used_ = nullptr;
-    const bool is_written = !stream.output.is_open() || stream.output.close(context_);
+    std::erase(open_files_, &stream);
+    const bool is_written = !stream.output.is_open() || stream.output.check(context_, close_output(stream));
     stream.reader.close();
     const int status = stream.child >= 0 ? wait_for_command(context_, stream.child) : 0;
     if (!is_written) return -1;
@@ -288,15 +292,14 @@ void Streams::flush_quietly() {
 // One stream's failure must not cost the others their data, so none is fatal here.
 bool Streams::close_all() {
     bool is_written = true;
+    open_files_.clear();
     for (Stream* stream : newest_first()) {
-        const int error = stream->output.try_close();
+        const int error = close_output(*stream);
         if (error != 0 && context_.find_stream_setting(stream->name, "NONFATAL") == nullptr) {
             print_message(context_.program,
                           concat("fatal: cannot write to ", in_quotes(stream->name), ": ", error_text(error)));
             is_written = false;
         }
-        // A command that is only read from may never end, and has nothing left to deliver.
-        if (stream->family == Redirection::FromCommand) stream->child = -1;
         finish(*stream);
     }
     return is_written;

@@ -50,11 +50,13 @@ private:
     template <typename Attempt>
     auto with_descriptors(Attempt attempt);
     Output& report_unusable(std::string_view name, std::string_view problem, int error);
+    static int close_output(Stream& stream);
     int finish(Stream& stream);
     std::vector<Stream*> newest_first();
 
     Context& context_;
     std::array<Table, 5> tables_;
+    std::vector<Stream*> open_files_;  // Those whose descriptors can be given up and opened again.
     Stream* last_used_ = nullptr;
     uint64_t clock_ = 0;
     std::vector<std::string> standard_names_;  // Those like /dev/stderr that count as open.

@@ -46,7 +46,8 @@ Value Globals::instantiate(const GlobalSlot& slot) {
     case Role::LookAhead: return handle(look_aheads_.emplace_front());
     case Role::Scratch: return handle(scratch_buffers_.emplace_front());
     case Role::StandardOutput: return handle(static_cast<Buffer&>(context_.standard_output));
-    default: return {};
+    default:
+        return slot.is_variable() && (slot.text == "RSTART" || slot.text == "RLENGTH") ? Value::number(0) : Value();
     }
 }
 

@@ -50,7 +50,7 @@ std::vector<CharacterSet::Range> CharacterSet::list_members(char32_t last) const
     // Membership can change only at the ends of a range, unless the locale has a say.
     std::vector<char32_t> edges{0, kInvalidByte, last + 1};
     for (const Range range : ranges_) edges.insert(edges.end(), {range.first, range.last + 1});
-    if (ignores_case_ || !classes_.empty()) {
+    if (depends_on_locale()) {
         const char32_t last_tested =
             std::min<char32_t>(last, wide_coverage() == Coverage::Some ? kLastCodePoint : 0x80);
         for (char32_t code = 1; code <= last_tested; ++code) {

@@ -34,6 +34,7 @@ public:
     Coverage wide_coverage() const;
     // The members, in order. Slow for classes and for ignored case, unless `last` is small.
     std::vector<Range> list_members(char32_t last) const;
+    bool depends_on_locale() const { return ignores_case_ || !classes_.empty(); }
     // Whether there is exactly one member, which is then first_member().
     bool is_single() const;
     char32_t first_member() const { return ranges_.front().first; }

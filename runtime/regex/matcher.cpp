@@ -58,10 +58,12 @@ public:
     void capture(std::string_view text, Span match, Groups& groups) override {
         groups.assign(1, match);
         if (tree_.group_count == 0) return;
-        if (!group_finder_) group_finder_ = make_group_finder(tree_, environment_);
-        // Giving up takes Oniguruma a long time, so it is not asked twice.
-        defeats_oniguruma_ = defeats_oniguruma_ || !group_finder_->capture(text, match, groups);
-        if (defeats_oniguruma_) nfa_.capture(text, match, groups);
+        if (suits_oniguruma(text, match)) {
+            if (!group_finder_) group_finder_ = make_group_finder(tree_, environment_);
+            if (group_finder_->capture(text, match, groups)) return;
+            defeats_oniguruma_ = true;
+        }
+        nfa_.capture(text, match, groups);
     }
 
     std::string strategy() const override {
@@ -79,6 +81,17 @@ private:
         std::optional<Span> match;
         size_t cost;
     };
+
+    // Oniguruma takes long to give up, lets a loop end with an empty round where POSIX does not, and
+    // would need each of the locale's classes listed for all of Unicode.
+    bool suits_oniguruma(std::string_view text, Span match) const {
+        if (defeats_oniguruma_ || tree_.repeats_empty_match) return false;
+        if (environment_.encoding == Encoding::Bytes) return true;
+        const size_t begin = match.begin > 0 ? match.begin - 1 : 0;
+        const std::string_view around = text.substr(begin, match.end + 1 - begin);
+        return scanner_.find_non_ascii(around) == around.size() ||
+               !(tree_.has_word_assertions || std::ranges::any_of(tree_.sets, &CharacterSet::depends_on_locale));
+    }
 
     Attempt try_at(std::string_view text, size_t start, size_t& undecided) {
         const Dfa::Attempt attempt = dfa_.longest_at(text, start);

@@ -43,7 +43,7 @@ public:
     // At least the first `wanted` matches, as gsub() sees them: no empty match touches the one before it.
     virtual void find_all(std::string_view text, uint32_t wanted, Bounds& matches);
 
-    // `match` must come from this matcher and this text.
+    // `match` must come from this matcher's last search, which was of this text.
     virtual void capture(std::string_view text, Span match, Groups& groups) = 0;
 
     // How it goes about matching, in words.

@@ -210,26 +210,26 @@ public:
     bool test(std::string_view text) override { return find(text).has_value(); }
 
     std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) override {
-        std::optional<OnigurumaSubject> fresh;
-        const OnigurumaSubject& subject = shared_subject_ != nullptr
-                                              ? *shared_subject_
-                                              : fresh.emplace(text, environment_.encoding, *environment_.scanner);
-        const auto match = pattern_.search(subject, from) ? std::optional(pattern_.group(subject, 0)) : std::nullopt;
+        if (!is_finding_all_) subject_.emplace(text, environment_.encoding, *environment_.scanner);
+        const auto match =
+            pattern_.search(*subject_, from) ? std::optional(pattern_.group(*subject_, 0)) : std::nullopt;
+        if (match && (match->begin < from || match->begin > match->end))
+            environment_.reporter.fail(R"(\K cannot be used in a look-around)");
         if (!match || match->end == text.size()) undecided = std::min(undecided, from);
         return match;
     }
 
     // Checks the text once, not once for each match.
     void find_all(std::string_view text, uint32_t wanted, Bounds& matches) override {
-        const OnigurumaSubject subject = subject_for(text);
-        shared_subject_ = &subject;
+        subject_.emplace(text, environment_.encoding, *environment_.scanner);
+        is_finding_all_ = true;
         Matcher::find_all(text, wanted, matches);
-        shared_subject_ = nullptr;
+        is_finding_all_ = false;
     }
 
-    void capture(std::string_view text, Span match, Groups& groups) override {
+    void capture(std::string_view, Span match, Groups& groups) override {
         groups.assign(1, match);
-        const OnigurumaSubject subject = subject_for(text);
+        const OnigurumaSubject& subject = *subject_;
         // A match may begin after the attempt that found it, through \K.
         bool found = pattern_.surely_matches_at(subject, match.begin) && pattern_.group(subject, 0) == match;
         for (size_t from = 0; !found && from <= match.begin && pattern_.search(subject, from);) {
@@ -250,7 +250,8 @@ private:
 
     const RegexEnvironment& environment_;
     Pattern pattern_;
-    const OnigurumaSubject* shared_subject_ = nullptr;
+    std::optional<OnigurumaSubject> subject_;  // Of the last search.
+    bool is_finding_all_ = false;
 };
 
 }  // namespace

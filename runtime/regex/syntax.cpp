@@ -24,12 +24,17 @@ double automaton_size(const RegexNode& node) {
 }
 
 RegexNode wrap(Type type, RegexNode child) {
-    RegexNode node{type};
+    RegexNode node{.type = type, .height = child.height + 1, .may_be_empty = child.may_be_empty};
     node.children.push_back(std::move(child));
     return node;
 }
 
-RegexNode unwrap_only_child(RegexNode node) { return std::move(node.children.size() == 1 ? node.children[0] : node); }
+RegexNode finish_list(RegexNode node) {
+    for (const RegexNode& child : node.children) node.height = std::max(node.height, child.height);
+    node.may_be_empty = node.type == Type::Sequence ? std::ranges::all_of(node.children, &RegexNode::may_be_empty)
+                                                    : std::ranges::any_of(node.children, &RegexNode::may_be_empty);
+    return std::move(node.children.size() == 1 ? node.children[0] : node);
+}
 
 class RegexParser {
 public:
@@ -64,7 +69,7 @@ private:
         do {
             node.children.push_back(sequence());
         } while (accept("|"));
-        return unwrap_only_child(std::move(node));
+        return finish_list(std::move(node));
     }
 
     RegexNode sequence() {
@@ -72,17 +77,19 @@ private:
         while (!rest_.empty() && rest_.front() != '|' && (rest_.front() != ')' || depth_ == 0)) {
             node.children.push_back(repeated());
         }
-        return unwrap_only_child(std::move(node));
+        return finish_list(std::move(node));
     }
 
     // A repeat operator with nothing to repeat is an ordinary character.
     RegexNode repeated() {
         RegexNode node = atom();
         if (node.type == Type::Assert) return node;
-        for (size_t depth = depth_; const auto counts = repeat_counts(); ++depth) {
-            if (depth > kDeepestNesting) fail("it is nested too deeply");
+        while (const auto counts = repeat_counts()) {
+            if (node.height > kDeepestNesting) fail("it is nested too deeply");
+            tree_.repeats_empty_match |= node.may_be_empty && counts->second > 1;
             node = wrap(Type::Repeat, std::move(node));
             std::tie(node.least, node.most) = *counts;
+            node.may_be_empty |= node.least == 0;
         }
         return node;
     }
@@ -222,7 +229,7 @@ private:
     RegexNode intern(const CharacterSet& set) {
         const auto [position, is_new] = set_indexes_.try_emplace(set, tree_.sets.size());
         if (is_new) tree_.sets.push_back(set);
-        return {.type = Type::Set, .index = position->second};
+        return {.type = Type::Set, .index = position->second, .may_be_empty = false};
     }
 
     std::string_view rest_;

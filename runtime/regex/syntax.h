@@ -20,6 +20,8 @@ struct RegexNode {
     uint32_t least = 0;
     uint32_t most = 0;
     Assertion assertion = Assertion::TextStart;
+    uint32_t height = 0;  // Counted in groups and repeats.
+    bool may_be_empty = true;
 };
 
 struct RegexFlags {
@@ -35,6 +37,7 @@ struct RegexTree {
     uint32_t group_count = 0;
     bool has_assertions = false;
     bool has_word_assertions = false;
+    bool repeats_empty_match = false;
     std::string error;  // Empty if the regex is valid.
 };
 

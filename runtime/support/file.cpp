@@ -28,12 +28,18 @@ int FileDescriptor::close() {
     return ::close(number) == 0 || errno == EINTR ? 0 : errno;
 }
 
+FileDescriptor above_standard(int number) {
+    FileDescriptor file(number);
+    return number < 0 || number > STDERR_FILENO ? std::move(file)
+                                                : FileDescriptor(fcntl(number, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+}
+
 FileDescriptor open_file(const std::string& path, int flags) {
     int number = -1;
     do {
         number = open(path.c_str(), flags | O_CLOEXEC, 0666);
     } while (number < 0 && errno == EINTR);
-    return FileDescriptor(number);
+    return above_standard(number);
 }
 
 ssize_t read_some(int descriptor, char* target, size_t capacity) {

@@ -37,6 +37,9 @@ private:
     bool is_owned_ = true;
 };
 
+// If standard output was closed, the next file opened would take its place.
+FileDescriptor above_standard(int number);
+
 // Opens with close-on-exec. On failure the result is not open and errno says why.
 FileDescriptor open_file(const std::string& path, int flags);
 

@@ -54,6 +54,7 @@ ParsedNumber parse_decimal(std::string_view text, char decimal_point) {
 }  // namespace
 
 ParsedNumber parse_number(std::string_view text, NumberSyntax syntax) {
+    syntax.non_decimal &= text.starts_with('0');
     text = trim_spaces(text);
     if (text.empty()) return kNotANumber;
     if (syntax.c_library) return parse_with_c_library(text);

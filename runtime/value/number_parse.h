@@ -27,7 +27,7 @@ inline constexpr std::array<double, 23> kPowersOfTen = {1e0,  1e1,  1e2,  1e3,  
                                                         1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                                         1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
-constexpr uint64_t in_every_byte(uint8_t byte) { return 0x0101'0101'0101'0101 * byte; }
+constexpr uint64_t in_every_byte(uint8_t byte) { return 0x0101'0101'0101'0101U * uint64_t{byte}; }
 
 // The last `count` (1 to 8) bytes of the result are the digit values of padded `text`; the rest are zero.
 inline uint64_t load_digits(const char* text, size_t count) {

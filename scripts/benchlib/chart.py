@@ -9,7 +9,8 @@ def draw(title: str, ratios: dict[str, float]) -> str:
     scale = BAR_WIDTH / max(ratios.values())
     height = TOP + ROW_HEIGHT * len(ratios) + 10
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="660" height="{height}" font-family="sans-serif" font-size="12">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="660" height="{height}" '
+        'font-family="sans-serif" font-size="12">',
         '<rect width="100%" height="100%" fill="white"/>',
         f'<text x="10" y="20" font-weight="bold">{escape(title)}</text>',
     ]

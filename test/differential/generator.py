@@ -348,6 +348,7 @@ class Generator:
 
         slot = self.pick("n1", "n2", "s1", "v1", "counts[$1]", "names[$2]", "mixed[$1, NR % 2]", "counts[NR % 5]")
         candidate = value()
+        is_first = self.pick("NR == 1", f'{slot} == ""')
         return Removable(
             [
                 self.pick(
@@ -357,7 +358,7 @@ class Generator:
                     f"{slot} = {value()}",
                     f"s2 = s2 {value()}",
                     f"if ({candidate} {self.pick('<', '>', '<=', '>=')} {slot}) {slot} = {candidate}",
-                    f"if ({self.pick('NR == 1', slot + ' == ' + STRINGS[0])} || {slot} < {candidate}) {slot} = {candidate}",
+                    f"if ({is_first} || {slot} < {candidate}) {slot} = {candidate}",
                     f"{slot} = {slot} >= {candidate} ? {slot} : {candidate}",
                     f"{slot} = {candidate} < {slot} ? {candidate} : {slot}",
                     f"if (!($1 in counts) || {candidate} < counts[$1]) counts[$1] = {candidate}",

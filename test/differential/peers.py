@@ -116,7 +116,8 @@ def unambiguous_regex(rng):
 
 def check_regexes(jitawk, rng, count):
     bounds = '{ text = $2; print match($2, $1), RLENGTH, gsub($1, "<&>", text), text }'
-    groups = r'{ match($2, $1, m); print m[1] == "" ? 0 : m[1, "start"], m[2, "length"], m[3], gensub($1, "<\\1|\\2|\\4>", 1, $2) }'
+    groups = r"""{ match($2, $1, m); print m[1] == "" ? 0 : m[1, "start"], m[2, "length"], m[3],
+        gensub($1, "<\\1|\\2|\\4>", 1, $2) }"""
 
     def anchored(pattern):
         return rng.choice(["", "", "", "^"]) + pattern + rng.choice(["", "", "", "$"])

@@ -74,8 +74,9 @@ class Trial:
         expected, actual = self.run(REFERENCE), self.run(engine)
         lines = [pair for pair in zip(expected[1].splitlines(), actual[1].splitlines()) if pair[0] != pair[1]]
         return (
-            f"seed {self.seed} differs on {engine} ({self.environment['LC_ALL']}) {self.options} {self.operands} {files}\n"
-            f"{program}reference, other: {expected[0]}, {actual[0]}; {lines[:2]}; {expected[2][:300]}, {actual[2][:300]}\n"
+            f"seed {self.seed} differs on {engine} ({self.environment['LC_ALL']}) {self.options} {self.operands}\n"
+            f"{files}\n{program}reference, other: {expected[0]}, {actual[0]}; {lines[:2]}; "
+            f"{expected[2][:300]}, {actual[2][:300]}\n"
         )
 
 
