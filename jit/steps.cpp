@@ -7,11 +7,17 @@
 namespace jitawk {
 namespace {
 
-#define STEP_PARAMETERS const Step *step, uintptr_t frame, uintptr_t globals, Context &context
-// NOLINTNEXTLINE(bugprone-macro-parentheses): it is a statement.
-#define GO_TO(next)                     \
-    const Step* const following = next; \
-    [[clang::musttail]] return following->handler(following, frame, globals, context)
+#define STEP_PARAMETERS \
+    const Step *step, uintptr_t frame, uintptr_t globals, Context &context, [[maybe_unused]] Location result
+// Does `finish` between reading the next step and going there.
+// NOLINTBEGIN(bugprone-macro-parentheses): they are statements.
+#define GO_TO(next, finish)                           \
+    const Step* const following = next;               \
+    const Step::Handler handler = following->handler; \
+    const Location next_result = following->result;   \
+    finish;                                           \
+    [[clang::musttail]] return handler(following, frame, globals, context, next_result)
+// NOLINTEND(bugprone-macro-parentheses)
 
 struct Slots {
     uintptr_t frame;
@@ -54,8 +60,8 @@ void write(Value& slot, Native result) {
     }
 }
 
-const Step* jump_target(const Step* step) {
-    return reinterpret_cast<const Step*>(reinterpret_cast<const char*>(step) + step->result);
+const Step* jump_target(const Step* step, int32_t distance) {
+    return reinterpret_cast<const Step*>(reinterpret_cast<const char*>(step) + distance);
 }
 
 template <auto Function, typename Result, typename... Operands, size_t... Index, typename... Leading>
@@ -85,13 +91,13 @@ JITAWK_STEP void operate(STEP_PARAMETERS) {
     } else if constexpr (std::is_same_v<Result, bool>) {
         if (invoke<Function>(Function, *step, slots, context) == Sense) {
             asm volatile("");  // A real branch can be predicted; a conditional move of `step` cannot.
-            GO_TO(jump_target(step));
+            GO_TO(jump_target(step, result), );
         }
     } else {
-        Result result = invoke<Function>(Function, *step, slots, context);
-        write<Result>(slots[step->result], result);
+        Result value = invoke<Function>(Function, *step, slots, context);
+        GO_TO(step + 1, write<Result>(slots[result], value));
     }
-    GO_TO(step + 1);
+    GO_TO(step + 1, );
 }
 
 template <auto Function, unsigned Effects>
@@ -110,19 +116,17 @@ constexpr std::array<Step::Handler, 2> kOperationHandlers[] = {
 
 JITAWK_STEP void move(STEP_PARAMETERS) {
     const Slots slots{frame, globals};
-    slots[step->result] = read_words(slots[step->operands[0]]);
-    GO_TO(step + 1);
+    GO_TO(step + 1, slots[result] = read_words(slots[step->operands[0]]));
 }
 
 JITAWK_STEP void address_of(STEP_PARAMETERS) {
     const Slots slots{frame, globals};
-    write<Value&>(slots[step->result], slots[step->operands[0]]);
-    GO_TO(step + 1);
+    GO_TO(step + 1, write<Value&>(slots[result], slots[step->operands[0]]));
 }
 
-JITAWK_STEP void jump(STEP_PARAMETERS) { GO_TO(jump_target(step)); }
+JITAWK_STEP void jump(STEP_PARAMETERS) { GO_TO(jump_target(step, result), ); }
 
-JITAWK_STEP void finish(const Step*, uintptr_t, uintptr_t, Context&) {}
+JITAWK_STEP void finish(const Step*, uintptr_t, uintptr_t, Context&, Location) {}
 
 [[gnu::noinline]] void take_sample(Routine& routine, Context& context) {
     context.steps_until_sample = routine.interpreter.sampler().sample(routine.index);
@@ -136,7 +140,7 @@ JITAWK_STEP void repeat(STEP_PARAMETERS) {
             return;
         }
     }
-    GO_TO(jump_target(step));
+    GO_TO(jump_target(step, result), );
 }
 
 template <typename Argument>
@@ -155,7 +159,7 @@ template <typename Argument>
         if (first == nullptr) [[unlikely]]
             first = routine.interpreter.translate(routine);
         first->handler(first, reinterpret_cast<uintptr_t>(frame),
-                       reinterpret_cast<uintptr_t>(context.globals.slots()) + kGlobalBias, context);
+                       reinterpret_cast<uintptr_t>(context.globals.slots()) + kGlobalBias, context, first->result);
     }
     return read_words(frame[0]);
 }
@@ -166,8 +170,8 @@ template <typename Argument>
 
 JITAWK_STEP void call(STEP_PARAMETERS) {
     const Slots slots{frame, globals};
-    write<Value>(slots[step->result], call_with_arguments(step->call, slots, context));
-    GO_TO(step + 1);
+    write<Value>(slots[result], call_with_arguments(step->call, slots, context));
+    GO_TO(step + 1, );
 }
 
 }  // namespace

@@ -17,7 +17,10 @@ using Location = int32_t;
 inline constexpr int64_t kGlobalBias = int64_t{1} << 31;
 
 struct Step {
-    using Handler = void (*JITAWK_STEP)(const Step* step, uintptr_t frame, uintptr_t globals, Context& context);
+    // `result` is step->result, loaded before the previous step stored its own. Where a CPU does not let
+    // loads pass a store whose address is unknown, that takes a load out of every step's critical path.
+    using Handler = void (*JITAWK_STEP)(const Step* step, uintptr_t frame, uintptr_t globals, Context& context,
+                                        Location result);
 
     struct Loop {
         Routine* routine;

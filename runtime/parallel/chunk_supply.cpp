@@ -98,23 +98,21 @@ public:
     bool claim(Chunk& chunk) override {
         chunk.begin = 0;
         chunk.bytes.assign(unread_.view());
-        chunk.record_count = 0;
-        for (size_t wanted = chunk_bytes_; chunk.record_count < 2; wanted *= 2) {
-            const bool has_more = wanted <= std::max(chunk_bytes_, kLongestRecord) && fill(chunk.bytes, wanted);
-            if (!has_more) {
+        size_t end = 0;
+        for (size_t wanted = chunk_bytes_; end == 0; wanted *= 2) {
+            if (wanted > std::max(chunk_bytes_, kLongestRecord) || !fill(chunk.bytes, wanted)) {
                 unread_.assign(chunk.bytes.view());
                 return false;
             }
-            index(chunk);
+            end = start_of_last_whole_record(chunk.bytes.view());
         }
-        // The last whole record is held back, in case it is the last of all.
-        const size_t end = chunk.ends[--chunk.record_count - 1] + 1;
         unread_.assign(chunk.bytes.view().substr(end));
         chunk.bytes.truncate(end);
         return chunk.is_usable = true;
     }
 
     void load(Chunk& chunk) override {
+        index(chunk);
         chunk.line_count = context_.options.csv ? context_.scanner.count_byte(chunk.text(), '\n') : 0;
     }
 
@@ -128,6 +126,23 @@ public:
     }
 
 private:
+    // That record is held back, in case it is the last of all. Other threads are waiting, so this
+    // looks only at the end of the text, and at the number of quotes.
+    size_t start_of_last_whole_record(std::string_view text) const {
+        const auto count_quotes = [&](std::string_view part) {
+            return context_.options.csv ? context_.scanner.count_byte(part, '"') : 0;
+        };
+        size_t quotes = count_quotes(text);
+        for (int ends_seen = 0; ends_seen < 2;) {
+            const size_t end = text.rfind(separator_.byte);
+            if (end == std::string_view::npos) return 0;
+            quotes -= count_quotes(text.substr(end));
+            text = text.substr(0, end);
+            if (quotes % 2 == 0) ++ends_seen;
+        }
+        return text.size() + 1;
+    }
+
     // Gives up on a pipe that pauses, so that the serial run can handle what has arrived. An end or
     // an error will show itself again to the serial run.
     bool fill(Buffer& bytes, size_t wanted) {

@@ -3,7 +3,7 @@
 namespace jitawk {
 
 Pipeline::Pipeline(Context& context, Work work, size_t jobs, size_t chunk_bytes)
-    : context_(context), supply_(make_chunk_supply(context, chunk_bytes)), ring_(3 * jobs), own_memory_(jobs) {
+    : context_(context), supply_(make_chunk_supply(context, chunk_bytes)), ring_(3 * jobs), spare_memory_(jobs) {
     if (work == Work::RunRules) workers_.resize(jobs);
     // Each thread makes its own worker, so that the allocator keeps their memory apart. They read
     // the serial state, which must not change until all have.
@@ -52,10 +52,16 @@ void Pipeline::work_until_exhausted(size_t thread) {
     }
 }
 
-Pipeline::Slot* Pipeline::claim() {
-    const std::lock_guard lock(claim_mutex_);
+Pipeline::Slot* Pipeline::claim(Memory memory) {
+    // A read takes less time than going to sleep and waking.
+    std::unique_lock lock(claim_mutex_, std::defer_lock);
+    const auto patience = std::chrono::steady_clock::now() + std::chrono::microseconds(100);
+    while (!lock.try_lock() && std::chrono::steady_clock::now() < patience) {}
+    if (!lock) lock.lock();
     Slot& slot = slot_for(claimed_);
     slot.chunk.number = claimed_;
+    slot.chunk.bytes = std::move(memory.bytes);
+    slot.chunk.ends = std::move(memory.ends);
     is_supply_dry_ = is_supply_dry_ || !supply_->claim(slot.chunk);
     if (is_supply_dry_) return nullptr;
     ++claimed_;
@@ -80,34 +86,37 @@ bool Pipeline::has_empty_row(const Chunk& chunk) const {
 }
 
 void Pipeline::prepare(Chunk& chunk, size_t thread, const char* stack_limit) {
-    // Where it can, a thread reads into the same memory every time, which stays in its own cache.
-    const auto exchange_memory = [&] {
-        if (workers_.empty() || supply_->needs_text()) return;
-        std::swap(chunk.bytes, own_memory_[thread].bytes);
-        std::swap(chunk.ends, own_memory_[thread].ends);
-    };
-    exchange_memory();
     supply_->load(chunk);
     const int64_t records_before = count_records(chunk);
     chunk.worker = thread;
     if (chunk.is_usable) chunk.size = chunk.text().size();
     chunk.is_usable = chunk.is_usable && !(context_.options.header && has_empty_row(chunk)) &&
                       (workers_.empty() || workers_[thread]->run(chunk, records_before, stack_limit));
-    exchange_memory();
 }
 
 void Pipeline::work_on_one(size_t thread, const char* stack_limit, std::unique_lock<std::mutex>& lock) {
     ++reserved_;
+    Memory memory;
+    if (std::vector<Memory>& spare = spare_memory_[thread]; !spare.empty()) {
+        memory = std::move(spare.back());
+        spare.pop_back();
+    }
     lock.unlock();
-    Slot* slot = claim();
+    Slot* slot = claim(std::move(memory));
     if (slot != nullptr) prepare(slot->chunk, thread, stack_limit);
     lock.lock();
     if (slot == nullptr) --reserved_;
     if (slot != nullptr) slot->is_ready = true;
+    if (slot != nullptr && !keeps_text()) recycle(slot->chunk);
     if (slot != nullptr && !slot->chunk.is_usable)
         first_abandoned_ = std::min(first_abandoned_.load(), slot->chunk.number);
     is_exhausted_ |= slot == nullptr || !slot->chunk.is_usable;
     changed_.notify_all();
+}
+
+// A thread gets its own memory back, which is likely to be in its cache still.
+void Pipeline::recycle(Chunk& chunk) {
+    spare_memory_[chunk.worker].push_back({std::move(chunk.bytes), std::move(chunk.ends)});
 }
 
 const Chunk* Pipeline::front() {
@@ -135,6 +144,7 @@ void Pipeline::pop(size_t size) {
     }
     context_.input.reader.skip(size, slot.chunk.line_count);
     const std::lock_guard lock(mutex_);
+    if (keeps_text()) recycle(slot.chunk);
     slot.is_ready = false;
     ++head_;
     // Waking a thread is costly, so it waits until there is room for several chunks.

@@ -37,19 +37,25 @@ private:
         bool is_ready = false;
     };
 
+    struct Memory {
+        Buffer bytes;
+        Storage<uint32_t> ends;
+    };
+
     Slot& slot_for(uint64_t number) { return ring_[number % ring_.size()]; }
     bool may_claim() const { return !is_exhausted_ && reserved_ - head_ < ring_.size(); }
     void work_until_exhausted(size_t thread);
     void work_on_one(size_t thread, const char* stack_limit, std::unique_lock<std::mutex>& lock);
     void prepare(Chunk& chunk, size_t thread, const char* stack_limit);
-    Slot* claim();
+    Slot* claim(Memory memory);
+    bool keeps_text() const { return workers_.empty() || supply_->needs_text(); }
+    void recycle(Chunk& chunk);
     int64_t count_records(const Chunk& chunk);
     bool has_empty_row(const Chunk& chunk) const;
 
     Context& context_;
     std::unique_ptr<ChunkSupply> supply_;
     std::vector<Slot> ring_;
-    std::vector<Chunk> own_memory_;  // By thread.
     std::vector<std::unique_ptr<Worker>> workers_;
     std::atomic<uint64_t> first_abandoned_ = kNone;
 
@@ -60,6 +66,7 @@ private:
     std::mutex mutex_;
     std::condition_variable changed_;
     size_t ready_threads_ = 0;
+    std::vector<std::vector<Memory>> spare_memory_;  // By thread.
     uint64_t head_ = 0;
     uint64_t reserved_ = 0;
     uint64_t counted_ = 0;

@@ -17,10 +17,15 @@ from .workload import Workload, best_times, run
 @dataclass(frozen=True)
 class Bench:
     awk: str
+    variants: list[str]  # More candidates, for the modes that compare.
     peers: list[str]
     workloads: list[Workload]
     data: Path
     rounds: int
+
+    @property
+    def candidates(self) -> list[str]:
+        return [self.awk, *self.variants]
 
 
 class WrongOutput(Exception):
@@ -48,37 +53,42 @@ def ensure_data(folder: Path, scale: float = 1) -> Path:
 
 
 def agreeing(bench: Bench, workload: Workload) -> dict[str, int]:
-    """The peak memory of each awk whose output is the last peer's. The candidate's must be."""
-    runs = {awk: run(awk, workload, bench.data, check=True) for awk in [bench.awk, *bench.peers]}
+    """The peak memory of each awk whose output is the last peer's. Each candidate's must be."""
+    runs = {awk: run(awk, workload, bench.data, check=True) for awk in [*bench.candidates, *bench.peers]}
     expected = runs[bench.peers[-1]].digest
-    if expected is None or runs[bench.awk].digest != expected:
-        raise WrongOutput(f"{workload.name}: {label(bench.awk)} and {label(bench.peers[-1])} fail or disagree")
+    for awk in bench.candidates:
+        if expected is None or runs[awk].digest != expected:
+            raise WrongOutput(f"{workload.name}: {label(awk)} and {label(bench.peers[-1])} fail or disagree")
     return {awk: result.peak_bytes for awk, result in runs.items() if result.digest == expected}
 
 
+def summarise(bench: Bench, awk: str, ratios: dict[str, float]) -> None:
+    groups = sorted({workload.group for workload in bench.workloads})
+    means = (geometric_mean(ratios[w.name] for w in bench.workloads if w.group == group) for group in groups)
+    details = ", ".join(f"{group} {mean:.1f}x" for group, mean in zip(groups, means))
+    overall, lowest = geometric_mean(ratios.values()), min(ratios.values())
+    print(f"- `{label(awk)}`: geometric mean **{overall:.1f}x** ({details}); lowest {lowest:.1f}x")
+
+
 def compare(bench: Bench) -> dict[str, float]:
-    """Returns each program's speed-up over its fastest peer."""
-    awks = [bench.awk, *bench.peers]
-    print_heading("program", "group", *(f"{label(awk)} (s)" for awk in awks), "speed-up")
-    ratios = {}
+    """Returns the first candidate's speed-up over the fastest peer, for each program."""
+    awks = [*bench.candidates, *bench.peers]
+    print_heading("seconds", "group", *map(label, awks), "speed-up")
+    ratios: dict[str, dict[str, float]] = {awk: {} for awk in bench.candidates}
     for workload in bench.workloads:
         times = best_times(list(agreeing(bench, workload)), workload, bench.data, bench.rounds)
-        ratios[workload.name] = min(times[peer] for peer in bench.peers if peer in times) / times[bench.awk]
+        for awk in bench.candidates:
+            ratios[awk][workload.name] = min(times[peer] for peer in bench.peers if peer in times) / times[awk]
         cells = [f"{times[awk]:.3f}" if awk in times else "-" for awk in awks]
-        print_row([workload.name, workload.group, *cells, f"{ratios[workload.name]:.2f}x"])
-    groups = {
-        workload.group: [ratios[w.name] for w in bench.workloads if w.group == workload.group]
-        for workload in bench.workloads
-    }
-    means = ", ".join(f"{group} {geometric_mean(values):.2f}x" for group, values in groups.items())
-    print(
-        f"\nGeometric mean {geometric_mean(ratios.values()):.2f}x ({means}); the lowest is {min(ratios.values()):.2f}x."
-    )
-    return ratios
+        print_row([workload.name, workload.group, *cells, f"{ratios[bench.awk][workload.name]:.1f}x"])
+    print()
+    for awk in bench.candidates:
+        summarise(bench, awk, ratios[awk])
+    return ratios[bench.awk]
 
 
 def memory(bench: Bench) -> None:
-    awks = [bench.awk, *bench.peers]
+    awks = [*bench.candidates, *bench.peers]
     print_heading("program", *(f"{label(awk)} (MB)" for awk in awks))
     for workload in bench.workloads:
         peaks = agreeing(bench, workload)
@@ -100,7 +110,7 @@ def large_program(lines: int) -> str:
 
 
 def startup(bench: Bench) -> None:
-    awks = [bench.awk, *bench.peers]
+    awks = [*bench.candidates, *bench.peers]
     print_heading("mean of many runs", *(f"{label(awk)} (ms)" for awk in awks))
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "line").write_text("a b\n")
