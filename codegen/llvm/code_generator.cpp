@@ -27,7 +27,6 @@ std::string host_features() {
 llvm::Expected<std::unique_ptr<llvm::TargetMachine>> make_machine(const CodeOptions& options, bool is_for_this_cpu) {
     llvm::InitializeNativeTarget();
     llvm::InitializeNativeTargetAsmPrinter();
-    llvm::InitializeNativeTargetAsmParser();
     const llvm::Triple triple(llvm::sys::getProcessTriple());
     std::string error;
     const llvm::Target* target = llvm::TargetRegistry::lookupTarget(compat::triple_argument(triple), error);

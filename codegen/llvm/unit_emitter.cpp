@@ -1,6 +1,5 @@
 #include "codegen/llvm/unit_emitter.h"
 
-#include <llvm/IR/InlineAsm.h>
 #include <llvm/Transforms/Utils/Cloning.h>
 
 #include "codegen/llvm/compat.h"
@@ -16,6 +15,7 @@ using ir::Type;
 // Compile time grows with inlined code, so past these sizes only inner loops get it, and then nothing.
 constexpr size_t kMostInstructionsInlined = 2500;
 constexpr size_t kLargestOptimizedUnit = 6000;
+constexpr size_t kLargestSmallUnit = 24;
 
 #pragma clang diagnostic ignored "-Winvalid-offsetof"
 constexpr size_t kLineOffset = offsetof(Context, line);
@@ -257,9 +257,8 @@ private:
     // LLVM is told that nothing else reaches the globals, so it keeps them in registers. This
     // marks the places where the runtime does.
     void expose_globals() {
-        llvm::FunctionType* type = llvm::FunctionType::get(builder_.getVoidTy(), {builder_.getPtrTy()}, false);
-        builder_.CreateCall(llvm::InlineAsm::get(type, "", "r,~{memory}", true), {globals_})
-            ->addParamAttr(0, compat::not_captured(function_.getContext()));
+        llvm::CallInst* call = builder_.CreateCall(&batch_.runtime.function(Op::expose_globals), {globals_});
+        call->addParamAttr(0, compat::not_captured(function_.getContext()));
     }
 
     // Only a call that stays a call can report, so inlined fast paths need not note the line.
@@ -370,8 +369,7 @@ llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
 
 void emit_body(Batch& batch, uint32_t unit) {
     BodyEmitter(batch, unit).run();
-    constexpr size_t kLargestUnrolled = 24;
-    if (batch.inlines_runtime && batch.module.units[unit].instructions.size() <= kLargestUnrolled)
+    if (batch.inlines_runtime && batch.module.units[unit].instructions.size() <= kLargestSmallUnit)
         unroll_recursion(*batch.bodies[unit]);
 }
 

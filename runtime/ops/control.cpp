@@ -20,6 +20,8 @@ Value call_reentrantly(Context& context, Call call) {
 
 }  // namespace
 
+void expose_globals(Value&) {}
+
 void call_unit(Context& context, int64_t unit, Value& frame) {
     context.program.executor.call(context, static_cast<uint32_t>(unit), &frame);
 }

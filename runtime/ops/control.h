@@ -5,6 +5,8 @@
 
 namespace jitawk::ops {
 
+// Does nothing, but out of LLVM's sight.
+void expose_globals(Value& globals);
 // For compiled code whose callee was not compiled with it.
 void call_unit(Context& context, int64_t unit, Value& frame);
 

@@ -217,9 +217,19 @@ KERNEL size_t find_first(const char* text, size_t count, size_t otherwise, Selec
 
 KERNEL size_t find_fingerprint(std::string_view text, const Fingerprint& fingerprint) {
     if (text.size() <= fingerprint.second_offset) return text.size();
-    return find_first(text.data(), text.size() - fingerprint.second_offset, text.size(), [&](const char* start) {
-        return Chunk(start + fingerprint.first_offset).within(fingerprint.first) &
-               Chunk(start + fingerprint.second_offset).within(fingerprint.second);
+    const size_t count = text.size() - fingerprint.second_offset;
+    const ByteRanges& first = fingerprint.first;
+    const ByteRanges& second = fingerprint.second;
+    // Most are two plain bytes, which need no loop over ranges.
+    if (first.count == 1 && second.count == 1 && (first.width[0] | second.width[0]) == 0) {
+        return find_first(text.data(), count, text.size(), [&](const char* start) {
+            return Chunk(start + fingerprint.first_offset).equal(static_cast<char>(first.low[0])) &
+                   Chunk(start + fingerprint.second_offset).equal(static_cast<char>(second.low[0]));
+        });
+    }
+    return find_first(text.data(), count, text.size(), [&](const char* start) {
+        return Chunk(start + fingerprint.first_offset).within(first) &
+               Chunk(start + fingerprint.second_offset).within(second);
     });
 }
 
