@@ -58,7 +58,7 @@ std::string Sources::locate(uint32_t line) const {
 }
 
 std::string Sources::render(const Diagnostic& diagnostic) const {
-    const std::string summary = concat(diagnostic.is_error ? "error: " : "warning: ", diagnostic.message, '\n');
+    std::string summary = concat(diagnostic.is_error ? "error: " : "warning: ", diagnostic.message, '\n');
     if (diagnostic.position.line == 0) return summary;
     const std::string_view text = containing(diagnostic.position.line).text;
     const auto offset = static_cast<size_t>(diagnostic.position.character - text.data());

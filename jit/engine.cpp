@@ -147,7 +147,8 @@ int32_t Engine::sample(uint32_t unit) {
     if (options_.mode == Mode::Mixed) return sample_at_random(unit);
     if (options_.mode != Mode::Auto) return std::numeric_limits<int32_t>::max();
     const std::lock_guard lock(mutex_);
-    if (!is_requested_[unit] && is_worth_compiling(unit, steps_[unit] += kStepsPerSample)) request(unit);
+    steps_[unit] += kStepsPerSample;
+    if (!is_requested_[unit] && is_worth_compiling(unit, steps_[unit])) request(unit);
     return kStepsPerSample;
 }
 

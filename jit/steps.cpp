@@ -133,7 +133,8 @@ JITAWK_STEP void finish(const Step*, uintptr_t, uintptr_t, Context&, Location) {
 }
 
 JITAWK_STEP void repeat(STEP_PARAMETERS) {
-    if ((context.steps_until_sample -= step->loop.weight) < 0) [[unlikely]] {
+    context.steps_until_sample -= step->loop.weight;
+    if (context.steps_until_sample < 0) [[unlikely]] {
         take_sample(*step->loop.routine, context);
         if (const UnitEntry entry = step->loop.routine->compiled.load(std::memory_order_acquire)) {
             entry(&context, context.globals.slots(), std::bit_cast<Value*>(frame), step->loop.number + 1);
@@ -145,7 +146,8 @@ JITAWK_STEP void repeat(STEP_PARAMETERS) {
 
 template <typename Argument>
 [[gnu::always_inline]] inline Value enter(Routine& routine, Context& context, Argument argument) {
-    if ((context.steps_until_sample -= routine.weight) < 0) [[unlikely]]
+    context.steps_until_sample -= routine.weight;
+    if (context.steps_until_sample < 0) [[unlikely]]
         take_sample(routine, context);
     const UnitEntry entry = routine.compiled.load(std::memory_order_acquire);
     const size_t size = entry != nullptr ? routine.parameter_count + 1 : routine.frame_size;

@@ -1,18 +1,5 @@
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
-add_executable(unit_tests
-    unit/array_test.cpp
-    unit/compiler_test.cpp
-    unit/main.cpp
-    unit/number_test.cpp
-    unit/regex_test.cpp
-    unit/scan_test.cpp
-    unit/text_test.cpp
-)
-target_link_libraries(unit_tests PRIVATE jitawk_codegen)
-target_compile_options(unit_tests PRIVATE -O1)
-add_test(NAME unit COMMAND unit_tests)
-
 function(add_script_test name script)
     add_test(NAME ${name} COMMAND ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} --jitawk $<TARGET_FILE:jitawk> ${ARGN})
 endfunction()
@@ -30,6 +17,19 @@ if(JITAWK_SANITIZE STREQUAL thread)
     add_script_test(generated differential/programs.py --count=100 "--engine=--jobs=4 --chunk-size=16")
     return()
 endif()
+
+add_executable(unit_tests
+    unit/array_test.cpp
+    unit/compiler_test.cpp
+    unit/main.cpp
+    unit/number_test.cpp
+    unit/regex_test.cpp
+    unit/scan_test.cpp
+    unit/text_test.cpp
+)
+target_link_libraries(unit_tests PRIVATE jitawk_codegen)
+target_compile_options(unit_tests PRIVATE -O1)
+add_test(NAME unit COMMAND unit_tests)
 
 add_program_tests(switching --options=--switch-seed=1)
 if(JITAWK_SANITIZE)

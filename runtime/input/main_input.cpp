@@ -79,7 +79,7 @@ void MainInput::open_file(const std::string& name) {
     file_ = open_input(context_, name);
     if (context_.program.image.has_begin_file) {
         set_errno(context_, file_.error);
-        context_.record.borrow({kEmptyText, 0});
+        context_.record.borrow(Text::empty().view());
         run_file_rule(kBeginFileUnit, Phase::BeginFile);
     }
     const bool is_skipped = context_.unwinding == Unwinding::NextFile;

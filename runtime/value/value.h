@@ -79,7 +79,7 @@ struct Text : Value {
     static Text view_of(std::string_view text, Kind kind = Kind::String) { return make(text, kind, kViewBit); }
     // `text` must be padded, and outlive the program.
     static Text constant(std::string_view text, Kind kind = Kind::String) { return make(text, kind, 0); }
-    static Text empty(Kind kind = Kind::String) { return constant({kEmptyText, 0}, kind); }
+    static Text empty(Kind kind = Kind::String) { return {pointer(kEmptyText, static_cast<uint64_t>(kind))}; }
 
     static Text make(std::string_view text, Kind kind, uint64_t storage) {
         return {pointer(text.data(), text.size() << kSizeShift | storage | static_cast<uint64_t>(kind))};
