@@ -29,6 +29,7 @@ add_library(jitawk_codegen_llvm OBJECT
     llvm/registers.cpp
     llvm/runtime_bitcode.cpp
     llvm/unit_emitter.cpp
+    llvm/unit_interface.cpp
 )
 jitawk_use_llvm(jitawk_codegen_llvm)
 add_dependencies(jitawk_codegen_llvm jitawk_bitcode)

@@ -9,8 +9,7 @@ using ast::Statement;
 using Kind = Expression::Kind;
 
 bool is_plain_target(const Expression& target) {
-    return target.effects == 0 &&
-           (target.is(Kind::Variable) || (target.is(Kind::Element) && target[0].is(Kind::Variable)));
+    return target.is(Kind::Variable) || (target.is(Kind::Element) && target[0].is(Kind::Variable));
 }
 
 Operator mirrored(Operator operation) {

@@ -124,7 +124,8 @@ void Lowerer::log_update(const Update& update) {
     const bool is_sum = update.effect == kSum || update.effect == kSubtract;
     const Operand operand = update.operands.empty()    ? module_.number(update.step)
                             : update.effect == kAppend ? concatenate(values(update.operands))
-                                                       : value(*update.operands[0], is_sum ? Type::Number : Type::None);
+                                                       : value_before(*update.operands[0], target.operands,
+                                                                      is_sum ? Type::Number : Type::None);
     if (is_element) {
         code_.emit(Op::log_element, {effect, key(subscript(target.operands.subspan(1))), operand});
     } else {

@@ -27,6 +27,22 @@ Datum reshape(llvm::IRBuilder<>& builder, Datum datum, Type wanted) {
     return {payload, !has_tag(wanted) ? nullptr : datum.tag != nullptr ? datum.tag : number_tag(builder)};
 }
 
+void append_datum(std::vector<llvm::Value*>& arguments, Datum datum) {
+    arguments.push_back(datum.payload);
+    if (datum.tag != nullptr) arguments.push_back(datum.tag);
+}
+
+Datum unpack(llvm::IRBuilder<>& builder, llvm::Value* result) {
+    if (!result->getType()->isAggregateType()) return {result};
+    return {builder.CreateExtractValue(result, 0), builder.CreateExtractValue(result, 1)};
+}
+
+llvm::Value* pack(llvm::IRBuilder<>& builder, llvm::Type* type, Datum datum) {
+    if (!type->isAggregateType()) return datum.payload;
+    return builder.CreateInsertValue(builder.CreateInsertValue(llvm::PoisonValue::get(type), datum.payload, 0),
+                                     datum.tag, 1);
+}
+
 llvm::Value* slot_address(llvm::IRBuilder<>& builder, llvm::Value* base, size_t index) {
     return builder.CreateConstInBoundsGEP1_64(builder.getInt8Ty(), base, index * sizeof(Value));
 }

@@ -19,6 +19,11 @@ bool has_tag(ir::Type type);
 // Between the layouts that share their bits.
 Datum reshape(llvm::IRBuilder<>& builder, Datum datum, ir::Type wanted);
 
+// To and from the arguments and results of calls.
+void append_datum(std::vector<llvm::Value*>& arguments, Datum datum);
+Datum unpack(llvm::IRBuilder<>& builder, llvm::Value* result);
+llvm::Value* pack(llvm::IRBuilder<>& builder, llvm::Type* type, Datum datum);
+
 // A slot of the global area or of an interpreter's frame.
 llvm::Value* slot_address(llvm::IRBuilder<>& builder, llvm::Value* base, size_t index);
 Datum load_slot(llvm::IRBuilder<>& builder, llvm::Value* address, ir::Type type);
