@@ -3,7 +3,6 @@
 #include <llvm/ExecutionEngine/JITEventListener.h>
 #include <llvm/ExecutionEngine/Orc/ExecutionUtils.h>
 #include <llvm/ExecutionEngine/Orc/RTDyldObjectLinkingLayer.h>
-#include <llvm/ExecutionEngine/SectionMemoryManager.h>
 #include <llvm/Object/SymbolSize.h>
 #include <llvm/Support/FileSystem.h>
 #include <sys/mman.h>
@@ -16,6 +15,7 @@
 #include <fcntl.h>
 
 #include "codegen/llvm/code_generator.h"
+#include "jit/code_memory.h"
 #include "jit/compiler.h"
 
 namespace jitawk {
@@ -54,7 +54,7 @@ class Linker {
 public:
     explicit Linker(bool names_code)
         : session_(llvm::cantFail(orc::SelfExecutorProcessControl::Create())),
-          layer_(session_, [](const auto&...) { return std::make_unique<llvm::SectionMemoryManager>(); }) {
+          layer_(session_, [](const auto&...) { return std::make_unique<CodeMemory>(); }) {
         session_.setErrorReporter([this](llvm::Error error) { reported_ = llvm::toString(std::move(error)); });
         if (!names_code) return;
         layer_.registerJITEventListener(*llvm::JITEventListener::createGDBRegistrationListener());

@@ -115,7 +115,7 @@ Operand Lowerer::substitute(const Expression& call) {
     const Operand source = regex_source(call[0], call.operands.subspan(1));
     const Operand replacement = value_before(call[1], call.operands.subspan(2));
     std::optional<Place> place;
-    if (call.target() != nullptr) place.emplace(locate(call[2]));
+    if (call.target() != nullptr) place.emplace(create(call[2]));
     const Operand target = code_.convert(place ? load(*place) : value(call[2]), Type::Text);
     const Operand result = code_.scratch();
     const Operand limit = integer(call.calls("sub") ? 1 : Bounds::kAll);

@@ -44,12 +44,15 @@ std::optional<Format> Lowerer::constant_format(Expressions arguments) const {
         return std::nullopt;
     Format format = parse_format(arguments[0]->text);
     if (!format.error.empty() || format.arguments_needed >= arguments.size()) return std::nullopt;
-    for (int32_t index = 0; const FormatPiece& piece : format.pieces) {
+    int32_t index = 0;
+    for (const FormatPiece& piece : format.pieces) {
         const bool has_star =
             piece.width_argument != FormatPiece::kNoArgument || piece.precision_argument != FormatPiece::kNoArgument;
         if (piece.conversion.letter != 0 && (has_star || piece.argument != index++ || !piece.conversion.can_pack()))
             return std::nullopt;
     }
+    // A star takes an argument even in what turns out to be no conversion.
+    if (static_cast<size_t>(index) != format.arguments_needed) return std::nullopt;
     return format;
 }
 
@@ -91,11 +94,7 @@ Operand Lowerer::getline(const Expression& expression) {
     // The read itself can move the record, and run BEGINFILE and ENDFILE rules.
     const Expression* const reading[] = {&expression};
     std::optional<Place> place;
-    if (const Expression* target = expression.target()) place.emplace(locate(*target, reading));
-    if (place && place->target.is(Kind::Element)) {
-        cell(*place);
-        place->cell = {};
-    }
+    if (const Expression* target = expression.target()) place.emplace(create(*target, reading));
     const Operand status =
         is_main ? code_.emit(Op::getline_main) : code_.emit(Op::getline_from, {integer(expression.symbol), name});
     if (is_main) check_unwinding();

@@ -26,6 +26,17 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
     return place;
 }
 
+// The target of sub() or getline exists afterwards, as in gawk, even if nothing is stored in it.
+Lowerer::Place Lowerer::create(const Expression& target, Expressions later) {
+    Place place = locate(target, later);
+    if (target.is(Kind::Field) && !target.is_record()) code_.emit(Op::reserve_field, {place.index});
+    if (target.is(Kind::Element) && !later.empty()) {
+        cell(place);
+        place.cell = {};
+    }
+    return place;
+}
+
 Operand Lowerer::array(const Expression& expression, Expressions later) {
     if (shapes_.is_array(expression)) {
         if (usage_.has_symbol_table && program_.variables[expression.symbol].name == "SYMTAB")

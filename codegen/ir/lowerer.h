@@ -104,6 +104,7 @@ private:
 
     // lower_places.cpp
     Place locate(const Expression& target, Expressions later = {});
+    Place create(const Expression& target, Expressions later = {});
     Operand load(Place& place, Type wanted = Type::None);
     Operand load_untouched(Place& place);
     Operand load_variable(const Expression& variable, Type wanted);

@@ -93,7 +93,7 @@ void MainInput::open_file(const std::string& name) {
         return;
     }
     update_timeout(context_, name, *file_.file);
-    reader.open(std::move(file_.source), name);
+    reader.open(std::move(file_.source), file_.file, name);
     if (is_skipped) {
         close_file();
         return;

@@ -73,7 +73,7 @@ void Record::begin_change(Context& context, int64_t least_count) {
     if (least_count > kMostFields) context.fail(concat("a record cannot be given more than ", kMostFields, " fields"));
     split_fully(context);
     if (!is_modified()) is_assigned_.assign(field_count_, 0);
-    state_ |= kModified | kStale;
+    state_ |= kModified;
     ready_count_ = 0;
     const size_t count = std::max(static_cast<size_t>(least_count), field_count_);
     if (assigned_.size() < count) assigned_.resize(count);
@@ -92,14 +92,20 @@ void Record::set_field(Context& context, int64_t number, Value value) {
     if (value.kind() == Kind::Untyped) value = Value::of_kind(Kind::Unassigned);
     if (value.kind() == Kind::MissingField) value = Text::empty();
     begin_change(context, number);
+    state_ |= kStale | kRejoined;
     const auto index = static_cast<size_t>(number - 1);
     heap_.assign(assigned_[index], value);
     is_assigned_[index] = 1;
 }
 
+void Record::reserve_field(Context& context, int64_t number) {
+    if (number > 0 && field(context, number).kind() == Kind::MissingField) begin_change(context, number);
+}
+
 void Record::set_field_count(Context& context, int64_t count) {
     if (count < 0) context.fail("NF is set to a negative value");
     begin_change(context, count);
+    state_ |= kStale | kRejoined;
     field_count_ = static_cast<size_t>(count);
     is_assigned_.resize(field_count_);
 }

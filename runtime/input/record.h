@@ -44,11 +44,14 @@ public:
     }
 
     void set_field(Context& context, int64_t number, Value value);
+    // Counts the fields up to `number`, but leaves the text of $0 as it is.
+    void reserve_field(Context& context, int64_t number);
     void set_field_count(Context& context, int64_t count);
     // Called before anything that splitting depends on changes.
     void split_fully(Context& context);
 
-    bool is_modified() const { return (state_ & kModified) != 0; }
+    // Whether $0 is its fields joined by OFS, and not the text that was read.
+    bool is_rejoined() const { return (state_ & kRejoined) != 0; }
     // Whether `text` is a part of $0, as it is or as it was read.
     bool holds(std::string_view text) const {
         return reinterpret_cast<uintptr_t>(text.data()) - text_.payload < text_.size() ||
@@ -62,8 +65,9 @@ public:
     void join_fields(Context& context, Buffer& target);
 
 private:
-    enum State : uint32_t { kSplit = 1, kComplete = 2, kModified = 4, kStale = 8, kMeasured = 16 };
+    enum State : uint32_t { kSplit = 1, kComplete = 2, kModified = 4, kStale = 8, kMeasured = 16, kRejoined = 32 };
 
+    bool is_modified() const { return (state_ & kModified) != 0; }
     Text original_field(size_t index) const { return Text::view_of(fields_.piece(field_text_, index), Kind::Input); }
     Value current_field(size_t index) const {
         return is_modified() && is_assigned_[index] != 0 ? assigned_[index] : original_field(index);

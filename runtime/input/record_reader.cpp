@@ -44,8 +44,9 @@ size_t RecordSeparator::index(const Scanner& scanner, std::string_view text, boo
                              : scanner.index_byte(text, byte, static_cast<uint32_t>(base), ends);
 }
 
-void RecordReader::open(std::unique_ptr<Source> source, std::string name) {
+void RecordReader::open(std::unique_ptr<Source> source, const FileSource* file, std::string name) {
     source_ = std::move(source);
+    file_ = file;
     name_ = std::move(name);
     buffer_.clear();
     window = {};
@@ -127,7 +128,9 @@ RecordRead RecordReader::read_to_match(Context& context) {
             return take(match->begin - window.position, match->end - match->begin);
         if (is_at_end_) return read_rest();
         settled = std::max(undecided, window.position) - window.position;
-        if (!refill(context) && has_failed_) return {Status::Error};
+        const size_t old_size = unread().size();
+        refill_to_search_again(context, old_size - settled);
+        if (has_failed_ && unread().size() == old_size) return {Status::Error};
     }
 }
 
@@ -171,6 +174,14 @@ bool RecordReader::refill(Context& context) {
     if (has_failed_) error_ = std::move(*result.error);
     is_at_end_ = result.size == 0 && !has_failed_;
     return result.size > 0;
+}
+
+// A pipe gives little at a time, and searching a long stretch again after each read would take quadratic time.
+void RecordReader::refill_to_search_again(Context& context, size_t searched) {
+    constexpr int kPatienceMilliseconds = 10;
+    const size_t wanted = unread().size() + searched;
+    while (refill(context) && searched > kLargestRead && unread().size() < wanted &&
+           file_->is_ready(kPatienceMilliseconds)) {}
 }
 
 void RecordReader::read_ahead(Context& context, size_t wanted) {

@@ -49,8 +49,9 @@ struct RecordRead {
 
 class RecordReader {
 public:
-    void open(std::unique_ptr<Source> source, std::string name);
-    void close() { open(nullptr, {}); }
+    // `file` is what the source reads from, under any filters.
+    void open(std::unique_ptr<Source> source, const FileSource* file, std::string name);
+    void close() { open(nullptr, nullptr, {}); }
     bool is_open() const { return source_ != nullptr || is_lent_; }
 
     // Leaves the window empty.
@@ -88,9 +89,11 @@ private:
     RecordRead read_rest();
     RecordRead take(size_t size, size_t terminator_size);
     bool refill(Context& context);
+    void refill_to_search_again(Context& context, size_t searched);
     void discard_taken(Context& context);
 
     std::unique_ptr<Source> source_;
+    const FileSource* file_ = nullptr;
     std::string name_;
     Buffer buffer_;
     size_t read_size_ = 0;

@@ -28,11 +28,15 @@ SourceRead failure(int error) { return {0, {{error, error_text(error)}}}; }
 
 }  // namespace
 
-SourceRead FileSource::read(char* target, size_t capacity) {
+bool FileSource::is_ready(int milliseconds) const {
     pollfd request{file_.get(), POLLIN, 0};
-    int ready = 1;
-    while (timeout_ > 0 && (ready = poll(&request, 1, timeout_)) < 0 && errno == EINTR) {}
-    if (ready == 0) return failure(ETIMEDOUT);
+    int ready = 0;
+    while ((ready = poll(&request, 1, milliseconds)) < 0 && errno == EINTR) {}
+    return ready != 0;
+}
+
+SourceRead FileSource::read(char* target, size_t capacity) {
+    if (timeout_ > 0 && !is_ready(timeout_)) return failure(ETIMEDOUT);
     const ssize_t size = read_some(file_.get(), target, capacity);
     return size < 0 ? failure(errno) : SourceRead{static_cast<size_t>(size)};
 }

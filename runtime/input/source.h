@@ -36,6 +36,9 @@ public:
     explicit FileSource(FileDescriptor file) : file_(std::move(file)) {}
     SourceRead read(char* target, size_t capacity) override;
 
+    // Whether a read would return within that time.
+    bool is_ready(int milliseconds) const;
+
     int descriptor() const { return file_.get(); }
     void set_timeout(int milliseconds) { timeout_ = milliseconds; }
 

@@ -42,6 +42,8 @@ double field_number(Context& context, int64_t number) {
 
 void assign_field(Context& context, int64_t number, Value value) { context.record.set_field(context, number, value); }
 
+void reserve_field(Context& context, int64_t number) { context.record.reserve_field(context, number); }
+
 int64_t getline_main(Context& context) {
     const std::optional<std::string_view> text = context.input.read_record();
     if (text) context.line_read = Text::view_of(*text, Kind::Input);

@@ -28,6 +28,7 @@ double field_number(Context& context, int64_t number);
 // For programs that never assign to a field, whose fields are always text.
 inline Text field_text(Context& context, int64_t number) { return {field(context, number)}; }
 void assign_field(Context& context, int64_t number, Value value);
+void reserve_field(Context& context, int64_t number);
 inline int64_t field_count(Context& context) { return context.record.field_count(context); }
 inline int64_t record_number(Context& context) { return context.record_number; }
 inline int64_t file_record_number(Context& context) { return context.file_record_number; }

@@ -41,7 +41,7 @@ void append_csv_record(Context& context, Buffer& target) {
     const Splitter& splitter = context.field_syntax.splitter();
     const bool is_csv_already = splitter.mode == Splitter::Mode::Csv && !is_for_spreadsheet(context) &&
                                 context.output_field_separator.view() == std::string_view(&splitter.byte, 1);
-    if (is_csv_already || context.record.is_modified()) {
+    if (is_csv_already || context.record.is_rejoined()) {
         target.append_padded(context.record.whole(context).view());
     } else {
         context.record.join_fields(context, target);

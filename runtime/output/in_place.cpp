@@ -46,7 +46,7 @@ bool InPlaceEdit::begin(Context& context, const std::string& path, const std::st
         file = context.streams.open_descriptor(folder_of(path), O_TMPFILE | O_WRONLY);
     if (!file.is_open()) {
         edit->temporary_path_ = concat(folder_of(path), "/.jitawk.XXXXXX");
-        file = FileDescriptor(mkostemp(edit->temporary_path_.data(), O_CLOEXEC));
+        file = above_standard(mkostemp(edit->temporary_path_.data(), O_CLOEXEC));
     }
     require(context, file.is_open(), path);
     const int descriptor = file.get();

@@ -70,7 +70,7 @@ std::optional<Pipe> make_pipe() {
 }
 
 std::optional<Pipe> make_terminal() {
-    FileDescriptor ours(posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
+    FileDescriptor ours = above_standard(posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
     std::array<char, 64> path{};
     if (!ours.is_open() || unlockpt(ours.get()) != 0 || ptsname_r(ours.get(), path.data(), path.size()) != 0)
         return std::nullopt;

@@ -116,7 +116,7 @@ bool Streams::attach_input(Stream& stream, OpenedInput input) {
     errno = input.error;
     if (!input.source) return false;
     stream.file = input.file;
-    stream.reader.open(std::move(input.source), stream.name);
+    stream.reader.open(std::move(input.source), input.file, stream.name);
     return true;
 }
 

@@ -1,6 +1,5 @@
 #include "runtime/parallel/chunk_supply.h"
 
-#include <poll.h>
 #include <unistd.h>
 
 #include "runtime/program/context.h"
@@ -17,7 +16,7 @@ protected:
         : context_(context),
           separator_(context.record_separator),
           chunk_bytes_(chunk_bytes),
-          descriptor_(context.input.file().file->descriptor()),
+          file_(*context.input.file().file),
           source_(context.input.reader.lend_source(context, unread_)) {}
 
     void index(Chunk& chunk) const {
@@ -36,7 +35,7 @@ protected:
     Context& context_;
     const RecordSeparator separator_;
     size_t chunk_bytes_;
-    int descriptor_;
+    const FileSource& file_;
     Buffer unread_;
     std::unique_ptr<Source> source_;
 };
@@ -46,7 +45,7 @@ class FileSupply final : public LentSource {
 public:
     FileSupply(Context& context, size_t chunk_bytes)
         : LentSource(context, chunk_bytes),
-          start_(static_cast<uint64_t>(lseek(descriptor_, 0, SEEK_CUR)) - unread_.size()),
+          start_(static_cast<uint64_t>(lseek(file_.descriptor(), 0, SEEK_CUR)) - unread_.size()),
           file_size_(context.input.file().size.value_or(0)) {}
 
     bool claim(Chunk& chunk) override { return start_ + (chunk.number + 1) * chunk_bytes_ < file_size_; }
@@ -71,7 +70,7 @@ public:
     bool needs_text() const override { return false; }
 
     void give_back(uint64_t used_bytes, std::span<const std::string_view>) override {
-        lseek(descriptor_, static_cast<off_t>(start_ + used_bytes), SEEK_SET);
+        lseek(file_.descriptor(), static_cast<off_t>(start_ + used_bytes), SEEK_SET);
         context_.input.reader.resume(std::move(source_), "");
     }
 
@@ -80,7 +79,7 @@ private:
     bool read_up_to(Buffer& bytes, uint64_t offset, size_t size) const {
         const size_t wanted = size - bytes.size();
         char* end = bytes.prepare(wanted);
-        const ssize_t count = pread(descriptor_, end, wanted, static_cast<off_t>(offset + bytes.size()));
+        const ssize_t count = pread(file_.descriptor(), end, wanted, static_cast<off_t>(offset + bytes.size()));
         if (count > 0) bytes.commit(end + count);
         return count > 0;
     }
@@ -149,9 +148,7 @@ private:
         constexpr int kPatienceMilliseconds = 10;
         const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(5 * kPatienceMilliseconds);
         while (bytes.size() < wanted) {
-            pollfd request{descriptor_, POLLIN, 0};
-            if (may_wait_ &&
-                (std::chrono::steady_clock::now() > deadline || poll(&request, 1, kPatienceMilliseconds) <= 0))
+            if (may_wait_ && (std::chrono::steady_clock::now() > deadline || !file_.is_ready(kPatienceMilliseconds)))
                 return false;
             const size_t room = std::max(wanted - bytes.size(), Source::kSmallestRead);
             char* end = bytes.prepare(room);

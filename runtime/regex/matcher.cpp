@@ -8,6 +8,26 @@
 namespace jitawk {
 namespace {
 
+// find(from) gives the first match at or after an offset.
+template <typename Find>
+void list_matches(std::string_view text, Encoding encoding, uint32_t wanted, Bounds& matches, Find find) {
+    matches.clear();
+    for (size_t from = 0; matches.size() < wanted;) {
+        const std::optional<Span> match = find(from);
+        if (!match) return;
+        const bool touches_previous = matches.size() > 0 && matches.end(matches.size() - 1) == match->begin;
+        if (!match->empty() || !touches_previous) matches.add(match->begin, match->end);
+        from = match->end;
+        if (from == text.size()) return;
+        if (match->empty()) from += decode(text.substr(from), encoding).size;
+    }
+}
+
+std::optional<Span> first_listed_match(std::span<const uint32_t> longest_ends, size_t from) {
+    while (from < longest_ends.size() && longest_ends[from] == Nfa::kNoEnd) ++from;
+    return from < longest_ends.size() ? std::optional(Span{from, longest_ends[from]}) : std::nullopt;
+}
+
 // Leftmost-longest matching: a vector scan proposes starts, and the DFA tries each.
 class PosixMatcher final : public Matcher {
 public:
@@ -52,7 +72,16 @@ public:
             });
             if (!result.needs_care || !prefilter_.run_needs_valid_text || is_valid_utf8(text)) return;
         }
-        Matcher::find_all(text, wanted, matches);
+        // A search may look far past a short match. Once that has cost as much as one pass of the
+        // NFA would, which finds every match at once, the rest come from such a pass.
+        const size_t most_steps = steps_ + (text.size() + 1024) * nfa_.size();
+        std::vector<uint32_t> longest_ends;
+        list_matches(text, environment_.encoding, wanted, matches, [&](size_t from) {
+            if (steps_ <= most_steps) [[likely]]
+                return find(text, from);
+            if (longest_ends.empty()) longest_ends = nfa_.longest_ends(text);
+            return first_listed_match(longest_ends, from);
+        });
     }
 
     void capture(std::string_view text, Span match, Groups& groups) override {
@@ -95,6 +124,7 @@ private:
 
     Attempt try_at(std::string_view text, size_t start, size_t& undecided) {
         const Dfa::Attempt attempt = dfa_.longest_at(text, start);
+        steps_ += attempt.stopped_at - start;
         if (attempt.could_go_on) undecided = std::min(undecided, start);
         if (attempt.match_end == Dfa::kNoMatch) return {std::nullopt, attempt.stopped_at - start};
         return {Span{start, attempt.match_end}, 0};
@@ -129,6 +159,7 @@ private:
     }
 
     std::optional<Span> search_in_linear_time(std::string_view text, size_t from, size_t& undecided) {
+        steps_ += (text.size() - from) * nfa_.size() / 2;
         if (dfa_.has_match(text, from)) return nfa_.search(text, from, undecided);
         undecided = std::min(undecided, from);
         return std::nullopt;
@@ -143,6 +174,7 @@ private:
     Prefilter prefilter_;
     std::unique_ptr<GroupFinder> group_finder_;
     bool defeats_oniguruma_ = false;
+    size_t steps_ = 0;  // Roughly what all searches so far have cost.
 };
 
 RegexTree parse_source(std::string_view source, const RegexEnvironment& environment, bool ignores_case,
@@ -163,16 +195,7 @@ Decoded::Problem invalid_regex(std::string_view source, std::string_view reason)
 }
 
 void Matcher::find_all(std::string_view text, uint32_t wanted, Bounds& matches) {
-    matches.clear();
-    for (size_t from = 0; matches.size() < wanted;) {
-        const std::optional<Span> match = find(text, from);
-        if (!match) return;
-        const bool touches_previous = matches.size() > 0 && matches.end(matches.size() - 1) == match->begin;
-        if (!match->empty() || !touches_previous) matches.add(match->begin, match->end);
-        from = match->end;
-        if (from == text.size()) return;
-        if (match->empty()) from += decode(text.substr(from), encoding_).size;
-    }
+    list_matches(text, encoding_, wanted, matches, [&](size_t from) { return find(text, from); });
 }
 
 CompiledRegex compile_regex(std::string_view source, const RegexEnvironment& environment, bool ignores_case) {

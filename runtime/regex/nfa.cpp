@@ -146,6 +146,54 @@ std::optional<Span> Nfa::search(std::string_view text, size_t from, size_t& unde
     return best;
 }
 
+std::vector<std::vector<uint32_t>> Nfa::list_predecessors() const {
+    std::vector<std::vector<uint32_t>> predecessors(nodes_.size());
+    for (uint32_t index = kAccept + 1; index < nodes_.size(); ++index) {
+        predecessors[nodes_[index].next].push_back(index);
+        if (nodes_[index].type == NodeType::Split) predecessors[nodes_[index].other].push_back(index);
+    }
+    return predecessors;
+}
+
+std::vector<uint32_t> Nfa::longest_ends(std::string_view text) {
+    // Threads stay ordered by end, so the latest end claims each node.
+    struct Thread {
+        uint32_t node;
+        uint32_t end;
+    };
+    const std::vector<std::vector<uint32_t>> predecessors = list_predecessors();
+    std::vector<uint32_t> ends(text.size() + 1, kNoEnd);
+    std::vector<Thread> threads;
+    std::vector<Thread> advanced;
+    for (size_t position = text.size();;) {
+        const Character last =
+            position == 0 ? Character{} : decode_last(text.substr(0, position), tree_.flags.encoding);
+        const Neighbours neighbours = neighbours_at(text, position);
+        threads.push_back({kAccept, static_cast<uint32_t>(position)});
+        begin_closure();
+        for (const Thread thread : threads) {
+            for (pending_.push_back(thread.node); !pending_.empty();) {
+                const uint32_t index = pending_.back();
+                pending_.pop_back();
+                if (std::exchange(visited_in_[index], closure_number_) == closure_number_) continue;
+                if (index == start_) ends[position] = thread.end;
+                for (const uint32_t earlier : predecessors[index]) {
+                    const Node& node = nodes_[earlier];
+                    if (node.type == NodeType::Consume) {
+                        if (tree_.sets[node.other].contains(last.code)) advanced.push_back({earlier, thread.end});
+                    } else if (node.type != NodeType::Assert || holds(node.assertion, neighbours)) {
+                        pending_.push_back(earlier);
+                    }
+                }
+            }
+        }
+        if (position == 0) return ends;
+        threads.swap(advanced);
+        advanced.clear();
+        position -= last.size;
+    }
+}
+
 // A depth-first search that never tries a node twice at one position.
 void Nfa::capture(std::string_view text, Span match, Groups& groups) const {
     constexpr size_t kUnset = ~size_t{0};

@@ -39,6 +39,7 @@ public:
     explicit Nfa(const RegexTree& tree);
 
     const RegexTree& tree() const { return tree_; }
+    size_t size() const { return nodes_.size(); }
     const Node& node(uint32_t index) const { return nodes_[index]; }
     uint32_t start() const { return start_; }
 
@@ -58,11 +59,16 @@ public:
     // attempt that more text could change.
     std::optional<Span> search(std::string_view text, size_t from, size_t& undecided);
 
+    // For each offset, the end of the longest match that begins there, or kNoEnd. One pass, backwards.
+    static constexpr uint32_t kNoEnd = ~uint32_t{0};
+    std::vector<uint32_t> longest_ends(std::string_view text);
+
     // The groups of a known match, chosen as a backtracker would choose them, but in linear time.
     void capture(std::string_view text, Span match, Groups& groups) const;
 
 private:
     Neighbours neighbours_at(std::string_view text, size_t position) const;
+    std::vector<std::vector<uint32_t>> list_predecessors() const;
     uint32_t add(Node node);
     uint32_t build(const RegexNode& node, uint32_t next);
     uint32_t build_repeat(const RegexNode& node, uint32_t next);

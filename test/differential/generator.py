@@ -6,85 +6,7 @@ A program is a tree of lists and strings, so that the shrinker can cut at any no
 
 import random
 
-INTEGERS = ["0", "1", "2", "3", "5", "7", "10", "-1", "-4", "100", "65536", "2147483647", "4294967296"]
-EDGES = [
-    "9007199254740991",
-    "9007199254740992",
-    "4503599627370496",
-    "1125899906842624",
-    "1e15",
-    "1e18",
-    "1e308",
-    "-0",
-    "0.5",
-    "-2.5",
-    "0.1",
-    "1e-7",
-    "3.14159265",
-    "123456789.5",
-    "0.000123456789",
-]
-STRINGS = [
-    '""',
-    '"a"',
-    '"abc"',
-    '"10"',
-    '"9"',
-    '"1e2"',
-    '" 3 "',
-    '"0"',
-    '"0x1A"',
-    '"-0"',
-    '"3x"',
-    '"a b c"',
-    '"1.0"',
-    '"é"',
-    '"a much longer string than fits in a key"',
-    '"1" SUBSEP "2"',
-    '"007"',
-    '"+5"',
-    '".5"',
-]
-WORDS = [
-    "0",
-    "1",
-    "2",
-    "3",
-    "10",
-    "9",
-    "1.0",
-    "1e2",
-    "-0",
-    "0.0",
-    "+3",
-    ".5",
-    "0x1A",
-    "007",
-    "abc",
-    "a",
-    "b",
-    "3x",
-    "é",
-    "-7",
-    "2.50",
-    "9007199254740993",
-    "0.1",
-    "1e",
-    "Abc",
-    "a-rather-long-word-for-a-key",
-]
-REGEXES = ["/a/", "/[0-9]+/", "/^[a-z]/", "/b*/", "/0$/", "/a|ab|abc/", "/[^0-9]+/", "/./", "/^$/", "/(1|2)+/"]
-FORMATS = ['"%d"', '"%s"', '"%5.2f"', '"%g"', '"%x"', '"%-6s|"', '"%.17g"', '"%03d"', '"%e"', '"%.3s"']
-COMPARISONS = ["<", "<=", "==", "!=", ">", ">="]
-
-PRELUDE = """
-function dump(name, list,    key, keys, count, i, j, held) {
-    for (key in list) keys[++count] = key ""
-    for (i = 2; i <= count; i++)
-        for (j = i; j > 1 && keys[j - 1] > keys[j]; j--) { held = keys[j]; keys[j] = keys[j - 1]; keys[j - 1] = held }
-    for (i = 1; i <= count; i++) print name, keys[i]
-}
-"""
+from vocabulary import COMPARISONS, EDGES, FORMATS, INTEGERS, PRELUDE, REGEXES, STRINGS, WORDS
 
 
 class Removable(list):
@@ -133,7 +55,7 @@ class Generator:
                 return ["tree[", self.subscript(depth), "][", self.subscript(depth), "]"]
             return [self.pick(*self.arrays[flavour]) + "[", self.subscript(depth), "]"]
         if flavour == "any" and self.chance(0.25):
-            return self.pick("$1", "$2", "$3", "$5", "$0")
+            return self.pick("$1", "$2", "$3", "$5", "$0", "$(NR % 3 + 1)", "$(length(s1) % 4)")
         return self.pick(*self.variables[flavour])
 
     def leaf(self, flavour, depth):
@@ -180,6 +102,9 @@ class Generator:
             lambda: ["index(", text(), ",", text(), ")"],
             lambda: ["match(", text(), ",", self.pick(*REGEXES), ") + RLENGTH"],
             lambda: [self.condition(depth)],
+            lambda: ["split(", text(), ", pieces,", self.pick(*REGEXES[:3]), ") + length(pieces[1])"],
+            lambda: ["finite(", integer(), "^", self.pick("2", "3"), ")"],
+            lambda: [self.pick("and(", "or(", "xor(", "rshift("), "length(", text(), "), 3)"],
         )()
 
     def number(self, depth):
@@ -256,6 +181,8 @@ class Generator:
             return [target, "=", self.expression(flavour, depth)]
         if self.chance(0.5):
             return self.pick([target, "++"], [target, "--"], ["++", target], ["--", target])
+        if self.chance(0.3):
+            return [target, self.pick("*= -1", "*= 0", "%= 7", "%= -2", "^= 1", "*= 3" if depth else "/= 4")]
         return [target, self.pick("+=", "-="), self.expression("integer", depth), "% 1000"]
 
     def call(self, flavour, depth):
@@ -288,6 +215,41 @@ class Generator:
             [f"{counter} = 0; do", body, f"while (++{counter} < 2)"],
         )
 
+    def long_loop(self):
+        """Runs for long enough to outgrow a small integer, a dense array or a string's storage."""
+        array, integer = self.pick("counts", "names", "mixed"), self.pick(*self.variables["integer"])
+        element = self.expression({"counts": "number", "names": "text"}.get(array, "any"), 0)
+        step = self.pick(
+            [f"{integer} = finite({integer} * 3 + step)"],
+            [f"{integer} += {integer} % 1e17 + 1"],
+            [f"{integer} = ({integer} * 1103515245 + 12345) % 2147483648"],
+            [f"{array}[step] =", element],
+            [f"{array}[step * {self.pick(2, -1, 0.5, 1000)}] =", element],
+            [f"{array}[step % 7, step % 3] =", element],
+            ["counts[step]", self.pick("++", "+= 0.5", "= step * step", "= counts[step - 1] + 1")],
+            [f"if (step % 3) delete {array}[step]"],
+            [f"if (step in {array}) n1 += {array}[step]"],
+            [f"n2 += length({array}[step])"],
+            ["if (length(s1) < 200) s1 = s1 step"],
+        )
+        first, last = self.pick(0, 1, 1, -2), self.pick(5, 20, 45)
+        upwards = f"for (step = {first}; step <= {last}; step++)"
+        return [self.pick(upwards, upwards, f"for (step = {last}; step > {first}; step--)"), *step]
+
+    def input_statement(self):
+        target = self.pick("", *self.variables["any"], "mixed[1]")
+        return self.pick(
+            [f'print (getline {target} < "one")'],
+            [f"print (getline {target})"] if self.in_main else ['close("one")'],
+            ["FS =", self.pick('"a"', '"[ .]+"', '" "')],
+            [self.pick("$0 = $0", "$1 = $1", "NF++", "if (NF) NF--", "NR = 7")],
+        )
+
+    def switch(self, depth):
+        labels = self.random.sample(["case 0:", "case 1:", 'case "a":', "case /^[0-9]/:", 'case "":', "default:"], 3)
+        arms = [[label, self.statement(depth - 1), self.pick("break\n", "")] for label in labels]
+        return ["switch (", self.expression("any", 2), ") {", *arms, "}"]
+
     def simple_statement(self):
         def anything():
             return self.expression("any", 3)
@@ -296,6 +258,8 @@ class Generator:
         return self.pick(
             *[lambda: self.assignment(self.pick("integer", "number", "text", "any"), 3)] * 6,
             *[lambda: ["print", anything(), ",", anything()]] * 3,
+            *[self.long_loop] * 2,
+            self.input_statement,
             lambda: ['printf "%s %.17g %d\\n",', anything(), ",", anything(), ",", self.expression("integer", 3)],
             lambda: [
                 self.pick("sub(", "gsub("),
@@ -322,6 +286,8 @@ class Generator:
             return Removable(["if", self.condition(2), self.block(depth - 1), *otherwise, "\n"])
         if depth > 0 and self.chance(0.15):
             return Removable([*self.loop(depth), "\n"])
+        if depth > 0 and self.chance(0.04):
+            return Removable([*self.switch(depth), "\n"])
         if self.chance(0.08):
             jumps = ["break", "continue"] * self.in_loop + ["return"] * self.in_function + ["next"] * 3 * self.in_main
             if jumps:
@@ -336,9 +302,12 @@ class Generator:
         self.arrays["any"] += ["first", "second"]
         self.in_function = True
         body = [self.block(1), "return", self.expression(result, 2)]
+        if self.chance(0.3):
+            call = f"{name}(second, {self.pick('first', 'own_list')}, count + 1, item, depth + 1)"
+            body.insert(self.pick(0, 1), Removable([f"if (depth < 2) {self.pick('local', 'item')} = {call}\n"]))
         self.in_function, self.variables, self.arrays["any"] = False, saved, self.arrays["any"][:-2]
         self.functions.append((name, result))
-        return [f"function {name}(first, second, count, item,    local) {{", *body, "}\n"]
+        return [f"function {name}(first, second, count, item,    depth, local, own_list) {{", *body, "}\n"]
 
     def reduction(self):
         """A statement of the kind that worker threads can run."""
@@ -377,14 +346,18 @@ class Generator:
             ]
         )
 
+    def pattern(self):
+        if self.chance(0.6):
+            return ""
+        return [self.condition(2), ",", self.condition(1)] if self.chance(0.25) else self.condition(2)
+
     def main_rules(self):
         self.in_main = True
         if self.chance(0.35):
             rules = [["{ own = $3 + 1\n", *(self.reduction() for _ in range(self.random.randint(1, 4))), "}\n"]]
         else:
             rules = [
-                Removable([self.condition(2) if self.chance(0.4) else "", self.block(2), "\n"])
-                for _ in range(self.random.randint(1, 2))
+                Removable([self.pattern(), self.block(2), "\n"]) for _ in range(self.random.randint(1, 2))
             ]
         self.in_main = False
         return rules
@@ -403,14 +376,12 @@ class Generator:
 
     def program(self):
         functions = [self.function(f"f{index}") for index in range(self.random.randint(0, 3))]
-        finite = "function finite(x) { return x > -1e300 && x < 1e300 ? x : 1 }\n"
         begin = [
             'BEGIN { table[0] = 1; table[1] = "b"; table[2] = 0.5; delete mixed }\n',
             Removable(["BEGIN", self.block(2), "\n"]),
         ]
         return [
             PRELUDE,
-            finite,
             *functions,
             *begin,
             *self.main_rules(),

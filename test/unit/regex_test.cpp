@@ -75,6 +75,27 @@ TEST_CASE("the DFA and its prefilters agree with the NFA") {
     });
 }
 
+TEST_CASE("one backward pass finds the longest match at every offset") {
+    Random random(5);
+    for (int round = 0; round < 3000; ++round) {
+        const std::string pattern = random.text(
+            {"a", "b", "é", ".", "a*", "(a|ab)", "(b*)*", "[^a]+", "a{1,2}", "|", "^", "$", "\\<", "\\y", "()"},
+            1 + random.below(5));
+        const std::string text = random.text({"a", "b", " ", "é", "\xc3", "\xa9"}, random.below(12));
+        const RegexTree tree = parse_regex(pattern, {round % 2 == 0 ? Encoding::Utf8 : Encoding::Bytes});
+        CAPTURE(pattern);
+        CAPTURE(text);
+        Nfa nfa(tree);
+        const std::vector<uint32_t> ends = nfa.longest_ends(text);
+        for (size_t start = 0; start <= text.size(); ++start) {
+            size_t undecided = 0;
+            const bool is_inside = start < text.size() && is_inside_character(text, start, tree.flags.encoding);
+            const std::optional<Span> match = is_inside ? std::nullopt : nfa.search(text, start, undecided);
+            CHECK(ends[start] == (match && match->begin == start ? match->end : Nfa::kNoEnd));
+        }
+    }
+}
+
 TEST_CASE("a match that is not undecided stands however the text goes on") {
     for_random_regexes(2000, [](Matcher& matcher, Matcher& twin, std::string_view text) {
         size_t cut = text.size() / 2;
