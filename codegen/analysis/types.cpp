@@ -157,7 +157,7 @@ private:
         case Kind::Special: return read_special(static_cast<Special>(expression.symbol));
         case Kind::ColumnNumber: return text_position(1);
         case Kind::Field:
-            return ValueType::of(usage_.assigns_fields && !expression.is_record() ? kAny : kString | kInput);
+            return ValueType::of(usage_.is_always_text(expression) ? kString | kInput : kAny);
         case Kind::Element: return read_element(expression);
         case Kind::Assign:
         case Kind::PostIncrement: return assign(expression);

@@ -80,6 +80,11 @@ private:
         case Kind::Variable: procinfo_uses_ += is_procinfo(expression) ? 1 : 0; break;
         case Kind::In:
         case Kind::Element: understood_procinfo_uses_ += is_procinfo(expression[0]) ? 1 : 0; break;
+        case Kind::Assign:
+        case Kind::PostIncrement:
+            usage_.may_assign_record |=
+                expression[0].is_record() || (expression[0].is(Kind::Field) && !expression[0][0].is(Kind::Number));
+            break;
         case Kind::Field: note_field(expression[0]); break;
         case Kind::Call: note_call(expression); break;
         case Kind::BuiltinCall: note_builtin(expression); break;

@@ -21,12 +21,17 @@ struct FunctionUsage {
 struct Usage {
     bool assigns(Special special) const { return assigned_specials[static_cast<size_t>(special)]; }
     bool mentions(Special special) const { return mentioned_specials[static_cast<size_t>(special)]; }
+    bool is_always_text(const ast::Expression& field) const {
+        const bool may_be_record = field.is_record() || !field[0].is(ast::Expression::Kind::Number);
+        return !(may_be_record && may_assign_record) && (field.is_record() || !assigns_fields);
+    }
 
     std::vector<FunctionUsage> functions;
     std::bitset<kSpecials.size()> assigned_specials;
     std::bitset<kSpecials.size()> mentioned_specials;
     uint32_t last_field = 0;      // kNone if any field may be read.
     bool assigns_fields = false;  // Other than $0.
+    bool may_assign_record = false;  // By an operator, which may leave a number there.
     bool reads_input = false;
     bool has_plain_getline = false;
     bool has_indirect_calls = false;

@@ -30,12 +30,12 @@ Operand Lowerer::assign(const Expression& assignment, bool is_used) {
         store(place, stored);
         return {};
     }
-    // Storing text can free or move the original, so the result is read back.
-    const bool is_read_back = may_be_counted(stored.type) && !(usage_.has_sealed_arrays && target.is(Kind::Element));
+    // Storing text can free or move the original, so the result is read back from a target that keeps it as it is.
+    const bool may_convert = target.is(Kind::Field) || (usage_.has_sealed_arrays && target.is(Kind::Element));
+    const bool is_read_back = may_be_counted(stored.type) && !may_convert;
     const Operand kept = is_read_back ? Operand() : code_.hold(stored);
     store(place, kept.exists() ? code_.pin(kept) : stored);
     if (kept.exists()) return kept;
-    if (target.is(Kind::Field)) return code_.emit(Op::field, {place.index});
     if (target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar)
         return context_.variables[target.symbol].as(stored.type);
     return load(place);

@@ -148,11 +148,9 @@ Operand Lowerer::load_variable(const Expression& variable, Type wanted) {
 }
 
 Operand Lowerer::load_field(const Place& place, Type wanted) {
-    if (place.target.is_record()) return code_.emit(Op::record);
-    return code_.emit(is_number(wanted)       ? Op::field_number
-                      : usage_.assigns_fields ? Op::field
-                                              : Op::field_text,
-                      {place.index});
+    const bool is_text = usage_.is_always_text(place.target);
+    if (is_text && place.target.is_record()) return code_.emit(Op::record);
+    return code_.emit(is_number(wanted) ? Op::field_number : is_text ? Op::field_text : Op::field, {place.index});
 }
 
 Operand Lowerer::load_special(Special special) {

@@ -54,7 +54,7 @@ void Record::split_fully(Context& context) {
 Value Record::find_field(Context& context, int64_t number) {
     if (number <= 0) [[unlikely]] {
         if (number < 0) context.fail(concat("attempt to access field ", number));
-        return whole(context);
+        return (state_ & (kNumeric | kRejoined)) == kNumeric ? number_ : whole(context);
     }
     const auto index = static_cast<size_t>(number - 1);
     if ((state_ & kComplete) == 0) split(context, index < field_limit_ ? field_limit_ : Bounds::kAll);
@@ -67,6 +67,9 @@ void Record::set_whole(Context& context, Value value) {
     own_text_.assign(text.view());
     borrow(own_text_.view());
     if (!value.is_number()) text_ = text_.with_kind(text.kind());
+    if (!value.has_number()) return;
+    number_ = value.is_unset() ? Value::of_kind(Kind::Unassigned) : value;
+    state_ |= kNumeric;
 }
 
 void Record::begin_change(Context& context, int64_t least_count) {

@@ -17,12 +17,12 @@ int64_t report_match(Context& context, std::string_view text, std::optional<Span
     return match ? characters_in(context, text.substr(0, match->begin)) + 1 : 0;
 }
 
-// Replaces the matches in Context::pieces from `first` up to `last`.
+// Replaces the first `count` matches in Context::pieces.
 void replace_matches(Context& context, Buffer& result, Matcher& matcher, const Replacement& replacement,
-                     std::string_view text, size_t first, size_t last) {
+                     std::string_view text, size_t count) {
     result.clear();
     size_t copied = 0;
-    for (size_t index = first; index < last; ++index) {
+    for (size_t index = 0; index < count; ++index) {
         const Span match{context.pieces.begin(index), context.pieces.end(index)};
         result.append_padded(part(text, {copied, match.begin}));
         copied = match.end;
@@ -48,6 +48,16 @@ uint32_t chosen_match(Context& context, Value which) {
         context.warn(
             concat("the third argument of gensub, ", in_quotes(to_string(context, which)), ", is treated as 1"));
     return static_cast<uint32_t>(std::clamp<int64_t>(count, 1, Bounds::kAll));
+}
+
+// Unlike "g", a number counts the empty match that may follow another at once, as in gawk.
+void find_numbered_match(Context& context, Matcher& matcher, std::string_view text, uint32_t number) {
+    context.pieces.clear();
+    for (size_t from = 0; const std::optional<Span> match = matcher.find(text, from);) {
+        if (--number == 0) return context.pieces.add(match->begin, match->end);
+        if (match->begin == text.size()) return;
+        from = match->end + (match->empty() ? decode(text.substr(match->end), context.encoding).size : 0);
+    }
 }
 
 }  // namespace
@@ -95,7 +105,7 @@ int64_t substitute(Context& context, Buffer& result, Regex& regex, Replacement& 
     const size_t count = std::min(context.pieces.size(), static_cast<size_t>(limit));
     if (count == 0) return 0;
     site.update(replacement.view(), context.sub_rules);
-    replace_matches(context, result, matcher, site, target.view(), 0, count);
+    replace_matches(context, result, matcher, site, target.view(), count);
     return static_cast<int64_t>(count);
 }
 
@@ -103,11 +113,14 @@ Text general_substitute(Context& context, Buffer& result, Regex& regex, Replacem
                         Text target, Value which) {
     const uint32_t chosen = chosen_match(context, which);
     Matcher& matcher = context.matcher(regex);
-    matcher.find_all(target.view(), chosen == 0 ? Bounds::kAll : chosen, context.pieces);
-    if (context.pieces.size() < std::max(chosen, 1U)) return target.with_kind(Kind::String);
+    if (chosen == 0) {
+        matcher.find_all(target.view(), Bounds::kAll, context.pieces);
+    } else {
+        find_numbered_match(context, matcher, target.view(), chosen);
+    }
+    if (context.pieces.size() == 0) return target.with_kind(Kind::String);
     site.update(replacement.view(), kGensubRules);
-    replace_matches(context, result, matcher, site, target.view(), chosen == 0 ? 0 : chosen - 1,
-                    chosen == 0 ? context.pieces.size() : chosen);
+    replace_matches(context, result, matcher, site, target.view(), context.pieces.size());
     return Text::view_of(result.view());
 }
 

@@ -126,6 +126,9 @@ class Generator:
         def anything():
             return self.expression("any", depth)
 
+        def which():
+            return self.pick("1", "2", '"g"')
+
         return self.pick(
             lambda: ["substr(", anything(), anything(), ", 1, 60)"],
             lambda: [anything(), '""'],
@@ -140,7 +143,7 @@ class Generator:
             ],
             lambda: [self.pick("toupper(", "tolower("), anything(), ")"],
             lambda: ["sprintf(", self.pick(*FORMATS), ",", anything(), ")"],
-            lambda: ["gensub(", self.pick(*REGEXES), ', "<&>",', self.pick("1", "2", '"g"'), ",", anything(), '"")'],
+            lambda: [f'substr(gensub({self.pick(*REGEXES)}, "<&>", {which()},', anything(), '""), 1, 60)'],
         )()
 
     def condition(self, depth):
@@ -236,6 +239,12 @@ class Generator:
         upwards = f"for (step = {first}; step <= {last}; step++)"
         return [self.pick(upwards, upwards, f"for (step = {last}; step > {first}; step--)"), *step]
 
+    def substitution(self):
+        regex, replacement = self.pick(*REGEXES), self.pick('"x"', '""', '"1"')
+        would_double = regex == "/b*/" and replacement != '""'
+        name = "sub" if would_double else self.pick("sub", "gsub")
+        return [f"{name}({regex}, {replacement},", self.target(self.pick("text", "any"), 1), ")"]
+
     def input_statement(self):
         target = self.pick("", *self.variables["any"], "mixed[1]")
         return self.pick(
@@ -261,15 +270,7 @@ class Generator:
             *[self.long_loop] * 2,
             self.input_statement,
             lambda: ['printf "%s %.17g %d\\n",', anything(), ",", anything(), ",", self.expression("integer", 3)],
-            lambda: [
-                self.pick("sub(", "gsub("),
-                self.pick(*REGEXES),
-                ",",
-                self.pick('"x"', '""', '"1"'),
-                ",",
-                self.target(self.pick("text", "any"), 1),
-                ")",
-            ],
+            self.substitution,
             lambda: ["split(", anything(), ",", array, self.pick("", ', "a"', ', ""', ", /[0-9]/"), ")"],
             lambda: ["delete", array + "[", self.subscript(2), '""]'],
             lambda: [
@@ -304,7 +305,8 @@ class Generator:
         body = [self.block(1), "return", self.expression(result, 2)]
         if self.chance(0.3):
             call = f"{name}(second, {self.pick('first', 'own_list')}, count + 1, item, depth + 1)"
-            body.insert(self.pick(0, 1), Removable([f"if (depth < 2) {self.pick('local', 'item')} = {call}\n"]))
+            kept = self.pick("local", "item")
+            body.insert(self.pick(0, 1), Removable([f"delete own_list; if (depth < 2) {kept} = {call}\n"]))
         self.in_function, self.variables, self.arrays["any"] = False, saved, self.arrays["any"][:-2]
         self.functions.append((name, result))
         return [f"function {name}(first, second, count, item,    depth, local, own_list) {{", *body, "}\n"]

@@ -34,7 +34,7 @@ class Trial:
             (self.folder / name).write_text(generator.data())
 
     def execute(self, command):
-        return subprocess.run(command, cwd=self.folder, env=self.environment, capture_output=True, timeout=120)
+        return subprocess.run(command, cwd=self.folder, env=self.environment, capture_output=True, timeout=60)
 
     def run(self, engine):
         (self.folder / "program.awk").write_text(render(self.tree))
@@ -70,7 +70,7 @@ class Trial:
         for _ in range(2):
             self.shrink(self.tree, engine)
         files = {name: (self.folder / name).read_text()[:40] for name in ("one", "two")}
-        program = re.sub(r"\s*\n\s*", "\n", render(self.tree[2:]))
+        program = re.sub(r"\s*\n\s*", "\n", render(self.tree[1:]))
         expected, actual = self.run(REFERENCE), self.run(engine)
         lines = [pair for pair in zip(expected[1].splitlines(), actual[1].splitlines()) if pair[0] != pair[1]]
         return (
@@ -84,10 +84,13 @@ def check(job):
     jitawk, seed, engines = job
     with tempfile.TemporaryDirectory() as folder:
         trial = Trial(jitawk, seed, folder)
-        expected = trial.run(REFERENCE)
-        if expected[0] == 1:
-            return f"seed {seed} is not a valid program: {expected[2]}"
-        return next((trial.describe(engine) for engine in engines if trial.differs(engine, expected)), None)
+        try:
+            expected = trial.run(REFERENCE)
+            if expected[0] == 1:
+                return f"seed {seed} is not a valid program: {expected[2]}"
+            return next((trial.describe(engine) for engine in engines if trial.differs(engine, expected)), None)
+        except subprocess.TimeoutExpired as error:
+            return f"seed {seed}: {error}"
 
 
 def main():
