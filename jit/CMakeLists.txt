@@ -8,9 +8,34 @@ target_link_libraries(jitawk_jit PUBLIC jitawk_codegen)
 file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/jitawk)
 set_source_files_properties(load_compiler.cpp PROPERTIES COMPILE_DEFINITIONS JITAWK_LIBRARY_FOLDER="${library_folder}")
 
-# What it needs of the other layers, it finds in the executable that loads it.
-add_library(jitawk-llvm MODULE code_memory.cpp orc_compiler.cpp)
-jitawk_use_llvm(jitawk-llvm)
-target_link_libraries(jitawk-llvm PRIVATE jitawk_codegen_llvm ${JITAWK_LLVM_LIBRARIES} ${JITAWK_ZLIB} ${JITAWK_ZSTD})
-target_link_options(jitawk-llvm PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map -Wl,-Bsymbolic
-                    -Wl,-z,pack-relative-relocs -Wl,-z,keep-text-section-prefix -Wl,--discard-all)
+add_library(jitawk_orc OBJECT code_memory.cpp orc_compiler.cpp)
+jitawk_use_llvm(jitawk_orc)
+
+# What the module needs of the other layers, it finds in the executable that loads it.
+function(add_llvm_module name)
+    add_library(${name} MODULE)
+    set_target_properties(${name} PROPERTIES OUTPUT_NAME jitawk-llvm)
+    target_link_libraries(${name} PRIVATE jitawk_orc jitawk_codegen_llvm ${JITAWK_LLVM_LIBRARIES} ${JITAWK_ZLIB} ${JITAWK_ZSTD})
+    target_link_options(${name} PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map -Wl,-Bsymbolic
+                        -Wl,-z,pack-relative-relocs ${ARGN})
+endfunction()
+
+if(JITAWK_SANITIZE)
+    add_llvm_module(jitawk-llvm)
+    return()
+endif()
+
+# A compilation runs a sixth of LLVM's code, scattered over most of its pages. So the module is linked twice: once to
+# learn which functions those are, and again with them side by side. The list outlasts changes to our own code.
+set(ordering ${CMAKE_CURRENT_BINARY_DIR}/ordering)
+add_llvm_module(jitawk-llvm-unordered)
+set_target_properties(jitawk-llvm-unordered PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${ordering})
+add_custom_command(OUTPUT ${ordering}/functions.txt
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/ordering/list_functions.sh $<TARGET_FILE:jitawk> ${ordering}
+    DEPENDS ordering/list_functions.sh ordering/typical.awk)
+add_custom_target(jitawk_function_order DEPENDS ${ordering}/functions.txt)
+add_dependencies(jitawk_function_order jitawk jitawk-llvm-unordered)
+
+add_llvm_module(jitawk-llvm -Wl,--symbol-ordering-file=${ordering}/functions.txt -Wl,--no-warn-symbol-ordering -Wl,--discard-all)
+set_target_properties(jitawk-llvm PROPERTIES LINK_DEPENDS ${ordering}/functions.txt)
+add_dependencies(jitawk-llvm jitawk_function_order)

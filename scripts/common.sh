@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(cmake ninja-build clang-19 lld-19 llvm-19-dev g++ libonig-dev libfast-float-dev libxxhash-dev zlib1g-dev
-                libzstd-dev)
+                libzstd-dev valgrind)
 # shellcheck disable=SC2034
 test_packages=(doctest-dev python3 gawk mawk original-awk busybox sed gzip zstd parallel time hyperfine binutils dpkg-dev
                file)
