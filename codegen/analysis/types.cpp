@@ -156,8 +156,7 @@ private:
         case Kind::Variable: return read_variable(expression);
         case Kind::Special: return read_special(static_cast<Special>(expression.symbol));
         case Kind::ColumnNumber: return text_position(1);
-        case Kind::Field:
-            return ValueType::of(usage_.is_always_text(expression) ? kString | kInput : kAny);
+        case Kind::Field: return ValueType::of(usage_.is_always_text(expression) ? kString | kInput : kAny);
         case Kind::Element: return read_element(expression);
         case Kind::Assign:
         case Kind::PostIncrement: return assign(expression);

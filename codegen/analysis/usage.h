@@ -29,8 +29,8 @@ struct Usage {
     std::vector<FunctionUsage> functions;
     std::bitset<kSpecials.size()> assigned_specials;
     std::bitset<kSpecials.size()> mentioned_specials;
-    uint32_t last_field = 0;      // kNone if any field may be read.
-    bool assigns_fields = false;  // Other than $0.
+    uint32_t last_field = 0;         // kNone if any field may be read.
+    bool assigns_fields = false;     // Other than $0.
     bool may_assign_record = false;  // By an operator, which may leave a number there.
     bool reads_input = false;
     bool has_plain_getline = false;

@@ -28,13 +28,13 @@ bool trim_quotes(const Scanner& scanner, std::string_view text, Bounds& fields) 
 
 }  // namespace
 
-Splitter::Result split_csv(const Scanner& scanner, std::string_view text, char separator, uint32_t wanted,
-                           Bounds& fields, Buffer& rewritten) {
-    const ScanResult result = fields.fill(
-        wanted, [&](uint32_t limit, uint32_t* bounds) { return scanner.split_csv(text, separator, limit, bounds); });
-    if (!result.needs_care) return {text.data(), result.is_complete};
-    fields.truncate(std::min(result.count, wanted));
-    if (trim_quotes(scanner, text, fields)) return {text.data(), result.is_complete && result.count <= wanted};
+Splitter::Result unquote_fields(const Scanner& scanner, std::string_view text, char separator, uint32_t wanted,
+                                bool is_complete, Bounds& fields, Buffer& rewritten) {
+    if (fields.size() > wanted) {
+        fields.truncate(wanted);
+        is_complete = false;
+    }
+    if (trim_quotes(scanner, text, fields)) return {text.data(), is_complete};
     const bool has_stray_quote = split_csv_plainly(text, separator, fields, rewritten);
     return {rewritten.data(), true, has_stray_quote};
 }

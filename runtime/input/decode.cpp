@@ -76,12 +76,15 @@ public:
             const size_t held = holds_return_ ? 1 : 0;
             SourceRead result = source_->read(target + held, capacity - held);
             if (result.error) return result;
+            has_seen_return_ = has_seen_return_ || contains({target, result.size}, '\r');
+            if (!has_seen_return_) return result;
             if (std::exchange(holds_return_, false)) *target = '\r';
             const size_t size = result.size == 0 ? held : drop_returns({target, result.size + held}, target);
             if (ends_at_return_) std::replace(target, target + size, '\r', '\n');
             if (size > 0 || result.size == 0) return {size};
         }
     }
+    bool is_verbatim() const override { return !has_seen_return_ && source_->is_verbatim(); }
 
 private:
     size_t drop_returns(std::string_view text, char* target) {
@@ -99,6 +102,7 @@ private:
 
     std::unique_ptr<Source> source_;
     bool ends_at_return_;
+    bool has_seen_return_ = false;
     bool holds_return_ = false;
 };
 
@@ -146,6 +150,7 @@ public:
         if (checks_utf8_) check_utf8({target, result.size});
         return result;
     }
+    bool is_verbatim() const override { return is_decided_ && cut_character_.empty() && source_->is_verbatim(); }
 
 private:
     // Waits for more only while the bytes so far could be the start of a mark.

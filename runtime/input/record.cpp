@@ -1,5 +1,6 @@
 #include "runtime/input/record.h"
 
+#include "runtime/input/csv.h"
 #include "runtime/output/csv_output.h"
 #include "runtime/value/conversion.h"
 
@@ -24,7 +25,7 @@ void Record::detach() {
     const Splitter& splitter = context.field_syntax.splitter();
     const std::string_view text = split_text_ = text_.view();
     Splitter::Result result{text.data(), true};
-    // The two usual modes skip the general dispatch.
+    // The usual modes skip the general dispatch.
     if (splitter.mode == Splitter::Mode::Blanks) {
         const auto scan = [&](uint32_t limit, uint32_t* bounds) {
             return context.scanner.split_blanks(text, limit, bounds);
@@ -36,7 +37,9 @@ void Record::detach() {
         };
         result.is_complete = fields_.fill(wanted, scan).is_complete;
     } else {
-        result = splitter.split(context, text, wanted, fields_, unquoted_);
+        result = splitter.mode == Splitter::Mode::Csv && !text.empty()
+                     ? split_csv(context.scanner, text, splitter.byte, wanted, fields_, unquoted_)
+                     : splitter.split(context, text, wanted, fields_, unquoted_);
         if (result.has_stray_quote && !context.program.notices.is_given(Notice::StrayQuote)) [[unlikely]] {
             context.warn("a quote that does not begin its field has joined two lines, or fails to protect a separator");
             context.program.notices.take(Notice::StrayQuote);

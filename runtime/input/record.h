@@ -65,7 +65,15 @@ public:
     void join_fields(Context& context, Buffer& target);
 
 private:
-    enum State : uint32_t { kSplit = 1, kComplete = 2, kModified = 4, kStale = 8, kMeasured = 16, kRejoined = 32, kNumeric = 64 };
+    enum State : uint32_t {
+        kSplit = 1,
+        kComplete = 2,
+        kModified = 4,
+        kStale = 8,
+        kMeasured = 16,
+        kRejoined = 32,
+        kNumeric = 64
+    };
 
     bool is_modified() const { return (state_ & kModified) != 0; }
     Text original_field(size_t index) const { return Text::view_of(fields_.piece(field_text_, index), Kind::Input); }
@@ -79,7 +87,7 @@ private:
     void rebuild(Context& context);
 
     Text text_ = Text::empty(Kind::MissingField);
-    Value number_;  // With kNumeric, what was assigned to $0.
+    Value number_;            // With kNumeric, what was assigned to $0.
     size_t ready_count_ = 0;  // How many fields need no check but this one.
     uint32_t state_ = kSplit | kComplete;
     uint32_t field_limit_;

@@ -38,9 +38,9 @@ void RecordSeparator::choose(Context& context, Text text) {
     if (context.options.traditional && mode == Mode::Regex) choose(context, Text::view_of(text.view().substr(0, 1)));
 }
 
-size_t RecordSeparator::index(const Scanner& scanner, std::string_view text, bool& in_quotes, size_t base,
+size_t RecordSeparator::index(const Scanner& scanner, std::string_view text, Quoting& quoting, size_t base,
                               uint32_t* ends) const {
-    return mode == Mode::Csv ? scanner.index_csv_records(text, in_quotes, static_cast<uint32_t>(base), ends)
+    return mode == Mode::Csv ? scanner.index_csv_records(text, quoting, static_cast<uint32_t>(base), ends)
                              : scanner.index_byte(text, byte, static_cast<uint32_t>(base), ends);
 }
 
@@ -52,7 +52,7 @@ void RecordReader::open(std::unique_ptr<Source> source, const FileSource* file, 
     window = {};
     read_size_ = kFirstRead;
     discarded_bytes_ = discarded_lines_ = 0;
-    is_at_end_ = false;
+    is_at_end_ = has_quoted_newlines_ = false;
     forget_index();
 }
 
@@ -61,7 +61,7 @@ void RecordReader::forget_index() {
     indexed_bytes_ = window.position;
     // A program that changes RS for every record must not pay for a long index each time.
     index_step_ = 128;
-    in_quotes_ = false;
+    quoting_ = {};
 }
 
 RecordRead RecordReader::read(Context& context) {
@@ -75,7 +75,7 @@ RecordRead RecordReader::read(Context& context) {
 RecordRead RecordReader::read_indexed(Context& context) {
     while (window.next == index_end_) {
         if (indexed_bytes_ == buffer_.size() && !refill(context)) {
-            if (in_quotes_ && !has_failed_) {
+            if (quoting_.is_open && !has_failed_) {
                 const size_t lines = context.scanner.count_byte(buffer_.view().substr(0, window.position), '\n');
                 print_message(context.program, concat("warning: ", name_, ':', discarded_lines_ + lines + 1,
                                                       ": a quote in this record is never closed"));
@@ -89,8 +89,9 @@ RecordRead RecordReader::read_indexed(Context& context) {
         index_.reserve(piece.size() + kScanSlack);
         window.next = window.last = index_.data();
         index_end_ = index_.data() +
-                     context.record_separator.index(context.scanner, piece, in_quotes_, indexed_bytes_, index_.data());
+                     context.record_separator.index(context.scanner, piece, quoting_, indexed_bytes_, index_.data());
         indexed_bytes_ += piece.size();
+        has_quoted_newlines_ |= quoting_.quoted_newlines > 0;
     }
     const std::string_view text = window.take();
     window.last = window.next;

@@ -17,7 +17,7 @@ struct RecordSeparator {
     void choose_csv() { mode = Mode::Csv; }
     bool is_indexed() const { return mode <= Mode::Csv; }
     // Lists the ends of the records in `text`, plus `base`.
-    size_t index(const Scanner& scanner, std::string_view text, bool& in_quotes, size_t base, uint32_t* ends) const;
+    size_t index(const Scanner& scanner, std::string_view text, Quoting& quoting, size_t base, uint32_t* ends) const;
 
     Mode mode = Mode::Byte;
     char byte = '\n';
@@ -73,6 +73,8 @@ public:
     // How many bytes have been taken.
     uint64_t offset() const { return discarded_bytes_ + (is_lent_ ? buffer_.size() : window.position); }
 
+    // Whether, for all that has been seen, any range of the file can be read and cut into records on its own.
+    bool suits_ranges() const { return !has_quoted_newlines_ && source_->is_verbatim(); }
     // Lets another reader take over from here. It hands back the source, and what it read but did not use.
     std::unique_ptr<Source> lend_source(Context& context, Buffer& unread);
     void skip(uint64_t bytes, uint64_t lines);
@@ -105,7 +107,8 @@ private:
     uint64_t discarded_bytes_ = 0;
     uint64_t discarded_lines_ = 0;  // Counted for CSV only.
     bool is_lent_ = false;
-    bool in_quotes_ = false;
+    Quoting quoting_;
+    bool has_quoted_newlines_ = false;
     bool is_at_end_ = false;
     bool has_failed_ = false;
     SourceError error_;

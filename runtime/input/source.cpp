@@ -17,6 +17,7 @@ public:
         position_ += size;
         return {size};
     }
+    bool is_verbatim() const override { return position_ == prefix_.size() && rest_->is_verbatim(); }
 
 private:
     std::string prefix_;

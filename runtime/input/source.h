@@ -28,6 +28,9 @@ public:
     // which is at least kSmallestRead.
     virtual SourceRead read(char* target, size_t capacity) = 0;
 
+    // Whether it has so far changed no byte of the file, a byte-order mark aside, and holds none back.
+    virtual bool is_verbatim() const { return false; }
+
     static constexpr size_t kSmallestRead = 16;
 };
 
@@ -35,6 +38,7 @@ class FileSource final : public Source {
 public:
     explicit FileSource(FileDescriptor file) : file_(std::move(file)) {}
     SourceRead read(char* target, size_t capacity) override;
+    bool is_verbatim() const override { return true; }
 
     // Whether a read would return within that time.
     bool is_ready(int milliseconds) const;

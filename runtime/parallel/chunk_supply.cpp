@@ -19,17 +19,20 @@ protected:
           file_(*context.input.file().file),
           source_(context.input.reader.lend_source(context, unread_)) {}
 
-    void index(Chunk& chunk) const {
+    // Returns false if the text ends within quotes.
+    bool index(Chunk& chunk) const {
         constexpr size_t kStep = size_t{64} << 10;
-        bool in_quotes = false;
+        Quoting quoting;
         chunk.record_count = 0;
         for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
             const std::string_view piece = chunk.bytes.view().substr(start, kStep);
             const size_t room = chunk.record_count + piece.size() + kScanSlack;
             if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
             chunk.record_count +=
-                separator_.index(context_.scanner, piece, in_quotes, start, &chunk.ends[chunk.record_count]);
+                separator_.index(context_.scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
         }
+        chunk.line_count = chunk.record_count + quoting.quoted_newlines;
+        return !quoting.is_open;
     }
 
     Context& context_;
@@ -41,6 +44,8 @@ protected:
 };
 
 // Each thread reads its own range of a plain file. A chunk has the records that begin in its range.
+// In CSV that is a guess, since a newline may be quoted; but then the chunk before ends within quotes, and
+// neither is used.
 class FileSupply final : public LentSource {
 public:
     FileSupply(Context& context, size_t chunk_bytes)
@@ -64,7 +69,7 @@ public:
         }
         chunk.bytes.truncate(end + 1);
         chunk.begin = lead == 0 ? 0 : chunk.bytes.view().find(separator_.byte) + 1;
-        index(chunk);
+        chunk.is_usable = index(chunk) && !needs_decoding(chunk.text());
     }
 
     bool needs_text() const override { return false; }
@@ -75,6 +80,14 @@ public:
     }
 
 private:
+    // Whether the filters that these reads bypass would change the text, or warn of it.
+    bool needs_decoding(std::string_view text) const {
+        const RunOptions& options = context_.options;
+        if (!options.csv && options.encoding.empty()) return false;
+        const bool may_warn = options.header && !context_.program.notices.is_given(Notice::NotUtf8);
+        return contains(text, '\r') || (may_warn && !is_valid_utf8(text));
+    }
+
     // False if nothing more could be read.
     bool read_up_to(Buffer& bytes, uint64_t offset, size_t size) const {
         const size_t wanted = size - bytes.size();
@@ -88,7 +101,7 @@ private:
     uint64_t file_size_;
 };
 
-// Pipes, CSV and decoded input can only be read in order, so threads take turns.
+// Pipes, decoded input and CSV with quoted newlines can only be read in order, so threads take turns.
 class StreamSupply final : public LentSource {
 public:
     StreamSupply(Context& context, size_t chunk_bytes)
@@ -110,10 +123,7 @@ public:
         return chunk.is_usable = true;
     }
 
-    void load(Chunk& chunk) override {
-        index(chunk);
-        chunk.line_count = context_.options.csv ? context_.scanner.count_byte(chunk.text(), '\n') : 0;
-    }
+    void load(Chunk& chunk) override { index(chunk); }
 
     bool needs_text() const override { return true; }
 
@@ -165,10 +175,8 @@ private:
 }  // namespace
 
 std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, size_t chunk_bytes) {
-    const OpenedInput& file = context.input.file();
-    if (file.size > 0 && !file.is_compressed && !context.options.csv && context.options.encoding.empty()) {
+    if (context.input.file().size > 0 && context.input.reader.suits_ranges())
         return std::make_unique<FileSupply>(context, chunk_bytes);
-    }
     return std::make_unique<StreamSupply>(context, chunk_bytes);
 }
 

@@ -1,6 +1,8 @@
 #include "runtime/support/memory.h"
 
+#include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <new>
@@ -23,6 +25,12 @@ void* map_aligned(size_t bytes) {
     return start;
 }
 
+// Covers the block's whole mapping, since malloc can only move one that is all of a kind.
+void prefer_huge_pages(void* block) {
+    const size_t lead = reinterpret_cast<uintptr_t>(block) % static_cast<size_t>(getpagesize());
+    madvise(static_cast<char*>(block) - lead, lead + malloc_usable_size(block), MADV_HUGEPAGE);
+}
+
 }  // namespace
 
 void out_of_memory() {
@@ -35,6 +43,7 @@ void* allocate(size_t bytes) { return reallocate(nullptr, bytes); }
 void* reallocate(void* block, size_t bytes) {
     void* result = std::realloc(block, bytes);
     if (result == nullptr) out_of_memory();
+    if (!kSanitized && bytes >= 16 * kHugePage) prefer_huge_pages(result);
     return result;
 }
 

@@ -42,11 +42,23 @@ struct Chunk {
 
 KERNEL Mask first_bits(size_t count) { return count >= kWidth ? ~Mask{0} : (Mask{1} << count) - 1; }
 
-// Bit n of the result says whether an odd number of bits up to n are set.
-KERNEL Mask running_parity(Mask mask) {
-    for (unsigned shift = 1; shift < kWidth; shift *= 2) mask ^= mask << shift;
-    return mask;
-}
+// The ways to make bit n say whether an odd number of bits up to n are set.
+struct ParityByShifts {
+    KERNEL static Mask running(Mask mask) {
+        for (unsigned shift = 1; shift < kWidth; shift *= 2) mask ^= mask << shift;
+        return mask;
+    }
+};
+
+#if defined(__x86_64__)
+struct ParityByProduct {
+    [[gnu::target("pclmul")]] static Mask running(Mask mask) {
+        const __m128i product =
+            _mm_clmulepi64_si128(_mm_cvtsi64_si128(static_cast<int64_t>(mask)), _mm_set1_epi8(-1), 0);
+        return static_cast<Mask>(_mm_cvtsi128_si64(product));
+    }
+};
+#endif
 
 // The ways to turn a mask into offsets. Each writes `base` plus the position of every set bit, and
 // with Pairs that and one more; it returns the end, and may write some junk past it, since that is
@@ -72,7 +84,7 @@ struct BitByBit {
 };
 
 #if defined(__x86_64__)
-#define AVX512 gnu::target("avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt"), clang::min_vector_width(512)
+#define AVX512 gnu::target("avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt,pclmul"), clang::min_vector_width(512)
 
 // Packs the positions with one instruction, and stores sixteen offsets at a time.
 struct Compressing {
@@ -96,14 +108,14 @@ struct Compressing {
 #endif
 
 // Tracks quotes from chunk to chunk.
+template <typename Parity>
 struct QuoteState {
     Mask carry = 0;
     Mask seen = 0;
 
     KERNEL Mask inside(Mask quotes) {
-        if (quotes == 0) return carry;
         seen |= quotes;
-        const Mask result = running_parity(quotes) ^ carry;
+        const Mask result = Parity::running(quotes) ^ carry;
         carry = -(result >> (kWidth - 1));
         return result;
     }
@@ -112,10 +124,12 @@ struct QuoteState {
 template <typename Select>
 KERNEL size_t index_selected(std::string_view text, Select select, uint32_t base, uint32_t* offsets) {
     uint32_t* next = offsets;
-    for (size_t start = 0; start < text.size(); start += kWidth) {
-        const Mask valid = first_bits(text.size() - start);
-        next = BitByBit::write<2, false>(select(Chunk(&text[start]), valid) & valid, base + start, next);
-    }
+    const auto index_chunk = [&](size_t start, Mask valid) {
+        next = BitByBit::write<2, false>(select(Chunk(text.data() + start), valid) & valid, base + start, next);
+    };
+    const size_t whole = text.size() / kWidth * kWidth;
+    for (size_t start = 0; start < whole; start += kWidth) index_chunk(start, ~Mask{0});
+    index_chunk(whole, first_bits(text.size() - whole));
     return static_cast<size_t>(next - offsets);
 }
 
@@ -123,13 +137,17 @@ KERNEL size_t index_byte(std::string_view text, char byte, uint32_t base, uint32
     return index_selected(text, [=](const Chunk& chunk, Mask) { return chunk.equal(byte); }, base, offsets);
 }
 
-KERNEL size_t index_csv_records(std::string_view text, bool& in_quotes, uint32_t base, uint32_t* offsets) {
-    QuoteState quotes{in_quotes ? ~Mask{0} : 0};
+template <typename Parity>
+KERNEL size_t index_csv_records(std::string_view text, Quoting& quoting, uint32_t base, uint32_t* offsets) {
+    QuoteState<Parity> quotes{quoting.is_open ? ~Mask{0} : 0};
+    size_t newline_count = 0;
     const auto select = [&](const Chunk& chunk, Mask valid) {
-        return chunk.equal('\n') & ~quotes.inside(chunk.equal('"') & valid);
+        const Mask newlines = chunk.equal('\n') & valid;
+        newline_count += static_cast<size_t>(std::popcount(newlines));
+        return newlines & ~quotes.inside(chunk.equal('"') & valid);
     };
     const size_t count = index_selected(text, select, base, offsets);
-    in_quotes = quotes.carry != 0;
+    quoting = {quotes.carry != 0, quoting.quoted_newlines + newline_count - count};
     return count;
 }
 
@@ -181,9 +199,9 @@ KERNEL ScanResult split_byte(std::string_view text, char separator, uint32_t lim
         text, [=](const Chunk& chunk, Mask) { return chunk.equal(separator); }, limit, bounds);
 }
 
-template <typename Offsets>
+template <typename Offsets, typename Parity>
 KERNEL ScanResult split_csv(std::string_view text, char separator, uint32_t limit, uint32_t* bounds) {
-    QuoteState quotes;
+    QuoteState<Parity> quotes;
     const auto select = [&](const Chunk& chunk, Mask valid) {
         return chunk.equal(separator) & ~quotes.inside(chunk.equal('"') & valid);
     };
@@ -240,10 +258,9 @@ KERNEL size_t find_non_ascii(std::string_view text) {
 
 KERNEL size_t count_byte(std::string_view text, char byte) {
     size_t count = 0;
-    for (size_t start = 0; start < text.size(); start += kWidth) {
-        count += static_cast<size_t>(std::popcount(Chunk(&text[start]).equal(byte) & first_bits(text.size() - start)));
-    }
-    return count;
+    for (; text.size() >= kWidth; text.remove_prefix(kWidth))
+        count += static_cast<size_t>(std::popcount(Chunk(text.data()).equal(byte)));
+    return count + static_cast<size_t>(std::popcount(Chunk(text.data()).equal(byte) & first_bits(text.size())));
 }
 
 #define DEFINE_INSTRUCTION_SET(Name, ...)                                                                       \
@@ -254,14 +271,14 @@ KERNEL size_t count_byte(std::string_view text, char byte) {
         [[gnu::flatten]] __VA_ARGS__ static Result run(Arguments... arguments) { return Kernel(arguments...); } \
     }
 
-template <template <auto> typename Built, typename Offsets = BitByBit>
+template <template <auto> typename Built, typename Offsets, typename Parity>
 constexpr Scanner make_scanner(std::string_view name) {
     return {name,
             Built<index_byte>::run,
-            Built<index_csv_records>::run,
+            Built<index_csv_records<Parity>>::run,
             Built<split_blanks<Offsets>>::run,
             Built<split_byte<Offsets>>::run,
-            Built<split_csv<Offsets>>::run,
+            Built<split_csv<Offsets, Parity>>::run,
             Built<find_runs<Offsets>>::run,
             Built<find_fingerprint>::run,
             Built<find_non_ascii>::run,
@@ -269,13 +286,13 @@ constexpr Scanner make_scanner(std::string_view name) {
 }
 
 DEFINE_INSTRUCTION_SET(Baseline);
-constexpr Scanner kBaseline = make_scanner<Baseline>("baseline");
+constexpr Scanner kBaseline = make_scanner<Baseline, BitByBit, ParityByShifts>("baseline");
 
 #if defined(__x86_64__)
-DEFINE_INSTRUCTION_SET(Avx2, [[gnu::target("avx2,bmi,bmi2,popcnt")]]);
+DEFINE_INSTRUCTION_SET(Avx2, [[gnu::target("avx2,bmi,bmi2,popcnt,pclmul")]]);
 DEFINE_INSTRUCTION_SET(Avx512, [[AVX512]]);
-constexpr Scanner kAvx2 = make_scanner<Avx2>("AVX2");
-constexpr Scanner kAvx512 = make_scanner<Avx512, Compressing>("AVX-512");
+constexpr Scanner kAvx2 = make_scanner<Avx2, BitByBit, ParityByProduct>("AVX2");
+constexpr Scanner kAvx512 = make_scanner<Avx512, Compressing, ParityByProduct>("AVX-512");
 #endif
 
 }  // namespace
@@ -283,9 +300,11 @@ constexpr Scanner kAvx512 = make_scanner<Avx512, Compressing>("AVX-512");
 std::vector<const Scanner*> vector_scanners() {
     std::vector scanners{&kBaseline};
 #if defined(__x86_64__)
-    if (CPU_FEATURE_ACTIVE(AVX2) && CPU_FEATURE_ACTIVE(BMI2)) scanners.push_back(&kAvx2);
+    if (CPU_FEATURE_ACTIVE(AVX2) && CPU_FEATURE_ACTIVE(BMI2) && CPU_FEATURE_ACTIVE(PCLMULQDQ))
+        scanners.push_back(&kAvx2);
     // CPUs before VBMI2 slow their clock for 512-bit vectors.
-    if (CPU_FEATURE_ACTIVE(AVX512BW) && CPU_FEATURE_ACTIVE(AVX512_VBMI2)) scanners.push_back(&kAvx512);
+    if (scanners.back() == &kAvx2 && CPU_FEATURE_ACTIVE(AVX512BW) && CPU_FEATURE_ACTIVE(AVX512_VBMI2))
+        scanners.push_back(&kAvx512);
 #endif
     return scanners;
 }

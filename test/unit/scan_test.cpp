@@ -65,10 +65,10 @@ TEST_CASE("vector record indexing agrees with the plain twin") {
         const auto index = [&](const Scanner& one) {
             std::vector<uint32_t> lines(text.size() + kScanSlack);
             std::vector<uint32_t> rows = lines;
-            bool in_quotes = starts_in_quotes;
+            Quoting quoting{starts_in_quotes};
             lines.resize(one.index_byte(text, '\n', 5, lines.data()));
-            rows.resize(one.index_csv_records(text, in_quotes, 5, rows.data()));
-            return std::tuple(lines, rows, in_quotes);
+            rows.resize(one.index_csv_records(text, quoting, 5, rows.data()));
+            return std::tuple(lines, rows, quoting);
         };
         CHECK((index(scanner) == index(plain_scanner())));
     });
