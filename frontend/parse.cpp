@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <climits>
+#include <set>
 
 #include "frontend/parser.h"
 
@@ -37,8 +38,12 @@ std::string library_constants(std::string_view name) {
     return {};
 }
 
-bool is_library(std::string_view name) {
-    return !name.empty() && std::ranges::find(builtins(), name, &Builtin::library) != builtins().end();
+std::set<std::string_view> library_names() {
+    std::set<std::string_view> names;
+    for (const Builtin& builtin : builtins()) {
+        if (!builtin.library.empty()) names.insert(builtin.library);
+    }
+    return names;
 }
 
 void parse_text(TreeBuilder& builder, std::string name, std::string text) {
@@ -47,10 +52,11 @@ void parse_text(TreeBuilder& builder, std::string name, std::string text) {
 
 void load_library(TreeBuilder& builder, std::string_view name, Position where) {
     if (name.ends_with(".so")) name.remove_suffix(3);
-    if (!is_library(name)) {
-        builder.error(where, concat("cannot load ", in_quotes(name),
-                                    ": C extensions are not supported; the built-in libraries are "
-                                    "filefuncs, fnmatch, inplace, ordchr, readfile and time"));
+    if (const std::set<std::string_view> known = library_names(); !known.contains(name)) {
+        std::string message =
+            concat("cannot load ", in_quotes(name), ": C extensions are not supported; the built-in libraries are");
+        for (const std::string_view library : known) message += concat(library == *known.begin() ? " " : ", ", library);
+        builder.error(where, message);
     } else if (builder.options.sandbox) {
         builder.error(where, "libraries cannot be loaded in sandbox mode");
     } else if (std::ranges::count(builder.program.libraries, name) == 0) {
@@ -72,7 +78,7 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
         return;
     }
     const std::optional<std::string> found = find_program_file(part.value);
-    if (!found && is_include && is_library(part.value)) return load_library(builder, part.value, where);
+    if (!found && is_include && library_names().contains(part.value)) return load_library(builder, part.value, where);
     const std::string path = found.value_or(part.value);
     std::optional<std::string> text = read_whole_file(path);
     if (!text) {
