@@ -132,10 +132,16 @@ private:
         return list_names(variables);
     }
 
+    bool may_change_record_separator() const {
+        const auto is_separator = [](const std::string& assignment) { return assignment.starts_with("RS="); };
+        return !options_.csv && (analysis_.usage.assigned_specials[static_cast<size_t>(Special::RS)] ||
+                                 std::ranges::any_of(options_.assignments, is_separator));
+    }
+
     std::vector<TableRow> threads() const {
         if (!analysis_.parallel)
-            return {
-                {analysis_.usage.reads_input ? "Serial, because of --jobs=1." : "Serial: there are no main rules."}};
+            return {{analysis_.usage.reads_input ? "Serial, because of --jobs=1 or --profile."
+                                                 : "Serial: there are no main rules."}};
         const ParallelPlan& plan = *analysis_.parallel;
         if (plan.obstacle) {
             const std::string where =
@@ -144,6 +150,7 @@ private:
                     {"A second thread reads the input and finds the records."}};
         }
         std::vector<TableRow> rows{{"Parallel: the main rules run on every job."}};
+        if (may_change_record_separator()) rows.push_back({"But they are serial while RS is not a single byte."});
         const auto add = [&](std::string_view label, const std::string& names) {
             if (!names.empty()) rows.push_back({concat(label, names, '.')});
         };

@@ -156,7 +156,7 @@ private:
         if (access.carried_line == 0 && !is_array) return Sharing::PrivateAndLogged;
         const std::string name = in_quotes(program_.variables[variable].name);
         refuse(access.carried_line != 0 ? access.carried_line : access.write_line,
-               name + (access.carried_line != 0 ? " is read here, and an earlier record may have changed it"
+               name + (access.carried_line != 0 ? " is used here, and an earlier record may have changed it"
                                                 : " is filled here, and read after the record"));
         return Sharing::ReadOnly;
     }

@@ -93,6 +93,13 @@ llvm::Expected<CodeGenerator> CodeGenerator::create(const CodeOptions& options, 
 
 std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Module> module) const {
     module->setDataLayout(machine_->createDataLayout());
+    if (options_.names_code) {
+        // Debuggers and profilers need these to find a function's caller.
+        for (llvm::Function& function : *module) {
+            function.addFnAttr("frame-pointer", "all");
+            function.setUWTableKind(llvm::UWTableKind::Async);
+        }
+    }
     llvm::cantFail(run_passes(module.get(), *machine_, options_));
     return module;
 }

@@ -197,8 +197,8 @@ private:
             start.remove_prefix(mark->bytes.size());
         }
         source_ = with_prefix(start, std::move(source_));
-        if (encoding.empty() || equal_ignoring_ascii_case(encoding, "UTF-8")) {
-            checks_utf8_ = options_.header && is_automatic;
+        if (is_automatic && (encoding.empty() || encoding == "UTF-8")) {
+            checks_utf8_ = options_.header;
         } else {
             source_ = std::make_unique<TranscodingSource>(std::string(encoding), std::move(source_));
         }

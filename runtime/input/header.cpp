@@ -59,6 +59,9 @@ void TableHeader::read(Context& context, RecordReader& reader) {
     char given = context.options.csv_separator;
     for (line_ = 1;; ++line_) {
         const RecordRead row = reader.read(context);
+        if (row.status == RecordRead::Status::End && line_ > 1 && line_ <= context.options.header_line)
+            print_message(context.program, concat("warning: ", in_quotes(context.input.file_name()), " has no line ",
+                                                  context.options.header_line, " to take a header from"));
         if (row.status != RecordRead::Status::Record) break;
         if (is_csv_ && line_ == 1 && row.text.size() == 5 && row.text.starts_with("sep=")) {
             if (given == 0) given = row.text.back();

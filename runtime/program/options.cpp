@@ -123,7 +123,7 @@ constexpr RunOption kRunOptions[] = {
     {{"interactive", 0, None, "", "do not buffer output"}, false, set_flag<&RunOptions::interactive>},
     {{"characters-as-bytes", 'b', None, "", "treat every byte as a character"}, false, set_flag<&RunOptions::bytes>},
     {{"non-decimal-data", 'n', None, "", "read 0x1f and 017 in the input as hexadecimal and octal"}, false, set_flag<&RunOptions::non_decimal_data>},
-    {{"sandbox", 'S', None, "", "forbid commands, redirections and added input files"}, false, set_flag<&RunOptions::sandbox>},
+    {{"sandbox", 'S', None, "", "forbid commands, redirections, libraries and added files"}, false, set_flag<&RunOptions::sandbox>},
     {{"sub-rules", 0, Required, "NAME", "whose backslash rules sub() and gsub() follow"}, false, set_sub_rules},
     {{"escapes", 0, Required, "NAME", "whose escape rules strings and regexes follow"}, true, set_dialect},
     {{"regex", 0, Required, "posix|perl", "the syntax of regexes"}, true, set_regex_syntax},
