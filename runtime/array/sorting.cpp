@@ -141,10 +141,15 @@ private:
             (rank == kTexts || criterion_ == Criterion::ValueNumber)) {
             const std::string_view first = to_text(context_, context_.scratch, left.value).view();
             const std::string_view second = to_text(context_, context_.scratch, right.value).view();
-            if (const int order = compare_texts(context_, first, second)) return order;
+            if (const int order = compare_strictly(first, second)) return order;
         }
-        const int order = compare_texts(context_, left.index.view(), right.index.view());
-        return order != 0 ? order : left.index.view().compare(right.index.view());
+        return compare_strictly(left.index.view(), right.index.view());
+    }
+
+    // Texts that differ only in case still have an order.
+    int compare_strictly(std::string_view left, std::string_view right) const {
+        const int order = compare_texts(context_, left, right);
+        return order != 0 || !context_.ignores_case ? order : left.compare(right);
     }
 
     Context& context_;

@@ -156,17 +156,14 @@ Value bindtextdomain(Context& context, Arguments arguments) {
     return context.heap.copy(folder.view().empty() ? "/usr/share/locale" : folder.view());
 }
 
+// These two deal in bytes in every locale, as gawk's do.
 Value ord(Context& context, Arguments arguments) {
     const TextArgument text(context, arguments[0]);
-    if (text.view().empty()) return number(0);
-    const char32_t code = decode(text.view(), context.encoding).code;
-    return number(code >= kInvalidByte ? code - kInvalidByte : code);
+    return number(text.view().empty() ? 0 : static_cast<uint8_t>(text.view().front()));
 }
 
 Value chr(Context& context, Arguments arguments) {
-    Buffer result;
-    append_formatted_code(result, {.letter = 'c'}, to_number(context, arguments[0]), context.encoding);
-    return context.heap.copy(result.view());
+    return context.heap.copy(std::string{static_cast<char>(to_index(to_number(context, arguments[0])))});
 }
 
 }  // namespace jitawk::builtin

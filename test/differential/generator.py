@@ -188,6 +188,12 @@ class Generator:
             return [target, self.pick("*= -1", "*= 0", "%= 7", "%= -2", "^= 1", "*= 3" if depth else "/= 4")]
         return [target, self.pick("+=", "-="), self.expression("integer", depth), "% 1000"]
 
+    def argument(self, flavour, depth):
+        """Never a bare element: if it is new, gawk 5.2 goes on to use freed memory."""
+        while "[" in (text := render(value := self.expression(flavour, depth))) and text.endswith("]"):
+            pass
+        return value
+
     def call(self, flavour, depth):
         name, result = self.pick(*self.functions)
         if result != flavour and not self.chance(self.stray):
@@ -197,9 +203,9 @@ class Generator:
             ",",
             self.pick(*self.arrays["any"]),
             ",",
-            self.expression("integer", depth),
+            self.argument("integer", depth),
             ",",
-            self.expression(result, depth),
+            self.argument(result, depth),
         ]
         return [name + "(", *arguments[: self.pick(7, 7, 7, 5)], ")"]
 
