@@ -39,7 +39,6 @@ enum class Op : uint8_t {
     Return,  // The result is in register 0.
 };
 
-inline constexpr size_t kRuntimeOpCount = static_cast<size_t>(Op::Move);
 inline constexpr size_t kMostOperands = 6;
 
 enum Effects : uint8_t { kPlain = 0, kReports = 1, kTouchesGlobals = 2 };

@@ -101,6 +101,7 @@ size_t Builtin::most_arguments() const {
 }
 
 char Builtin::mode(size_t index) const {
+    if (index >= most_arguments()) return 's';  // The call is about to be refused.
     if (index >= least_arguments()) ++index;
     return signature[std::min(index, signature.find_last_not_of('*'))];
 }

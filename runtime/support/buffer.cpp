@@ -21,8 +21,6 @@ void Buffer::grow(size_t extra) {
 
 void Buffer::append(std::string_view text) { end_ = std::copy(text.begin(), text.end(), prepare(text.size())); }
 
-void Buffer::append_repeated(char byte, size_t count) { end_ = std::fill_n(prepare(count), count, byte); }
-
 void Buffer::assign(std::string_view text) {
     clear();
     if (text.empty()) return;

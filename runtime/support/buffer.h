@@ -56,7 +56,6 @@ public:
         end_ = target + text.size();
     }
     void append(std::string_view text);
-    void append_repeated(char byte, size_t count);
 
     // `text` may be a part of this buffer.
     void assign(std::string_view text);
