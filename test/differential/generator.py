@@ -377,7 +377,7 @@ class Generator:
             for name in names
         ]
         arrays = [
-            Removable([f'dump("{name}", {name}); n = 0; for (key in {name}) n += length({name}[key]); print n\n'])
+            Removable([f'for (key in {name}) print "@{name}", key, {name}[key]\n'])
             for name in ("counts", "names", "mixed")
         ]
         return ["END {", *scalars, *arrays, "print NR, $0 }\n"]

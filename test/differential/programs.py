@@ -22,6 +22,13 @@ ENGINES = [
 REFERENCE = "--engine=interp --jobs=1"
 
 
+def in_any_array_order(result):
+    """The status and output, with the lines that list elements sorted: gawk has its own order for those."""
+    status, output, _ = result
+    lines = output.split(b"\n")
+    return status, [line for line in lines if line[:1] != b"@"], sorted(line for line in lines if line[:1] == b"@")
+
+
 class Trial:
     def __init__(self, jitawk, seed, folder):
         generator = Generator(seed)
@@ -50,7 +57,8 @@ class Trial:
     def differs(self, engine, expected=None):
         expected, actual = expected or self.run(REFERENCE), self.run(engine)
         if engine == "gawk":
-            return actual[0] >= 0 and b"internal error" not in actual[2] and actual[:2] != expected[:2]
+            has_crashed = actual[0] < 0 or b"internal error" in actual[2]
+            return not has_crashed and in_any_array_order(actual) != in_any_array_order(expected)
         return actual != expected or actual[0] < 0
 
     def shrink(self, node, engine):

@@ -17,12 +17,4 @@ REGEXES = ["/a/", "/[0-9]+/", "/^[a-z]/", "/b*/", "/0$/", "/a|ab|abc/", "/[^0-9]
 FORMATS = ['"%d"', '"%s"', '"%5.2f"', '"%g"', '"%x"', '"%-6s|"', '"%.17g"', '"%03d"', '"%e"', '"%.3s"']
 COMPARISONS = ["<", "<=", "==", "!=", ">", ">="]
 
-PRELUDE = """
-function dump(name, list,    key, keys, count, i, j, held) {
-    for (key in list) keys[++count] = key ""
-    for (i = 2; i <= count; i++)
-        for (j = i; j > 1 && keys[j - 1] > keys[j]; j--) { held = keys[j]; keys[j] = keys[j - 1]; keys[j - 1] = held }
-    for (i = 1; i <= count; i++) print name, keys[i], list[keys[i]]
-}
-function finite(x) { return x > -1e300 && x < 1e300 ? x : 1 }
-"""
+PRELUDE = "function finite(x) { return x > -1e300 && x < 1e300 ? x : 1 }\n"
