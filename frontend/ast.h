@@ -63,7 +63,9 @@ struct Expression {
     const Builtin& builtin() const { return builtins()[symbol]; }
     bool calls(std::string_view name) const { return is(Kind::BuiltinCall) && builtin().name == name; }
     bool is_special(Special which) const { return is(Kind::Special) && symbol == static_cast<uint32_t>(which); }
-    bool is_record() const { return is(Kind::Field) && operands[0]->is(Kind::Number) && operands[0]->number == 0; }
+    bool is_record() const {
+        return is(Kind::Field) && operands[0]->is(Kind::Number) && operands[0]->number > -1 && operands[0]->number < 1;
+    }
     bool is_assignable() const {
         return !is_parenthesized && (is(Kind::Variable) || is(Kind::Special) || is(Kind::Field) || is(Kind::Element));
     }
