@@ -12,16 +12,18 @@ if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
-project(jitawk VERSION 1.0.0 LANGUAGES C CXX)
+project(jitawk VERSION 1.1.0 LANGUAGES C CXX)
 
 set(JITAWK_SANITIZE "" CACHE STRING "A value for -fsanitize, such as address,undefined")
 option(JITAWK_FUZZ "Build the libFuzzer targets" OFF)
 option(JITAWK_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
+option(JITAWK_UNITY "Compile each folder as one unit" ON)
 option(BUILD_TESTING "Build the tests" ON)
 
 include(GNUInstallDirs)
 include(cmake/Settings.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Identity.cmake)
 
 add_subdirectory(runtime)
 add_subdirectory(frontend)

@@ -14,6 +14,12 @@ find_library(JITAWK_ZLIB libz.a REQUIRED)
 find_library(JITAWK_ZSTD libzstd.a REQUIRED)
 
 find_path(JITAWK_ONIGURUMA_INCLUDE_DIR oniguruma.h REQUIRED)
+# These are loaded at first need, so only their headers are wanted here.
+foreach(header isa-l/igzip_lib.h lzma.h bzlib.h gmp.h mpfr.h)
+    string(MAKE_C_IDENTIFIER ${header} name)
+    find_path(JITAWK_FOLDER_OF_${name} ${header} REQUIRED)
+    include_directories(SYSTEM ${JITAWK_FOLDER_OF_${name}})
+endforeach()
 find_path(JITAWK_FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_path(JITAWK_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 include_directories(SYSTEM ${JITAWK_ONIGURUMA_INCLUDE_DIR} ${JITAWK_FAST_FLOAT_INCLUDE_DIR} ${JITAWK_XXHASH_INCLUDE_DIR})

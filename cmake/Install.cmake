@@ -11,10 +11,17 @@ install(FILES README.md LICENSE packaging/NOTICES TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs TYPE DOC PATTERN *.1 EXCLUDE)
 
-set(manual ${PROJECT_BINARY_DIR}/jitawk.1.gz)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS docs/jitawk.1)
-execute_process(COMMAND gzip -9nc ${PROJECT_SOURCE_DIR}/docs/jitawk.1 OUTPUT_FILE ${manual} COMMAND_ERROR_IS_FATAL ANY)
-install(FILES ${manual} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES packaging/lintian-overrides DESTINATION ${CMAKE_INSTALL_DATADIR}/lintian/overrides RENAME jitawk)
+
+function(install_compressed source destination)
+    get_filename_component(name ${source} NAME)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
+    execute_process(COMMAND gzip -9nc ${PROJECT_SOURCE_DIR}/${source} OUTPUT_FILE ${PROJECT_BINARY_DIR}/${name}.gz
+                    COMMAND_ERROR_IS_FATAL ANY)
+    install(FILES ${PROJECT_BINARY_DIR}/${name}.gz DESTINATION ${destination})
+endfunction()
+install_compressed(docs/jitawk.1 ${CMAKE_INSTALL_MANDIR}/man1)
+install_compressed(packaging/changelog ${CMAKE_INSTALL_DOCDIR})
 
 # The notices of what is linked in, as Debian's packages state them.
 foreach(package llvm-${JITAWK_LLVM_VERSION}-dev libstdc++6 zlib1g-dev libzstd-dev libxxhash-dev libfast-float-dev libonig-dev)
@@ -32,8 +39,10 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION interpreters)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS libonig5)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libonig5, libisal2, liblzma5, libbz2-1.0, libmpfr6")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gcc | c-compiler, libc6-dev")
 set(CPACK_DEBIAN_PACKAGE_PROVIDES awk)
-set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/postinst ${PROJECT_SOURCE_DIR}/packaging/prerm)
+# There is no postrm. Naming one keeps CPack from writing its own, which would run ldconfig for the private module.
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/postinst ${PROJECT_SOURCE_DIR}/packaging/prerm
+    ${PROJECT_SOURCE_DIR}/packaging/postrm)
 include(CPack)

@@ -31,9 +31,20 @@ if(JITAWK_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# Most of each file's compile time goes to the standard library's headers.
+# Most of a file's compile time goes to headers, so each folder is compiled as one unit. Its files' private names must differ.
+function(jitawk_join_by_folder target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${JITAWK_UNITY} UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source ${sources})
+        get_filename_component(folder ${target}/${source} DIRECTORY)
+        get_filename_component(folder ${folder} NAME)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    endforeach()
+endfunction()
+
 function(jitawk_library name)
     add_library(${name} STATIC ${ARGN})
+    jitawk_join_by_folder(${name})
     if(name STREQUAL jitawk_runtime)
         target_precompile_headers(${name} PRIVATE <algorithm> <array> <atomic> <bitset> <charconv> <chrono> <cmath>
             <functional> <map> <memory> <mutex> <optional> <span> <string> <unordered_map> <unordered_set> <vector>)

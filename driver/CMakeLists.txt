@@ -1,8 +1,11 @@
 jitawk_library(jitawk_driver
     command_line.cpp
+    deferred_signals.cpp
     explain.cpp
     explain_escapes.cpp
+    explain_fast_paths.cpp
     link.cpp
+    mawk_words.cpp
     measured_engine.cpp
     profiler.cpp
 )

@@ -1,5 +1,6 @@
 #include "driver/command_line.h"
 
+#include "driver/mawk_words.h"
 #include "runtime/program/option_reader.h"
 
 namespace jitawk {
@@ -103,6 +104,16 @@ OptionError set_static(CommandLine& command, std::string_view) {
     return {};
 }
 
+OptionError fill_cache(CommandLine& command, std::string_view) {
+    command.engine.fills_cache = true;
+    return {};
+}
+
+OptionError forgo_cache(CommandLine& command, std::string_view) {
+    command.engine.uses_cache = false;
+    return {};
+}
+
 OptionError name_code(CommandLine& command, std::string_view) {
     command.engine.code.names_code = true;
     return {};
@@ -110,40 +121,40 @@ OptionError name_code(CommandLine& command, std::string_view) {
 
 // clang-format off
 constexpr DriverOption kDriverOptions[] = {
-    {{"file", 'f', Required, "FILE", "read the program from FILE"}, add_part<Origin::File>},
-    {{"source", 'e', Required, "TEXT", "take TEXT as a part of the program"}, add_part<Origin::Text>},
-    {{"exec", 'E', Required, "FILE", "like -f, and the last option; for #! lines"}, add_script},
-    {{"include", 'i', Required, "FILE", "include FILE once; 'inplace' edits the input files"}, add_part<Origin::Include>},
-    {{"load", 'l', Required, "NAME", "load a built-in library"}, add_part<Origin::Library>},
-    {{"lint", 'L', Optional, "fatal", "warn about doubtful and unportable code"}, set_lint},
-    {{"compile", 0, Required, "FILE", "write a native executable instead of running"}, set_action<Action::Compile>},
-    {{"static", 0, None, "", "with --compile, depend on no shared library"}, set_static},
-    {{"engine", 0, Required, "auto|jit|interp", "when to compile: hot code, everything, or never"}, set_engine},
-    {{"switch-seed", 0, Required, "N", "for testing: change engine at random points"}, set_switch_seed},
-    {{"optimize", 'O', Optional, "LEVEL", "LLVM's effort, from 0 to 3 (default 2)"}, set_level},
-    {{"no-optimize", 's', None, "", "the same as -O0"}, [](CommandLine& command, std::string_view) { return set_level(command, "0"); }},
-    {{"passes", 0, Required, "PIPELINE", "run these LLVM passes instead"}, set_code_option<&CodeOptions::passes>},
-    {{"cpu", 0, Required, "NAME", "generate code for this CPU, or 'native'"}, set_code_option<&CodeOptions::cpu>},
-    {{"emit", 0, Required, "FORM", "print the program as ast, ir, llvm, asm or obj"}, set_emit},
-    {{"explain", 0, None, "", "describe how the program would run"}, set_action<Action::Explain>},
-    {{"explain-escapes", 0, Required, "TEXT", "show what a replacement means in each awk"}, set_action<Action::ExplainEscapes>},
-    {{"stats", 0, Optional, "json", "report time and memory on standard error"}, set_statistics},
-    {{"profile", 'p', Optional, "FILE", "list the program with counts and times"}, set_profile},
-    {{"symbols", 0, None, "", "let perf and gdb name compiled awk functions"}, name_code},
-    {{"help", 'h', None, "", "print this help"}, set_action<Action::Help>},
-    {{"version", 'V', None, "", "print the version"}, set_action<Action::Version>},
-    {{"usage", 0, None, "", ""}, set_action<Action::Help>},
-    {{"copyright", 'C', None, "", ""}, set_action<Action::Version>},
+    {{Subject::Program, "file", 'f', Required, "FILE", "read the program from FILE"}, add_part<Origin::File>},
+    {{Subject::Program, "source", 'e', Required, "TEXT", "take TEXT as a part of the program"}, add_part<Origin::Text>},
+    {{Subject::Program, "exec", 'E', Required, "FILE", "like -f, and the last option; for #! lines"}, add_script},
+    {{Subject::Program, "include", 'i', Required, "FILE", "include FILE once; 'inplace' edits the input files"}, add_part<Origin::Include>},
+    {{Subject::Program, "load", 'l', Required, "NAME", "load a built-in library"}, add_part<Origin::Library>},
+    {{Subject::Inspecting, "lint", 'L', Optional, "fatal", "warn about doubtful and unportable code"}, set_lint},
+    {{Subject::Compiling, "compile", 0, Required, "FILE", "write a native executable instead of running"}, set_action<Action::Compile>},
+    {{Subject::Compiling, "static", 0, None, "", "with --compile, depend on no shared library"}, set_static},
+    {{Subject::Compiling, "engine", 0, Required, "auto|jit|interp", "when to compile: hot code, everything, or never"}, set_engine},
+    {{Subject::Compiling, "no-cache", 0, None, "", "neither use nor keep compiled code between runs", 1}, forgo_cache},
+    {{Subject::Compiling, "fill-cache", 0, None, "", "before exiting, compile all that ran and keep it", 1}, fill_cache},
+    {{Subject::Compiling, "switch-seed", 0, Required, "N", "for testing: change engine at random points"}, set_switch_seed},
+    {{Subject::Compiling, "optimize", 'O', Optional, "LEVEL", "LLVM's effort, from 0 to 3 (default 2)"}, set_level},
+    {{Subject::Compiling, "no-optimize", 's', None, "", "the same as -O0"}, [](CommandLine& command, std::string_view) { return set_level(command, "0"); }},
+    {{Subject::Compiling, "passes", 0, Required, "PIPELINE", "run these LLVM passes instead"}, set_code_option<&CodeOptions::passes>},
+    {{Subject::Compiling, "cpu", 0, Required, "NAME", "generate code for this CPU, or 'native'"}, set_code_option<&CodeOptions::cpu>},
+    {{Subject::Inspecting, "emit", 0, Required, "FORM", "print the program as ast, ir, llvm, asm or obj"}, set_emit},
+    {{Subject::Inspecting, "explain", 0, None, "", "describe how the program would run"}, set_action<Action::Explain>},
+    {{Subject::Inspecting, "explain-escapes", 0, Required, "TEXT", "show what a replacement means in each awk"}, set_action<Action::ExplainEscapes>},
+    {{Subject::Inspecting, "stats", 0, Optional, "json", "report time and memory on standard error"}, set_statistics},
+    {{Subject::Inspecting, "profile", 'p', Optional, "FILE", "list the program with counts and times"}, set_profile},
+    {{Subject::Inspecting, "symbols", 0, None, "", "let perf and gdb name compiled awk functions"}, name_code},
+    {{Subject::Other, "help", 'h', None, "", "print this help"}, set_action<Action::Help>},
+    {{Subject::Other, "version", 'V', None, "", "print the version"}, set_action<Action::Version>},
+    {{Subject::Other, "usage", 0, None, "", ""}, set_action<Action::Help>},
+    {{Subject::Other, "copyright", 'C', None, "", ""}, set_action<Action::Version>},
     // gawk's, which must not be ignored. The argument's name says what is refused.
-    {{"bignum", 'M', None, "arbitrary-precision arithmetic", ""}, nullptr},
-    {{"debug", 'D', Optional, "the debugger", ""}, nullptr},
-    {{"pretty-print", 'o', Optional, "the pretty-printer", ""}, nullptr},
-    {{"persist", 'T', Optional, "persistent memory", ""}, nullptr},
-    {{"dump-variables", 'd', Optional, "dumping variables", ""}, nullptr},
-    {{"gen-pot", 'g', None, "extracting strings to translate", ""}, nullptr},
-    {{"trace", 'I', None, "tracing", ""}, nullptr},
-    {{"lint-old", 't', None, "checking against the original awk", ""}, nullptr},
-    {{"use-lc-numeric", 'N', None, "the locale's decimal point (see --decimal-comma)", ""}, nullptr},
+    {{Subject::Other, "debug", 'D', Optional, "the debugger", ""}, nullptr},
+    {{Subject::Other, "pretty-print", 'o', Optional, "the pretty-printer", ""}, nullptr},
+    {{Subject::Other, "persist", 'T', Optional, "persistent memory", ""}, nullptr},
+    {{Subject::Other, "dump-variables", 'd', Optional, "dumping variables", ""}, nullptr},
+    {{Subject::Other, "gen-pot", 'g', None, "extracting strings to translate", ""}, nullptr},
+    {{Subject::Other, "trace", 'I', None, "tracing", ""}, nullptr},
+    {{Subject::Other, "lint-old", 't', None, "checking against the original awk", ""}, nullptr},
 };
 // clang-format on
 
@@ -164,9 +175,84 @@ OptionError apply(const OptionSyntax& syntax, std::string_view value, CommandLin
     return option.apply != nullptr ? option.apply(command, value) : concat(option.argument_name, " is not supported");
 }
 
+bool is_refused(const OptionSyntax& syntax) {
+    const DriverOption* option = find_named(kDriverOptions, syntax.name);
+    return option != nullptr && option->apply == nullptr;
+}
+
+OptionError apply_named(std::string_view name, std::string_view value, CommandLine& command) {
+    const std::vector<const OptionSyntax*> options = all_options();
+    return apply(**std::ranges::find(options, name, &OptionSyntax::name), value, command);
+}
+
+// Takes them off the reader, if it is at a -W that means nothing to gawk.
+std::optional<std::vector<MawkWord>> take_mawk_words(OptionReader& reader) {
+    if (!reader.next_word().starts_with("-W")) return std::nullopt;
+    const std::optional<OptionReader::Option> own = OptionReader(reader).next();
+    if (own && own->syntax != nullptr && !is_refused(*own->syntax)) return std::nullopt;
+    OptionReader ahead = reader;
+    std::string_view text = ahead.take_word().substr(2);
+    if (text.empty() && !ahead.operands().empty()) text = ahead.take_word();
+    std::optional<std::vector<MawkWord>> words = read_mawk_words(text);
+    if (words && !words->empty()) reader = ahead;
+    return words && !words->empty() ? words : std::nullopt;
+}
+
+OptionError apply_mawk_word(MawkWord word, OptionReader& reader, CommandLine& command) {
+    size_t seed = 0;
+    if (word.name == "random" && !parse_count(word.value, 0, ~size_t{0}, seed)) {
+        command.parts.insert(command.parts.begin(), {Origin::Text, concat("BEGIN { srand(", seed, ") }")});
+        return {};
+    }
+    if (word.option.empty()) {
+        command.warnings.push_back(concat("-W ", word.name, " has no effect"));
+        return {};
+    }
+    if (word.name == "exec" && word.value.empty() && !reader.operands().empty()) word.value = reader.take_word();
+    return apply_named(word.option, word.value, command);
+}
+
+bool is_left(const OptionReader::Option& option, std::string_view word, Leaving leaving) {
+    if (!word.starts_with("--") || leaving == Leaving::None) return false;
+    if (option.syntax == nullptr) return leaving == Leaving::Own;
+    const bool is_own = option.syntax->letter == 0 && option.syntax->name != "usage";
+    return is_own && (leaving == Leaving::Own || option.syntax->since > 0);
+}
+
+OptionError read_options(OptionReader& reader, Leaving leaving, CommandLine& command) {
+    while (!command.ends_options) {
+        if (const std::optional<std::vector<MawkWord>> words = take_mawk_words(reader)) {
+            for (const MawkWord& word : *words) {
+                if (OptionError error = apply_mawk_word(word, reader, command)) return error;
+            }
+            continue;
+        }
+        const OptionReader before = reader;
+        const std::optional<OptionReader::Option> option = reader.next();
+        // Once there is a program, an unknown option is for it to read from ARGV.
+        if (!option || (option->is_unknown && command.has_main_program)) break;
+        if (command.has_main_program && command.action == Action::Run &&
+            is_left(*option, before.next_word(), leaving)) {
+            command.has_left_options = true;
+            reader = before;
+            break;
+        }
+        if (option->syntax == nullptr) return option->error;
+        if (const OptionError error = apply(*option->syntax, option->value, command)) {
+            const char letter = option->syntax->letter;
+            return concat(letter != 0 ? concat('-', letter, '/') : "", "--", option->syntax->name, ": ", *error);
+        }
+    }
+    return {};
+}
+
+}  // namespace
+
 OptionError check_combination(const CommandLine& command) {
     if (command.links_statically && command.action != Action::Compile) return "--static needs --compile";
     if (command.action != Action::Compile) return check_run_options(command.run);
+    if (command.links_statically && command.run.big_numbers)
+        return "--static cannot include MPFR for -M, which is loaded at run time";
     const std::string& encoding = command.run.encoding;
     if (command.links_statically && !encoding.empty() && encoding != "auto" &&
         !equal_ignoring_ascii_case(encoding, "UTF-8")) {
@@ -176,25 +262,17 @@ OptionError check_combination(const CommandLine& command) {
     if (!command.operands.empty())
         return concat("--compile takes no operands such as ", in_quotes(command.operands[0]),
                       "; give them to the executable");
+    if (command.run.part.step != PartOptions::Step::None || command.run.part.check())
+        return "the options for partial results cannot be compiled in; give them to the executable";
     if (command.profile || command.statistics != CommandLine::Statistics::Off)
         return "--profile and --stats cannot be compiled into an executable";
     return {};
 }
 
-}  // namespace
-
-OptionError parse_command_line(std::span<const std::string> words, CommandLine& command) {
+OptionError parse_command_line(std::span<const std::string> words, Leaving leaving, CommandLine& command) {
+    if (std::getenv("POSIXLY_CORRECT") != nullptr) apply_named("posix", "", command);
     OptionReader reader(all_options(), words);
-    while (!command.ends_options) {
-        const std::optional<OptionReader::Option> option = reader.next();
-        // Once there is a program, an unknown option is for it to read from ARGV.
-        if (!option || (option->is_unknown && command.has_main_program)) break;
-        if (option->syntax == nullptr) return option->error;
-        if (const OptionError error = apply(*option->syntax, option->value, command)) {
-            const char letter = option->syntax->letter;
-            return concat(letter != 0 ? concat('-', letter, '/') : "", "--", option->syntax->name, ": ", *error);
-        }
-    }
+    if (OptionError error = read_options(reader, leaving, command)) return error;
     std::span<const std::string> operands = reader.operands();
     if (!command.has_main_program && command.action < Action::ExplainEscapes) {
         if (operands.empty()) return "there is no program";
@@ -203,14 +281,16 @@ OptionError parse_command_line(std::span<const std::string> words, CommandLine& 
     }
     command.operands.assign(operands.begin(), operands.end());
     command.engine.code.inlines_runtime = command.run.uses(Optimisation::Inlining);
+    command.engine.uses_cache &= !command.run.sandbox;
+    command.engine.times_tiers = command.statistics != CommandLine::Statistics::Off;
     if (command.profile) command.run.jobs = 1;
-    return check_combination(command);
+    return command.has_left_options ? OptionError() : check_combination(command);
 }
 
 std::string help_text() {
     return "Usage: jitawk [OPTION...] 'PROGRAM' [FILE | NAME=VALUE]...\n"
            "       jitawk [OPTION...] -f PROGRAM_FILE [FILE | NAME=VALUE]...\n\n"
-           "An awk with gawk's language, compiled to machine code.\n\n" +
+           "An awk with gawk's language, compiled to machine code.\n" +
            describe_options(all_options());
 }
 

@@ -30,7 +30,7 @@ public:
 
     std::string run() {
         return section("Variables", variables()) + section("Fields", {{fields()}}) + section("Regexes", regexes()) +
-               section("Threads", threads());
+               section("Threads", threads()) + section("Parts", parts());
     }
 
 private:
@@ -78,7 +78,8 @@ private:
 
     std::string fields() const {
         const uint32_t last = analysis_.usage.last_field;
-        if (last == 0) return "No record is split.";
+        if (last == 0)
+            return analysis_.usage.mentions(Special::NF) ? "Fields are only counted." : "No record is split.";
         if (last != ast::kNone && options_.uses(Optimisation::FieldPruning))
             return concat("A record is split when a field is first read, and only as far as $", last, '.');
         const std::string_view reason = last != ast::kNone                      ? "field pruning is disabled"
@@ -134,8 +135,8 @@ private:
 
     bool may_change_record_separator() const {
         const auto is_separator = [](const std::string& assignment) { return assignment.starts_with("RS="); };
-        return !options_.csv && (analysis_.usage.assigned_specials[static_cast<size_t>(Special::RS)] ||
-                                 std::ranges::any_of(options_.assignments, is_separator));
+        return !options_.csv && !options_.json &&
+               (analysis_.usage.assigns(Special::RS) || std::ranges::any_of(options_.assignments, is_separator));
     }
 
     std::vector<TableRow> threads() const {
@@ -144,9 +145,7 @@ private:
                                                  : "Serial: there are no main rules."}};
         const ParallelPlan& plan = *analysis_.parallel;
         if (plan.obstacle) {
-            const std::string where =
-                plan.obstacle->line == 0 ? "" : concat("at ", program_.sources.locate(plan.obstacle->line), ' ');
-            return {{concat("Serial, because ", where, plan.obstacle->reason, '.')},
+            return {{concat("Serial, because ", plan.obstacle->describe(program_.sources), '.')},
                     {"A second thread reads the input and finds the records."}};
         }
         std::vector<TableRow> rows{{"Parallel: the main rules run on every job."}};
@@ -156,9 +155,33 @@ private:
         };
         add("Each thread has its own: ", names_with({Sharing::Private, Sharing::PrivateAndLogged}));
         add("Changes are applied in input order to: ", names_with({Sharing::Logged, Sharing::PrivateAndLogged}));
+        std::set<uint32_t> tests;
+        for (const auto& [statement, guard] : plan.guards) tests.insert(statement->position.line);
+        for (const uint32_t line : tests) add("So is the test at ", program_.sources.locate(line));
+        if (plan.getline_count > 0) add("Chunks are cut after groups of ", concat(plan.getline_count + 1, " records"));
         std::set<uint32_t> lines;
         for (const ast::Statement* statement : plan.serial_statements) lines.insert(statement->position.line);
         for (const uint32_t line : lines) add("A chunk is run serially if it reaches ", program_.sources.locate(line));
+        return rows;
+    }
+
+    std::vector<TableRow> parts() const {
+        if (!analysis_.usage.reads_input) return {};
+        const DistributionPlan plan = analyze_distribution(program_, analysis_, options_);
+        if (plan.obstacle)
+            return {{concat("It cannot run in parts, because ", plan.obstacle->describe(program_.sources), '.')}};
+        std::vector<TableRow> rows{{"It can run in parts, whose states are then merged."}};
+        const auto add = [&](bool is_true, std::string text) {
+            if (is_true) rows.push_back({std::move(text)});
+        };
+        const PartNeeds& needs = plan.needs;
+        add(plan.has_sums, "Sums are rounded once, at the end, so a fractional one may differ from the serial run's.");
+        add(needs.counted_records == PartNeeds::kAll || needs.group > 1, "A survey first counts every record.");
+        add(needs.head_records > 0, concat("Every part first runs the input up to record ", needs.head_records, '.'));
+        add(needs.head_has_first_file, "Every part first loads the first file.");
+        add(needs.file_head_records > 0,
+            concat("Every part first runs each earlier file up to record ", needs.file_head_records, '.'));
+        add(plan.has_guarded_prints, "Printed lines go through the merge, since some depend on earlier records.");
         return rows;
     }
 

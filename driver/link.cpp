@@ -3,14 +3,14 @@
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <csignal>
 #include <cstdlib>
 
+#include "driver/deferred_signals.h"
 #include "jit/compiler.h"
+#include "runtime/support/build_identity.h"
 #include "runtime/support/file.h"
 #include "runtime/support/strings.h"
 
@@ -40,6 +40,8 @@ public:
     std::string executable() const { return path_ + "/program"; }
     std::string log() const { return path_ + "/log"; }
 
+    DeferredSignals signals;
+
 private:
     std::string path_;
 };
@@ -57,7 +59,7 @@ std::vector<std::string> compiler_command() {
 }
 
 // What the compiler prints goes to the folder's log.
-std::optional<std::string> run_compiler(const WorkFolder& folder, const std::vector<std::string>& arguments) {
+std::optional<std::string> run_compiler(WorkFolder& folder, const std::vector<std::string>& arguments) {
     std::vector<std::string> words = compiler_command();
     words.insert(words.end(), arguments.begin(), arguments.end());
     std::vector<char*> pointers(words.size() + 1);
@@ -67,25 +69,27 @@ std::optional<std::string> run_compiler(const WorkFolder& folder, const std::vec
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0600);
     posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-    std::signal(SIGCHLD, SIG_DFL);  // While it is ignored, a child leaves no status.
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigmask(&attributes, &folder.signals.original_mask());
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
     pid_t child = 0;
-    const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
+    const int error = posix_spawnp(&child, pointers[0], &actions, &attributes, pointers.data(), environ);
+    posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     if (error != 0)
         return concat("cannot run the linker ", in_quotes(words[0]), ": ", error_text(error),
                       "; install a C compiler, or name one in CC");
-    int status = -1;
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {}
-    if (status == 0) return std::nullopt;
+    if (folder.signals.wait_for(child)) return std::nullopt;
     return concat("the linker ", in_quotes(words[0]), " failed\n", trim_spaces(read_whole_file(log).value_or("")));
 }
 
-bool has_library(const WorkFolder& folder, std::string_view name) {
+bool has_library(WorkFolder& folder, std::string_view name) {
     return !run_compiler(folder, {concat("-print-file-name=", name)}) &&
            read_whole_file(folder.log()).value_or("").starts_with('/');
 }
 
-std::string explain_failure(const LinkRequest& request, const WorkFolder& folder, std::string message) {
+std::string explain_failure(const LinkRequest& request, WorkFolder& folder, std::string message) {
     if (message.starts_with("cannot run")) return message;
     const std::string_view oniguruma = request.is_static ? "libonig.a" : "libonig.so.5";
     if (request.needs_oniguruma && !has_library(folder, oniguruma)) {
@@ -103,8 +107,10 @@ std::string explain_failure(const LinkRequest& request, const WorkFolder& folder
 
 std::optional<std::string> check_link_request(const LinkRequest& request) {
     if (request.output.empty()) return "--compile needs the name of a file";
-    if (find_installed_file(kRuntimeArchive).empty())
-        return concat("cannot find ", kRuntimeArchive, ", which is installed with jitawk");
+    const std::string archive = find_installed_file(kRuntimeArchive);
+    if (archive.empty()) return concat("cannot find ", kRuntimeArchive, ", which is installed with jitawk");
+    if (read_whole_file(archive).value_or("").find(kBuildIdentity) == std::string::npos)
+        return concat(archive, " is damaged, or belongs to another build of jitawk");
     struct stat output{};
     if (stat(request.output.c_str(), &output) != 0) return std::nullopt;
     if (!S_ISREG(output.st_mode)) return concat(in_quotes(request.output), " is not a regular file");
@@ -117,7 +123,7 @@ std::optional<std::string> link_executable(const LinkRequest& request, std::stri
     const auto cannot_write = [&](int error) {
         return concat("cannot write ", in_quotes(request.output), ": ", error_text(error));
     };
-    const WorkFolder folder(request.output);
+    WorkFolder folder(request.output);
     if (!folder.exists()) return cannot_write(errno);
     FileDescriptor file = open_file(folder.object(), O_WRONLY | O_CREAT);
     int error = file.is_open() ? write_all(file.get(), object) : errno;

@@ -8,8 +8,8 @@
 #include "driver/link.h"
 #include "driver/measured_engine.h"
 #include "frontend/lint.h"
-#include "runtime/program/run.h"
 #include "runtime/regex/oniguruma.h"
+#include "runtime/run/run.h"
 #include "runtime/support/large_stack.h"
 
 namespace jitawk {
@@ -55,10 +55,9 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
     CodeOptions options = command.engine.code;
     const bool is_for_reading = format != Compiler::Format::Object;
     if (is_for_reading && options.cpu.empty()) options.cpu = "native";
-    std::string error;
-    const std::unique_ptr<Compiler> compiler = load_compiler(options, Compiler::Target::File, error);
-    if (!compiler) fail(error);
-    return compiler->emit(module, format);
+    const LoadedCompiler loaded = load_compiler(options, Compiler::Target::File);
+    if (!loaded.compiler) fail(loaded.error);
+    return loaded.compiler->emit(module, format);
 }
 
 [[noreturn]] void translate(const CommandLine& command, const ast::Program& program, ir::Module& module) {
@@ -80,7 +79,50 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
     }
 }
 
+std::string own_name(std::span<const std::string> words) {
+    return words.empty() ? "jitawk" : words[0].substr(words[0].rfind('/') + 1);
+}
+
+bool stands_in(std::span<const std::string> words) {
+    return std::ranges::count(std::array{"awk", "gawk", "nawk", "mawk"}, own_name(words)) > 0;
+}
+
+void require_valid(const OptionError& error) {
+    if (error) fail(*error + "\nTry 'jitawk --help' for the options.");
+}
+
+// Under another awk's name, scripts look for the language's version first.
+CommandLine read_command_line(std::span<const std::string> words, Leaving leaving) {
+    CommandLine command;
+    require_valid(parse_command_line(words.subspan(words.empty() ? 0 : 1), leaving, command));
+    if (command.action == Action::Help) finish_with(help_text());
+    if (command.action == Action::Version) {
+        finish_with(stands_in(words) ? "GNU Awk 5.3.2 compatible: jitawk " JITAWK_VERSION "\nMIT licence\n"
+                                     : "jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)\nMIT licence\n");
+    }
+    return command;
+}
+
+// The program is parsed twice, so its files are kept: one may be a pipe.
+CommandLine settle_left_options(CommandLine command, std::span<const std::string> words) {
+    for (ProgramPart& part : command.parts) {
+        if (part.origin == ProgramPart::Origin::File)
+            part.contents = read_whole_file(find_program_file(part.value).value_or(part.value));
+    }
+    if (parse(command.parts, command.run, Encoding::Bytes).program.find_global("ARGV") != ast::kNone) {
+        require_valid(check_combination(command));
+        return command;
+    }
+    CommandLine whole = read_command_line(words, Leaving::None);
+    for (ProgramPart& part : whole.parts) {
+        const auto known = std::ranges::find(command.parts, part.value, &ProgramPart::value);
+        if (known != command.parts.end()) part.contents = known->contents;
+    }
+    return whole;
+}
+
 [[noreturn]] void process(const CommandLine& command, std::span<const std::string> words, const char* stack_limit) {
+    for (const std::string& warning : command.warnings) Messages("jitawk").print("warning: " + warning);
     PhaseTimer timer(command.statistics != CommandLine::Statistics::Off);
     const Encoding encoding = adopt_locale(command.run);
     if (command.action == Action::ExplainEscapes) finish_with(explain_escapes(command.action_argument, encoding));
@@ -91,12 +133,16 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
     const bool is_standalone = command.action == Action::Compile || command.action == Action::EmitObject;
     const Analysis analysis =
         analyze(program, command.run, is_standalone ? std::nullopt : std::optional(std::span(command.operands)));
-    if (command.action == Action::Explain) finish_with(explain(program, analysis, command.run, encoding));
     timer.end_phase("analyse");
 
     ir::Module module =
         lower(program, analysis, command.run, command.profile ? Instrumentation::CountLines : Instrumentation::None);
     module.image.has_operand_assignments = !command.ends_options;
+    module.is_verified = command.engine.mode == EngineOptions::Mode::Mixed;
+    if (!is_standalone) fix_settings(module, program, analysis, command.run, command.operands, encoding);
+    if (command.action == Action::Explain)
+        finish_with(explain(program, analysis, command.run, encoding) +
+                    explain_fast_paths(program, module, command.run));
     if (command.action != Action::Run) translate(command, program, module);
     timer.end_phase("lower");
 
@@ -104,8 +150,7 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
     if (const auto error = engine.prepare()) fail(*error);
     timer.end_phase("compile");
 
-    const std::string name = words.empty() ? "jitawk" : words[0].substr(words[0].rfind('/') + 1);
-    run_program({module.image, command.run, engine, name, encoding, load_oniguruma_dynamically},
+    run_program({module.image, command.run, engine, Messages(own_name(words)), encoding, load_oniguruma_dynamically},
                 {words, command.operands}, stack_limit);
 }
 
@@ -116,15 +161,13 @@ int main(int count, char** arguments) {
     using namespace jitawk;
     std::set_new_handler(report_out_of_memory);
     const std::vector<std::string> words(arguments, arguments + count);
-    CommandLine command;
-    if (const OptionError error = parse_command_line(std::span(words).subspan(count > 0 ? 1 : 0), command)) {
-        fail(*error + "\nTry 'jitawk --help' for the options.");
-    }
-    if (command.action == Action::Help) finish_with(help_text());
-    if (command.action == Action::Version)
-        finish_with("jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)\nMIT licence\n");
+    const CommandLine command = read_command_line(words, stands_in(words) ? Leaving::Own : Leaving::Recent);
     if (std::getenv("GAWK_PERSIST_FILE") != nullptr)
         fail("GAWK_PERSIST_FILE is set, but persistent memory is not supported");
-    run_on_large_stack(!std::ranges::all_of(command.parts, is_shallow),
-                       [&](const char* stack_limit) { process(command, words, stack_limit); });
+    run_on_large_stack(command.has_left_options || !std::ranges::all_of(command.parts, is_shallow),
+                       [&](const char* stack_limit) {
+                           if (command.has_left_options)
+                               process(settle_left_options(command, words), words, stack_limit);
+                           process(command, words, stack_limit);
+                       });
 }

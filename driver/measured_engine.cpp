@@ -23,11 +23,20 @@ struct CompiledUnits {
     std::vector<std::string> names;
     double start;
     double end;
+    bool is_from_cache;
+    bool is_thorough;
+};
+
+struct TierFigures {
+    std::string_view name;
+    double share;
+    double records;
 };
 
 struct Figures {
     std::span<const PhaseTimer::Phase> phases;
     std::vector<CompiledUnits> compilations;
+    std::vector<TierFigures> tiers;
     double bytes;
     double records;
     double parallel_records;
@@ -48,8 +57,13 @@ std::string as_text(const Figures& figures) {
     for (const PhaseTimer::Phase& phase : figures.phases)
         rows.push_back({std::string(phase.name), milliseconds(phase.seconds)});
     for (const CompiledUnits& compiled : figures.compilations) {
-        rows.push_back({"compiled", concat(join(compiled.names), ", from ", milliseconds(compiled.start), " to ",
-                                           milliseconds(compiled.end))});
+        rows.push_back({compiled.is_from_cache ? "cached" : "compiled",
+                        concat(join(compiled.names), compiled.is_thorough ? " (thorough)" : " (quick)", ", from ",
+                               milliseconds(compiled.start), " to ", milliseconds(compiled.end))});
+    }
+    for (const TierFigures& tier : figures.tiers) {
+        rows.push_back({concat("in ", tier.name),
+                        concat(fixed(tier.share * 100, 1), "% of the time, ", fixed(tier.records, 0), " records")});
     }
     rows.push_back({"input", concat(fixed(figures.bytes, 0), " bytes, ",
                                     fixed(figures.per_second(figures.bytes) / 1e6, 1), " MB/s")});
@@ -71,14 +85,30 @@ std::string as_json(const Figures& figures) {
     compilations.reserve(figures.compilations.size());
     for (const CompiledUnits& compiled : figures.compilations) {
         compilations.push_back(concat(R"({"units": [)", join(compiled.names, "\""), R"(], "start": )",
-                                      fixed(compiled.start, 6), R"(, "end": )", fixed(compiled.end, 6), '}'));
+                                      fixed(compiled.start, 6), R"(, "end": )", fixed(compiled.end, 6),
+                                      R"(, "cached": )", compiled.is_from_cache ? "true" : "false", R"(, "thorough": )",
+                                      compiled.is_thorough ? "true" : "false", '}'));
     }
-    return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "bytes": )",
-                  fixed(figures.bytes, 0), R"(, "records": )", fixed(figures.records, 0), R"(, "bytes_per_second": )",
-                  fixed(figures.per_second(figures.bytes), 0), R"(, "records_per_second": )",
-                  fixed(figures.per_second(figures.records), 0), R"(, "parallel_records": )",
-                  fixed(figures.parallel_records, 0), R"(, "commit_seconds": )", fixed(figures.commit_seconds, 6),
-                  R"(, "peak_memory_bytes": )", fixed(figures.peak_bytes, 0), "}\n");
+    std::vector<std::string> tiers;
+    tiers.reserve(figures.tiers.size());
+    for (const TierFigures& tier : figures.tiers)
+        tiers.push_back(concat('"', tier.name, R"(": {"share": )", fixed(tier.share, 4), R"(, "records": )",
+                               fixed(tier.records, 0), '}'));
+    return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "tiers": {)",
+                  join(tiers), R"(}, "bytes": )", fixed(figures.bytes, 0), R"(, "records": )",
+                  fixed(figures.records, 0), R"(, "bytes_per_second": )", fixed(figures.per_second(figures.bytes), 0),
+                  R"(, "records_per_second": )", fixed(figures.per_second(figures.records), 0),
+                  R"(, "parallel_records": )", fixed(figures.parallel_records, 0), R"(, "commit_seconds": )",
+                  fixed(figures.commit_seconds, 6), R"(, "peak_memory_bytes": )", fixed(figures.peak_bytes, 0), "}\n");
+}
+
+std::vector<TierFigures> tier_figures(const TierClock& clock) {
+    const TierClock::Total& interpreted = clock.total(Tier::Interpreted);
+    const TierClock::Total& compiled = clock.total(Tier::Compiled);
+    const double share = static_cast<double>(compiled.nanoseconds) /
+                         static_cast<double>(interpreted.nanoseconds + compiled.nanoseconds + 1);
+    return {{"interpreter", 1 - share, static_cast<double>(interpreted.records)},
+            {"machine code", share, static_cast<double>(compiled.records)}};
 }
 
 }  // namespace
@@ -94,10 +124,11 @@ void MeasuredEngine::start(Context& context) {
         path.empty() ? FileDescriptor::borrow(STDERR_FILENO) : open_file(path, O_WRONLY | O_CREAT | O_TRUNC);
     if (!profile_file_.is_open())
         context.fail(concat("cannot write the profile to ", in_quotes(path), ": ", error_text(errno)));
-    profiler_.emplace(context, measured_);
+    profiler_.emplace(context, module());
 }
 
 void MeasuredEngine::finish(Context& context) {
+    Engine::finish(context);
     if (command_.statistics != CommandLine::Statistics::Off) write_all(STDERR_FILENO, statistics(context));
     if (!profiler_) return;
     const int error = write_all(profile_file_.get(), profiler_->report(sources_));
@@ -112,6 +143,7 @@ std::string MeasuredEngine::statistics(Context& context) {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     Figures figures{.phases = timer_.phases(),
+                    .tiers = tier_figures(tier_clock()),
                     .bytes = static_cast<double>(context.input.bytes_read()),
                     .records = static_cast<double>(context.records_read()),
                     .parallel_records = static_cast<double>(context.statistics.parallel_records),
@@ -119,8 +151,12 @@ std::string MeasuredEngine::statistics(Context& context) {
                     .peak_bytes = static_cast<double>(usage.ru_maxrss) * 1024};
     for (const Compilation& compilation : compilations()) {
         CompiledUnits& compiled = figures.compilations.emplace_back();
-        compiled = {{}, timer_.seconds_until(compilation.start), timer_.seconds_until(compilation.end)};
-        for (const uint32_t unit : compilation.units) compiled.names.push_back(measured_.units[unit].name);
+        compiled = {{},
+                    timer_.seconds_until(compilation.start),
+                    timer_.seconds_until(compilation.end),
+                    compilation.is_from_cache,
+                    compilation.effort == ir::Effort::Thorough};
+        for (const uint32_t unit : compilation.units) compiled.names.push_back(module().units[unit].title());
     }
     return command_.statistics == CommandLine::Statistics::Json ? as_json(figures) : as_text(figures);
 }

@@ -35,11 +35,7 @@ private:
 class MeasuredEngine final : public Engine {
 public:
     MeasuredEngine(const ir::Module& module, const CommandLine& command, const Sources& sources, PhaseTimer& timer)
-        : Engine(module, command.engine, command.run.jobs),
-          measured_(module),
-          command_(command),
-          sources_(sources),
-          timer_(timer) {}
+        : Engine(module, command.engine, command.run.jobs), command_(command), sources_(sources), timer_(timer) {}
 
     void start(Context& context) override;
     void finish(Context& context) override;
@@ -47,7 +43,6 @@ public:
 private:
     std::string statistics(Context& context);
 
-    const ir::Module& measured_;
     const CommandLine& command_;
     const Sources& sources_;
     PhaseTimer& timer_;

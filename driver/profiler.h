@@ -2,7 +2,7 @@
 
 #include "codegen/ir/ir.h"
 #include "frontend/sources.h"
-#include "runtime/program/context.h"
+#include "runtime/state/context.h"
 #include "runtime/support/thread.h"
 
 namespace jitawk {

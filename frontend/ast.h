@@ -7,8 +7,8 @@
 
 #include "frontend/sources.h"
 #include "runtime/builtins/builtins.h"
-#include "runtime/output/streams.h"
 #include "runtime/program/specials.h"
+#include "runtime/state/streams.h"
 
 namespace jitawk::ast {
 
@@ -20,6 +20,17 @@ enum class Operator : uint8_t {
     Less, LessEqual, Equal, NotEqual, Greater, GreaterEqual,
     // clang-format on
 };
+
+// The comparison that means the same with its operands swapped.
+constexpr Operator mirrored(Operator operation) {
+    switch (operation) {
+    case Operator::Less: return Operator::Greater;
+    case Operator::LessEqual: return Operator::GreaterEqual;
+    case Operator::Greater: return Operator::Less;
+    case Operator::GreaterEqual: return Operator::LessEqual;
+    default: return operation;
+    }
+}
 
 struct Expression {
     // The comments list the operands.

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "runtime/support/strings.h"
-#include "runtime/value/number_parse.h"
+#include "runtime/text/number_parse.h"
 
 namespace jitawk {
 namespace {
@@ -175,7 +175,7 @@ Token Lexer::string() {
 Token Lexer::regex_from(const Token& slash) {
     rest_ = {slash.text.data(), rest_.data() + rest_.size()};
     const size_t end = find_regex_end(rest_);
-    return end < rest_.size() && rest_[end] == '/' ? delimited(Regex, end)
+    return end < rest_.size() && rest_[end] == '/' ? delimited(TokenKind::Regex, end)
                                                    : invalid("this regex is not closed on its line");
 }
 

@@ -46,8 +46,8 @@ std::set<std::string_view> library_names() {
     return names;
 }
 
-void parse_text(TreeBuilder& builder, std::string name, std::string text) {
-    Parser(builder, builder.program.sources.add(std::move(name), std::move(text))).program();
+void parse_text(TreeBuilder& builder, std::string name, std::string text, std::string_view name_space = {}) {
+    Parser(builder, builder.program.sources.add(std::move(name), std::move(text)), name_space).program();
 }
 
 void load_library(TreeBuilder& builder, std::string_view name, Position where) {
@@ -80,7 +80,7 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
     const std::optional<std::string> found = find_program_file(part.value);
     if (!found && is_include && library_names().contains(part.value)) return load_library(builder, part.value, where);
     const std::string path = found.value_or(part.value);
-    std::optional<std::string> text = read_whole_file(path);
+    std::optional<std::string> text = part.contents ? part.contents : read_whole_file(path);
     if (!text) {
         builder.result.is_file_missing = !builder.has_error() && where.line == 0;
         builder.error(where, concat("cannot read the program file ", in_quotes(part.value), ": ", error_text(errno)));
@@ -89,7 +89,7 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
     std::array<char, PATH_MAX> resolved{};
     const bool is_new =
         builder.loaded_files.insert(realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : path).second;
-    if (is_new || !is_include) parse_text(builder, path, std::move(*text));
+    if (is_new || !is_include) parse_text(builder, path, std::move(*text), part.name_space);
 }
 
 }  // namespace

@@ -10,6 +10,8 @@ struct ProgramPart {
     enum class Origin : uint8_t { Text, File, Include, Library };
     Origin origin;
     std::string value;
+    std::string_view name_space = {};          // That it starts in.
+    std::optional<std::string> contents = {};  // Of a file that has been read already.
 };
 
 struct ParseResult {

@@ -126,7 +126,8 @@ Expression* Parser::operation(Level level, Expression* left) {
         Expression* result = make(Kind::Arithmetic, Level::Unary);
         const bool divides = result->operation == Operator::Divide || result->operation == Operator::Modulo;
         const Expression& divisor = (*result)[1];
-        if (divides && divisor.is(Kind::Number) && !divisor.is_parenthesized && divisor.number == 0)
+        if (divides && divisor.is(Kind::Number) && !divisor.is_parenthesized && divisor.number == 0 &&
+            divisor.text.empty())
             fail(symbol.position, "division by zero");
         return result;
     }
@@ -150,7 +151,7 @@ Expression* Parser::unary() {
     const Token symbol = advance();
     Expression* operand = binary(Level::Unary);
     if (symbol.kind == TokenKind::Not) return builder_.expression(Kind::Not, symbol.position, {operand});
-    if (!operand->is(Kind::Number))
+    if (!operand->is(Kind::Number) || builder_.options.big_numbers)
         return builder_.expression(symbol.kind == TokenKind::Minus ? Kind::Negate : Kind::ToNumber, symbol.position,
                                    {operand});
     return builder_.number(symbol.position, symbol.kind == TokenKind::Minus ? -operand->number : operand->number);
@@ -187,7 +188,7 @@ Expression* Parser::primary() {
     const Nesting nesting(*this);
     const Token first = token_;
     switch (first.kind) {
-    case TokenKind::Number: return builder_.number(advance().position, first.number);
+    case TokenKind::Number: return builder_.number(advance());
     case TokenKind::String: {
         Expression* result = builder_.string(first.position, first.text);
         advance();

@@ -207,7 +207,9 @@ Statement* Parser::switch_statement() {
 Statement* Parser::switch_case(std::span<Statement* const> earlier) {
     const Token keyword = advance();
     Expression* label = keyword.kind == TokenKind::Case ? unary() : nullptr;
-    if (label != nullptr && label->kind > Kind::TypedRegex)
+    // Under -M, a sign is not folded into its number.
+    const bool has_sign = label != nullptr && (label->is(Kind::Negate) || label->is(Kind::ToNumber));
+    if (label != nullptr && (has_sign ? !(*label)[0].is(Kind::Number) : label->kind > Kind::TypedRegex))
         fail(label->position, "expected a number, a string or a regex");
     for (const Statement* other : earlier) {
         if (label == nullptr || other->expression == nullptr ? label == other->expression

@@ -119,14 +119,16 @@ void Parser::item() {
 void Parser::directive() {
     advance();
     const Token name = advance();
-    if (name.text != "include" && name.text != "load" && name.text != "namespace") {
-        fail(name.position, "expected include, load or namespace after '@'");
+    if (name.text != "include" && name.text != "nsinclude" && name.text != "load" && name.text != "namespace") {
+        fail(name.position, "expected include, nsinclude, load or namespace after '@'");
     }
     const Token argument = expect(TokenKind::String, "a string");
     if (builder_.has_error()) return;
     if (name.text != "namespace") {
         const auto origin = name.text == "load" ? ProgramPart::Origin::Library : ProgramPart::Origin::Include;
-        parse_part(builder_, {origin, std::string(builder_.string(argument.position, argument.text)->text)},
+        parse_part(builder_,
+                   {origin, std::string(builder_.string(argument.position, argument.text)->text),
+                    name.text == "nsinclude" ? namespace_ : ""},
                    argument.position);
     } else if (!assigned_name(concat(argument.text, '=')) || contains(argument.text, ':') ||
                is_keyword(argument.text) ||

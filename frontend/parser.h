@@ -13,7 +13,8 @@ void parse_part(TreeBuilder& builder, const ProgramPart& part, Position where);
 
 class Parser {
 public:
-    Parser(TreeBuilder& builder, const SourceText& source) : builder_(builder), lexer_(source, builder.options) {
+    Parser(TreeBuilder& builder, const SourceText& source, std::string_view name_space)
+        : builder_(builder), lexer_(source, builder.options), namespace_(name_space) {
         advance();
     }
 

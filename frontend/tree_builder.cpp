@@ -23,10 +23,6 @@ uint8_t own_effects(const Expression& expression) {
     }
 }
 
-bool changes_anything(const Builtin& builtin) {
-    return !builtin.has(Builtin::kPure) || builtin.signature.find_first_of("lon") != std::string_view::npos;
-}
-
 std::string without_continued_lines(std::string_view typed) {
     std::string text;
     for (size_t index = 0; index < typed.size(); ++index) {
@@ -75,6 +71,14 @@ ast::Statement* TreeBuilder::statement(ast::Statement::Kind kind, Position posit
 Expression* TreeBuilder::number(Position position, double value) {
     Expression* node = expression(Kind::Number, position);
     node->number = value;
+    return node;
+}
+
+Expression* TreeBuilder::number(const Token& token) {
+    Expression* node = number(token.position, token.number);
+    const bool is_real = token.text.find_first_of("xX") == std::string_view::npos &&
+                         token.text.find_first_of(".eE") != std::string_view::npos;
+    if (options.big_numbers && (is_real || token.number >= 0x1p53)) node->text = token.text;
     return node;
 }
 
@@ -144,7 +148,7 @@ Expression* TreeBuilder::builtin_call(const Builtin& builtin, Position position,
     }
     Expression* node = expression(Kind::BuiltinCall, position, arguments);
     node->symbol = static_cast<uint32_t>(&builtin - builtins().data());
-    if (changes_anything(builtin)) node->effects |= Expression::kChangesAnything;
+    if (builtin.changes_anything()) node->effects |= Expression::kChangesAnything;
     return node;
 }
 

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "frontend/lexer.h"
 #include "frontend/parse.h"
 
 namespace jitawk {
@@ -23,6 +24,8 @@ public:
         return expression(kind, position, std::span(operands));
     }
     ast::Expression* number(Position position, double value);
+    // Under -M it keeps the spelling, unless it is a small integer.
+    ast::Expression* number(const Token& token);
     ast::Expression* record(Position position) { return expression(Kind::Field, position, {number(position, 0)}); }
     ast::Expression* string(Position position, std::string_view typed);
     ast::Expression* regex(Kind kind, Position position, std::string_view typed);

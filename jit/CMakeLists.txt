@@ -1,21 +1,30 @@
 jitawk_library(jitawk_jit
+    adaptive_tiering.cpp
+    cache_folder.cpp
+    code_cache.cpp
+    detached.cpp
     engine.cpp
     interpreter.cpp
     load_compiler.cpp
+    object_loader.cpp
+    policy.cpp
+    random_switcher.cpp
     steps.cpp
 )
 target_link_libraries(jitawk_jit PUBLIC jitawk_codegen)
+target_sources(jitawk_jit PRIVATE $<TARGET_OBJECTS:jitawk_identity>)
 file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/jitawk)
 set_source_files_properties(load_compiler.cpp PROPERTIES COMPILE_DEFINITIONS JITAWK_LIBRARY_FOLDER="${library_folder}")
 
 add_library(jitawk_orc OBJECT code_memory.cpp orc_compiler.cpp)
 jitawk_use_llvm(jitawk_orc)
+jitawk_join_by_folder(jitawk_orc)
 
 # What the module needs of the other layers, it finds in the executable that loads it.
 function(add_llvm_module name)
     add_library(${name} MODULE)
     set_target_properties(${name} PROPERTIES OUTPUT_NAME jitawk-llvm)
-    target_link_libraries(${name} PRIVATE jitawk_orc jitawk_codegen_llvm ${JITAWK_LLVM_LIBRARIES} ${JITAWK_ZLIB} ${JITAWK_ZSTD})
+    target_link_libraries(${name} PRIVATE jitawk_identity jitawk_orc jitawk_codegen_llvm jitawk_passes ${JITAWK_LLVM_LIBRARIES} ${JITAWK_ZLIB} ${JITAWK_ZSTD})
     target_link_options(${name} PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map -Wl,-Bsymbolic
                         -Wl,-z,pack-relative-relocs ${ARGN})
 endfunction()

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "codegen/ir/ir.h"
+#include "codegen/ir/region.h"
 #include "codegen/llvm/options.h"
-#include "runtime/program/native_program.h"
+#include "runtime/run/native_program.h"
 
 namespace jitawk {
 
@@ -15,19 +15,31 @@ public:
     enum class Target : uint8_t { Memory, File };
     enum class Format : uint8_t { Llvm, Assembly, Object };
 
+    // LLVM recurses deeply on large units.
+    static constexpr size_t kStackBytes = size_t{256} << 20;
+
     virtual ~Compiler() = default;
 
-    // Each of these sets `error` if it fails.
+    // Sets `error` if it fails.
     virtual void prepare(const CodeOptions& options, Target target, std::string& error) = 0;
-    // The entries stay valid for as long as the compiler lives.
-    virtual std::vector<UnitEntry> compile(const ir::Module& module, std::span<const uint32_t> units,
-                                           std::string& error) = 0;
+
+    // An object file, with an entry for each region.
+    virtual std::string build(const ir::Module& module, std::span<const ir::Region> regions, ir::Effort effort) = 0;
+    // Links it through LLVM, which knows every architecture, and how to tell debuggers. The entries stay valid for
+    // as long as the compiler lives. Sets `error` if it fails.
+    virtual std::vector<UnitEntry> link(const std::string& object, const std::vector<std::string>& names,
+                                        std::string& error) = 0;
 
     virtual std::string emit(const ir::Module& module, Format format) = 0;
 };
 
-// Loads the module. Null, with `error` set, if it or the options are at fault.
-std::unique_ptr<Compiler> load_compiler(const CodeOptions& options, Compiler::Target target, std::string& error);
+struct LoadedCompiler {
+    std::unique_ptr<Compiler> compiler;  // Null if the module or the options are at fault.
+    std::string error = {};
+    bool is_damaged = false;  // The module is there, but is not whole, or not this build's.
+};
+
+LoadedCompiler load_compiler(const CodeOptions& options, Compiler::Target target);
 
 // A file that is installed with jitawk: beside the executable, or in its library folder. Symbolic
 // links to the executable are followed. Empty if it is in neither.
@@ -35,5 +47,5 @@ std::string find_installed_file(std::string_view name);
 
 }  // namespace jitawk
 
-// The module's one export. It returns null to an executable of another version.
-extern "C" jitawk::Compiler* jitawk_create_compiler(const char* version);
+// The module's one export. It returns null to an executable of another build.
+extern "C" jitawk::Compiler* jitawk_create_compiler(const char* build_identity);

@@ -1,12 +1,10 @@
-// Decides what is interpreted and what is compiled, and when.
+// Runs a program's units in whichever tier they have, and moves them up.
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 
-#include "jit/compiler.h"
+#include "jit/code_cache.h"
 #include "jit/interpreter.h"
-#include "runtime/support/thread.h"
 
 namespace jitawk {
 
@@ -21,56 +19,79 @@ struct EngineOptions {
     Mode mode = Mode::Auto;
     uint64_t seed = 0;
     CodeOptions code;
+    bool uses_cache = true;
+    bool fills_cache = false;  // At the end of the run, however short, and not in the background.
+    bool times_tiers = false;
 };
 
-class Engine : public Executor, private Sampler {
+// Decides what an engine compiles while the program runs.
+class Tiering : public Sampler {
+public:
+    int32_t sample(uint32_t /*unit*/) override { return std::numeric_limits<int32_t>::max(); }
+    // As those of Executor.
+    virtual void note_progress(uint64_t /*bytes*/, uint64_t /*total*/) {}
+    virtual void finish() {}
+};
+
+class Engine : public Executor {
 public:
     using Clock = std::chrono::steady_clock;
 
     struct Compilation {
         std::vector<uint32_t> units;
+        ir::Effort effort;
         Clock::time_point start;
         Clock::time_point end;
+        bool is_from_cache;
+    };
+
+    struct Failure {
+        std::string message;
+        bool is_damage = false;  // To the installation, which the user should hear of even if the run goes on.
     };
 
     Engine(const ir::Module& module, EngineOptions options, size_t jobs);
-    ~Engine() override;
 
     // Does whatever compiling must precede the run. Returns a message if that fails.
     std::optional<std::string> prepare();
 
-    void call(Context& context, uint32_t unit, Value* frame) override { interpreter_.call(context, unit, frame); }
-    void expect_input(uint64_t bytes) override;
-    void expect_parallel_work(double multiple) override;
+    void call(Context& context, uint32_t unit, Value* frame) override {
+        if (unit == kBeginUnit) main_tier_ = &context.tier;
+        interpreter_.call(context, unit, frame);
+    }
+    Value resume(Context& context, uint32_t unit) override { return interpreter_.resume(context, unit); }
+    void note_progress(uint64_t bytes, uint64_t total) override { tiering_->note_progress(bytes, total); }
+    void finish(Context& context) override;
 
     // Those that have finished.
     std::vector<Compilation> compilations();
+    const TierClock& tier_clock() const { return clock_; }
+
+    // For the tiering. One thread at a time may compile.
+    const ir::Module& module() const { return module_; }
+    const EngineOptions& options() const { return options_; }
+    ir::Coverage coverage(uint32_t unit) { return interpreter_.coverage(unit); }
+    // Fills in the batch's object, and installs it.
+    std::optional<Failure> compile(CompiledBatch& batch);
+    bool install_from_cache(const CompiledBatch& batch);
+    // Makes quick code leave its loops. Workers need not be told, since they start afresh with each chunk.
+    void set_superseded(bool is_superseded) { main_tier_->is_superseded = is_superseded; }
 
 private:
-    int32_t sample(uint32_t unit) override;
-    int32_t sample_at_random(uint32_t unit);
-    bool is_worth_compiling(uint32_t unit, uint64_t steps);
-    bool competes_for_cpu(uint32_t unit) const;
-    void request(uint32_t unit);
-    void compile_in_background();
-    std::vector<uint32_t> with_callees(uint32_t unit, bool even_unused) const;
-    std::optional<std::string> compile(std::vector<uint32_t> units);
+    std::unique_ptr<Tiering> make_tiering(size_t jobs);
+    std::vector<std::string> entry_names(const CompiledBatch& batch) const;
+    void install(const CompiledBatch& batch, std::span<const UnitEntry> entries, Clock::time_point start,
+                 bool is_from_cache);
 
     const ir::Module& module_;
     EngineOptions options_;
-    size_t jobs_;
+    TierClock clock_;
+    TierState* main_tier_ = nullptr;
+    std::unique_ptr<Tiering> tiering_;
     Interpreter interpreter_;
     std::unique_ptr<Compiler> compiler_;
-
     std::mutex mutex_;
-    std::condition_variable has_work_;
-    std::vector<uint64_t> steps_;
-    std::vector<bool> is_requested_;
-    std::deque<uint32_t> requests_;
     std::vector<Compilation> compilations_;
-    bool is_closing_ = false;
-    std::mutex mixed_mutex_;
-    std::optional<Thread> thread_;
 };
 
 }  // namespace jitawk

@@ -1,94 +1,150 @@
 #include "jit/interpreter.h"
 
-#include "jit/steps.h"
-
 namespace jitawk {
 namespace {
 
 using ir::Op;
 
 // Much of a large body is usually skipped.
-int32_t weight_of(size_t steps) { return static_cast<int32_t>(std::clamp<size_t>(steps, 1, 64)); }
+int32_t weight_of(size_t steps) {
+    return static_cast<int32_t>(std::clamp<size_t>(steps <= 16 ? steps : 8 + steps / 2, 1, 48));
+}
 
 Location locate(ir::Operand operand) {
     const auto offset = static_cast<int64_t>(operand.index * sizeof(Value));
     return static_cast<Location>(operand.space == ir::Operand::Space::Global ? offset - kGlobalBias : offset);
 }
 
-// Where each label falls among the steps, and the loop that it heads.
-struct Layout {
-    explicit Layout(const ir::Unit& unit) : positions(unit.label_count), loops(unit.label_count, ir::kNoLoop) {
-        for (size_t index = 0; index < unit.instructions.size(); ++index) {
-            const ir::Instruction& instruction = unit.instructions[index];
-            if (instruction.op == Op::Label) positions[instruction.target] = step_count;
-            if (instruction.op == Op::LoopHead) loops[unit.instructions[index - 1].target] = instruction.target;
-            if (needs_step(unit, index)) ++step_count;
+bool needs_step(const ir::Unit& unit, size_t index) {
+    const ir::Instruction& instruction = unit.instructions[index];
+    if (instruction.op != Op::Jump) return instruction.op != Op::Label && instruction.op != Op::LoopHead;
+    while (unit.instructions[++index].op == Op::Label) {
+        if (unit.instructions[index].target == instruction.target) return false;
+    }
+    return true;
+}
+
+class Translator {
+public:
+    Translator(const ir::Unit& unit, Routine& routine, Routine* routines)
+        : unit_(unit), routine_(routine), routines_(routines), labels_(unit.label_count) {}
+
+    void run() {
+        lay_out();
+        for (uint32_t index = 0; index < unit_.registers.size(); ++index) {
+            const bool is_parameter = index >= 1 && index <= unit_.parameter_count;
+            if (!is_parameter && unit_.registers[index].role != ir::Register::Role::Temporary)
+                routine_.variables.push_back(index);
+        }
+        bool begins_block = true;
+        for (uint32_t index = 0; index < unit_.instructions.size(); ++index) {
+            const ir::Instruction& instruction = unit_.instructions[index];
+            if (needs_step(unit_, index)) {
+                Step& step = routine_.steps.emplace_back(make_step(instruction));
+                if (std::exchange(begins_block, false))
+                    step.probe = &routine_.probes.emplace_front(std::exchange(step.handler, probe_handler()), index);
+            }
+            begins_block |= instruction.op == Op::Label || instruction.ends_block();
         }
     }
 
-    static bool needs_step(const ir::Unit& unit, size_t index) {
-        const ir::Instruction& instruction = unit.instructions[index];
-        if (instruction.op != Op::Jump) return instruction.op != Op::Label && instruction.op != Op::LoopHead;
-        while (unit.instructions[++index].op == Op::Label) {
-            if (unit.instructions[index].target == instruction.target) return false;
+private:
+    struct Label {
+        size_t position = 0;
+        uint32_t loop = ir::kNoLoop;  // That it heads.
+    };
+
+    void lay_out() {
+        uint32_t step_count = 0;
+        size_t argument_count = 0;
+        routine_.positions.reserve(unit_.instructions.size());
+        for (size_t index = 0; index < unit_.instructions.size(); ++index) {
+            const ir::Instruction& instruction = unit_.instructions[index];
+            routine_.positions.push_back(step_count);
+            if (instruction.op == Op::Label) labels_[instruction.target].position = step_count;
+            if (instruction.op == Op::LoopHead) labels_[unit_.instructions[index - 1].target].loop = instruction.target;
+            if (instruction.op == Op::Call) argument_count += instruction.operand_count;
+            if (needs_step(unit_, index)) ++step_count;
         }
-        return true;
+        routine_.steps.reserve(step_count);
+        routine_.arguments.reserve(argument_count);
     }
 
-    std::vector<size_t> positions;
-    std::vector<uint32_t> loops;
-    size_t step_count = 0;
+    Step make_step(const ir::Instruction& instruction) {
+        const std::span<const ir::Operand> operands = unit_.operands_of(instruction);
+        Step step{handler_for(instruction), nullptr, instruction.line, locate(instruction.result), {}};
+        if (instruction.op == Op::Call) {
+            step.call = {&routines_[instruction.target], routine_.arguments.data() + routine_.arguments.size()};
+            std::ranges::transform(operands, std::back_inserter(routine_.arguments), locate);
+        } else {
+            std::ranges::transform(operands, step.operands.begin(), locate);
+        }
+        if (!instruction.has_label_target()) return step;
+        const Label label = labels_[instruction.target];
+        step.result = static_cast<int32_t>((label.position - routine_.steps.size()) * sizeof(Step));
+        if (instruction.op == Op::Jump && label.loop != ir::kNoLoop) {
+            step.handler = loop_handler();
+            step.loop = {&routine_, &routine_.compiled_loops[label.loop], label.loop,
+                         weight_of(routine_.steps.size() + 1 - label.position)};
+        }
+        return step;
+    }
+
+    const ir::Unit& unit_;
+    Routine& routine_;
+    Routine* routines_;
+    std::vector<Label> labels_;
 };
 
 }  // namespace
 
-Routine::Routine(Interpreter& owner, uint32_t unit_index, const ir::Unit& unit)
-    : interpreter(owner),
-      index(unit_index),
-      frame_size(static_cast<uint32_t>(unit.registers.size())),
-      parameter_count(unit.parameter_count),
-      weight(weight_of(unit.instructions.size())) {}
-
-Interpreter::Interpreter(const ir::Module& module, Sampler& sampler) : module_(module), sampler_(sampler) {
-    for (const ir::Unit& unit : module.units) routines_.emplace_back(*this, routines_.size(), unit);
+Interpreter::Interpreter(const ir::Module& module, Sampler& sampler, TierClock* clock)
+    : module_(module), sampler_(sampler), routines_(std::make_unique<Routine[]>(module.units.size())) {
+    for (uint32_t index = 0; index < module.units.size(); ++index) {
+        const ir::Unit& unit = module.units[index];
+        Routine& routine = routines_[index];
+        routine.interpreter = this;
+        routine.clock = clock;
+        routine.index = index;
+        routine.frame_size = static_cast<uint32_t>(unit.registers.size());
+        routine.parameter_count = unit.parameter_count;
+        routine.weight = weight_of(unit.instructions.size());
+        if (!unit.loop_parents.empty())
+            routine.compiled_loops = std::make_unique<std::atomic<UnitEntry>[]>(unit.loop_parents.size());
+    }
 }
 
 Interpreter::~Interpreter() = default;
 
-void Interpreter::call(Context& context, uint32_t unit, Value* frame) { call_routine(routines_[unit], context, frame); }
+void Interpreter::install(const ir::Region& region, UnitEntry entry) {
+    Routine& routine = routines_[region.unit];
+    if (region.has_start()) routine.compiled.store(entry, std::memory_order_release);
+    for (const uint32_t loop : region.enterable_loops(module_))
+        routine.compiled_loops[loop].store(entry, std::memory_order_release);
+}
+
+ir::Coverage Interpreter::coverage(uint32_t unit) {
+    const Routine& routine = routines_[unit];
+    if (routine.first_step.load(std::memory_order_acquire) == nullptr) return {};
+    ir::Coverage coverage{std::vector<uint8_t>(routine.positions.size())};
+    for (const Probe& probe : routine.probes)
+        coverage.counts[probe.instruction] =
+            std::min(probe.count.load(std::memory_order_relaxed), ir::Coverage::kOften);
+    return coverage;
+}
 
 const Step* Interpreter::translate(Routine& routine) {
     const std::lock_guard lock(translation_mutex_);
-    if (const Step* done = routine.steps.load()) return done;
-    const ir::Unit& unit = module_.units[routine.index];
-    const Layout layout(unit);
-    std::vector<Step>& steps = code_.emplace_back();
-    steps.reserve(layout.step_count);
-    for (size_t index = 0; index < unit.instructions.size(); ++index) {
-        if (!Layout::needs_step(unit, index)) continue;
-        const ir::Instruction& instruction = unit.instructions[index];
-        const std::span<const ir::Operand> operands = unit.operands_of(instruction);
-        Step step{handler_for(instruction), instruction.line, locate(instruction.result), {}};
-        if (instruction.op == Op::Call) {
-            std::vector<Location>& arguments = argument_lists_.emplace_back(operands.size());
-            std::ranges::transform(operands, arguments.begin(), locate);
-            step.call = {&routines_[instruction.target], arguments.data()};
-        } else {
-            std::ranges::transform(operands, step.operands.begin(), locate);
-        }
-        if (instruction.op == Op::Jump ||
-            (ir::is_runtime_op(instruction.op) && ir::signature_of(instruction.op).result == ir::Type::Condition)) {
-            step.result = static_cast<int32_t>((layout.positions[instruction.target] - steps.size()) * sizeof(Step));
-        }
-        if (instruction.op == Op::Jump && layout.loops[instruction.target] != ir::kNoLoop) {
-            step.handler = loop_handler();
-            step.loop = {&routine, layout.loops[instruction.target],
-                         weight_of(steps.size() - layout.positions[instruction.target])};
-        }
-        steps.push_back(step);
-    }
-    routine.steps.store(steps.data(), std::memory_order_release);
-    return steps.data();
+    if (const Step* done = routine.first_step.load()) return done;
+    Translator(module_.units[routine.index], routine, routines_.get()).run();
+    routine.first_step.store(routine.steps.data(), std::memory_order_release);
+    return routine.steps.data();
+}
+
+const Step* Interpreter::step_at(Routine& routine, uint32_t instruction) {
+    const Step* first = routine.first_step.load(std::memory_order_acquire);
+    if (first == nullptr) first = translate(routine);
+    return first + routine.positions[instruction];
 }
 
 }  // namespace jitawk

@@ -1,4 +1,6 @@
 #include <dlfcn.h>
+#include <fcntl.h>
+#include <link.h>
 #include <malloc.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -6,6 +8,8 @@
 #include <climits>
 
 #include "jit/compiler.h"
+#include "runtime/support/build_identity.h"
+#include "runtime/support/file.h"
 #include "runtime/support/strings.h"
 
 namespace jitawk {
@@ -24,6 +28,26 @@ void prepare_heap() {
     reallocate(block, lead + 1);
 }
 
+// The loader maps a file that is cut short without complaint, and the first touch of a missing page is fatal.
+// The table of sections comes last.
+bool is_whole_library(const std::string& path) {
+    const FileDescriptor file = open_file(path, O_RDONLY);
+    ElfW(Ehdr) header{};
+    return pread(file.get(), &header, sizeof header, 0) == sizeof header &&
+           header.e_shoff + size_t{header.e_shnum} * header.e_shentsize <=
+               static_cast<size_t>(lseek(file.get(), 0, SEEK_END));
+}
+
+// Asked beforehand, since LLVM takes some of these failures as fatal.
+bool allows_executable_memory() {
+    const auto size = static_cast<size_t>(getpagesize());
+    void* page = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (page == MAP_FAILED) return false;
+    const bool is_allowed = mprotect(page, size, PROT_READ | PROT_EXEC) == 0;
+    munmap(page, size);
+    return is_allowed;
+}
+
 }  // namespace
 
 std::string find_installed_file(std::string_view name) {
@@ -37,25 +61,32 @@ std::string find_installed_file(std::string_view name) {
     return {};
 }
 
-std::unique_ptr<Compiler> load_compiler(const CodeOptions& options, Compiler::Target target, std::string& error) {
-    if (!kSanitized) prepare_heap();
+LoadedCompiler load_compiler(const CodeOptions& options, Compiler::Target target) {
     constexpr std::string_view kModule = "libjitawk-llvm.so";
+    const auto failure = [](const auto&... parts) { return concat("cannot load the compiler: ", parts...); };
     const std::string path = find_installed_file(kModule);
-    void* library = path.empty() ? nullptr : dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
+    if (path.empty())
+        return {nullptr, failure(kModule, " is not beside the executable, nor in " JITAWK_LIBRARY_FOLDER)};
+    if (target == Compiler::Target::Memory && !allows_executable_memory())
+        return {nullptr, "this system does not allow executable memory, which compiled code needs"};
+    errno = 0;
+    const auto is_short_of_resources = [] {
+        return errno == EMFILE || errno == ENFILE || errno == EBADF || errno == ENOMEM;
+    };
+    if (!is_whole_library(path))
+        return {nullptr, failure(path, " cannot be read to its end"), !is_short_of_resources()};
+    if (!kSanitized) prepare_heap();
+    void* library = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
     if (library == nullptr) {
-        error = concat(
-            "cannot load the compiler: ",
-            path.empty() ? concat(kModule, " is not beside the executable, nor in " JITAWK_LIBRARY_FOLDER) : dlerror());
-        return nullptr;
+        const bool is_damaged = !is_short_of_resources();
+        return {nullptr, failure(dlerror()), is_damaged};
     }
     const auto create = reinterpret_cast<decltype(&jitawk_create_compiler)>(dlsym(library, "jitawk_create_compiler"));
-    std::unique_ptr<Compiler> compiler(create != nullptr ? create(JITAWK_VERSION) : nullptr);
-    if (!compiler) {
-        error = concat(path, " belongs to another version of jitawk");
-        return nullptr;
-    }
-    compiler->prepare(options, target, error);
-    return error.empty() ? std::move(compiler) : nullptr;
+    LoadedCompiler loaded{std::unique_ptr<Compiler>(create != nullptr ? create(kBuildIdentity) : nullptr)};
+    if (!loaded.compiler) return {nullptr, failure(path, " belongs to another build of jitawk"), true};
+    loaded.compiler->prepare(options, target, loaded.error);
+    if (!loaded.error.empty()) loaded.compiler.reset();
+    return loaded;
 }
 
 }  // namespace jitawk

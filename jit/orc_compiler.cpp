@@ -5,7 +5,6 @@
 #include <llvm/ExecutionEngine/Orc/RTDyldObjectLinkingLayer.h>
 #include <llvm/Object/SymbolSize.h>
 #include <llvm/Support/FileSystem.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #if __has_include(<llvm/ExecutionEngine/Orc/SelfExecutorProcessControl.h>)
@@ -17,6 +16,7 @@
 #include "codegen/llvm/code_generator.h"
 #include "jit/code_memory.h"
 #include "jit/compiler.h"
+#include "runtime/support/build_identity.h"
 
 namespace jitawk {
 namespace {
@@ -38,16 +38,6 @@ void append_to_perf_map(const llvm::object::ObjectFile& object, const llvm::Runt
     }
     map.flush();
     map.clear_error();
-}
-
-// Asked beforehand, since LLVM takes some of these failures as fatal.
-bool allows_executable_memory() {
-    const auto size = static_cast<size_t>(getpagesize());
-    void* page = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (page == MAP_FAILED) return false;
-    const bool is_allowed = mprotect(page, size, PROT_READ | PROT_EXEC) == 0;
-    munmap(page, size);
-    return is_allowed;
 }
 
 class Linker {
@@ -98,23 +88,20 @@ public:
             return;
         }
         generator_.emplace(std::move(*generator));
-        if (target == Target::File) return;
-        if (allows_executable_memory()) {
-            linker_.emplace(options.names_code);
-        } else {
-            error = "this system does not allow executable memory, which compiled code needs";
-        }
+        names_code_ = options.names_code;
     }
 
-    std::vector<UnitEntry> compile(const ir::Module& module, std::span<const uint32_t> units,
-                                   std::string& error) override {
+    std::string build(const ir::Module& module, std::span<const ir::Region> regions, ir::Effort effort) override {
         llvm::LLVMContext context;
         context.setDiscardValueNames(true);
-        std::vector<std::string> names;
-        for (const uint32_t unit : units) names.push_back(CodeGenerator::entry_name(module.units[unit], unit));
-        return linker_->link(generator_->machine_code(*generator_->build_units(context, module, units),
-                                                      llvm::CodeGenFileType::ObjectFile),
-                             names, error);
+        return generator_->machine_code(*generator_->build_regions(context, module, regions, effort),
+                                        llvm::CodeGenFileType::ObjectFile, effort);
+    }
+
+    std::vector<UnitEntry> link(const std::string& object, const std::vector<std::string>& names,
+                                std::string& error) override {
+        if (!linker_) linker_.emplace(names_code_);
+        return linker_->link(object, names, error);
     }
 
     std::string emit(const ir::Module& module, Format format) override {
@@ -131,11 +118,12 @@ public:
 private:
     std::optional<CodeGenerator> generator_;
     std::optional<Linker> linker_;
+    bool names_code_ = false;
 };
 
 }  // namespace
 }  // namespace jitawk
 
-jitawk::Compiler* jitawk_create_compiler(const char* version) {
-    return std::string_view(version) == JITAWK_VERSION ? new jitawk::OrcCompiler : nullptr;
+jitawk::Compiler* jitawk_create_compiler(const char* build_identity) {
+    return std::string_view(build_identity) == jitawk::kBuildIdentity ? new jitawk::OrcCompiler : nullptr;
 }

@@ -2,7 +2,8 @@
 
 #include <alloca.h>
 
-#include "runtime/ops/all.h"
+#include "jit/interpreter.h"
+#include "runtime/run/operations.h"
 
 namespace jitawk {
 namespace {
@@ -11,11 +12,11 @@ namespace {
     const Step *step, uintptr_t frame, uintptr_t globals, Context &context, [[maybe_unused]] Location result
 // Does `finish` between reading the next step and going there.
 // NOLINTBEGIN(bugprone-macro-parentheses): they are statements.
-#define GO_TO(next, finish)                           \
-    const Step* const following = next;               \
-    const Step::Handler handler = following->handler; \
-    const Location next_result = following->result;   \
-    finish;                                           \
+#define GO_TO(next, finish)                                     \
+    const Step* const following = next;                         \
+    const Step::Handler handler = following->current_handler(); \
+    const Location next_result = following->result;             \
+    finish;                                                     \
     [[clang::musttail]] return handler(following, frame, globals, context, next_result)
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -23,11 +24,18 @@ struct Slots {
     uintptr_t frame;
     uintptr_t globals;
 
+    // By arithmetic: a branch would be mispredicted, and a choice between the members would put them in memory.
     Value& operator[](Location location) const {
-        return *std::bit_cast<Value*>((__builtin_unpredictable(location < 0) ? globals : frame) +
-                                      static_cast<uintptr_t>(int64_t{location}));
+        const auto offset = static_cast<uintptr_t>(int64_t{location});
+        const auto is_global = static_cast<uintptr_t>(int64_t{location} >> 63);
+        return *std::bit_cast<Value*>(frame + (is_global & globals) + offset);
     }
 };
+
+// What makes a negative location an address, when it is added to the frame's.
+uintptr_t globals_from(Context& context, const Value* frame) {
+    return reinterpret_cast<uintptr_t>(context.globals.slots()) + kGlobalBias - reinterpret_cast<uintptr_t>(frame);
+}
 
 // A slot that was written as two words must be read as two, or the load stalls.
 Value read_words(const Value& slot) {
@@ -40,7 +48,7 @@ template <typename Native>
 Native read(const Value& slot) {
     if constexpr (std::is_reference_v<Native>) {
         return *slot.as<std::remove_reference_t<Native>>();
-    } else if constexpr (sizeof(Native) == sizeof(Value)) {
+    } else if constexpr (std::is_class_v<Native>) {
         return std::bit_cast<Native>(read_words(slot));
     } else {
         return std::bit_cast<Native>(slot.payload);
@@ -53,10 +61,10 @@ void write(Value& slot, Native result) {
         slot.payload = reinterpret_cast<uint64_t>(&result);
     } else if constexpr (std::is_same_v<Native, double>) {
         slot = Value::number(result);
-    } else if constexpr (sizeof(Native) == sizeof(Value)) {
+    } else if constexpr (std::is_class_v<Native>) {
         slot = read_words(std::bit_cast<Value>(result));
     } else {
-        slot.payload = static_cast<uint64_t>(result);
+        slot.payload = std::bit_cast<uint64_t>(result);
     }
 }
 
@@ -128,45 +136,82 @@ JITAWK_STEP void jump(STEP_PARAMETERS) { GO_TO(jump_target(step, result), ); }
 
 JITAWK_STEP void finish(const Step*, uintptr_t, uintptr_t, Context&, Location) {}
 
+JITAWK_STEP void probe(STEP_PARAMETERS) {
+    Probe& watcher = *step->probe;
+    const uint8_t count = std::min<uint8_t>(watcher.count.load(std::memory_order_relaxed) + 1, ir::Coverage::kOften);
+    watcher.count.store(count, std::memory_order_relaxed);
+    if (count == ir::Coverage::kOften)
+        __atomic_store_n(&const_cast<Step*>(step)->handler, watcher.handler, __ATOMIC_RELAXED);
+    [[clang::musttail]] return watcher.handler(step, frame, globals, context, result);
+}
+
 [[gnu::noinline]] void take_sample(Routine& routine, Context& context) {
-    context.steps_until_sample = routine.interpreter.sampler().sample(routine.index);
+    context.tier.steps_until_sample = routine.interpreter->sampler().sample(routine.index);
+}
+
+void count_steps(Routine& routine, Context& context, int32_t weight) {
+    context.tier.steps_until_sample -= weight;
+    if (context.tier.steps_until_sample < 0) [[unlikely]]
+        take_sample(routine, context);
+}
+
+[[gnu::always_inline]] inline void run_compiled(Routine& routine, UnitEntry entry, Context& context, Value* frame,
+                                                uint32_t loop) {
+    const TierScope scope(routine.clock, context, Tier::Compiled);
+    entry(&context, context.globals.slots(), frame, loop);
+}
+
+// Fills the frame from a hand-back, and returns the step to go on with.
+const Step* take_back(Routine& routine, Context& context, Value* frame) {
+    constexpr int32_t kHandBackWeight = 30;
+    std::copy_n(context.tier.frame.data(), routine.frame_size, frame);
+    const uint32_t position = std::exchange(context.tier.position, TierState::kNoPosition);
+    count_steps(routine, context, kHandBackWeight);
+    return routine.interpreter->step_at(routine, position);
+}
+
+// Returns null if the compiled code has finished the call.
+[[gnu::noinline]] const Step* hand_over(const Step::Loop& loop, UnitEntry entry, Context& context, Value* frame) {
+    run_compiled(*loop.routine, entry, context, frame, loop.number + 1);
+    return context.tier.position == TierState::kNoPosition ? nullptr : take_back(*loop.routine, context, frame);
 }
 
 JITAWK_STEP void repeat(STEP_PARAMETERS) {
-    context.steps_until_sample -= step->loop.weight;
-    if (context.steps_until_sample < 0) [[unlikely]] {
-        take_sample(*step->loop.routine, context);
-        if (const UnitEntry entry = step->loop.routine->compiled.load(std::memory_order_acquire)) {
-            entry(&context, context.globals.slots(), std::bit_cast<Value*>(frame), step->loop.number + 1);
-            return;
-        }
+    if (const UnitEntry entry = step->loop.compiled->load(std::memory_order_acquire)) [[unlikely]] {
+        const Step* next = hand_over(step->loop, entry, context, std::bit_cast<Value*>(frame));
+        if (next == nullptr) return;
+        GO_TO(next, );
     }
+    count_steps(*step->loop.routine, context, step->loop.weight);
     GO_TO(jump_target(step, result), );
+}
+
+[[gnu::always_inline]] inline Value interpret(const Step* first, Context& context, Value* frame) {
+    first->current_handler()(first, reinterpret_cast<uintptr_t>(frame), globals_from(context, frame), context,
+                             first->result);
+    return read_words(frame[0]);
 }
 
 template <typename Argument>
 [[gnu::always_inline]] inline Value enter(Routine& routine, Context& context, Argument argument) {
-    context.steps_until_sample -= routine.weight;
-    if (context.steps_until_sample < 0) [[unlikely]]
-        take_sample(routine, context);
-    const UnitEntry entry = routine.compiled.load(std::memory_order_acquire);
-    const size_t size = entry != nullptr ? routine.parameter_count + 1 : routine.frame_size;
-    auto* frame = static_cast<Value*>(alloca(size * sizeof(Value)));
-    for (size_t index = 0; index < size; ++index)
-        frame[index] = index - 1 < routine.parameter_count ? argument(index - 1) : Value();
-    if (entry != nullptr) {
-        entry(&context, context.globals.slots(), frame, 0);
-    } else {
-        const Step* first = routine.steps.load(std::memory_order_acquire);
-        if (first == nullptr) [[unlikely]]
-            first = routine.interpreter.translate(routine);
-        first->handler(first, reinterpret_cast<uintptr_t>(frame),
-                       reinterpret_cast<uintptr_t>(context.globals.slots()) + kGlobalBias, context, first->result);
+    auto* frame = static_cast<Value*>(alloca(routine.frame_size * sizeof(Value)));
+#pragma nounroll
+    for (size_t index = 0; index < routine.parameter_count; ++index) frame[index + 1] = argument(index);
+    if (const UnitEntry entry = routine.compiled.load(std::memory_order_acquire)) {
+        run_compiled(routine, entry, context, frame, 0);
+        return read_words(frame[0]);
     }
-    return read_words(frame[0]);
+    count_steps(routine, context, routine.weight);
+    const Step* first = routine.first_step.load(std::memory_order_acquire);
+    if (first == nullptr) [[unlikely]]
+        first = routine.interpreter->translate(routine);
+#pragma nounroll
+    for (const uint32_t variable : routine.variables) frame[variable] = {};
+    return interpret(first, context, frame);
 }
 
-[[gnu::noinline]] Value call_with_arguments(const Step::Call& call, Slots slots, Context& context) {
+// A step of its own kind, so that it has no registers to save.
+JITAWK_STEP [[gnu::noinline]] Value call_with_arguments(const Step::Call& call, Slots slots, Context& context) {
     return enter(*call.callee, context, [&](size_t index) { return read_words(slots[call.arguments[index]]); });
 }
 
@@ -191,8 +236,19 @@ Step::Handler handler_for(const ir::Instruction& instruction) {
 
 Step::Handler loop_handler() { return repeat; }
 
+Step::Handler probe_handler() { return probe; }
+
 void call_routine(Routine& routine, Context& context, Value* arguments) {
-    arguments[0] = enter(routine, context, [&](size_t index) { return arguments[index + 1]; });
+    if (const UnitEntry entry = routine.compiled.load(std::memory_order_acquire))
+        return run_compiled(routine, entry, context, arguments, 0);
+    const TierScope scope(routine.clock, context, Tier::Interpreted);
+    arguments[0] = enter(routine, context, [&](size_t index) { return read_words(arguments[index + 1]); });
+}
+
+Value resume_routine(Routine& routine, Context& context) {
+    const TierScope scope(routine.clock, context, Tier::Interpreted);
+    auto* frame = static_cast<Value*>(alloca(routine.frame_size * sizeof(Value)));
+    return interpret(take_back(routine, context, frame), context, frame);
 }
 
 }  // namespace jitawk

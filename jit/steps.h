@@ -1,7 +1,9 @@
 // The interpreter's instructions. Each operation's step is generated from its C++ signature.
 #pragma once
 
-#include "jit/interpreter.h"
+#include "codegen/ir/ir.h"
+#include "jit/tier_clock.h"
+#include "runtime/run/native_program.h"
 
 // With no registers to preserve, a step needs no prologue. Sanitizers do not support this.
 #if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
@@ -12,7 +14,11 @@
 
 namespace jitawk {
 
-// An operand is a byte offset: into the frame, or if negative, from `globals`, which is biased to match.
+class Interpreter;
+struct Probe;
+struct Routine;
+
+// An operand is a byte offset: into the frame, or if negative, from there plus `globals`, which is biased to match.
 using Location = int32_t;
 inline constexpr int64_t kGlobalBias = int64_t{1} << 31;
 
@@ -24,6 +30,7 @@ struct Step {
 
     struct Loop {
         Routine* routine;
+        const std::atomic<UnitEntry>* compiled;
         uint32_t number;
         int32_t weight;
     };
@@ -32,7 +39,11 @@ struct Step {
         const Location* arguments;
     };
 
+    // A probe changes it while other threads run it.
+    Handler current_handler() const { return __atomic_load_n(&handler, __ATOMIC_RELAXED); }
+
     Handler handler;
+    Probe* probe;
     uint32_t line;
     int32_t result;  // Or for a jump, the distance in bytes.
     union {
@@ -42,12 +53,41 @@ struct Step {
     };
 };
 
+// Stands in front of a block's first step and counts its runs, until they are Coverage::kOften. Then it gives way to
+// the step's own handler, so hot code pays nothing for being watched.
+struct Probe {
+    Step::Handler handler;
+    uint32_t instruction;
+    std::atomic<uint8_t> count = 0;
+};
+
+// One unit, in whichever forms it has so far.
+struct alignas(kCacheLine) Routine {
+    std::atomic<const Step*> first_step = nullptr;  // Made at the first call, with all that follows it here.
+    std::atomic<UnitEntry> compiled = nullptr;
+    Interpreter* interpreter;
+    TierClock* clock;
+    uint32_t index;
+    uint32_t frame_size;
+    uint32_t parameter_count;
+    int32_t weight;  // Roughly the steps that a call takes.
+    std::unique_ptr<std::atomic<UnitEntry>[]> compiled_loops;
+
+    std::vector<uint32_t> variables;  // The registers that start as zero.
+    std::vector<Step> steps;
+    std::vector<uint32_t> positions;  // Of each instruction among the steps.
+    std::vector<Location> arguments;  // Of all the calls that it makes.
+    std::forward_list<Probe> probes;
+};
+
 // For every instruction but a label or a loop's head.
 Step::Handler handler_for(const ir::Instruction& instruction);
 // For a jump back to a loop's head.
 Step::Handler loop_handler();
+Step::Handler probe_handler();
 
 // `arguments` and the result are as for Executor::call().
 void call_routine(Routine& routine, Context& context, Value* arguments);
+Value resume_routine(Routine& routine, Context& context);
 
 }  // namespace jitawk

@@ -8,7 +8,7 @@ _jitawk() {
         option=${COMP_WORDS[COMP_CWORD - 2]}
     fi
     case $option in
-    --engine | --emit | --escapes | --sub-rules | --regex | --disable | --lint | --stats | --ocsv)
+    --engine | --emit | --escapes | --sub-rules | --regex | --disable | --lint | --stats | --ocsv | --jsonl | --merge)
         choices=$("$1" "$option=?" 2>&1 | sed -n 's/.*the valid ones are: //p' | tr -d ,)
         ;;
     '') [[ $word == -* ]] && choices=$("$1" --help | sed -n 's/^ \+\(-., \)\?\(--[a-z-]*\).*/\2/p') ;;

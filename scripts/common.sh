@@ -4,10 +4,10 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(cmake ninja-build clang-19 lld-19 llvm-19-dev g++ libonig-dev libfast-float-dev libxxhash-dev zlib1g-dev
-                libzstd-dev valgrind)
+                libzstd-dev libisal-dev liblzma-dev libbz2-dev libmpfr-dev valgrind)
 # shellcheck disable=SC2034
 test_packages=(doctest-dev python3 gawk mawk original-awk busybox sed gzip zstd parallel time hyperfine binutils dpkg-dev
-               file)
+               file lintian tzdata xz-utils bzip2 tabix locales-all)
 # shellcheck disable=SC2034
 lint_packages=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
 
@@ -33,8 +33,21 @@ configure() {
     cmake -S "$root" -B "$root/$1" -G Ninja "${@:2}" >&2 </dev/null
 }
 
+# An upgraded package's headers keep the dates of its making. So ninja takes them for old, while clang sees that they
+# have changed and refuses the precompiled header.
+drop_stale_precompiled_header() {
+    local target=runtime/CMakeFiles/jitawk_runtime.dir/cmake_pch.hxx.pch headers
+    [[ -e $1/$target ]] || return 0
+    mapfile -t headers < <(ninja -C "$1" -t deps "$target" | sed -n 's|^  *\(/.*\)|\1|p')
+    ((${#headers[@]})) || return 0
+    [[ -z $(find "${headers[@]}" -cnewer "$1/$target" -print -quit 2>&1) ]] || rm "$1/$target"
+}
+
 # build FOLDER [TARGET...]
-build() { ninja -C "$root/$1" -j "$(nproc)" "${@:2}" >&2 </dev/null; }
+build() {
+    drop_stale_precompiled_header "$root/$1"
+    ninja -C "$root/$1" -j "$(nproc)" "${@:2}" >&2 </dev/null
+}
 
 build_product() {
     [[ -e $root/build/build.ninja ]] || configure build -DBUILD_TESTING=OFF

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Unpacks the .deb and the tarball far from the build, and runs and compiles a program with each.
+# Unpacks the .deb and the tarball far from the build, and runs, caches and compiles a program with each.
 set -euo pipefail
 build=$1
 work=$(mktemp -d)
@@ -13,8 +13,18 @@ mkdir tar && tar -xzf packages/*.tar.gz -C tar --strip-components=1
 depends=$(dpkg-deb --field packages/*.deb Depends)
 [[ $depends == *libonig5* && $depends == *libc6* && $depends != *llvm* ]]
 
+# The project has no maintainer's address to give.
+lintian --fail-on error,warning --suppress-tags malformed-contact,bogus-mail-host-in-debian-changelog packages/*.deb
+# Choosing an alternative removes each link that it does not supply.
+dpkg-deb --info packages/*.deb postinst | grep -q -e '--slave /usr/bin/nawk nawk /usr/bin/jitawk'
+
+loop='BEGIN { for (i = 0; i < 5000000; i++) s += i % 7; print s }'
 for prefix in deb/usr tar; do
     [[ $(echo 'a b' | "$prefix/bin/jitawk" --engine=jit "{ print \$2 }") == b ]]
+    export XDG_CACHE_HOME=$work/$prefix-cache
+    "$prefix/bin/jitawk" --fill-cache "$loop" >/dev/null
+    [[ $("$prefix/bin/jitawk" --stats "$loop" 2>stats) == 14999995 ]]
+    grep -q '^cached *BEGIN' stats
     "$prefix/bin/jitawk" --compile=swap '{ print gensub(/(.) (.)/, "\\2 \\1", 1) }'
     [[ $(echo 'a b' | ./swap) == 'b a' ]]
     ls "$prefix"/share/{man/man1/jitawk.1.gz,bash-completion/completions/jitawk,doc/jitawk/NOTICES} >/dev/null

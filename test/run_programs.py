@@ -12,6 +12,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from cache import STATES, damage
 from cases import raw, read_cases
 
 HERE = Path(__file__).resolve().parent
@@ -24,7 +25,7 @@ def launcher(args):
         return ["gawk"]
     if args.native:
         return [sys.executable, "-IS", str(HERE / "as_native.py"), str(args.jitawk), *shlex.split(args.options)]
-    return [str(args.jitawk), *shlex.split(args.options)]
+    return [str(args.jitawk), *shlex.split(args.options), *(["--fill-cache"] if args.cache else [])]
 
 
 def is_selected(case, args):
@@ -36,7 +37,7 @@ def is_selected(case, args):
     return not args.commands and not case.tags & skipped
 
 
-def execute(case, tools, folder):
+def execute(case, tools, folder, cache):
     for name, text in case.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(raw(text))
@@ -45,6 +46,7 @@ def execute(case, tools, folder):
         "PATH": f"{tools}:{os.environ['PATH']}",
         "LC_ALL": case.locale,
         "TZ": "UTC",
+        "XDG_CACHE_HOME": cache,
         "PROJECT": str(HERE.parent),
     }
     pipe = subprocess.PIPE
@@ -79,6 +81,17 @@ def find_fault(case, status, stdout, stderr, is_gawk):
     return None
 
 
+def run_case(case, tools, args):
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
+        for state in STATES if args.cache else ["cold"]:
+            if state == "damaged":
+                damage(Path(cache), case.name)
+            with tempfile.TemporaryDirectory() as folder:
+                if fault := find_fault(case, *execute(case, tools, Path(folder), cache), args.gawk):
+                    return f"with a {state} cache, {fault}" if args.cache else fault
+    return None
+
+
 def make_tools(folder, args):
     (folder / "awk").write_text(f'#!/bin/sh\nexec {shlex.join(launcher(args))} "$@"\n')
     (folder / "awk").chmod(0o755)
@@ -91,6 +104,7 @@ def main():
     parser.add_argument("--jitawk", type=lambda path: Path(path).resolve(), default=HERE.parent / "build/jitawk")
     parser.add_argument("--options", default="", help="options for every run, as in --options=--engine=jit")
     parser.add_argument("--native", action="store_true", help="compile each program, and run the executable")
+    parser.add_argument("--cache", action="store_true", help="run each case with a cold, a warm and a damaged cache")
     parser.add_argument("--gawk", action="store_true", help="run gawk instead")
     parser.add_argument("--commands", action="store_true", help="run the [command] cases, which choose their engine")
     parser.add_argument("--skip", action="append", default=[], metavar="TAG", help="leave out the cases with this tag")
@@ -103,9 +117,7 @@ def main():
         make_tools(Path(tools), args)
 
         def check(case):
-            with tempfile.TemporaryDirectory() as folder:
-                fault = find_fault(case, *execute(case, tools, Path(folder)), args.gawk)
-            if fault:
+            if fault := run_case(case, tools, args):
                 print(f"FAIL {case.name}: {fault}\n".encode(errors="replace").decode(), flush=True)
             return fault is None
 

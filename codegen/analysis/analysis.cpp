@@ -1,5 +1,7 @@
 #include "codegen/analysis/analysis.h"
 
+#include "codegen/analysis/sums.h"
+
 namespace jitawk {
 namespace {
 
@@ -8,6 +10,12 @@ void mark_assigned(const ast::Program& program, std::span<const std::string> ass
         const uint32_t variable = program.find_global(assigned_name(assignment).value_or(""));
         if (variable != ast::kNone) marks[variable] = true;
     }
+}
+
+bool sets(std::span<const std::string> assignments, Special special) {
+    return std::ranges::any_of(assignments, [&](const std::string& assignment) {
+        return assigned_name(assignment) == kSpecials[static_cast<size_t>(special)].name;
+    });
 }
 
 std::vector<bool> mark_globals(const ast::Program& program, bool is_marked) {
@@ -19,11 +27,17 @@ std::vector<bool> mark_globals(const ast::Program& program, bool is_marked) {
 
 }  // namespace
 
+DistributionPlan analyze_distribution(const ast::Program& program, const Analysis& analysis,
+                                      const RunOptions& options) {
+    if (options.big_numbers) return {{.obstacle = {{0, "of -M"}}}};
+    return plan_distribution(program, analysis.usage, analysis.shapes);
+}
+
 Analysis analyze(const ast::Program& program, const RunOptions& options,
                  std::optional<std::span<const std::string>> operands) {
     Analysis analysis;
     const Usage& usage = analysis.usage = find_usage(program, options.has_extensions());
-    analysis.shapes = find_shapes(program, usage, options);
+    analysis.shapes = find_shapes(program, usage, options, !operands);
 
     // A program that can reach ARGV can write operands of its own.
     const bool has_unknown_operands = !operands || program.find_global("ARGV") != ast::kNone;
@@ -33,10 +47,20 @@ Analysis analyze(const ast::Program& program, const RunOptions& options,
     std::vector<bool> is_set_outside = operands ? rules.is_set_by_operand : mark_globals(program, true);
     mark_assigned(program, options.assignments, is_set_outside);
 
+    for (const Special counter : {Special::NR, Special::FNR}) {
+        if (has_unknown_operands || sets(*operands, counter) || sets(options.assignments, counter))
+            analysis.usage.assigned_specials.set(static_cast<size_t>(counter));
+    }
+
     analysis.assignments = find_assignments(program, usage, rules);
     analysis.types = infer_types(program, usage, analysis.shapes, analysis.assignments, is_set_outside, options);
-    if (usage.reads_input && (options.jobs != 1 || !operands))
-        analysis.parallel = plan_parallel(program, usage, analysis.shapes);
+    if (options.uses(Optimisation::DeferredSums))
+        analysis.deferrable_sums = find_deferrable_sums(program, analysis.shapes, analysis.types);
+    const bool is_for_parts = options.part.step != PartOptions::Step::None;
+    if (is_for_parts || !operands) analysis.distribution = analyze_distribution(program, analysis, options);
+    if (usage.reads_input && !is_for_parts && (options.jobs != 1 || !operands))
+        analysis.parallel = options.big_numbers ? ParallelPlan{.obstacle = {{0, "of -M"}}}
+                                                : plan_parallel(program, usage, analysis.shapes);
     return analysis;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codegen/analysis/parallel.h"
+#include "codegen/analysis/distribution.h"
 #include "codegen/analysis/types.h"
 
 namespace jitawk {
@@ -10,13 +10,20 @@ struct Analysis {
     Shapes shapes;
     Assignments assignments;
     Types types;
+    std::vector<uint32_t> deferrable_sums;
     std::optional<ParallelPlan> parallel;  // Empty if no input is read, or by only one job.
 
+    std::optional<DistributionPlan> distribution;  // Empty unless partial results may be asked for.
+
     bool has_workers() const { return parallel && !parallel->obstacle; }
+    bool has_parts() const { return distribution && !distribution->obstacle; }
 };
 
 // `operands` is empty for a native binary, whose command line is not known yet and may set any global.
 Analysis analyze(const ast::Program& program, const RunOptions& options,
                  std::optional<std::span<const std::string>> operands);
+
+// analyze() does this where it is needed.
+DistributionPlan analyze_distribution(const ast::Program& program, const Analysis& analysis, const RunOptions& options);
 
 }  // namespace jitawk

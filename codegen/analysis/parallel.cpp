@@ -10,12 +10,32 @@ using ast::Expression;
 using ast::Statement;
 using Kind = Expression::Kind;
 
-uint32_t variable_of(const Expression& target) { return target.is(Kind::Element) ? target[0].symbol : target.symbol; }
+uint32_t variable_of(const Expression& target) { return root_of(target).symbol; }
+
+// A function might.
+bool may_look_at_fields(const Statement& rule) {
+    bool may_look = false;
+    ast::for_each_statement(rule, [&](const Statement& statement) {
+        may_look |= statement.is(Statement::Kind::Print) && statement.arguments.empty();
+        ast::for_each_own_expression(statement, [&](const Expression& expression) {
+            may_look |= expression.is(Kind::Field) || expression.is_special(Special::NF) || expression.is(Kind::Call) ||
+                        expression.is(Kind::IndirectCall);
+        });
+    });
+    return may_look;
+}
+
+// Who runs a rule like FNR == 1. Workers that do can go from file to file.
+enum class FileStarts : uint8_t { SerialRun, Workers, Parts };
 
 class Planner {
 public:
-    Planner(const ast::Program& program, const Usage& usage, const Shapes& shapes)
-        : program_(program), usage_(usage), shapes_(shapes), accesses_(program.variables.size()) {
+    Planner(const ast::Program& program, const Usage& usage, const Shapes& shapes, FileStarts file_starts)
+        : program_(program),
+          usage_(usage),
+          shapes_(shapes),
+          file_starts_(file_starts),
+          accesses_(program.variables.size()) {
         plan_.is_called.resize(program.functions.size());
         plan_.is_shared_class.resize(program.variables.size());
         plan_.sharing.resize(program.variables.size());
@@ -30,21 +50,32 @@ public:
             visit(*body);
         }
         if (!plan_.obstacle) classify_variables();
-        std::erase_if(plan_.updates, [&](const auto& entry) {
-            return plan_.sharing[variable_of(*entry.second.target)] != Sharing::Logged;
-        });
+        std::erase_if(plan_.updates, [&](const auto& entry) { return !is_logged(entry.second); });
+        std::erase_if(plan_.guards, [&](const auto& entry) { return !is_logged(entry.second.test); });
+        plan_.end_sees_changed_fields =
+            (usage_.assigns_fields || usage_.may_assign_record) &&
+            (std::ranges::any_of(usage_.functions, &FunctionUsage::is_called_by_name) ||
+             std::ranges::any_of(program_.rules[kEndUnit], [](auto* rule) { return may_look_at_fields(*rule); }));
         return std::move(plan_);
     }
 
 private:
     // What the code that workers would run does with one variable.
     struct Access {
+        bool is_only_updated() const { return mentions.size() == mentions_in_updates; }
+        bool is_tested() const { return std::ranges::any_of(updates, is_test, &Update::effect); }
         std::vector<const Expression*> mentions;
         size_t mentions_in_updates = 0;
         uint32_t write_line = 0;
         uint32_t carried_line = 0;  // Of a read that may see an earlier record's value.
         bool is_carried_anywhere = false;
+        bool is_written_by_any_record = false;  // And not only by a file statement.
+        std::vector<Update> updates;            // Tests too.
+        std::vector<const Statement*> guards;   // Those that it is updated under.
+        uint32_t flexible_line = 0;             // Of a use of an element that may be an array.
     };
+
+    bool is_logged(const Update& update) const { return plan_.sharing[variable_of(*update.target)] == Sharing::Logged; }
 
     void refuse(uint32_t line, std::string reason) {
         if (!plan_.obstacle) plan_.obstacle = {line, std::move(reason)};
@@ -55,6 +86,8 @@ private:
         if (plan_.obstacle) return;
         if (statement.is(Exit) || statement.is(NextFile)) plan_.serial_statements.insert(&statement);
         if (plan_.serial_statements.contains(&statement)) return;
+        const bool was_in_file_statement = is_in_file_statement_;
+        is_in_file_statement_ |= plan_.file_statements.contains(&statement);
         const uint32_t line = statement.position.line;
         if (statement.is(If)) set_aside_rare_branches(statement);
         if (statement.is(ForIn) || statement.is(Delete)) note_write(*statement.arguments[0]);
@@ -64,42 +97,82 @@ private:
             plan_.redirects_output = true;
             if (statement.redirection == Redirection::Coprocess) refuse(line, "it writes to a coprocess");
         }
-        note_update(statement);
+        const Statement* const outer_guard = guard_;
+        if (!note_update(statement) && guard_ == nullptr) note_guard(statement);
         ast::for_each_own_expression(statement, [&](const Expression& expression) { note(expression); });
         for (const Statement* child : statement.children) visit(*child);
+        guard_ = outer_guard;
+        is_in_file_statement_ = was_in_file_statement;
     }
 
     void set_aside_rare_branches(const Statement& statement) {
         for (size_t index = 0; index < statement.children.size(); ++index) {
-            if (is_rarely(*statement.expression, index == 0)) plan_.serial_statements.insert(statement.children[index]);
+            if (is_rarely(*statement.expression, index == 0, file_starts_ == FileStarts::SerialRun)) {
+                plan_.serial_statements.insert(statement.children[index]);
+            } else if (file_starts_ == FileStarts::Parts && is_rarely(*statement.expression, index == 0, true)) {
+                plan_.file_statements.insert(statement.children[index]);
+            }
         }
     }
 
     // If a variable's mentions all turn out to be those that its updates account for, it can be logged.
-    void note_update(const Statement& statement) {
+    bool account_for(const Update& update) {
+        if (!program_.variables[variable_of(*update.target)].is_global()) return false;
+        Access& access = accesses_[variable_of(*update.target)];
+        access.mentions_in_updates += update.mentions;
+        access.updates.push_back(update);
+        return true;
+    }
+
+    bool note_update(const Statement& statement) {
         const std::optional<Update> update = recognize_update(statement);
-        if (!update || !program_.variables[variable_of(*update->target)].is_global()) return;
-        plan_.updates.emplace(&statement, *update);
-        Access& access = accesses_[variable_of(*update->target)];
-        access.mentions_in_updates += update->mentions;
+        if (!update) return false;
+        if (guard_ != nullptr) accesses_[variable_of(*update->target)].guards.push_back(guard_);
+        if (account_for(*update)) plan_.updates.emplace(&statement, *update);
+        return true;
+    }
+
+    void note_guard(const Statement& statement) {
+        const std::optional<GuardedUpdates> guard = recognize_guard(statement);
+        if (!guard || !account_for(guard->test)) return;
+        plan_.guards.emplace(&statement, *guard);
+        guard_ = &statement;
+    }
+
+    void note_flexible(const Expression& expression) {
+        const Expression& root = root_of(expression);
+        if (expression.is(Kind::Element) && shapes_.is_array(root) && program_.variables[root.symbol].is_global() &&
+            !shapes_.is_built_in_array[root.symbol]) {
+            accesses_[root.symbol].flexible_line = expression.position.line;
+        } else {
+            refuse(expression.position.line, "it uses a variable whose kind is known only at run time");
+        }
+    }
+
+    void note_getline(const Expression& getline) {
+        ++plan_.getline_count;
+        // At the end of the input, the serial run's getline leaves the old value there.
+        if (const Expression* target = getline.target(); target != nullptr && target->is(Kind::Variable))
+            accesses_[target->symbol].is_carried_anywhere = true;
     }
 
     void note(const Expression& expression) {
         const uint32_t line = expression.position.line;
         if (const Expression* target = expression.target()) note_write(*target);
-        if (shapes_.is_flexible(expression))
-            refuse(line, "it uses an array of arrays, or a variable whose kind is known only at run time");
+        if (shapes_.is_flexible(expression)) note_flexible(expression);
         switch (expression.kind) {
         case Kind::Variable: accesses_[expression.symbol].mentions.push_back(&expression); break;
         case Kind::Special:
             plan_.counts_records |= expression.is_special(Special::NR) || expression.is_special(Special::FNR);
             break;
         case Kind::Range: refuse(line, "a range pattern depends on earlier records"); break;
-        case Kind::GetlineMain:
-        case Kind::GetlineFrom: refuse(line, "getline reads in order"); break;
+        case Kind::GetlineMain: note_getline(expression); break;
+        case Kind::GetlineFrom: refuse(line, "getline from a file or command reads in order"); break;
         case Kind::IndirectCall: refuse(line, "an indirect call could do anything"); break;
         case Kind::BuiltinCall: note_builtin(expression); break;
         case Kind::Call: {
+            if (std::ranges::any_of(expression.operands, [&](auto* one) { return shapes_.is_flexible(*one); }))
+                refuse(line, "it passes what may be a subarray to a function");
             const Statement* body = program_.functions[expression.symbol].body;
             if (body != nullptr && !plan_.is_called[expression.symbol]) pending_functions_.push_back(body);
             plan_.is_called[expression.symbol] = body != nullptr;
@@ -111,22 +184,29 @@ private:
 
     void note_builtin(const Expression& call) {
         const Builtin& builtin = call.builtin();
-        if (!builtin.has(Builtin::kPure))
+        if (!builtin.has(Builtin::kPure) || (call.calls("strftime") && call.operands.size() < 2))
             refuse(call.position.line, concat(builtin.name, "() must be called in order"));
+        if (const uint32_t environment = program_.find_global("ENVIRON");
+            builtin.has(Builtin::kReadsZone) && environment != ast::kNone)
+            accesses_[environment].mentions.push_back(&call);
         for (size_t index = 0; index < call.operands.size(); ++index) {
             if (builtin.mode(index) == 'o') note_write(call[index]);
         }
         if (builtin.name != "match") return;
         for (const std::string_view name : {"RSTART", "RLENGTH"}) {
-            Access& access = accesses_[program_.find_global(name)];
-            access.write_line = call.position.line;
-            access.mentions.push_back(&call);
+            note_write(program_.find_global(name), call.position.line);
+            accesses_[program_.find_global(name)].mentions.push_back(&call);
         }
+    }
+
+    void note_write(uint32_t variable, uint32_t line) {
+        accesses_[variable].write_line = line;
+        accesses_[variable].is_written_by_any_record |= !is_in_file_statement_;
     }
 
     void note_write(const Expression& target) {
         if (target.is(Kind::Element)) return note_write(target[0]);
-        if (target.is(Kind::Variable)) accesses_[target.symbol].write_line = target.position.line;
+        if (target.is(Kind::Variable)) note_write(target.symbol, target.position.line);
         if (target.is(Kind::Special) && !target.is_special(Special::NF))
             refuse(target.position.line, concat("it assigns to ", kSpecials[target.symbol].name));
     }
@@ -150,15 +230,60 @@ private:
         const Access& access = accesses_[variable];
         const bool is_array = shapes_.of[variable] == Shape::Array;
         if (access.write_line == 0) return Sharing::ReadOnly;
-        if (access.carried_line == 0 && !access.is_carried_anywhere && !shapes_.is_built_in_array[variable])
-            return Sharing::Private;
-        if (access.mentions.size() == access.mentions_in_updates) return Sharing::Logged;
-        if (access.carried_line == 0 && !is_array) return Sharing::PrivateAndLogged;
+        const bool may_be_private = access.carried_line == 0 && !access.is_carried_anywhere &&
+                                    !shapes_.is_built_in_array[variable] && access.flexible_line == 0;
+        if (may_be_private) return Sharing::Private;
+        const bool may_be_copied = access.carried_line == 0 && !is_array;
+        if (access.is_only_updated() && !(may_be_copied && access.is_tested())) return Sharing::Logged;
+        if (may_be_copied) return Sharing::PrivateAndLogged;
+        if (!access.is_written_by_any_record && access.flexible_line == 0 && !shapes_.is_built_in_array[variable])
+            return Sharing::SetPerFile;
         const std::string name = in_quotes(program_.variables[variable].name);
         refuse(access.carried_line != 0 ? access.carried_line : access.write_line,
                name + (access.carried_line != 0 ? " is used here, and an earlier record may have changed it"
                                                 : " is filled here, and read after the record"));
         return Sharing::ReadOnly;
+    }
+
+    // A worker cannot take back a change that it has made itself, and the committer makes all tests first.
+    void check_guards(uint32_t variable) {
+        const Access& access = accesses_[variable];
+        for (const Statement* statement : access.guards) {
+            const Update& test = plan_.guards.at(statement).test;
+            const bool is_own = variable_of(*test.target) == variable;
+            if (!is_logged(test)) continue;
+            if (access.is_only_updated() && !access.is_tested() && program_.variables[variable].is_global())
+                plan_.sharing[variable] = Sharing::Logged;
+            if (plan_.sharing[variable] != Sharing::Logged || (access.is_tested() && !is_own) ||
+                (is_own && std::ranges::count(access.guards, statement) > 1)) {
+                refuse(statement->position.line, concat("whether ", in_quotes(program_.variables[variable].name),
+                                                        " changes here depends on earlier records"));
+            }
+        }
+    }
+
+    static LoggedVariable::Test find_only_test(const Access& access) {
+        using enum LoggedVariable::Test;
+        const Effect first = access.updates.front().effect;
+        if (first == kCountFirst) return access.updates.size() == 1 ? FirstCount : Other;
+        if (!is_test(first) || access.updates.size() != 2) return Other;
+        return first == (kTest | kIfAbsent) ? Absence : Order;
+    }
+
+    LoggedVariable describe_logging(uint32_t variable) {
+        const Access& access = accesses_[variable];
+        if (plan_.sharing[variable] != Sharing::Logged) return {};
+        const uint32_t depth = depth_of(*access.updates.front().target);
+        if (std::ranges::any_of(access.updates, [&](const Update& one) { return depth_of(*one.target) != depth; }) ||
+            (depth == 0) != (shapes_.of[variable] == Shape::Scalar))
+            refuse(access.write_line,
+                   concat(in_quotes(program_.variables[variable].name), " is changed at two depths"));
+        const auto is_sum = [](Effect effect) { return effect == kSum || effect == kCount; };
+        return {.depth = access.flexible_line != 0 ? depth : 0,
+                .is_only_summed = access.flexible_line == 0 && access.guards.empty() &&
+                                  std::ranges::all_of(access.updates, is_sum, &Update::effect),
+                .is_tested = access.is_tested(),
+                .only_test = find_only_test(access)};
     }
 
     void classify_variables() {
@@ -168,10 +293,13 @@ private:
             if (shapes_.of[variable] == Shape::Flexible && accesses_[variable].write_line != 0)
                 refuse(accesses_[variable].write_line, "it changes a variable that is seen by name");
             plan_.sharing[variable] = classify(variable);
-            if (plan_.sharing[variable] == Sharing::ReadOnly && !accesses_[variable].mentions.empty())
+            if (plan_.sharing[variable] <= Sharing::SetPerFile && !accesses_[variable].mentions.empty())
                 plan_.is_shared_class[shapes_.class_of[variable]] = true;
         }
         for (uint32_t variable = 0; variable < accesses_.size(); ++variable) {
+            check_guards(variable);
+            if (plan_.sharing[variable] >= Sharing::PrivateAndLogged)
+                plan_.logging[variable] = describe_logging(variable);
             const bool is_array_parameter =
                 !program_.variables[variable].is_global() && shapes_.of[variable] == Shape::Array;
             if (is_array_parameter && accesses_[variable].write_line != 0 &&
@@ -185,7 +313,10 @@ private:
     const ast::Program& program_;
     const Usage& usage_;
     const Shapes& shapes_;
+    FileStarts file_starts_;
+    bool is_in_file_statement_ = false;
     std::vector<Access> accesses_;
+    const Statement* guard_ = nullptr;  // The one that is being visited.
     std::vector<const Statement*> pending_functions_;
     ParallelPlan plan_;
 };
@@ -193,7 +324,15 @@ private:
 }  // namespace
 
 ParallelPlan plan_parallel(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
-    return Planner(program, usage, shapes).run();
+    if (usage.mentions(Special::FNR)) {
+        ParallelPlan plan = Planner(program, usage, shapes, FileStarts::Workers).run();
+        if (!plan.obstacle) return plan;
+    }
+    return Planner(program, usage, shapes, FileStarts::SerialRun).run();
+}
+
+ParallelPlan plan_sharing_for_parts(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
+    return Planner(program, usage, shapes, FileStarts::Parts).run();
 }
 
 }  // namespace jitawk

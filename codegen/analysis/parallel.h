@@ -29,10 +29,22 @@ struct Update {
     size_t mentions = 1;  // Of the target, in the statement's own expression.
 };
 
-enum class Sharing : uint8_t { ReadOnly, Private, PrivateAndLogged, Logged };
+// `if (test) { changes }`, where the test reads a logged variable that the changes update. The committer makes it.
+struct GuardedUpdates {
+    Update test;
+    const ast::Expression* precondition = nullptr;  // In `precondition && test`.
+};
+
+// SetPerFile is for parts alone: only rules like `FNR == 1` write it, and each part repeats those for the files before.
+enum class Sharing : uint8_t { ReadOnly, SetPerFile, Private, PrivateAndLogged, Logged };
 
 struct ParallelPlan {
     struct Obstacle {
+        // To follow "because".
+        std::string describe(const Sources& sources) const {
+            return line == 0 ? reason : concat("at ", sources.locate(line), ' ', reason);
+        }
+
         uint32_t line;
         std::string reason;
     };
@@ -42,11 +54,28 @@ struct ParallelPlan {
     std::vector<bool> is_shared_class;  // By array class: it includes an array that workers share.
     std::vector<bool> is_called;        // By function.
     std::unordered_set<const ast::Statement*> serial_statements;
+    std::unordered_set<const ast::Statement*> file_statements;  // For parts: those that run at the start of each file.
     std::unordered_map<const ast::Statement*, Update> updates;
+    std::unordered_map<const ast::Statement*, GuardedUpdates> guards;
+    std::unordered_map<uint32_t, LoggedVariable> logging;  // By variable; the slots are not filled in.
+    uint32_t getline_count = 0;
+    bool end_sees_changed_fields = false;
     bool counts_records = false;
     bool redirects_output = false;
 };
 
+// The variable that an element belongs to, at any depth; or the expression itself.
+inline const ast::Expression& root_of(const ast::Expression& target) {
+    return target.is(ast::Expression::Kind::Element) ? root_of(target[0]) : target;
+}
+
+inline uint32_t depth_of(const ast::Expression& target) {
+    return target.is(ast::Expression::Kind::Element) ? 1 + depth_of(target[0]) : 0;
+}
+
 ParallelPlan plan_parallel(const ast::Program& program, const Usage& usage, const Shapes& shapes);
+
+// The same questions for the parts of a job, which distribution.h takes further.
+ParallelPlan plan_sharing_for_parts(const ast::Program& program, const Usage& usage, const Shapes& shapes);
 
 }  // namespace jitawk

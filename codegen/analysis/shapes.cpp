@@ -19,10 +19,10 @@ public:
         shapes_.is_built_in_array.resize(parents_.size());
     }
 
-    Shapes run(const RunOptions& options) {
+    Shapes run(const RunOptions& options, bool may_get_options) {
         mark_built_in_array("ARGV", kArray);
         mark_built_in_array("ENVIRON", kArray);
-        if (options.header) mark_built_in_array("FIELDS", kArray);
+        if (options.header || options.json) mark_built_in_array("FIELDS", kArray);
         for (const std::string_view name : {"PROCINFO", "SYMTAB", "FUNCTAB"}) {
             if (options.has_extensions()) mark_built_in_array(name, kArray | kNested);
         }
@@ -31,6 +31,9 @@ public:
         }
         ast::for_each_statement(program_, [&](const Statement& statement, uint32_t) { visit(statement); });
         while (settle_element_arguments()) {}
+        if (const uint32_t fields = program_.find_global("FIELDS");
+            may_get_options && fields != ast::kNone && has(fields, kArray) && !is_flexible(fields))
+            mark_built_in_array("FIELDS", kArray);
         for (uint32_t index = 0; index < parents_.size(); ++index) {
             shapes_.class_of.push_back(root(index));
             shapes_.is_nested.push_back(is_nested(index));
@@ -162,8 +165,8 @@ private:
 
 }  // namespace
 
-Shapes find_shapes(const ast::Program& program, const Usage& usage, const RunOptions& options) {
-    return ShapeFinder(program, usage).run(options);
+Shapes find_shapes(const ast::Program& program, const Usage& usage, const RunOptions& options, bool may_get_options) {
+    return ShapeFinder(program, usage).run(options, may_get_options);
 }
 
 }  // namespace jitawk

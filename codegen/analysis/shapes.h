@@ -37,6 +37,7 @@ struct Shapes {
     std::vector<bool> is_built_in_array;
 };
 
-Shapes find_shapes(const ast::Program& program, const Usage& usage, const RunOptions& options);
+// With `may_get_options`, as for a native executable, --header or --jsonl may yet be given.
+Shapes find_shapes(const ast::Program& program, const Usage& usage, const RunOptions& options, bool may_get_options);
 
 }  // namespace jitawk

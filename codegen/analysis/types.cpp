@@ -77,6 +77,8 @@ private:
             type.stored = types_.elements[shapes_.class_of[index]] = ValueType::of(kAny);
         }
         if (shapes_.is_built_in_array[index]) types_.elements[shapes_.class_of[index]].kinds |= kInput;
+        if (shapes_.is_built_in_array[index] && variable.name == "FIELDS")
+            types_.elements[shapes_.class_of[index]].kinds |= kString;
         if (variable.is_global()) {
             if (variable.name == "RSTART" || variable.name == "RLENGTH") store_variable(index, integer(0, 0));
             return;
@@ -141,6 +143,7 @@ private:
     ValueType evaluate(const Expression& expression) {
         for (const Expression* operand : expression.operands) evaluate(*operand);
         ValueType type = derive(expression);
+        if (options_.big_numbers && may_be_big(expression)) type = ValueType::of(kAny);
         if (!options_.uses(Optimisation::Integers)) type.range = IntegerRange::any();
         return types_.expressions[expression.id] = type;
     }
@@ -155,7 +158,7 @@ private:
         case Kind::TypedRegex: return ValueType::of(kExotic);
         case Kind::Variable: return read_variable(expression);
         case Kind::Special: return read_special(static_cast<Special>(expression.symbol));
-        case Kind::ColumnNumber: return text_position(1);
+        case Kind::ColumnNumber: return integer(-0x1p33, 0x1p32);
         case Kind::Field: return ValueType::of(usage_.is_always_text(expression) ? kString | kInput : kAny);
         case Kind::Element: return read_element(expression);
         case Kind::Assign:
@@ -270,6 +273,16 @@ private:
 
 ir::Type VariableType::representation() const {
     return (may_be_read_unset ? join(stored, ValueType::of(kUnset)) : stored).representation();
+}
+
+bool may_be_big(const ast::Expression& expression) {
+    using enum ast::Expression::Kind;
+    switch (expression.kind) {
+    case Number: return !expression.text.empty();
+    case Assign: return expression.operation != ast::Operator::None;
+    case BuiltinCall: return expression.builtin().has(Builtin::kMayBeBig);
+    default: return expression.is(PostIncrement) || (expression.kind >= Negate && expression.kind <= Arithmetic);
+    }
 }
 
 Types infer_types(const ast::Program& program, const Usage& usage, const Shapes& shapes, const Assignments& assignments,

@@ -31,6 +31,9 @@ struct Types {
     std::vector<ValueType> results;   // By function.
 };
 
+// Whether, under -M, it works out a number that need not fit a double.
+bool may_be_big(const ast::Expression& expression);
+
 Types infer_types(const ast::Program& program, const Usage& usage, const Shapes& shapes, const Assignments& assignments,
                   const std::vector<bool>& is_set_outside, const RunOptions& options);
 

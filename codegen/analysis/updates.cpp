@@ -9,17 +9,8 @@ using ast::Statement;
 using Kind = Expression::Kind;
 
 bool is_plain_target(const Expression& target) {
-    return target.is(Kind::Variable) || (target.is(Kind::Element) && target[0].is(Kind::Variable));
-}
-
-Operator mirrored(Operator operation) {
-    switch (operation) {
-    case Operator::Less: return Operator::Greater;
-    case Operator::LessEqual: return Operator::GreaterEqual;
-    case Operator::Greater: return Operator::Less;
-    case Operator::GreaterEqual: return Operator::LessEqual;
-    default: return operation;
-    }
+    if (target.is(Kind::Variable) || (target.is(Kind::Element) && target[0].is(Kind::Variable))) return true;
+    return target.effects == 0 && root_of(target).is(Kind::Variable);
 }
 
 std::optional<Effect> sum_effect(Operator operation) {
@@ -95,6 +86,11 @@ std::optional<Update> recognize_assignment(const Expression& assignment) {
     return Update{&target, kAssign, assignment.operands.subspan(1)};
 }
 
+bool is_zero_or_one(const Expression& expression) {
+    return expression.is(Kind::Compare) || expression.is(Kind::Match) || expression.is(Kind::Regex) ||
+           expression.is(Kind::In) || expression.is(Kind::Not) || expression.is(Kind::And) || expression.is(Kind::Or);
+}
+
 std::optional<Update> recognize_expression(const Expression& expression) {
     if (expression.is(Kind::Element) && is_plain_target(expression)) return Update{&expression, kCreate, {}};
     if ((!expression.is(Kind::Assign) && !expression.is(Kind::PostIncrement)) || !is_plain_target(expression[0]))
@@ -103,6 +99,8 @@ std::optional<Update> recognize_expression(const Expression& expression) {
         return Update{&expression[0], expression.number == 1 ? kCount : kSum, {}, expression.number};
     if (expression.operation == Operator::Add && expression[1].is(Kind::Number) && expression[1].number == 1)
         return Update{&expression[0], kCount, {}, 1};
+    if (expression.operation == Operator::Add && is_zero_or_one(expression[1]))
+        return Update{&expression[0], kCount, expression.operands.subspan(1)};
     if (expression.operation == Operator::None) return recognize_assignment(expression);
     const std::optional<Effect> effect = sum_effect(expression.operation);
     return effect ? std::optional(Update{&expression[0], *effect, expression.operands.subspan(1)}) : std::nullopt;
@@ -118,17 +116,62 @@ std::optional<Update> recognize_extreme(const Statement& statement) {
     return update && update->effect == kAssign ? with_condition(*update, *statement.expression) : std::nullopt;
 }
 
+// Whether a worker can run it on the chance that it counts: all that it does is print, and update.
+bool can_be_withheld(const Statement& statement) {
+    using enum Statement::Kind;
+    const auto has_no_effect = [](const Expression* one) { return one == nullptr || one->effects == 0; };
+    if (statement.is(Evaluate)) {
+        return recognize_expression(*statement.expression) &&
+               std::ranges::all_of(statement.expression->operands, has_no_effect);
+    }
+    return (statement.is(Block) || statement.is(If) || statement.is(Print) || statement.is(Printf)) &&
+           has_no_effect(statement.expression) && std::ranges::all_of(statement.arguments, has_no_effect) &&
+           std::ranges::all_of(statement.children, [](const Statement* child) { return can_be_withheld(*child); });
+}
+
+// !seen[k]++      seen[k]++ == 0
+std::optional<Update> recognize_first_count(const Expression& test) {
+    const bool is_zero_test = test.is(Kind::Not) || (test.is(Kind::Compare) && test.operation == Operator::Equal &&
+                                                     test[1].is(Kind::Number) && test[1].number == 0);
+    if (!is_zero_test || !test[0].is(Kind::PostIncrement) || test[0].number != 1) return std::nullopt;
+    const Expression& target = test[0][0];
+    if (!is_plain_target(target) || target.effects != 0) return std::nullopt;
+    return Update{&target, kCountFirst, {}, 1};
+}
+
+// Calls visit(update) for those that the statement makes whatever happens.
+template <typename Visit>
+void for_each_sure_update(const Statement& statement, const Visit& visit) {
+    if (statement.is(Statement::Kind::Evaluate)) {
+        if (const std::optional<Update> update = recognize_expression(*statement.expression)) visit(*update);
+    }
+    if (!statement.is(Statement::Kind::Block)) return;
+    for (const Statement* child : statement.children) for_each_sure_update(*child, visit);
+}
+
+std::optional<Update> recognize_test(const Expression& test, const Statement& body) {
+    std::optional<Update> found = recognize_first_count(test);
+    for_each_sure_update(body, [&](const Update& update) {
+        if (found || test.effects != 0) return;
+        if (is_absence_test(test, *update.target)) found = {update.target, kIfAbsent, {}};
+        if (!found && update.effect == kAssign) found = with_condition(update, test);
+        if (found) found->effect = static_cast<Effect>(found->effect | kTest);
+    });
+    return found;
+}
+
 bool is_position(const Expression& expression) {
     return expression.is_special(Special::NR) || expression.is_special(Special::FNR) ||
            expression.is_special(Special::ARGIND);
 }
 
-bool is_rare_comparison(const Expression& left, Operator operation, const Expression& right, bool outcome) {
+bool is_rare_comparison(const Expression& left, Operator operation, const Expression& right, bool outcome,
+                        bool in_each_file) {
+    if (!in_each_file && left.is_special(Special::FNR) && right.is(Kind::Number)) return false;
     const bool is_first_file = left.is_special(Special::FILENAME) && right.is(Kind::Element) &&
                                right.operands.size() == 2 && right[1].number == 1;
-    constexpr double kEarly = 1000;
-    const bool is_early =
-        is_position(left) && right.is(Kind::Number) && right.number <= (left.is_special(Special::ARGIND) ? 1 : kEarly);
+    const bool is_early = is_position(left) && right.is(Kind::Number) &&
+                          right.number <= (left.is_special(Special::ARGIND) ? 1 : kEarlyRecords);
     if (!is_first_file && !is_early && !(left.is_special(Special::FNR) && right.is_special(Special::NR))) return false;
     if (operation == Operator::Equal || operation == Operator::NotEqual)
         return outcome == (operation == Operator::Equal);
@@ -142,13 +185,25 @@ std::optional<Update> recognize_update(const Statement& statement) {
     return statement.is(Statement::Kind::If) ? recognize_extreme(statement) : std::nullopt;
 }
 
-bool is_rarely(const Expression& condition, bool outcome) {
+std::optional<GuardedUpdates> recognize_guard(const Statement& statement) {
+    if (!statement.is(Statement::Kind::If) || statement.children.size() > 1 || !can_be_withheld(*statement.children[0]))
+        return std::nullopt;
+    const Expression& condition = *statement.expression;
+    const bool has_precondition = condition.is(Expression::Kind::And);
+    const std::optional<Update> test =
+        recognize_test(has_precondition ? condition[1] : condition, *statement.children[0]);
+    if (!test) return std::nullopt;
+    return GuardedUpdates{*test, has_precondition ? &condition[0] : nullptr};
+}
+
+bool is_rarely(const Expression& condition, bool outcome, bool in_each_file) {
     switch (condition.kind) {
-    case Expression::Kind::Not: return is_rarely(condition[0], !outcome);
-    case Expression::Kind::And: return outcome && (is_rarely(condition[0], true) || is_rarely(condition[1], true));
+    case Expression::Kind::Not: return is_rarely(condition[0], !outcome, in_each_file);
+    case Expression::Kind::And:
+        return outcome && (is_rarely(condition[0], true, in_each_file) || is_rarely(condition[1], true, in_each_file));
     case Expression::Kind::Compare:
-        return is_rare_comparison(condition[0], condition.operation, condition[1], outcome) ||
-               is_rare_comparison(condition[1], mirrored(condition.operation), condition[0], outcome);
+        return is_rare_comparison(condition[0], condition.operation, condition[1], outcome, in_each_file) ||
+               is_rare_comparison(condition[1], mirrored(condition.operation), condition[0], outcome, in_each_file);
     default: return false;
     }
 }

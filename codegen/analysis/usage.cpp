@@ -11,6 +11,14 @@ using ast::Expression;
 using ast::Statement;
 using Kind = Expression::Kind;
 
+// Whether `x OPERATION number` is the same for 0 and for -1.
+bool confuses_failure_with_end(ast::Operator operation, double number) {
+    using enum ast::Operator;
+    if (operation == Equal || operation == NotEqual) return number != 0 && number != -1;
+    if (operation == Greater || operation == LessEqual) return number >= 0;
+    return number > 0;
+}
+
 class UsageFinder {
 public:
     UsageFinder(const ast::Program& program, bool has_extensions)
@@ -31,7 +39,8 @@ public:
             usage_.mentioned_specials = usage_.assigned_specials.set();
             usage_.assigns_fields = true;
         }
-        if (usage_.mentions(Special::NF) || usage_.assigns_fields) usage_.last_field = ast::kNone;
+        if ((usage_.mentions(Special::NF) && usage_.last_field > 0) || usage_.assigns_fields)
+            usage_.last_field = ast::kNone;
         if (usage_.has_indirect_calls || usage_.has_symbol_table || procinfo_uses_ > understood_procinfo_uses_)
             may_name_any_function_ = true;
         usage_.needs_groups |= usage_.has_indirect_calls;
@@ -55,7 +64,21 @@ private:
         if (statement.is(ForIn)) note_target(*statement.arguments[0]);
         if (statement.is(ForIn) && usage_.has_procinfo) note_call_back();
         if (statement.is(Delete) && is_procinfo(*statement.arguments[0])) ++understood_procinfo_uses_;
+        if (statement.is(Evaluate) || statement.is(If) || statement.is(Loop) || statement.is(DoWhile))
+            note_unchecked(statement.expression);
         ast::for_each_own_expression(statement, [&](const Expression& expression) { note(expression); });
+    }
+
+    void note_unchecked(const Expression* value) {
+        if (value != nullptr && value->is(Kind::GetlineFrom)) usage_.unchecked_getlines.insert(value->id);
+    }
+
+    void note_comparison(const Expression& comparison) {
+        const ast::Operator operation = comparison.operation;
+        if (comparison[1].is(Kind::Number) && confuses_failure_with_end(operation, comparison[1].number))
+            note_unchecked(&comparison[0]);
+        if (comparison[0].is(Kind::Number) && confuses_failure_with_end(mirrored(operation), comparison[0].number))
+            note_unchecked(&comparison[1]);
     }
 
     void note_in_function(bool FunctionUsage::* flag) {
@@ -85,6 +108,7 @@ private:
             usage_.may_assign_record |=
                 expression[0].is_record() || (expression[0].is(Kind::Field) && !expression[0][0].is(Kind::Number));
             break;
+        case Kind::Compare: note_comparison(expression); break;
         case Kind::Field: note_field(expression[0]); break;
         case Kind::Call: note_call(expression); break;
         case Kind::BuiltinCall: note_builtin(expression); break;

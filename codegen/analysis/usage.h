@@ -3,6 +3,7 @@
 #pragma once
 
 #include <bitset>
+#include <unordered_set>
 
 #include "frontend/ast.h"
 
@@ -19,6 +20,7 @@ struct FunctionUsage {
 };
 
 struct Usage {
+    // The program, or its command line.
     bool assigns(Special special) const { return assigned_specials[static_cast<size_t>(special)]; }
     bool mentions(Special special) const { return mentioned_specials[static_cast<size_t>(special)]; }
     bool is_always_text(const ast::Expression& field) const {
@@ -26,7 +28,14 @@ struct Usage {
         return !(may_be_record && may_assign_record) && (field.is_record() || !assigns_fields);
     }
 
+    // Whether the program could tell this getline's failure from the end of its input.
+    bool sees_failure(const ast::Expression& getline) const {
+        return mentions(Special::ERRNO) || !unchecked_getlines.contains(getline.id);
+    }
+
     std::vector<FunctionUsage> functions;
+    // Ids of those whose value is dropped, or tested only as by `> 0`.
+    std::unordered_set<uint32_t> unchecked_getlines;
     std::bitset<kSpecials.size()> assigned_specials;
     std::bitset<kSpecials.size()> mentioned_specials;
     uint32_t last_field = 0;         // kNone if any field may be read.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/value/number_format.h"
+#include "runtime/text/number_format.h"
 
 namespace jitawk {
 namespace {

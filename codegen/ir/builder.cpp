@@ -29,6 +29,13 @@ Operand ModuleBuilder::interned(StringMap<Operand>& known, Role role, std::strin
     return known[std::string(value)] = add_global({role, 0, std::string(value)}, type);
 }
 
+Operand ModuleBuilder::text(std::string_view value) {
+    const Operand constant = interned(texts_, Role::Text, value, Type::Text);
+    if (marks_ascii && std::ranges::all_of(value, is_ascii))
+        module.image.globals[constant.index].bits = Value::kAsciiBit;
+    return constant;
+}
+
 Operand ModuleBuilder::once(Operand& known, Role role, Type type) {
     return known.exists() ? known : known = add_global({role}, type);
 }
@@ -44,21 +51,23 @@ const GlobalSlot* ModuleBuilder::constant(Operand operand) const {
     return slot.is_variable() ? nullptr : &slot;
 }
 
-UnitBuilder::UnitBuilder(ModuleBuilder& module, std::string name, Type result, uint32_t first_line)
+UnitBuilder::UnitBuilder(ModuleBuilder& module, std::string name, Thread thread, Type result, uint32_t first_line)
     : line(first_line), module_(module) {
     unit_.name = std::move(name);
+    unit_.thread = thread;
     unit_.line = first_line;
     add_register(result, "result");
 }
 
 Operand UnitBuilder::add_register(Type type, std::string_view name) {
-    unit_.registers.push_back({type, name});
-    is_temporary_.push_back(false);
+    unit_.registers.push_back({type, Register::Role::Variable, name});
     return {Operand::Space::Local, type, static_cast<uint32_t>(unit_.registers.size() - 1)};
 }
 
 Operand UnitBuilder::add_owner(Type type, std::string_view name) {
-    return owners_.emplace_back(add_register(type, name));
+    owners_.push_back(add_register(type, name));
+    unit_.registers.back().role = Register::Role::Owner;
+    return owners_.back();
 }
 
 void UnitBuilder::begin_statement() {
@@ -71,7 +80,7 @@ Operand UnitBuilder::temporary(Type type) {
     Pool& pool = temporaries_[static_cast<size_t>(type)];
     if (pool.used == pool.registers.size()) {
         pool.registers.push_back(add_register(type));
-        is_temporary_.back() = true;
+        unit_.registers.back().role = Register::Role::Temporary;
     }
     return pool.registers[pool.used++];
 }
@@ -88,16 +97,13 @@ Operand UnitBuilder::hold(Operand borrowed) {
         emit_into(owner, Op::replace, {owner, borrowed});
         return owner.as(borrowed.type);
     }
-    if (borrowed.space == Operand::Space::Local && is_temporary_[borrowed.index]) return borrowed;
+    if (is_temporary(borrowed)) return borrowed;
     const Operand copy = temporary(borrowed.type);
     move(copy, borrowed);
     return copy;
 }
 
-void UnitBuilder::adopt(Operand owner, Operand owned) {
-    emit(Op::release, {owner});
-    move(owner, owned);
-}
+void UnitBuilder::adopt(Operand owner, Operand owned) { emit_into(owner, Op::adopt, {owner, owned}); }
 
 // A holder that lingers would keep `s = s x` from appending in place.
 void UnitBuilder::release_holders() {
@@ -164,7 +170,8 @@ Operand UnitBuilder::convert(Operand operand, Type wanted) {
     if (wanted == Type::Text)
         return emit(operand.type == Type::Integer ? Op::integer_text : Op::text_of, {scratch(), operand});
     if (operand.type == Type::Integer) return emit(Op::integer_to_number, {operand});
-    if (wanted == Type::Number) return operand.type == Type::Numeric ? operand : emit(Op::number_of, {operand});
+    if (wanted == Type::Number && operand.type != Type::Numeric)
+        return emit(operand.type == Type::Text ? Op::parse_if_text : Op::number_of, {operand});
     return operand;
 }
 
@@ -177,11 +184,10 @@ void UnitBuilder::move(Operand target, Operand source) {
     source = target.type == Type::Number ? make_number(source, target.type) : convert(source, target.type);
     if (target.is_same_place(source)) return;
     // The instruction that has just made the value can put it in its place directly.
-    const bool is_fresh = source.space == Operand::Space::Local && is_temporary_[source.index] &&
-                          unit_.instructions.size() > pinned_size_ &&
+    const bool is_fresh = is_temporary(source) && unit_.instructions.size() > pinned_size_ &&
                           unit_.instructions.back().result.is_same_place(source);
     if (is_fresh) {
-        unit_.instructions.back().result = target;
+        unit_.instructions.back().result = target.as(source.type);
     } else {
         append({.op = Op::Move, .result = target}, {&source, 1});
     }

@@ -14,7 +14,7 @@ public:
 
     Operand integer(int64_t value);
     Operand number(double value);
-    Operand text(std::string_view value) { return interned(texts_, GlobalSlot::Role::Text, value, Type::Text); }
+    Operand text(std::string_view value);
     Operand regex(std::string_view source) {
         return interned(regexes_, GlobalSlot::Role::Regex, source, Type::Pointer);
     }
@@ -31,6 +31,7 @@ public:
     const GlobalSlot* constant(Operand operand) const;
 
     Module module;
+    bool marks_ascii = false;
 
 private:
     Operand interned(StringMap<Operand>& known, GlobalSlot::Role role, std::string_view value, Type type);
@@ -53,7 +54,7 @@ struct Label {
 // text; a holder is a temporary that owns it.
 class UnitBuilder {
 public:
-    UnitBuilder(ModuleBuilder& module, std::string name, Type result, uint32_t first_line);
+    UnitBuilder(ModuleBuilder& module, std::string name, Thread thread, Type result, uint32_t first_line);
 
     Operand add_register(Type type, std::string_view name = {});
     // A register that is released when the unit returns.
@@ -109,6 +110,10 @@ private:
         size_t used = 0;
     };
 
+    bool is_temporary(Operand operand) const {
+        return operand.space == Operand::Space::Local &&
+               unit_.registers[operand.index].role == Register::Role::Temporary;
+    }
     void append(Instruction instruction, std::span<const Operand> operands);
     void append_converted(Instruction instruction, std::initializer_list<Operand> operands);
     Operand convert_constant(const GlobalSlot& slot, Type wanted);
@@ -116,14 +121,11 @@ private:
     ModuleBuilder& module_;
     Unit unit_;
     std::array<Pool, static_cast<size_t>(Type::Pointer) + 1> temporaries_;
-    std::vector<bool> is_temporary_;
     Pool holders_;
     std::vector<Operand> owners_;
     size_t used_scratches_ = 0;
     size_t pinned_size_ = 0;
     uint32_t loop_ = kNoLoop;
 };
-
-constexpr bool may_be_counted(Type type) { return type == Type::Text || type == Type::Value; }
 
 }  // namespace jitawk::ir

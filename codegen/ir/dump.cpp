@@ -2,6 +2,8 @@
 #include <charconv>
 
 #include "codegen/ir/ir.h"
+#include "runtime/builtins/builtins.h"
+#include "runtime/parallel/logging.h"
 #include "runtime/support/strings.h"
 #include "runtime/text/escapes.h"
 
@@ -25,6 +27,7 @@ std::string global_text(const GlobalSlot& slot, uint32_t index) {
     switch (slot.role) {
     case Integer: return concat(static_cast<int64_t>(slot.bits));
     case Number: return number_text(std::bit_cast<double>(slot.bits));
+    case ConstantKey:
     case Text: return concat('"', spell_portably(slot.text), '"');
     case TypedRegex: return concat("@/", slot.text, '/');
     case Regex: return concat('/', slot.text, '/');
@@ -33,8 +36,62 @@ std::string global_text(const GlobalSlot& slot, uint32_t index) {
     case StandardOutput: return "stdout";
     case DynamicRegex:
     case LookAhead:
+    case RecordSearch:
+    case DeferredSums:
     case Replacement: return concat("site", index);
     default: return slot.text.empty() ? concat('@', index) : concat('@', slot.text);
+    }
+}
+
+std::string conversion_text(Conversion conversion) {
+    std::string text = "\"%";
+    for (size_t flag = 0; flag < Conversion::kFlagLetters.size(); ++flag) {
+        if ((conversion.flags >> flag & 1) != 0) text += Conversion::kFlagLetters[flag];
+    }
+    if (conversion.width > 0) text += concat(conversion.width);
+    if (conversion.precision != Conversion::kNoPrecision) text += concat('.', conversion.precision);
+    return concat(text, conversion.letter, '"');
+}
+
+std::string effect_text(unsigned effect) {
+    constexpr std::string_view kUpdates[] = {"add", "count", "subtract", "append", "create", "count and test"};
+    constexpr std::string_view kConditions[] = {"less", "equal", "greater", "unordered", "empty", "absent"};
+    if (effect == kOnlyIf) return "next change";
+    if (effect >= kSum && effect < kTest) return std::string(kUpdates[effect - kSum]);
+    std::string text = effect >= kTest ? "test" : "assign";
+    effect &= ~unsigned{kTest};
+    for (unsigned bit = 0; effect != kAssign && bit < std::size(kConditions); ++bit) {
+        if ((effect >> bit & 1) != 0) text += concat(contains(text, ' ') ? " or " : " if ", kConditions[bit]);
+    }
+    return text;
+}
+
+// What an integer operand stands for, if it is not a quantity.
+std::optional<std::string> code_text(const ProgramImage& image, Op op, size_t position, size_t code) {
+    constexpr std::string_view kRedirections[] = {">", ">>", "|", "<", "| getline", "|&"};
+    constexpr std::string_view kUnwindings[] = {"none", "next", "nextfile", "exit"};
+    if (position == 1 && (op == Op::write_conversion || op == Op::write_number_conversion))
+        return conversion_text(Conversion::unpack(static_cast<int64_t>(code)));
+    if (position > 0) return std::nullopt;
+    switch (op) {
+    case Op::special:
+    case Op::assign_special: return std::string(kSpecials[code].name);
+    case Op::call_builtin:
+    case Op::call_pure_builtin:
+    case Op::call_sorting_builtin: return std::string(builtins()[code].name);
+    case Op::getline_from:
+    case Op::open_output:
+    case Op::log_output: return std::string(kRedirections[code]);
+    case Op::start_unwinding: return std::string(kUnwindings[code]);
+    case Op::column: return concat('"', spell_portably(image.columns[code]), '"');
+    case Op::test_scalar:
+    case Op::test_element:
+    case Op::log_condition:
+    case Op::log_last_value:
+    case Op::log_scalar:
+    case Op::log_element:
+        return concat('@', image.globals[image.logged[code >> 8].slot].text, ' ', effect_text(code & 0xff));
+    default: return std::nullopt;
     }
 }
 
@@ -43,7 +100,7 @@ public:
     UnitDumper(const Module& module, const Unit& unit) : module_(module), unit_(unit) {}
 
     std::string run() const {
-        std::string text = concat("unit ", unit_.name, '(');
+        std::string text = concat("unit ", unit_.title(), '(');
         for (uint32_t index = 1; index <= unit_.parameter_count; ++index) {
             text += concat(index > 1 ? ", " : "", typed({Operand::Space::Local, Type::None, index}));
         }
@@ -53,7 +110,13 @@ public:
         return text;
     }
 
-private:
+    std::string operand_text(Op op, size_t position, Operand operand) const {
+        const GlobalSlot* slot =
+            operand.space == Operand::Space::Global ? &module_.image.globals[operand.index] : nullptr;
+        if (slot == nullptr || slot->role != GlobalSlot::Role::Integer) return name(operand);
+        return code_text(module_.image, op, position, slot->bits).value_or(name(operand));
+    }
+
     std::string name(Operand operand) const {
         if (operand.space == Operand::Space::Global)
             return global_text(module_.image.globals[operand.index], operand.index);
@@ -68,8 +131,8 @@ private:
 
     std::string line(const Instruction& instruction) const {
         std::string operands;
-        for (const Operand operand : unit_.operands_of(instruction))
-            operands += concat(operands.empty() ? "" : ", ", name(operand));
+        for (size_t position = 0; const Operand operand : unit_.operands_of(instruction))
+            operands += concat(operands.empty() ? "" : ", ", operand_text(instruction.op, position++, operand));
         const std::string start =
             instruction.result.exists() ? concat("    ", typed(instruction.result), " = ") : "    ";
         switch (instruction.op) {
@@ -78,8 +141,9 @@ private:
         case Op::Label: return concat("  L", instruction.target, ':');
         case Op::LoopHead: return concat(start, "loop ", instruction.target);
         case Op::Jump: return concat(start, "goto L", instruction.target);
-        case Op::Call: return concat(start, "call ", module_.units[instruction.target].name, '(', operands, ')');
+        case Op::Call: return concat(start, "call ", module_.units[instruction.target].title(), '(', operands, ')');
         case Op::Return: return start + "return";
+        case Op::HandBack: return concat(start, "hand back at ", instruction.target, '(', operands, ')');
         default: break;
         }
         const Signature& signature = signature_of(instruction.op);
@@ -88,11 +152,16 @@ private:
         return concat(start, instruction.sense ? "if " : "unless ", call, " goto L", instruction.target);
     }
 
+private:
     const Module& module_;
     const Unit& unit_;
 };
 
 }  // namespace
+
+std::string dump(const Module& module, const Unit& unit, const Instruction& instruction) {
+    return std::string(trim_spaces(UnitDumper(module, unit).line(instruction)));
+}
 
 std::string dump(const Module& module) {
     std::string text;

@@ -7,6 +7,7 @@
 #include <array>
 #include <span>
 
+#include "runtime/ops/effects.h"
 #include "runtime/program/image.h"
 
 namespace jitawk::ir {
@@ -25,6 +26,8 @@ enum class Type : uint8_t {
     Pointer,  // To an array, a cell or a runtime object.
 };
 
+inline bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
+
 enum class Op : uint8_t {
 #define OP(name, effects) name,
 #include "runtime/ops/ops.def"
@@ -37,13 +40,15 @@ enum class Op : uint8_t {
     Jump,
     Call,    // `target` is the unit.
     Return,  // The result is in register 0.
+    // Leaves the rest to the interpreter, from its instruction `target`. The operands are the live temporaries.
+    HandBack,
 };
 
 inline constexpr size_t kMostOperands = 6;
 
-enum Effects : uint8_t { kPlain = 0, kReports = 1, kTouchesGlobals = 2 };
-
 struct Signature {
+    bool has(unsigned any_of) const { return (effects & any_of) != 0; }
+
     std::string_view name;
     unsigned effects;
     bool takes_context;
@@ -62,6 +67,7 @@ struct Operand {
     bool is_same_place(Operand other) const { return space == other.space && index == other.index; }
     // The same place, where more is known about what it holds.
     Operand as(Type known) const { return {space, known, index}; }
+    static void list_members(auto& self, auto& archive) { archive(self.space, self.type, self.index); }
 
     Space space = Space::None;
     Type type = Type::None;
@@ -70,8 +76,22 @@ struct Operand {
 
 // An operation that yields a Condition jumps to label `target` if the condition equals `sense`.
 struct Instruction {
+    bool is_branch() const { return is_runtime_op(op) && signature_of(op).result == Type::Condition; }
+    bool has_label_target() const { return op == Op::Jump || is_branch(); }
+    bool falls_through() const { return op != Op::Jump && op != Op::Return && op != Op::HandBack && op != Op::fail; }
+    bool ends_block() const { return is_branch() || !falls_through(); }
+    // A call may do anything.
+    bool has(unsigned any_of) const {
+        return is_runtime_op(op) ? signature_of(op).has(any_of) : op == Op::Call && (any_of & kTouchesGlobals) != 0;
+    }
+
+    static void list_members(auto& self, auto& archive) {
+        archive(self.op, self.sense, self.line, self.target, self.first_operand, self.operand_count, self.result);
+    }
+
     Op op;
     bool sense = false;
+    bool is_hot = false;  // Worth making fast, and not small. Set when a region is prepared.
     uint32_t line = 0;
     uint32_t target = 0;
     uint32_t first_operand = 0;
@@ -79,10 +99,30 @@ struct Instruction {
     Operand result = {};
 };
 
+// Whether two operands that are arrays can be the same one.
+constexpr bool may_be_same_array(Operand first, Operand second) {
+    return first.space != Operand::Space::Global || second.space != Operand::Space::Global ||
+           first.index == second.index;
+}
+
 struct Register {
+    enum class Role : uint8_t {
+        Variable,
+        Owner,      // A variable that owns its value.
+        Temporary,  // Is written before it is read, and owns only what it is about to hand on.
+    };
+
+    static void list_members(auto& self, auto& archive) { archive(self.type, self.role); }
+
     Type type;
+    Role role = Role::Variable;
     std::string_view name = {};
 };
+
+constexpr bool may_be_counted(Type type) { return type == Type::Text || type == Type::Value; }
+
+// Who runs a unit. A part of a job runs on the main thread.
+enum class Thread : uint8_t { Serial, Worker, Part };
 
 inline constexpr uint32_t kNoLoop = ~uint32_t{0};
 
@@ -92,14 +132,37 @@ struct Unit {
         return std::span(operands).subspan(instruction.first_operand, instruction.operand_count);
     }
 
+    // As reports show it.
+    std::string title() const {
+        return name + (thread == Thread::Worker ? ".worker" : thread == Thread::Part ? ".part" : "");
+    }
+
+    Operand local(size_t index) const {
+        return {Operand::Space::Local, registers[index].type, static_cast<uint32_t>(index)};
+    }
+    static void list_members(auto& self, auto& archive) {
+        archive(self.name, self.thread, self.parameter_count, self.registers, self.loop_parents, self.instructions,
+                self.operands);
+    }
+
     std::string name;
+    Thread thread = Thread::Serial;
     uint32_t line = 0;
     uint32_t parameter_count = 0;
     uint32_t label_count = 0;
+    uint32_t prologue_size = 0;  // The instructions that run wherever the unit is entered.
     std::vector<Register> registers;
     std::vector<uint32_t> loop_parents;
     std::vector<Instruction> instructions;
     std::vector<Operand> operands;
+};
+
+// A byte of the Context that keeps one value for the whole run.
+struct FixedSetting {
+    static void list_members(auto& self, auto& archive) { archive(self.offset, self.value); }
+
+    uint32_t offset;
+    uint8_t value;
 };
 
 struct Module {
@@ -108,15 +171,25 @@ struct Module {
         return unit == kMainUnit ? !image.reads_input : unit < kFixedUnitCount && units[unit].instructions.size() <= 2;
     }
 
+    // All that generated code depends on.
+    static void list_members(auto& self, auto& archive) {
+        archive(self.image, self.global_types, self.units, self.fixed_settings, self.disabled,
+                self.has_aliased_globals);
+    }
+
     ProgramImage image;
     std::vector<Type> global_types;  // Beside image.globals.
     std::vector<Unit> units;
     std::vector<uint32_t> counted_lines;  // The line of each statement that --profile counts.
-    bool has_aliased_globals = false;     // Through SYMTAB.
+    std::vector<FixedSetting> fixed_settings;
+    uint32_t disabled = 0;             // As in RunOptions.
+    bool has_aliased_globals = false;  // Through SYMTAB.
+    bool is_verified = false;          // After the passes too; for tests.
     bool needs_oniguruma = false;
 };
 
 // For --emit=ir.
 std::string dump(const Module& module);
+std::string dump(const Module& module, const Unit& unit, const Instruction& instruction);
 
 }  // namespace jitawk::ir

@@ -1,5 +1,4 @@
 #include "codegen/ir/lowerer.h"
-#include "runtime/ops/workers.h"
 
 namespace jitawk::ir {
 namespace {
@@ -18,18 +17,13 @@ bool counts_elements(const ast::Expression& expression) {
 Operand Lowerer::assign(const Expression& assignment, bool is_used) {
     if (assignment.is(Kind::PostIncrement) || assignment.operation != ast::Operator::None)
         return update(assignment, is_used);
-    if (!is_used && try_append(assignment)) return {};
     const Expression& target = assignment[0];
-    const Expression& source = assignment[1];
-    std::optional<Place> original;
-    if (source.is(Kind::Element)) original.emplace(locate(source));
-    const Operand stored =
-        protect(original ? load_untouched(*original) : value(source), source, assignment.operands.first(1));
-    Place place = locate(target);
     if (!is_used) {
-        store(place, stored);
+        assign_unused(target, assignment[1]);
         return {};
     }
+    const Operand stored = value_to_store(target, assignment[1]);
+    Place place = locate(target);
     // Storing text can free or move the original, so the result is read back from a target that keeps it as it is.
     const bool may_convert = target.is(Kind::Field) || (usage_.has_sealed_arrays && target.is(Kind::Element));
     const bool is_read_back = may_be_counted(stored.type) && !may_convert;
@@ -39,6 +33,37 @@ Operand Lowerer::assign(const Expression& assignment, bool is_used) {
     if (target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar)
         return context_.variables[target.symbol].as(stored.type);
     return load(place);
+}
+
+Operand Lowerer::value_to_store(const Expression& target, const Expression& source) {
+    std::optional<Place> original;
+    if (source.is(Kind::Element)) original.emplace(locate(source));
+    const Expression* const later[] = {&target};
+    return protect(original ? load_untouched(*original) : value(source), source, later);
+}
+
+void Lowerer::assign_unused(const Expression& target, const Expression& source) {
+    if (can_append(target, source)) return append(target, source);
+    // list = list == "" ? item : list "," item
+    if (source.is(Kind::Conditional) && (can_append(target, source[1]) || can_append(target, source[2]))) {
+        const auto assign_arm = [&](const Expression& arm) {
+            if (can_append(target, arm)) return append(target, arm);
+            const Operand stored = value(arm);
+            Place place = locate(target);
+            store(place, stored);
+        };
+        const Label otherwise = code_.new_label();
+        const Label end = code_.new_label();
+        branch(source[0], false, otherwise);
+        assign_arm(source[1]);
+        code_.jump(end);
+        code_.place(otherwise);
+        assign_arm(source[2]);
+        return code_.place(end);
+    }
+    const Operand stored = value_to_store(target, source);
+    Place place = locate(target);
+    store(place, stored);
 }
 
 // x += y and its kin, and x++.
@@ -52,6 +77,8 @@ Operand Lowerer::update(const Expression& assignment, bool is_used) {
     Place place = locate(target);
     if (operation == ast::Operator::Add && !(is_postfix && is_used) && target.is(Kind::Element) &&
         holds_only_numbers(target)) {
+        if (const auto sums = deferred_sums_.find(target[0].symbol); sums != deferred_sums_.end())
+            return code_.emit(Op::add_to_element_later, {place.array, sums->second, key(place.index), operand});
         return code_.emit(Op::add_to_number, {cell(place), operand});
     }
     Operand before = load(place, type);
@@ -65,19 +92,18 @@ Operand Lowerer::update(const Expression& assignment, bool is_used) {
 }
 
 // s = s x
-bool Lowerer::try_append(const Expression& assignment) {
-    const Expression& target = assignment[0];
-    const Expression& whole = assignment[1];
+bool Lowerer::can_append(const Expression& target, const Expression& whole) const {
     const bool is_variable =
         target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar && !is_logged(target.symbol);
     const bool is_element =
         target.is(Kind::Element) && whole.effects == 0 && !usage_.has_sealed_arrays && !counts_elements(whole);
-    if (!whole.is(Kind::Concatenate) || (!is_variable && !is_element) || !ast::is_same(target, whole[0]) ||
-        !context_.options.uses(Optimisation::AppendInPlace)) {
-        return false;
-    }
+    return whole.is(Kind::Concatenate) && (is_variable || is_element) && ast::is_same(target, whole[0]) &&
+           uses(Optimisation::AppendInPlace);
+}
+
+void Lowerer::append(const Expression& target, const Expression& whole) {
     const Expressions parts = whole.operands.subspan(1);
-    if (is_element) {
+    if (target.is(Kind::Element)) {
         // Reading the element comes first, and fixes its place in the array's order.
         Place place = locate(target);
         const auto may_create = [](const Expression* part) {
@@ -87,50 +113,23 @@ bool Lowerer::try_append(const Expression& assignment) {
         const Operand suffix = concatenate(values(parts));
         place.cell = {};
         code_.emit(Op::append_to, {cell(place), suffix});
-        return true;
+        return;
     }
     const Operand variable = context_.variables[target.symbol];
-    if (whole.effects == 0) {
-        code_.emit_into(variable, Op::append, {variable, concatenate(values(parts))});
-        return true;
-    }
+    if (whole.effects == 0) return append_to_variable(target.symbol, parts);
     const Operand held = code_.hold(variable);
     code_.emit_into(variable, Op::append_to_held, {variable, held, concatenate(values(parts))});
     code_.move(held.as(Type::Value), module_.unset());
-    return true;
 }
 
-bool Lowerer::is_logged(uint32_t variable) const {
-    return plan_ != nullptr && context_.log_targets[variable] != ast::kNone;
-}
-
-Operand Lowerer::log_action(uint32_t variable, Effect effect) {
-    return integer(ops::log_action(context_.log_targets[variable], effect));
-}
-
-void Lowerer::log_update(const Update& update) {
-    const Expression& target = *update.target;
-    const bool is_element = target.is(Kind::Element);
-    const uint32_t variable = is_element ? target[0].symbol : target.symbol;
-    Operand effect = log_action(variable, update.effect);
-    if (update.override != nullptr) {
-        const Label chosen = code_.new_label();
-        effect = code_.temporary(Type::Integer);
-        code_.move(effect, log_action(variable, kAssign));
-        branch(*update.override, true, chosen);
-        code_.move(effect, log_action(variable, update.effect));
-        code_.place(chosen);
-    }
-    const bool is_sum = update.effect == kSum || update.effect == kSubtract;
-    const Operand operand = update.operands.empty()    ? module_.number(update.step)
-                            : update.effect == kAppend ? concatenate(values(update.operands))
-                                                       : value_before(*update.operands[0], target.operands,
-                                                                      is_sum ? Type::Number : Type::None);
-    if (is_element) {
-        code_.emit(Op::log_element, {effect, key(subscript(target.operands.subspan(1))), operand});
-    } else {
-        code_.emit(Op::log_scalar, {effect, operand});
-    }
+// A few parts go on one by one, unless the first append could move what a later part is a view of.
+void Lowerer::append_to_variable(uint32_t variable, Expressions parts) {
+    const Operand place = context_.variables[variable];
+    std::vector<Operand> operands = values(parts);
+    if (parts.size() > 3 ||
+        std::ranges::any_of(parts.subspan(1), [&](const Expression* part) { return mentions(*part, variable); }))
+        operands = {concatenate(operands)};
+    for (const Operand operand : operands) code_.emit_into(place, Op::append, {place, operand});
 }
 
 }  // namespace jitawk::ir

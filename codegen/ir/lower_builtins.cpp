@@ -13,7 +13,8 @@ struct DirectBuiltin {
 constexpr DirectBuiltin kDirectBuiltins[] = {
     {"index", Op::index},       {"tolower", Op::lower_case}, {"toupper", Op::upper_case}, {"sqrt", Op::square_root},
     {"exp", Op::exponential},   {"log", Op::logarithm},      {"sin", Op::sine},           {"cos", Op::cosine},
-    {"atan2", Op::arc_tangent}, {"rand", Op::random},
+    {"atan2", Op::arc_tangent}, {"rand", Op::random},        {"and", Op::bit_and},        {"or", Op::bit_or},
+    {"xor", Op::bit_xor},       {"lshift", Op::shift_left},  {"rshift", Op::shift_right},
 };
 
 }  // namespace
@@ -29,7 +30,7 @@ Operand Lowerer::builtin(const Expression& call) {
     if (name == "sprintf") return sprintf(call);
     if (name == "int") return truncate(call);
     const DirectBuiltin* direct = find_named(kDirectBuiltins, name);
-    if (direct == nullptr) return generic_builtin(call);
+    if (direct == nullptr || call.operands.size() > 2) return generic_builtin(call);
     std::vector<Operand> operands = values(call.operands);
     if (signature_of(direct->op).operands[0] == Type::Pointer) operands.insert(operands.begin(), code_.scratch());
     operands.resize(2);
@@ -59,9 +60,11 @@ Operand Lowerer::generic_builtin(const Expression& call) {
     }
     for (const Operand operand : arguments) code_.emit(Op::push_argument, {operand});
     const bool calls_back = builtin.has(Builtin::kCallsBack);
-    const Operand result =
-        own(code_.emit_as(builtin.result == Builtin::Result::Number ? Type::Number : representation(call),
-                          calls_back ? Op::call_sorting_builtin : Op::call_builtin, {integer(call.symbol)}));
+    const Op op = calls_back                   ? Op::call_sorting_builtin
+                  : builtin.changes_anything() ? Op::call_builtin
+                                               : Op::call_pure_builtin;
+    const Type type = builtin.result == Builtin::Result::Number && !is_big(call) ? Type::Number : representation(call);
+    const Operand result = own(code_.emit_as(type, op, {integer(call.symbol)}));
     if (calls_back) check_unwinding();
     return result;
 }
@@ -85,6 +88,9 @@ Operand Lowerer::length(const Expression& call) {
 Operand Lowerer::substr(const Expression& call) {
     const Operand text = value_before(call[0], call.operands.subspan(1));
     const Operand start = value_before(call[1], call.operands.subspan(2), Type::Integer);
+    if (call.operands.size() > 2 && call[2].is(Kind::Number) && call[2].number == 1 &&
+        uses(Optimisation::SingleCharacters))
+        return code_.emit(Op::character, {text, start});
     return code_.emit(
         Op::substring,
         {text, start, call.operands.size() > 2 ? value(call[2], Type::Integer) : integer(Text::kLongest)});
@@ -119,8 +125,8 @@ Operand Lowerer::substitute(const Expression& call) {
     const Operand target = code_.convert(place ? load(*place) : value(call[2]), Type::Text);
     const Operand result = code_.scratch();
     const Operand limit = integer(call.calls("sub") ? 1 : Bounds::kAll);
-    const Operand count = code_.emit(Op::substitute, {result, regex(call[0], source),
-                                                      site(GlobalSlot::Role::Replacement), replacement, target, limit});
+    const Operand count = code_.emit(Op::substitute, {result, target, regex(call[0], source),
+                                                      site(GlobalSlot::Role::Replacement), replacement, limit});
     if (!place) return count;
     const Label unchanged = code_.new_label();
     code_.branch(Op::equal_integers, {count, integer(0)}, true, unchanged);
@@ -132,8 +138,8 @@ Operand Lowerer::substitute(const Expression& call) {
 Operand Lowerer::gensub(const Expression& call) {
     const Operand source = regex_source(call[0], call.operands.subspan(1));
     const std::vector<Operand> rest = values(call.operands.subspan(1));
-    return code_.emit(Op::general_substitute, {code_.scratch(), regex(call[0], source),
-                                               site(GlobalSlot::Role::Replacement), rest[0], rest[2], rest[1]});
+    return code_.emit(Op::general_substitute, {code_.scratch(), rest[2], regex(call[0], source),
+                                               site(GlobalSlot::Role::Replacement), rest[0], rest[1]});
 }
 
 Operand Lowerer::sprintf(const Expression& call) {

@@ -43,7 +43,7 @@ Operand Lowerer::call(const Expression& call) {
         if (may_be_counted(operand.type) && module_.constant(operand) == nullptr)
             operand = code_.emit_as(operand.type, Op::keep, {operand});
     }
-    const uint32_t unit = (plan_ != nullptr ? context_.worker_units : context_.serial_units)[call.symbol];
+    const uint32_t unit = variant_.units[call.symbol];
     const Operand result = own(code_.call(unit, types_.results[call.symbol].representation(), arguments));
     if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::resume_line, {integer(code_.line)});
     if (usage.may_unwind) check_unwinding();

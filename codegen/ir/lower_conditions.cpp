@@ -19,15 +19,16 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
     }
     case Kind::Range: return branch_on_range(condition, sense, target);
     case Kind::Compare: return branch_on_comparison(condition, sense, target);
-    case Kind::Regex:
-        return code_.branch(Op::matches, {code_.emit(Op::record), module_.regex(condition.text)}, sense, target);
+    case Kind::Regex: return branch_on_record_match(condition, sense, target);
     case Kind::Match: {
+        if (condition[0].is_record() && condition[1].is(Kind::Regex) && usage_.is_always_text(condition[0]))
+            return branch_on_record_match(condition[1], sense, target);
         const Operand text = value_before(condition[0], condition.operands.subspan(1));
         return code_.branch(Op::matches, {text, regex(condition[1], regex_source(condition[1], {}))}, sense, target);
     }
     case Kind::In: {
         const Operand index = subscript(condition.operands.subspan(1), condition.operands.first(1));
-        return code_.branch(Op::has_element, {array(condition[0]), key(index)}, sense, target);
+        return code_.branch(Op::has_element, {array_for_lookup(condition[0]), key(index)}, sense, target);
     }
     default: break;
     }
@@ -35,6 +36,13 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
     if (may_be_counted(operand.type)) return code_.branch(Op::truth_of, {operand}, sense, target);
     code_.branch(operand.type == Type::Integer ? Op::equal_integers : Op::equal_numbers, {operand, integer(0)}, !sense,
                  target);
+}
+
+void Lowerer::branch_on_record_match(const Expression& regex, bool sense, Label target) {
+    const Operand pattern = module_.regex(regex.text);
+    if (uses(Optimisation::RecordSearch))
+        return code_.branch(Op::record_matches, {site(GlobalSlot::Role::RecordSearch), pattern}, sense, target);
+    code_.branch(Op::matches, {code_.emit(Op::record), pattern}, sense, target);
 }
 
 void Lowerer::branch_on_range(const Expression& range, bool sense, Label target) {
@@ -65,7 +73,10 @@ Operand Lowerer::comparison_operand(const Expression& expression, const Expressi
     const bool is_against_number = types_.of(other).is_within(kNumber | kUnset);
     if (is_against_number && is_outside_numeric(expression))
         return code_.emit(Op::outside_comparable, {context_.variables[expression.symbol]});
-    return value(expression, as);
+    const Operand operand = value(expression, as);
+    const bool is_likely_input = operand.type == Type::Text || expression.is(Kind::Field);
+    return as == Type::Value && is_likely_input && is_against_number ? code_.emit(Op::as_number_if_one, {operand})
+                                                                     : operand;
 }
 
 void Lowerer::branch_on_comparison(const Expression& comparison, bool sense, Label target) {

@@ -1,16 +1,11 @@
 #include "codegen/ir/lowerer.h"
+#include "runtime/ops/arithmetic.h"
 
 namespace jitawk::ir {
 namespace {
 
 using ast::Expression;
 using ast::Operator;
-
-bool mentions(const Expression& expression, uint32_t variable) {
-    if (expression.is(Expression::Kind::Variable)) return expression.symbol == variable;
-    return std::ranges::any_of(expression.operands,
-                               [&](const Expression* operand) { return mentions(*operand, variable); });
-}
 
 // Whether evaluating `later` could change or free what `source` came to.
 bool may_disturb(const Expression& later, const Expression& source) {
@@ -22,9 +17,13 @@ bool may_disturb(const Expression& later, const Expression& source) {
                                [&](const Expression* operand) { return may_disturb(*operand, source); });
 }
 
-bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
-
 }  // namespace
+
+bool mentions(const Expression& expression, uint32_t variable) {
+    if (expression.is(Expression::Kind::Variable)) return expression.symbol == variable;
+    return std::ranges::any_of(expression.operands,
+                               [&](const Expression* operand) { return mentions(*operand, variable); });
+}
 
 Operand Lowerer::value(const Expression& expression, Type wanted) {
     const uint32_t outer_line = std::exchange(code_.line, expression.position.line);
@@ -35,6 +34,7 @@ Operand Lowerer::value(const Expression& expression, Type wanted) {
 }
 
 Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
+    if (is_big(expression)) return big_value(expression);
     const Type type = representation(expression);
     switch (expression.kind) {
     case Kind::Number:
@@ -73,7 +73,7 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
 }
 
 void Lowerer::discard(const Expression& expression) {
-    if (expression.is(Kind::Assign) || expression.is(Kind::PostIncrement)) {
+    if ((expression.is(Kind::Assign) || expression.is(Kind::PostIncrement)) && !is_big(expression)) {
         assign(expression, false);
     } else if (expression.is(Kind::Element)) {
         Place place = locate(expression);
@@ -114,13 +114,22 @@ Operand Lowerer::arithmetic(Operator operation, Operand left, Operand right, Typ
     case Operator::Subtract: return code_.emit(is_integer ? Op::subtract_integers : Op::subtract, {left, right});
     case Operator::Multiply: return code_.emit(is_integer ? Op::multiply_integers : Op::multiply, {left, right});
     case Operator::Modulo: return code_.emit(is_integer ? Op::modulo_integers : Op::modulo, {left, right});
-    case Operator::Power: return code_.emit(Op::power, {left, right});
+    case Operator::Power: return power(code_.convert(left, Type::Number), code_.convert(right, Type::Number));
     default: {
         const GlobalSlot* divisor = module_.constant(right);
         const bool is_nonzero = divisor != nullptr && std::bit_cast<double>(divisor->bits) != 0;
         return code_.emit(is_nonzero ? Op::divide_by_nonzero : Op::divide, {left, right});
     }
     }
+}
+
+Operand Lowerer::power(Operand base, Operand exponent) {
+    const auto known = [&](Operand operand) {
+        const GlobalSlot* slot = module_.constant(operand);
+        return slot != nullptr ? std::optional(std::bit_cast<double>(slot->bits)) : std::nullopt;
+    };
+    if (known(base) && known(exponent)) return module_.number(ops::power(*known(base), *known(exponent)));
+    return known(exponent) == 2.0 ? code_.emit(Op::multiply, {base, base}) : code_.emit(Op::power, {base, exponent});
 }
 
 Operand Lowerer::conditional(const Expression& expression, Type wanted) {
@@ -139,14 +148,18 @@ Operand Lowerer::conditional(const Expression& expression, Type wanted) {
 Operand Lowerer::concatenate(std::span<const Operand> parts) {
     if (parts.size() == 1) return code_.convert(parts[0], Type::Text);
     const GlobalSlot* last = module_.constant(parts[1]);
-    // `n ""` makes a string of a number, which needs no copy after that.
-    if (parts.size() == 2 && !may_be_counted(parts[0].type) && last != nullptr &&
-        last->role == GlobalSlot::Role::Text && last->text.empty()) {
-        return code_.convert(parts[0], Type::Text);
+    // `x ""` only makes a string of it, which needs no copy.
+    if (parts.size() == 2 && last != nullptr && last->role == GlobalSlot::Role::Text && last->text.empty()) {
+        const Operand text = code_.convert(parts[0], Type::Text);
+        return may_be_counted(parts[0].type) ? code_.emit(Op::as_string, {text}) : text;
     }
     const Operand buffer = code_.scratch();
-    const Operand result = code_.emit(Op::concatenate, {buffer, parts[0], parts[1]});
-    for (const Operand part : parts.subspan(2)) code_.emit_into(result, Op::concatenate_more, {buffer, part});
+    const auto prepared = [&](Operand part) {
+        return module_.constant(part) != nullptr && part.type == Type::Integer ? code_.convert(part, Type::Text) : part;
+    };
+    const Operand result = code_.emit(Op::concatenate, {buffer, prepared(parts[0]), prepared(parts[1])});
+    for (const Operand part : parts.subspan(2))
+        code_.emit_into(result, Op::concatenate_more, {buffer, result, prepared(part)});
     return result;
 }
 

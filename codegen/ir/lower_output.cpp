@@ -17,11 +17,32 @@ void Lowerer::print(const Statement& statement) {
     } else if (arguments.empty() || (arguments.size() == 1 && arguments[0]->is_record())) {
         code_.emit(Op::print_record, {open_output(statement, name)});
     } else {
-        const std::vector<Operand> operands = values(arguments);
-        const Operand output = open_output(statement, name);
-        for (const Operand operand : std::span(operands).first(operands.size() - 1))
-            code_.emit(Op::print_item, {output, operand});
-        code_.emit(Op::print_last, {output, operands.back(), integer(operands.size() == 1 ? 1 : 0)});
+        print_items(statement, name);
+    }
+}
+
+// A concatenation is written part by part, without being built, unless some argument has an effect.
+void Lowerer::print_items(const Statement& statement, Operand name) {
+    const Expressions arguments = statement.arguments;
+    const bool writes_parts = uses(Optimisation::PrintedParts) &&
+                              std::ranges::all_of(arguments, [](const Expression* one) { return one->effects == 0; });
+    std::vector<std::vector<Operand>> items;
+    for (size_t index = 0; writes_parts && index < arguments.size(); ++index)
+        items.push_back(
+            values(arguments[index]->is(Kind::Concatenate) ? arguments[index]->operands : arguments.subspan(index, 1)));
+    for (const Operand item : writes_parts ? std::vector<Operand>() : values(arguments)) items.push_back({item});
+    const Operand output = open_output(statement, name);
+    for (const std::vector<Operand>& parts : items) {
+        const bool is_last = &parts == &items.back();
+        const Operand item = parts.size() == 1 ? parts[0] : code_.emit(Op::output_size, {output});
+        for (size_t index = 0; parts.size() > 1 && index < parts.size(); ++index)
+            code_.emit(Op::write_text, {output, parts[index]});
+        if (is_last) {
+            code_.emit(parts.size() == 1 ? Op::print_last : Op::end_last_item,
+                       {output, item, integer(items.size() == 1 ? 1 : 0)});
+        } else {
+            code_.emit(parts.size() == 1 ? Op::print_item : Op::end_item, {output, item});
+        }
     }
 }
 
@@ -30,6 +51,9 @@ Operand Lowerer::open_output(const Statement& statement, Operand name) {
     if (plan_ == nullptr)
         return name.exists() ? code_.emit(Op::open_output, {code(statement.redirection), name})
                              : module_.standard_output();
+    if (thread_ == Thread::Part)
+        return name.exists() ? code_.emit(Op::fold_output, {code(statement.redirection), name})
+                             : code_.emit(Op::fold_standard_output);
     if (name.exists()) {
         code_.emit(Op::log_output, {code(statement.redirection), name});
     } else if (plan_->redirects_output) {
@@ -95,8 +119,9 @@ Operand Lowerer::getline(const Expression& expression) {
     const Expression* const reading[] = {&expression};
     std::optional<Place> place;
     if (const Expression* target = expression.target()) place.emplace(create(*target, reading));
-    const Operand status =
-        is_main ? code_.emit(Op::getline_main) : code_.emit(Op::getline_from, {integer(expression.symbol), name});
+    const Operand status = is_main ? code_.emit(Op::getline_main)
+                                   : code_.emit(Op::getline_from, {integer(expression.symbol), name,
+                                                                   integer(usage_.sees_failure(expression) ? 1 : 0)});
     if (is_main) check_unwinding();
     const Label end = code_.new_label();
     code_.branch(Op::less_integers, {integer(0), status}, false, end);

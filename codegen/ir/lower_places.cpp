@@ -7,8 +7,6 @@ namespace {
 using ast::Expression;
 using enum ValueType::Kinds;
 
-bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
-
 bool may_change_anything(std::span<const Expression* const> expressions) {
     return std::ranges::any_of(
         expressions, [](const Expression* one) { return (one->effects & Expression::kChangesAnything) != 0; });
@@ -21,7 +19,7 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
     if (target.is(Kind::Field)) place.index = value_before(target[0], later, Type::Integer);
     if (!target.is(Kind::Element)) return place;
     const Expressions parts = target.operands.subspan(1);
-    place.array = array(target[0], may_change_anything(later) ? later : parts);
+    place.array = array_for_lookup(target[0], may_change_anything(later) ? later : parts);
     place.index = subscript(parts, later);
     return place;
 }
@@ -38,19 +36,23 @@ Lowerer::Place Lowerer::create(const Expression& target, Expressions later) {
 }
 
 Operand Lowerer::array(const Expression& expression, Expressions later) {
-    if (shapes_.is_array(expression)) {
-        if (usage_.has_symbol_table && program_.variables[expression.symbol].name == "SYMTAB")
-            code_.emit(Op::publish_specials);
-        return context_.variables[expression.symbol];
-    }
+    if (usage_.has_symbol_table && shapes_.is_array(expression) &&
+        program_.variables[expression.symbol].name == "SYMTAB")
+        code_.emit(Op::publish_specials);
+    return array_for_lookup(expression, later);
+}
+
+// One element of SYMTAB is brought up to date when it is looked up.
+Operand Lowerer::array_for_lookup(const Expression& expression, Expressions later) {
+    if (shapes_.is_array(expression)) return context_.variables[expression.symbol];
     if (!shapes_.is_flexible(expression)) {
         fail(concat("attempt to use the scalar ", in_quotes(kSpecials[expression.symbol].name), " as an array"));
         return code_.temporary(Type::Pointer);
     }
     Place place = locate(expression);
     const Operand result = code_.emit(Op::array_in, {cell(place), name_of(expression)});
-    // A subarray can be deleted while it is in use.
-    if (may_change_anything(later)) code_.hold(code_.emit(Op::value_of_array, {result}));
+    // A subarray can be deleted while it is in use, though not by a worker.
+    if (plan_ == nullptr && may_change_anything(later)) code_.hold(code_.emit(Op::value_of_array, {result}));
     return result;
 }
 
@@ -82,13 +84,36 @@ Operand Lowerer::key(Operand subscript) {
     }
 }
 
+// A site for a subscript that is short, constant text, and so in the hash table; otherwise nothing.
+Operand Lowerer::constant_key(Operand subscript) {
+    const GlobalSlot* slot = module_.constant(subscript);
+    if (slot == nullptr || slot->role != GlobalSlot::Role::Text || !uses(Optimisation::ConstantKeys) ||
+        Key::of_text(Buffer(slot->text).view()).form() > Key::kLongestShort)
+        return {};
+    return module_.add_global({GlobalSlot::Role::ConstantKey, 0, slot->text}, Type::Pointer);
+}
+
+// The round of the `for (key in array)` whose variable is the element's subscript; otherwise nothing.
+Operand Lowerer::listing_round(const Expression& element) const {
+    if (element.operands.size() != 2 || !uses(Optimisation::ListedKeys)) return {};
+    const auto listing = std::find_if(listings_.rbegin(), listings_.rend(),
+                                      [&](const auto& one) { return ast::is_same(*one.first, element[1]); });
+    return listing != listings_.rend() ? listing->second : Operand();
+}
+
 // For an element or a flexible variable.
 Operand Lowerer::cell(Place& place, bool is_store) {
     if (place.target.is(Kind::Variable)) return code_.address_of(context_.variables[place.target.symbol]);
+    if (plan_ != nullptr && shapes_.is_flexible(place.target))
+        return code_.emit(Op::shared_cell, {place.array, key(place.index)});
     if (usage_.has_sealed_arrays && shapes_.is_flexible(place.target)) {
         return code_.emit(Op::checked_element, {place.array, key(place.index), integer(is_store ? 1 : 0)});
     }
     if (place.cell.exists()) return place.cell;
+    if (const Operand known = constant_key(place.index); known.exists())
+        return place.cell = code_.emit(Op::element_at_constant, {place.array, known});
+    if (const Operand round = listing_round(place.target); round.exists())
+        return place.cell = code_.emit(Op::element_at_listed, {place.array, place.index, round});
     const Type type = place.index.type;
     const Op op = type == Type::Key       ? Op::element
                   : type == Type::Text    ? Op::element_at_text
@@ -124,9 +149,8 @@ Operand Lowerer::load(Place& place, Type wanted) {
     if (target.is(Kind::Special)) return load_special(static_cast<Special>(target.symbol));
     if (target.is(Kind::Field)) return load_field(place, wanted);
     const Type type = holds_only_numbers(target) ? Type::Numeric : Type::Value;
-    if (plan_ != nullptr && plan_->is_shared_class[shapes_.class_of[target[0].symbol]]) {
-        return code_.emit_as(type, Op::shared_element, {place.array, key(place.index)});
-    }
+    if (const std::optional<Op> read = choose_careful_read(target))
+        return code_.emit_as(type, *read, {place.array, key(place.index)});
     return code_.emit_as(type, Op::load, {cell(place)});
 }
 
@@ -171,7 +195,6 @@ void Lowerer::store(Place& place, Operand stored) {
     } else if (target.is(Kind::Field)) {
         code_.emit(Op::assign_field, {place.index, stored});
     } else if (shapes_.is_flexible(target)) {
-        if (usage_.has_symbol_table) code_.emit(Op::publish_specials);
         code_.emit(Op::store_scalar, {cell(place, true), stored, name_of(target)});
         if (usage_.has_symbol_table) code_.emit(Op::adopt_specials);
     } else {
@@ -191,7 +214,7 @@ void Lowerer::store_variable(uint32_t variable, Operand stored) {
     } else {
         code_.move(place, stored);
     }
-    if (is_logged(variable)) code_.emit(Op::log_scalar, {log_action(variable, kAssign), place});
+    if (is_logged(variable)) log_last_value(variable);
 }
 
 }  // namespace jitawk::ir

@@ -9,11 +9,15 @@ void Lowerer::begin_statement(uint32_t line) {
 }
 
 void Lowerer::statement(const Statement& statement) {
+    if (plan_ != nullptr && plan_->serial_statements.contains(&statement)) return leave_to_serial_run(statement);
+    const bool was_in_file_statement = is_in_file_statement_;
+    is_in_file_statement_ |= plan_ != nullptr && plan_->file_statements.contains(&statement);
+    plain_statement(statement);
+    is_in_file_statement_ = was_in_file_statement;
+}
+
+void Lowerer::plain_statement(const Statement& statement) {
     using enum Statement::Kind;
-    if (plan_ != nullptr && plan_->serial_statements.contains(&statement)) {
-        code_.emit(Op::abandon_chunk);
-        return;
-    }
     if (statement.is(Block) || statement.is(Case)) {
         for (const Statement* child : statement.children) this->statement(*child);
         return;
@@ -22,6 +26,8 @@ void Lowerer::statement(const Statement& statement) {
     if (context_.instrumentation == Instrumentation::CountLines)
         code_.emit(Op::count_statement, {integer(module_.add_counter(code_.line))});
     if (plan_ != nullptr && plan_->updates.contains(&statement)) return log_update(plan_->updates.at(&statement));
+    if (plan_ != nullptr && plan_->guards.contains(&statement))
+        return log_guarded(statement, plan_->guards.at(&statement));
     switch (statement.kind) {
     case Evaluate: discard(*statement.expression); return code_.release_holders();
     case Print:
@@ -58,7 +64,7 @@ void Lowerer::if_statement(const Statement& statement) {
 
 Label Lowerer::begin_loop() {
     const Label head = code_.begin_loop();
-    if (plan_ != nullptr) code_.emit(Op::poll_cancellation);
+    if (thread_ == Thread::Worker) code_.emit(Op::poll_cancellation);
     return head;
 }
 
@@ -107,7 +113,9 @@ void Lowerer::for_in(const Statement& statement) {
     Place variable = locate(*statement.arguments[0]);
     store(variable, code_.emit(Op::key_at, {code_.scratch(), keys, position}));
     code_.emit_into(position, Op::add_integers, {position, integer(1)});
+    listings_.emplace_back(statement.arguments[0], position);
     loop_body(*statement.children[0], exit);
+    listings_.pop_back();
     code_.jump(head);
     code_.end_loop();
     code_.place(exit);

@@ -1,11 +1,20 @@
 // Turns one unit of the syntax tree into IR. The methods are spread over lower_*.cpp by subject.
 #pragma once
 
+#include <map>
+
 #include "codegen/ir/builder.h"
 #include "codegen/ir/lower.h"
-#include "runtime/program/context.h"
+#include "runtime/state/context.h"
 
 namespace jitawk::ir {
+
+// The main rules and their functions, as one kind of Thread runs them.
+struct Variant {
+    const ParallelPlan* plan = nullptr;      // Null for the serial run, and for a kind that the module does not have.
+    std::vector<uint32_t> units = {};        // By function.
+    std::vector<uint32_t> log_targets = {};  // By variable.
+};
 
 // What the lowerers of all units share.
 struct LoweringContext {
@@ -14,18 +23,18 @@ struct LoweringContext {
     const RunOptions& options;
     Instrumentation instrumentation;
     ModuleBuilder module = {};
-    std::vector<Operand> variables = {};      // Parameters are filled in as their function is lowered.
-    std::vector<uint32_t> serial_units = {};  // By function.
-    std::vector<uint32_t> worker_units = {};  // Likewise.
-    std::vector<uint32_t> log_targets = {};   // By variable.
+    std::vector<Operand> variables = {};  // Parameters are filled in as their function is lowered.
+    std::array<Variant, 3> variants = {};
 
+    Variant& variant(Thread thread) { return variants[static_cast<size_t>(thread)]; }
     Type type_of(uint32_t variable) const;
 };
 
+// Whether the variable is anywhere in the expression.
+bool mentions(const ast::Expression& expression, uint32_t variable);
+
 class Lowerer {
 public:
-    enum class Thread : uint8_t { Serial, Worker };
-
     Lowerer(LoweringContext& context, Thread thread, std::string name, Type result, uint32_t line);
 
     Unit rules(FixedUnit unit);
@@ -47,9 +56,11 @@ private:
     };
 
     void look_ahead();
+    void finish_sums();
 
     // lower_statements.cpp
     void statement(const Statement& statement);
+    void plain_statement(const Statement& statement);
     void begin_statement(uint32_t line);
     void if_statement(const Statement& statement);
     void loop(const Statement& statement);
@@ -65,6 +76,7 @@ private:
 
     // lower_output.cpp
     void print(const Statement& statement);
+    void print_items(const Statement& statement, Operand name);
     Operand open_output(const Statement& statement, Operand name);
     std::optional<Format> constant_format(Expressions arguments) const;
     std::vector<Operand> format_arguments(Expressions arguments, const std::optional<Format>& format);
@@ -81,6 +93,7 @@ private:
     Operand protect(Operand operand, const Expression& source, Expressions later);
     std::vector<Operand> values(Expressions expressions);
     Operand arithmetic(ast::Operator operation, Operand left, Operand right, Type result);
+    Operand power(Operand base, Operand exponent);
     Operand conditional(const Expression& expression, Type wanted);
     Operand concatenate(std::span<const Operand> parts);
     Operand regex(const Expression& expression, Operand source);
@@ -92,6 +105,12 @@ private:
         return integer(static_cast<int64_t>(which));
     }
 
+    // lower_big.cpp
+    bool is_big(const Expression& expression) const { return context_.options.big_numbers && may_be_big(expression); }
+    Operand big_value(const Expression& expression);
+    Operand big_update(const Expression& assignment);
+    Operand big_arithmetic(ast::Operator operation, Operand left, Operand right);
+
     // lower_conditions.cpp
     // Jumps if the condition's truth equals `sense`.
     void branch(const Expression& condition, bool sense, Label target);
@@ -100,6 +119,7 @@ private:
     void compare(ast::Operator operation, Operand left, Operand right, Type as, bool sense, Label target);
     Type comparison_type(const Expression& left, const Expression& right) const;
     Operand comparison_operand(const Expression& expression, const Expression& other, Type as);
+    void branch_on_record_match(const Expression& regex, bool sense, Label target);
     Operand truth_value(const Expression& condition);
 
     // lower_places.cpp
@@ -114,8 +134,11 @@ private:
     void store_variable(uint32_t variable, Operand stored);
     Operand cell(Place& place, bool is_store = false);
     Operand array(const Expression& expression, Expressions later = {});
+    Operand array_for_lookup(const Expression& expression, Expressions later = {});
     Operand subscript(Expressions parts, Expressions later = {});
     Operand key(Operand subscript);
+    Operand constant_key(Operand subscript);
+    Operand listing_round(const Expression& element) const;
     Operand name_of(const Expression& target);
     bool holds_only_numbers(const Expression& element) const;
     bool is_outside_numeric(const Expression& expression) const;
@@ -123,10 +146,24 @@ private:
     // lower_assignments.cpp
     Operand assign(const Expression& assignment, bool is_used);
     Operand update(const Expression& assignment, bool is_used);
-    bool try_append(const Expression& assignment);
+    void assign_unused(const Expression& target, const Expression& source);
+    Operand value_to_store(const Expression& target, const Expression& source);
+    bool can_append(const Expression& target, const Expression& whole) const;
+    void append(const Expression& target, const Expression& whole);
+    void append_to_variable(uint32_t variable, Expressions parts);
+    // lower_logging.cpp
     void log_update(const Update& update);
+    void log_guarded(const Statement& statement, const GuardedUpdates& guarded);
+    std::vector<Operand> log_operands(const Update& update);
+    Operand logged_key(const Expression& element);
+    void write_path(Operand path, const Expression& element);
     Operand log_action(uint32_t variable, Effect effect);
     bool is_logged(uint32_t variable) const;
+    void log_last_value(uint32_t variable);
+    void leave_to_serial_run(const Statement& statement);
+    // For reading an element without creating it; nothing if it may be created.
+    std::optional<Op> choose_careful_read(const Expression& element) const;
+    Op for_thread(Op worker, Op part) const { return thread_ == Thread::Worker ? worker : part; }
 
     // lower_calls.cpp
     Operand call(const Expression& call);
@@ -144,6 +181,7 @@ private:
     Operand gensub(const Expression& call);
     Operand sprintf(const Expression& call);
     Operand truncate(const Expression& call);
+    bool uses(Optimisation optimisation) const { return context_.options.uses(optimisation); }
     Operand site(GlobalSlot::Role role) { return module_.add_global({role}, Type::Pointer); }
 
     LoweringContext& context_;
@@ -151,12 +189,19 @@ private:
     const Usage& usage_;
     const Shapes& shapes_;
     const Types& types_;
-    const ParallelPlan* plan_;  // Null unless this is for worker threads.
+    Thread thread_;
+    const Variant& variant_;
+    const ParallelPlan* plan_;  // The variant's.
     ModuleBuilder& module_;
     UnitBuilder code_;
     Label exit_;
     Label unwind_;
+    bool is_guarded_ = false;  // What is being lowered counts only if a test holds, which the committer makes.
+    bool is_in_file_statement_ = false;
     std::optional<Label> next_record_;
+    std::map<uint32_t, Operand> deferred_sums_;  // By array; in the serial main rules alone.
+    // For each enclosing `for (key in array)`: its variable, and the register that counts its rounds.
+    std::vector<std::pair<const Expression*, Operand>> listings_;
     std::vector<Label> break_targets_;
     std::vector<Label> continue_targets_;
 };

@@ -1,13 +1,13 @@
 // Reads each operation's IR types off its C++ function.
 #include "codegen/ir/ir.h"
-#include "runtime/ops/all.h"
+#include "runtime/run/operations.h"
 
 namespace jitawk::ir {
 namespace {
 
 template <typename Native>
 constexpr Type type_of() {
-    if constexpr (std::is_reference_v<Native>) return Type::Pointer;
+    if constexpr (std::is_reference_v<Native> || std::is_pointer_v<Native>) return Type::Pointer;
     if constexpr (std::is_void_v<Native>) return Type::None;
     if constexpr (std::is_same_v<Native, bool>) return Type::Condition;
     if constexpr (std::is_same_v<Native, int64_t>) return Type::Integer;

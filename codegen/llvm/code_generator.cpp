@@ -1,17 +1,18 @@
 #include "codegen/llvm/code_generator.h"
 
 #include <llvm/ADT/StringExtras.h>
-#include <llvm/IR/LegacyPassManager.h>
 #include <llvm/MC/MCSubtargetInfo.h>
 #include <llvm/MC/TargetRegistry.h>
 #include <llvm/Support/TargetSelect.h>
 #include <llvm/TargetParser/Host.h>
 
-#include <numeric>
-
+#include "codegen/ir/verifier.h"
+#include "codegen/llvm/back_end.h"
 #include "codegen/llvm/compat.h"
 #include "codegen/llvm/passes.h"
 #include "codegen/llvm/unit_emitter.h"
+#include "codegen/passes/prepare.h"
+#include "runtime/support/archive.h"
 
 namespace jitawk {
 namespace {
@@ -50,17 +51,22 @@ llvm::Expected<std::unique_ptr<llvm::TargetMachine>> make_machine(const CodeOpti
         llvm::CodeModel::Small, static_cast<llvm::CodeGenOptLevel>(options.level)));
 }
 
-// Returns each unit's entry.
-std::vector<llvm::Constant*> emit_units(Batch batch, std::span<const uint32_t> units) {
-    batch.bodies.resize(batch.module.units.size());
-    for (const uint32_t unit : units) {
-        batch.bodies[unit] = declare_body(batch, batch.module.units[unit]);
-        batch.instruction_count += batch.module.units[unit].instructions.size();
+// Returns each region's entry.
+std::vector<llvm::Constant*> emit_regions(Batch batch, std::span<const ir::Region> regions) {
+    batch.units.resize(batch.module.units.size());
+    for (const ir::Region& region : regions) {
+        BatchUnit& unit = batch.units[region.unit];
+        unit.code = ir::prepare(batch.module, region, batch.effort);
+        if (const auto fault = batch.module.is_verified ? ir::verify(batch.module, unit.code) : std::nullopt)
+            llvm::report_fatal_error(fault->c_str());
+        unit.is_resumable = batch.has_interpreter && !region.enterable_loops(batch.module).empty();
+        unit.region = &region;
+        unit.body = declare_body(batch, unit);
     }
     std::vector<llvm::Constant*> entries;
-    for (const uint32_t unit : units) {
-        emit_body(batch, unit);
-        entries.push_back(emit_entry(batch, unit, CodeGenerator::entry_name(batch.module.units[unit], unit)));
+    for (const ir::Region& region : regions) {
+        emit_body(batch, region.unit);
+        entries.push_back(emit_entry(batch, batch.units[region.unit], region.entry_name(batch.module)));
     }
     return entries;
 }
@@ -69,7 +75,9 @@ std::vector<llvm::Constant*> emit_units(Batch batch, std::span<const uint32_t> u
 void drop_unused_entries(const ProgramImage& image, std::vector<llvm::Constant*>& entries) {
     std::vector<bool> is_used(entries.size());
     std::fill_n(is_used.begin(), kFixedUnitCount, true);
-    if (image.worker_unit != kNoUnit) is_used[image.worker_unit] = true;
+    for (const uint32_t unit : {image.worker_unit, image.part.unit}) {
+        if (unit != kNoUnit) is_used[unit] = true;
+    }
     for (const FunctionEntry& function : image.functions) {
         if (function.unit != kNoUnit) is_used[function.unit] = true;
     }
@@ -86,12 +94,12 @@ llvm::Expected<CodeGenerator> CodeGenerator::create(const CodeOptions& options, 
     llvm::Expected<std::unique_ptr<llvm::TargetMachine>> machine = make_machine(options, is_for_this_cpu);
     if (!machine) return machine.takeError();
     if (!options.passes.empty()) {
-        if (llvm::Error error = run_passes(nullptr, **machine, options)) return error;
+        if (llvm::Error error = run_passes(nullptr, **machine, options, ir::Effort::Quick)) return error;
     }
     return CodeGenerator(options, std::move(*machine));
 }
 
-std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Module> module) const {
+std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Module> module, ir::Effort effort) const {
     module->setDataLayout(machine_->createDataLayout());
     if (options_.names_code) {
         // Debuggers and profilers need these to find a function's caller.
@@ -100,22 +108,22 @@ std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Modu
             function.setUWTableKind(llvm::UWTableKind::Async);
         }
     }
-    llvm::cantFail(run_passes(module.get(), *machine_, options_));
+    llvm::cantFail(run_passes(module.get(), *machine_, options_, effort));
     return module;
 }
 
-std::unique_ptr<llvm::Module> CodeGenerator::build_units(llvm::LLVMContext& context, const ir::Module& module,
-                                                         std::span<const uint32_t> units) const {
-    RuntimeBitcode runtime(context);
-    emit_units({module, runtime, true, options_.inlines_runtime}, units);
-    return optimize(runtime.finish());
+std::unique_ptr<llvm::Module> CodeGenerator::build_regions(llvm::LLVMContext& context, const ir::Module& module,
+                                                           std::span<const ir::Region> regions,
+                                                           ir::Effort effort) const {
+    RuntimeBitcode runtime(context, module.fixed_settings);
+    emit_regions({module, runtime, true, options_.inlines_runtime, effort}, regions);
+    return optimize(runtime.finish(), effort);
 }
 
 std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& context, const ir::Module& module) const {
-    RuntimeBitcode runtime(context);
-    std::vector<uint32_t> units(module.units.size());
-    std::iota(units.begin(), units.end(), 0);
-    std::vector<llvm::Constant*> entries = emit_units({module, runtime, false, options_.inlines_runtime}, units);
+    RuntimeBitcode runtime(context, module.fixed_settings);
+    std::vector<llvm::Constant*> entries = emit_regions(
+        {module, runtime, false, options_.inlines_runtime, ir::Effort::Thorough}, ir::whole_regions(module));
     drop_unused_entries(module.image, entries);
 
     llvm::IRBuilder<> builder(context);
@@ -133,16 +141,11 @@ std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& co
                                           builder.getInt64(image.size()),
                                           define(table, "entries", llvm::GlobalValue::PrivateLinkage), oniguruma}),
            "jitawk_program", llvm::GlobalValue::ExternalLinkage);
-    return optimize(runtime.finish());
+    return optimize(runtime.finish(), ir::Effort::Thorough);
 }
 
-std::string CodeGenerator::machine_code(llvm::Module& module, llvm::CodeGenFileType type) const {
-    llvm::SmallString<0> bytes;
-    llvm::raw_svector_ostream stream(bytes);
-    llvm::legacy::PassManager passes;
-    machine_->addPassesToEmitFile(passes, stream, nullptr, type);
-    passes.run(module);
-    return std::string(bytes);
+std::string CodeGenerator::machine_code(llvm::Module& module, llvm::CodeGenFileType type, ir::Effort effort) const {
+    return run_back_end(module, *machine_, type, options_.level, effort);
 }
 
 }  // namespace jitawk

@@ -5,7 +5,7 @@
 #include <llvm/Support/Error.h>
 #include <llvm/Target/TargetMachine.h>
 
-#include "codegen/ir/ir.h"
+#include "codegen/ir/region.h"
 #include "codegen/llvm/options.h"
 
 namespace jitawk {
@@ -15,23 +15,20 @@ public:
     // Fails on an unknown CPU or pass.
     static llvm::Expected<CodeGenerator> create(const CodeOptions& options, bool is_for_this_cpu);
 
-    // The units with their entries, named entry_name(), for an interpreter to call or hand over to.
-    std::unique_ptr<llvm::Module> build_units(llvm::LLVMContext& context, const ir::Module& module,
-                                              std::span<const uint32_t> units) const;
+    // The regions with their entries, for an interpreter to call or hand over to.
+    std::unique_ptr<llvm::Module> build_regions(llvm::LLVMContext& context, const ir::Module& module,
+                                                std::span<const ir::Region> regions, ir::Effort effort) const;
     // The whole program, as the NativeProgram that a native binary's main() runs.
     std::unique_ptr<llvm::Module> build_program(llvm::LLVMContext& context, const ir::Module& module) const;
 
-    std::string machine_code(llvm::Module& module, llvm::CodeGenFileType type) const;
-
-    static std::string entry_name(const ir::Unit& unit, uint32_t index) {
-        return "entry." + std::to_string(index) + "." + unit.name;
-    }
+    std::string machine_code(llvm::Module& module, llvm::CodeGenFileType type,
+                             ir::Effort effort = ir::Effort::Thorough) const;
 
 private:
     CodeGenerator(CodeOptions options, std::unique_ptr<llvm::TargetMachine> machine)
         : options_(std::move(options)), machine_(std::move(machine)) {}
 
-    std::unique_ptr<llvm::Module> optimize(std::unique_ptr<llvm::Module> module) const;
+    std::unique_ptr<llvm::Module> optimize(std::unique_ptr<llvm::Module> module, ir::Effort effort) const;
 
     CodeOptions options_;
     std::unique_ptr<llvm::TargetMachine> machine_;

@@ -2,6 +2,7 @@
 
 #include <llvm/Support/Error.h>
 
+#include "codegen/ir/region.h"
 #include "codegen/llvm/options.h"
 
 namespace llvm {
@@ -12,6 +13,7 @@ class TargetMachine;
 namespace jitawk {
 
 // With no module, only checks the pipeline.
-llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const CodeOptions& options);
+llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const CodeOptions& options,
+                       ir::Effort effort);
 
 }  // namespace jitawk

@@ -90,8 +90,9 @@ Datum Registers::read_global(uint32_t index) {
     llvm::LoadInst* handle = builder_.CreateLoad(payload_type(builder_, module_.global_types[index]), address);
     handle->setMetadata(llvm::LLVMContext::MD_invariant_load, llvm::MDNode::get(builder_.getContext(), {}));
     if (slot.role != Role::Text && slot.role != Role::TypedRegex) return {handle};
-    return {handle,
-            builder_.getInt64(Text::constant(slot.text, slot.role == Role::Text ? Kind::String : Kind::Regex).tag)};
+    return {handle, builder_.getInt64(Text::constant(slot.text, slot.role == Role::Text ? Kind::String : Kind::Regex)
+                                          .with_ascii_bit(slot.bits)
+                                          .tag)};
 }
 
 Datum Registers::read(ir::Operand operand, Type wanted) {
@@ -110,6 +111,7 @@ Datum Registers::read(ir::Operand operand, Type wanted) {
     constexpr uint64_t kOnlyInOthers = Value::kTextBit | Value::kObjectBit | Value::kViewBit | Value::kCountedBit;
     if (operand.type == Type::Numeric && wanted == Type::Value && datum.tag != nullptr)
         datum.tag = builder_.CreateAnd(datum.tag, ~kOnlyInOthers);
+    if (operand.type == Type::Text && wanted == Type::Value) datum.tag = builder_.CreateOr(datum.tag, Value::kTextBit);
     return reshape(builder_, datum, wanted);
 }
 

@@ -3,6 +3,7 @@
 #include <llvm/Bitcode/BitcodeReader.h>
 #include <llvm/IR/Constants.h>
 #include <llvm/IR/InstIterator.h>
+#include <llvm/IR/Instructions.h>
 
 asm(".pushsection .rodata\n"
     ".balign 16\n"
@@ -15,7 +16,8 @@ extern "C" [[gnu::visibility("hidden")]] const char jitawk_bitcode_end[];
 
 namespace jitawk {
 
-RuntimeBitcode::RuntimeBitcode(llvm::LLVMContext& context) {
+RuntimeBitcode::RuntimeBitcode(llvm::LLVMContext& context, std::span<const ir::FixedSetting> settings)
+    : settings_(settings) {
     const llvm::StringRef bytes(jitawk_bitcode_begin, static_cast<size_t>(jitawk_bitcode_end - jitawk_bitcode_begin));
     module_ = llvm::cantFail(llvm::getLazyBitcodeModule({bytes, "jitawk"}, context));
     module_->setSourceFileName("awk");
@@ -27,8 +29,26 @@ RuntimeBitcode::RuntimeBitcode(llvm::LLVMContext& context) {
 
 llvm::Function& RuntimeBitcode::function(ir::Op op) {
     llvm::Function& function = *operations_[static_cast<size_t>(op)];
+    const bool is_new = function.isMaterializable();
     load(function);
+    if (is_new && ir::signature_of(op).takes_context) fold_settings(function);
     return function;
+}
+
+// Inlining then leaves out the paths for other settings.
+void RuntimeBitcode::fold_settings(llvm::Function& function) {
+    for (llvm::Instruction& instruction : llvm::instructions(function)) {
+        auto* read = llvm::dyn_cast<llvm::LoadInst>(&instruction);
+        if (read == nullptr || !read->getType()->isIntegerTy(8)) continue;
+        llvm::APInt offset(64, 0);
+        if (read->getPointerOperand()->stripAndAccumulateInBoundsConstantOffsets(module_->getDataLayout(), offset) !=
+            function.getArg(0))
+            continue;
+        for (const ir::FixedSetting setting : settings_) {
+            if (offset == setting.offset)
+                read->replaceAllUsesWith(llvm::ConstantInt::get(read->getType(), setting.value));
+        }
+    }
 }
 
 void RuntimeBitcode::load(llvm::Function& function) {

@@ -10,7 +10,7 @@ namespace jitawk {
 // and a body is read from the bitcode only if it is used.
 class RuntimeBitcode {
 public:
-    explicit RuntimeBitcode(llvm::LLVMContext& context);
+    RuntimeBitcode(llvm::LLVMContext& context, std::span<const ir::FixedSetting> settings);
 
     llvm::Module& module() { return *module_; }
     // A definition if the operation is inline; otherwise a declaration.
@@ -21,7 +21,9 @@ public:
 
 private:
     void load(llvm::Function& function);
+    void fold_settings(llvm::Function& function);
 
+    std::span<const ir::FixedSetting> settings_;
     std::unique_ptr<llvm::Module> module_;
     std::vector<llvm::Function*> operations_;
 };

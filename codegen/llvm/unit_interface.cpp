@@ -1,7 +1,7 @@
 // How units are called: the signatures of their bodies, and their entries.
 #include "codegen/llvm/compat.h"
 #include "codegen/llvm/unit_emitter.h"
-#include "runtime/program/context.h"
+#include "runtime/state/context.h"
 
 namespace jitawk {
 namespace {
@@ -12,11 +12,12 @@ constexpr size_t kLargestOptimizedUnit = 6000;
 
 }  // namespace
 
-llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
+llvm::Function* declare_body(Batch& batch, const BatchUnit& member) {
+    const ir::Unit& unit = member.code;
     llvm::Module& module = batch.runtime.module();
     llvm::IRBuilder<> builder(module.getContext());
     std::vector<llvm::Type*> parameters{builder.getPtrTy(), builder.getPtrTy()};
-    if (batch.can_resume(unit)) parameters.insert(parameters.end(), {builder.getPtrTy(), builder.getInt32Ty()});
+    if (member.is_resumable) parameters.insert(parameters.end(), {builder.getPtrTy(), builder.getInt32Ty()});
     for (const ir::Register& parameter : std::span(unit.registers).subspan(1, unit.parameter_count)) {
         parameters.push_back(payload_type(builder, parameter.type));
         if (has_tag(parameter.type)) parameters.push_back(builder.getInt64Ty());
@@ -25,7 +26,7 @@ llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
     llvm::Type* result = type == Type::None ? builder.getVoidTy() : payload_type(builder, type);
     if (has_tag(type)) result = llvm::StructType::get(result, builder.getInt64Ty());
     llvm::Function* body = llvm::Function::Create(llvm::FunctionType::get(result, parameters, false),
-                                                  llvm::GlobalValue::InternalLinkage, "awk." + unit.name, module);
+                                                  llvm::GlobalValue::InternalLinkage, "awk." + unit.title(), module);
     body->setDoesNotThrow();
     if (unit.instructions.size() > kLargestOptimizedUnit) {
         body->addFnAttr(llvm::Attribute::OptimizeNone);
@@ -43,8 +44,8 @@ llvm::Function* declare_body(Batch& batch, const ir::Unit& unit) {
     return body;
 }
 
-llvm::Function* emit_entry(Batch& batch, uint32_t index, const std::string& name) {
-    const ir::Unit& unit = batch.module.units[index];
+llvm::Function* emit_entry(Batch& batch, const BatchUnit& member, const std::string& name) {
+    const ir::Unit& unit = member.code;
     llvm::Module& module = batch.runtime.module();
     llvm::IRBuilder<> builder(module.getContext());
     llvm::Type* pointer = builder.getPtrTy();
@@ -55,10 +56,10 @@ llvm::Function* emit_entry(Batch& batch, uint32_t index, const std::string& name
     builder.SetInsertPoint(llvm::BasicBlock::Create(module.getContext(), "", entry));
     llvm::Value* frame = entry->getArg(2);
     std::vector<llvm::Value*> arguments{entry->getArg(0), entry->getArg(1)};
-    if (batch.can_resume(unit)) arguments.insert(arguments.end(), {frame, entry->getArg(3)});
+    if (member.is_resumable) arguments.insert(arguments.end(), {frame, entry->getArg(3)});
     for (size_t slot = 1; slot <= unit.parameter_count; ++slot)
         append_datum(arguments, load_slot(builder, slot_address(builder, frame, slot), unit.registers[slot].type));
-    llvm::CallInst* call = builder.CreateCall(batch.bodies[index], arguments);
+    llvm::CallInst* call = builder.CreateCall(member.body, arguments);
     call->setIsNoInline();
     if (unit.registers[0].type != Type::None) store_slot(builder, frame, unpack(builder, call));
     builder.CreateRetVoid();

@@ -2,6 +2,7 @@
 
 #include "runtime/builtins/functions.h"
 #include "runtime/ops/variables.h"
+#include "runtime/state/calls.h"
 
 namespace jitawk {
 namespace {
@@ -23,14 +24,14 @@ constexpr Builtin kBuiltins[] = {
     {"sprintf", "|s*", String, kPure, in::sprintf},
     {"tolower", "s", String, kPure, in::tolower},
     {"toupper", "s", String, kPure, in::toupper},
-    {"int", "s", Number, kPure, in::int_},
-    {"sqrt", "s", Number, kPure, in::sqrt},
-    {"exp", "s", Number, kPure, in::exp},
-    {"log", "s", Number, kPure, in::log},
-    {"sin", "s", Number, kPure, in::sin},
-    {"cos", "s", Number, kPure, in::cos},
-    {"atan2", "ss", Number, kPure, in::atan2},
-    {"rand", "", Number, 0, in::rand},
+    {"int", "s", Number, kPure | kMayBeBig, in::int_},
+    {"sqrt", "s", Number, kPure | kMayBeBig, in::sqrt},
+    {"exp", "s", Number, kPure | kMayBeBig, in::exp},
+    {"log", "s", Number, kPure | kMayBeBig, in::log},
+    {"sin", "s", Number, kPure | kMayBeBig, in::sin},
+    {"cos", "s", Number, kPure | kMayBeBig, in::cos},
+    {"atan2", "ss", Number, kPure | kMayBeBig, in::atan2},
+    {"rand", "", Number, kMayBeBig, in::rand},
     {"srand", "|s", Number, 0, in::srand},
     {"close", "s|s", Number, 0, in::close},
     {"fflush", "|s", Number, 0, in::fflush},
@@ -38,28 +39,28 @@ constexpr Builtin kBuiltins[] = {
 
     {"gensub", "rss|s", String, kPureExtension, in::gensub},
     {"patsplit", "so|ro", Number, kPureExtension, in::patsplit},
-    {"strtonum", "s", Number, kPureExtension, in::strtonum},
+    {"strtonum", "s", Number, kPureExtension | kMayBeBig, in::strtonum},
     {"asort", "a|as", Number, kExtension | kCallsBack, in::asort},
     {"asorti", "a|as", Number, kExtension | kCallsBack, in::asorti},
     {"isarray", "x", Number, kPureExtension, in::isarray},
     {"typeof", "x|o", String, kPureExtension, in::typeof_},
     {"mkbool", "s", Any, kPureExtension, in::mkbool},
-    {"and", "ss|s*", Number, kPureExtension, in::and_},
-    {"or", "ss|s*", Number, kPureExtension, in::or_},
-    {"xor", "ss|s*", Number, kPureExtension, in::xor_},
-    {"compl", "s", Number, kPureExtension, in::compl_},
-    {"lshift", "ss", Number, kPureExtension, in::lshift},
-    {"rshift", "ss", Number, kPureExtension, in::rshift},
+    {"and", "ss|s*", Number, kPureExtension | kMayBeBig, in::and_},
+    {"or", "ss|s*", Number, kPureExtension | kMayBeBig, in::or_},
+    {"xor", "ss|s*", Number, kPureExtension | kMayBeBig, in::xor_},
+    {"compl", "s", Number, kPureExtension | kMayBeBig, in::compl_},
+    {"lshift", "ss", Number, kPureExtension | kMayBeBig, in::lshift},
+    {"rshift", "ss", Number, kPureExtension | kMayBeBig, in::rshift},
     {"systime", "", Number, kExtension, in::systime},
-    {"mktime", "s|s", Number, kExtension, in::mktime},
-    {"strftime", "|sss", String, kExtension, in::strftime},
+    {"mktime", "s|s", Number, kPureExtension | kReadsZone, in::mktime},
+    {"strftime", "|sss", String, kPureExtension | kReadsZone, in::strftime},
     {"dcgettext", "s|ss", String, kPureExtension, in::first_argument},
     {"dcngettext", "sss|ss", String, kPureExtension, in::dcngettext},
     {"bindtextdomain", "s|s", String, kPureExtension, in::bindtextdomain},
 
     {"ord", "s", Number, kPureExtension, in::ord, "ordchr"},
     {"chr", "s", String, kPureExtension, in::chr, "ordchr"},
-    {"gettimeofday", "", Number, kExtension, in::gettimeofday, "time"},
+    {"gettimeofday", "", Number, kExtension | kMayBeBig, in::gettimeofday, "time"},
     {"sleep", "s", Number, kExtension, in::sleep, "time"},
     {"strptime", "ss", Number, kExtension, in::strptime, "time"},
     {"readfile", "s", String, kExtension, in::readfile, "readfile"},
@@ -68,6 +69,9 @@ constexpr Builtin kBuiltins[] = {
     {"statvfs", "so", Number, kExtension, in::statvfs, "filefuncs"},
     {"fts", "asn", Number, kExtension, in::fts, "filefuncs"},
     {"fnmatch", "sss", Number, kPureExtension, in::fnmatch, "fnmatch"},
+    {"intdiv", "sso", Number, kPureExtension, in::intdiv, "intdiv"},
+    {"json::parse", "sn", Number, kExtension, in::json_parse, "json"},
+    {"json::write", "x", String, kPureExtension, in::json_write, "json"},
     {"inplace::begin", "ss", Number, kExtension, in::begin_in_place, "inplace"},
     {"inplace::end", "|ss", Number, kExtension, in::end_in_place, "inplace"},
 };
@@ -110,29 +114,8 @@ std::span<const Builtin> builtins() { return kBuiltins; }
 
 const Builtin* find_builtin(std::string_view name) { return find_named(kBuiltins, name); }
 
-bool is_reserved_word(std::string_view name) {
-    constexpr std::string_view kKeywords =
-        " BEGIN END break continue delete do else exit for function getline if in next nextfile print printf return "
-        "while ";
-    const Builtin* builtin = find_builtin(name);
-    return builtin != nullptr ? !builtin->has(kExtension)
-                              : kKeywords.find(concat(' ', name, ' ')) != std::string_view::npos;
-}
-
 bool is_callable(const Builtin& builtin, const ProgramImage& image) {
     return builtin.library.empty() || std::ranges::count(image.libraries, builtin.library) > 0;
-}
-
-Value call_function(Context& context, const FunctionEntry& function, Arguments arguments) {
-    constexpr size_t kOnStack = 16;
-    std::array<Value, kOnStack> small;
-    std::vector<Value> large(function.parameter_count < kOnStack ? 0 : function.parameter_count + 1);
-    Value* frame = large.empty() ? small.data() : large.data();
-    for (size_t index = 0; index < std::min<size_t>(arguments.size(), function.parameter_count); ++index) {
-        frame[index + 1] = context.heap.keep(arguments[index]);
-    }
-    context.program.executor.call(context, function.unit, frame);
-    return frame[0];
 }
 
 Value call_by_name(Context& context, std::string_view name, Arguments arguments) {

@@ -21,6 +21,8 @@ struct Builtin {
         kPure = 1,       // Depends on its arguments alone and changes nothing, so worker threads may call it.
         kExtension = 2,  // Not in POSIX.
         kCallsBack = 4,  // May call one of the program's functions.
+        kReadsZone = 8,  // Although pure, it depends on ENVIRON["TZ"], and on the clock if it is given no time.
+        kMayBeBig = 16,  // Under -M, its result need not fit a double.
     };
 
     std::string_view name;
@@ -35,6 +37,7 @@ struct Builtin {
     std::string_view library = {};  // What @load must name first.
 
     bool has(Trait trait) const { return (traits & trait) != 0; }
+    bool changes_anything() const { return !has(kPure) || signature.find_first_of("lon") != std::string_view::npos; }
     size_t least_arguments() const;
     size_t most_arguments() const;
     char mode(size_t index) const;
@@ -42,12 +45,9 @@ struct Builtin {
 
 std::span<const Builtin> builtins();
 const Builtin* find_builtin(std::string_view name);
-// A keyword or function of POSIX awk, which no variable may be named.
-bool is_reserved_word(std::string_view name);
 bool is_callable(const Builtin& builtin, const ProgramImage& image);
 
 // Calls one of the program's functions, or a built-in one, by name. The arguments are borrowed.
 Value call_by_name(Context& context, std::string_view name, Arguments arguments);
-Value call_function(Context& context, const FunctionEntry& function, Arguments arguments);
 
 }  // namespace jitawk

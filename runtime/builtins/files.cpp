@@ -8,10 +8,10 @@
 #include <cerrno>
 #include <climits>
 
-#include "runtime/array/key_list.h"
 #include "runtime/builtins/functions.h"
-#include "runtime/output/in_place.h"
-#include "runtime/output/process.h"
+#include "runtime/state/commands.h"
+#include "runtime/state/in_place.h"
+#include "runtime/value/key_list.h"
 
 namespace jitawk::builtin {
 namespace {
@@ -124,6 +124,7 @@ Value readfile(Context& context, Arguments arguments) {
 }
 
 Value chdir(Context& context, Arguments arguments) {
+    context.streams.fix_paths();
     return ::chdir(to_string(context, arguments[0]).c_str()) == 0 ? number(0) : failure(context, errno);
 }
 

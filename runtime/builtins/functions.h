@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/builtins/builtins.h"
-#include "runtime/value/conversion.h"
+#include "runtime/state/context.h"
 
 namespace jitawk::builtin {
 
@@ -11,16 +11,24 @@ BuiltinFunction length, substr, index, split, patsplit, sub, gsub, gensub, match
 BuiltinFunction first_argument, dcngettext, bindtextdomain, ord, chr;
 // numbers.cpp
 BuiltinFunction int_, sqrt, exp, log, sin, cos, atan2, rand, srand, and_, or_, xor_, compl_, lshift, rshift, mkbool;
+BuiltinFunction intdiv;
 // arrays.cpp
 BuiltinFunction asort, asorti, isarray, typeof_;
 // time.cpp
 BuiltinFunction systime, mktime, strftime, strptime, gettimeofday, sleep;
+// json.cpp
+BuiltinFunction json_parse, json_write;
 // files.cpp
 BuiltinFunction close, fflush, system, readfile, chdir, stat, statvfs, fts, fnmatch, begin_in_place, end_in_place;
 
 template <typename Number>
 Value number(Number value) {
     return Value::number(static_cast<double>(value));
+}
+
+// For a number that need not be whole.
+inline Value fraction(Context& context, double value) {
+    return context.big_numbers != nullptr ? context.big_numbers->real_of(value) : number(value);
 }
 
 inline Array& array_of(Value argument) { return *argument.as<Array>(); }

@@ -2,44 +2,68 @@
 
 #include "runtime/builtins/functions.h"
 #include "runtime/ops/arithmetic.h"
+#include "runtime/ops/bits.h"
+#include "runtime/ops/wholes.h"
 
 namespace jitawk::builtin {
 namespace {
 
-uint64_t bits_argument(Context& context, Value argument) {
-    const double value = to_number(context, argument);
-    if (value < 0)
-        context.fail(concat("a bit function cannot take the negative number ", to_string(context, argument)));
-    return value < 0x1p64 ? static_cast<uint64_t>(value) : 0;
-}
+uint64_t bits_argument(Context& context, Value argument) { return ops::bits_of(context, to_number(context, argument)); }
 
-// Drops the high bits that a double cannot hold beside the low ones, as gawk does.
-Value bits_result(uint64_t bits) {
-    constexpr uint64_t kFraction = (uint64_t{1} << 53) - 1;
-    return number(bits == 0 ? 0 : bits & kFraction << std::countr_zero(bits));
-}
+Value bits_result(uint64_t bits) { return number(ops::number_of_bits(bits)); }
 
 template <typename Combine>
-Value fold_bits(Context& context, Arguments arguments, Combine combine) {
+Value fold_bits(Context& context, Arguments arguments, BitOperation operation, Combine combine) {
+    if (context.big_numbers != nullptr) {
+        Owned bits(context.heap, context.heap.keep(arguments[0]));
+        for (const Value argument : arguments.subspan(1))
+            bits = Owned(context.heap, context.big_numbers->apply(operation, bits.get(), argument));
+        return context.heap.keep(bits.get());
+    }
     uint64_t bits = bits_argument(context, arguments[0]);
     for (const Value argument : arguments.subspan(1)) bits = combine(bits, bits_argument(context, argument));
     return bits_result(bits);
 }
 
+Value shift(Context& context, Arguments arguments, BitOperation operation, double plainly(Context&, double, double)) {
+    if (context.big_numbers != nullptr) return context.big_numbers->apply(operation, arguments[0], arguments[1]);
+    return number(plainly(context, to_number(context, arguments[0]), to_number(context, arguments[1])));
+}
+
+template <auto Plainly>
+Value real_function(Context& context, Value argument, RealFunction function) {
+    if (context.big_numbers != nullptr) return context.big_numbers->apply(function, argument);
+    if constexpr (std::is_invocable_v<decltype(Plainly), double>) {
+        return number(Plainly(to_number(context, argument)));
+    } else {
+        return number(Plainly(context, to_number(context, argument)));
+    }
+}
+
 }  // namespace
 
-Value int_(Context& context, Arguments arguments) { return number(ops::truncate(to_number(context, arguments[0]))); }
+Value int_(Context& context, Arguments arguments) {
+    if (context.big_numbers != nullptr) return context.big_numbers->truncate(arguments[0]);
+    return number(ops::truncate(to_number(context, arguments[0])));
+}
 Value sqrt(Context& context, Arguments arguments) {
-    return number(ops::square_root(context, to_number(context, arguments[0])));
+    return real_function<ops::square_root>(context, arguments[0], RealFunction::SquareRoot);
 }
-Value exp(Context& context, Arguments arguments) { return number(ops::exponential(to_number(context, arguments[0]))); }
+Value exp(Context& context, Arguments arguments) {
+    return real_function<ops::exponential>(context, arguments[0], RealFunction::Exponential);
+}
 Value log(Context& context, Arguments arguments) {
-    return number(ops::logarithm(context, to_number(context, arguments[0])));
+    return real_function<ops::logarithm>(context, arguments[0], RealFunction::Logarithm);
 }
-Value sin(Context& context, Arguments arguments) { return number(ops::sine(to_number(context, arguments[0]))); }
-Value cos(Context& context, Arguments arguments) { return number(ops::cosine(to_number(context, arguments[0]))); }
-Value rand(Context& context, Arguments) { return number(ops::random(context)); }
+Value sin(Context& context, Arguments arguments) {
+    return real_function<ops::sine>(context, arguments[0], RealFunction::Sine);
+}
+Value cos(Context& context, Arguments arguments) {
+    return real_function<ops::cosine>(context, arguments[0], RealFunction::Cosine);
+}
+Value rand(Context& context, Arguments) { return fraction(context, ops::random(context)); }
 Value atan2(Context& context, Arguments arguments) {
+    if (context.big_numbers != nullptr) return context.big_numbers->arc_tangent(arguments[0], arguments[1]);
     return number(ops::arc_tangent(to_number(context, arguments[0]), to_number(context, arguments[1])));
 }
 
@@ -49,17 +73,46 @@ Value srand(Context& context, Arguments arguments) {
     return number(std::exchange(context.random_seed, static_cast<double>(seed)));
 }
 
-Value and_(Context& context, Arguments arguments) { return fold_bits(context, arguments, std::bit_and()); }
-Value or_(Context& context, Arguments arguments) { return fold_bits(context, arguments, std::bit_or()); }
-Value xor_(Context& context, Arguments arguments) { return fold_bits(context, arguments, std::bit_xor()); }
-Value compl_(Context& context, Arguments arguments) { return bits_result(~bits_argument(context, arguments[0])); }
+Value and_(Context& context, Arguments arguments) {
+    return fold_bits(context, arguments, BitOperation::And, std::bit_and());
+}
+Value or_(Context& context, Arguments arguments) {
+    return fold_bits(context, arguments, BitOperation::Or, std::bit_or());
+}
+Value xor_(Context& context, Arguments arguments) {
+    return fold_bits(context, arguments, BitOperation::Xor, std::bit_xor());
+}
+
+// An integer of any size has its complement below zero.
+Value compl_(Context& context, Arguments arguments) {
+    if (context.big_numbers == nullptr) return bits_result(~bits_argument(context, arguments[0]));
+    const Owned bits(context.heap, context.big_numbers->apply(BitOperation::Or, arguments[0], {}));
+    return context.big_numbers->apply(BigOperation::Subtract, number(-1), bits.get());
+}
 
 Value lshift(Context& context, Arguments arguments) {
-    return fold_bits(context, arguments, [](uint64_t bits, uint64_t count) { return count < 64 ? bits << count : 0; });
+    return shift(context, arguments, BitOperation::ShiftLeft, ops::shift_left);
 }
 
 Value rshift(Context& context, Arguments arguments) {
-    return fold_bits(context, arguments, [](uint64_t bits, uint64_t count) { return count < 64 ? bits >> count : 0; });
+    return shift(context, arguments, BitOperation::ShiftRight, ops::shift_right);
+}
+
+Value intdiv(Context& context, Arguments arguments) {
+    std::pair<Value, Value> parts;
+    if (context.big_numbers != nullptr) {
+        parts = context.big_numbers->divide_whole(arguments[0], arguments[1]);
+    } else {
+        const double dividend = ops::truncate(to_number(context, arguments[0]));
+        const double divisor = ops::truncate(to_number(context, arguments[1]));
+        parts = {number(ops::truncate(ops::divide(context, dividend, divisor))),
+                 number(ops::modulo(context, dividend, divisor))};
+    }
+    Array& result = output_array(context, arguments[2]);
+    result.clear();
+    result.at_named("quotient") = parts.first;
+    result.at_named("remainder") = parts.second;
+    return number(0);
 }
 
 Value mkbool(Context& context, Arguments arguments) {

@@ -3,7 +3,7 @@
 #include "runtime/builtins/functions.h"
 #include "runtime/ops/arrays.h"
 #include "runtime/ops/matching.h"
-#include "runtime/text/printf.h"
+#include "runtime/value/printf.h"
 
 namespace jitawk::builtin {
 namespace {
@@ -56,9 +56,10 @@ Value substitute_in_record(Context& context, Arguments arguments, int64_t limit)
     if (arguments.size() > 2) context.fail("sub and gsub take two arguments when they are called indirectly");
     Buffer result;
     Replacement replacement;
-    const int64_t count = ops::substitute(context, result, *regex_argument(context, arguments[0]), replacement,
-                                          TextArgument(context, arguments[1]), context.record.whole(context), limit);
-    if (count > 0) context.record.set_field(context, 0, Text::view_of(result.view()));
+    const Text record = context.record.whole(context);
+    const int64_t count = ops::substitute(context, result, record, *regex_argument(context, arguments[0]), replacement,
+                                          TextArgument(context, arguments[1]), limit);
+    if (count > 0) context.record.set_field(context, 0, ops::substituted_text(context, result, Text::empty()));
     return number(count);
 }
 
@@ -106,9 +107,8 @@ Value gensub(Context& context, Arguments arguments) {
     Buffer result;
     Replacement replacement;
     const TextArgument target(context, arguments.size() > 3 ? arguments[3] : context.record.whole(context));
-    return context.heap.keep(ops::general_substitute(context, result, *regex_argument(context, arguments[0]),
-                                                     replacement, TextArgument(context, arguments[1]), target,
-                                                     arguments[2]));
+    return context.heap.keep(ops::general_substitute(context, result, target, *regex_argument(context, arguments[0]),
+                                                     replacement, TextArgument(context, arguments[1]), arguments[2]));
 }
 
 Value match(Context& context, Arguments arguments) {
@@ -139,8 +139,13 @@ Value toupper(Context& context, Arguments arguments) {
 }
 
 Value strtonum(Context& context, Arguments arguments) {
-    if (const std::optional<double> known = as_comparable_number(context, arguments[0])) return number(*known);
-    return number(parse_number(arguments[0].view(), {.non_decimal = true}).value);
+    const std::optional<double> known = as_comparable_number(context, arguments[0]);
+    if (context.big_numbers != nullptr) {
+        const NumberSyntax syntax = known ? context.number_syntax : NumberSyntax{.non_decimal = true};
+        return context.heap.keep(context.big_numbers->number_of(arguments[0], syntax).get());
+    }
+    if (known) return number(*known);
+    return number(parse_number(arguments[0].view(), {.non_decimal = true, .point = context.number_syntax.point}).value);
 }
 
 Value first_argument(Context& context, Arguments arguments) {

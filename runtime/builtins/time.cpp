@@ -2,6 +2,7 @@
 #include <clocale>
 #include <cstdlib>
 #include <ctime>
+#include <thread>
 
 #include "runtime/builtins/functions.h"
 
@@ -13,15 +14,27 @@ void adopt_time_zone(Context& context) {
     if (context.environment == nullptr) return;
     const Value* wanted = context.environment->find_named("TZ");
     const char* current = std::getenv("TZ");
-    if (wanted == nullptr || wanted->kind() == Kind::Array) {
-        if (current == nullptr) return;
-        unsetenv("TZ");
-    } else {
-        const std::string zone = to_string(context, *wanted);
-        if (current != nullptr && zone == current) return;
+    const bool is_set = wanted != nullptr && wanted->kind() != Kind::Array;
+    const std::string zone = is_set ? to_string(context, *wanted) : "";
+    if (current == nullptr ? !is_set : is_set && zone == current) return;
+    if (context.worker != nullptr) context.worker->abandon_chunk();
+    context.calendar.forget();
+    if (is_set) {
         setenv("TZ", zone.c_str(), 1);
+    } else {
+        unsetenv("TZ");
     }
     tzset();
+}
+
+int64_t local_seconds(Context& context, const std::tm& date) {
+    adopt_time_zone(context);
+    if (const std::optional<int64_t> seconds = context.calendar.try_local_seconds(date)) return *seconds;
+    if (context.worker != nullptr) context.worker->abandon_chunk();
+    const std::optional<int64_t> seconds = context.calendar.local_seconds(date);
+    if (!seconds)
+        context.fail("this time is in a change of the clocks, where mktime() depends on a call in an earlier part");
+    return *seconds;
 }
 
 // Loaded at first need, to keep it out of every start-up.
@@ -37,28 +50,38 @@ bool is_flag_set(Context& context, Arguments arguments, size_t index) {
     return arguments.size() > index && is_true(context, arguments[index]);
 }
 
+// As strtol() reads one; it stops growing once it is out of any date's range.
+std::optional<int64_t> take_integer(std::string_view& text) {
+    while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+    const bool is_negative = text.starts_with('-');
+    if (is_negative || text.starts_with('+')) text.remove_prefix(1);
+    if (text.empty() || !is_digit(text.front())) return std::nullopt;
+    int64_t value = 0;
+    for (; !text.empty() && is_digit(text.front()); text.remove_prefix(1))
+        value = std::min(value * 10 + (text.front() - '0'), int64_t{1} << 40);
+    return is_negative ? -value : value;
+}
+
 }  // namespace
 
-Value systime(Context& context, Arguments arguments) {
-    return number(to_index(gettimeofday(context, arguments).as_number()));
+Value systime(Context&, Arguments) {
+    using namespace std::chrono;
+    return number(duration_cast<seconds>(system_clock::now().time_since_epoch()).count());
 }
 
 Value mktime(Context& context, Arguments arguments) {
-    const std::string text = to_string(context, arguments[0]);
+    std::string_view text = to_text(context, context.scratch, arguments[0]).view();
     std::array<int, 7> parts{0, 0, 0, 0, 0, 0, -1};
     size_t count = 0;
-    for (const char* next = text.c_str(); count < parts.size(); ++count) {
-        char* end = nullptr;
-        const long part = std::strtol(next, &end, 10);
-        if (end == next) break;
-        if (part < -2'000'000'000 || part > 2'000'000'000) return number(-1);
-        parts[count] = static_cast<int>(part);
-        next = end;
+    for (; count < parts.size(); ++count) {
+        const std::optional<int64_t> part = take_integer(text);
+        if (!part) break;
+        if (std::abs(*part) > 2'000'000'000) return number(-1);
+        parts[count] = static_cast<int>(*part);
     }
     if (count < 6) return number(-1);
     std::tm time{parts[5], parts[4], parts[3], parts[2], parts[1] - 1, parts[0] - 1900, 0, 0, parts[6], 0, nullptr};
-    adopt_time_zone(context);
-    return number(is_flag_set(context, arguments, 1) ? timegm(&time) : std::mktime(&time));
+    return number(is_flag_set(context, arguments, 1) ? Calendar::seconds_in_utc(time) : local_seconds(context, time));
 }
 
 Value strftime(Context& context, Arguments arguments) {
@@ -68,14 +91,13 @@ Value strftime(Context& context, Arguments arguments) {
                                                                                        : "%a %b %e %H:%M:%S %Z %Y");
     const double moment = to_number(context, arguments.size() > 1 ? arguments[1] : systime(context, {}));
     if (!(std::abs(moment) < 0x1p52)) return Text::empty();
-    const std::time_t seconds = to_index(moment);
     adopt_time_zone(context);
-    std::tm time{};
-    if ((is_flag_set(context, arguments, 2) ? gmtime_r(&seconds, &time) : localtime_r(&seconds, &time)) == nullptr)
-        return Text::empty();
+    const std::optional<std::tm> time = context.calendar.to_date(
+        to_index(moment), is_flag_set(context, arguments, 2) ? Calendar::Zone::Utc : Calendar::Zone::Local);
+    if (!time) return Text::empty();
     for (std::string result(256, '\0'); result.size() < (format.size() + 1000) * 1000;
          result.resize(result.size() * 4)) {
-        const size_t size = strftime_l(result.data(), result.size(), format.c_str(), &time, time_locale());
+        const size_t size = strftime_l(result.data(), result.size(), format.c_str(), &*time, time_locale());
         if (size > 0) return context.heap.copy(std::string_view(result).substr(1, size - 1));
     }
     context.fail("the result of strftime is too long");
@@ -84,27 +106,27 @@ Value strftime(Context& context, Arguments arguments) {
 Value strptime(Context& context, Arguments arguments) {
     std::tm time{};
     time.tm_isdst = -1;
-    if (::strptime(to_string(context, arguments[0]).c_str(), to_string(context, arguments[1]).c_str(), &time) ==
-        nullptr)
+    if (strptime_l(to_string(context, arguments[0]).c_str(), to_string(context, arguments[1]).c_str(), &time,
+                   time_locale()) == nullptr)
         return number(-1);
-    adopt_time_zone(context);
-    return number(std::mktime(&time));
+    return number(local_seconds(context, time));
 }
 
-Value gettimeofday(Context&, Arguments) {
+Value gettimeofday(Context& context, Arguments) {
     timespec now{};
     clock_gettime(CLOCK_REALTIME, &now);
-    return number(static_cast<double>(now.tv_sec) + static_cast<double>(now.tv_nsec) / 1e9);
+    return fraction(context, static_cast<double>(now.tv_sec) + static_cast<double>(now.tv_nsec) / 1e9);
 }
 
 Value sleep(Context& context, Arguments arguments) {
     const double seconds = to_number(context, arguments[0]);
     if (!(seconds >= 0)) return failure(context, EINVAL);
-    timespec time{to_index(seconds), 0};
-    time.tv_nsec = to_index((seconds - static_cast<double>(time.tv_sec)) * 1e9);
-    while (nanosleep(&time, &time) != 0) {
-        if (errno != EINTR) return failure(context, errno);
-    }
+    constexpr double kLongest = 1e9;
+    const auto time =
+        std::chrono::duration_cast<Waiter::Duration>(std::chrono::duration<double>(std::min(seconds, kLongest)));
+    const auto end = std::chrono::steady_clock::now() + time;
+    context.streams.held.before_reading(-1, time, false);
+    std::this_thread::sleep_until(end);
     return number(0);
 }
 

@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "runtime/value/number_format.h"
+#include "runtime/ops/wholes.h"
+#include "runtime/text/number_format.h"
 
 namespace jitawk::ops {
 
@@ -10,8 +11,10 @@ void fail_division(Context& context) { context.fail("division by zero"); }
 
 double modulo_slowly(Context& context, double left, double right) {
     if (right == 0) fail_division(context);
-    return std::fmod(left, right);
+    return left == 0 && !std::isnan(right) ? left : std::fmod(left, right);
 }
+
+double modulo_out_of_line(Context& context, double left, double right) { return modulo(context, left, right); }
 
 double warn_of_negative(Context& context, const char* function, double argument) {
     context.warn(concat(function, " of the negative number ", to_string(context, Value::number(argument))));

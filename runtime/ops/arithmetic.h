@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/value/conversion.h"
+#include "runtime/state/context.h"
 
 namespace jitawk::ops {
 

@@ -1,9 +1,9 @@
 #include "runtime/ops/arrays.h"
 
-#include "runtime/array/sorting.h"
+#include "runtime/io/short_split.h"
 #include "runtime/ops/matching.h"
-#include "runtime/ops/text.h"
-#include "runtime/value/number_format.h"
+#include "runtime/state/calls.h"
+#include "runtime/text/number_format.h"
 
 namespace jitawk::ops {
 namespace {
@@ -14,14 +14,12 @@ void require_unsealed(Context& context, const Array& array) {
 
 }  // namespace
 
-Value new_array(Context& context) { return context.heap.make_array(); }
+Value new_array(Context& context) { return context.heap.make_local_array(); }
 
-Key key_of_text(Text text) { return Key::of_text(text.view()); }
-
-Key key_of_value(Context& context, Buffer& scratch, Value value) {
-    int64_t integer = 0;
-    if (value.is_number() && to_exact_integer(value.as_number(), integer) && Key::fits_integer(integer))
-        return Key::integer(integer);
+Key key_of_other_value(Context& context, Buffer& scratch, Value value) {
+    if (value.has_text()) return Key::of_text(value.view());
+    if (value.is_number() && Key::fits_signed(whole_of(value.as_number())))
+        return Key::of_signed(whole_of(value.as_number()));
     return Key::of_text(to_text(context, scratch, value).view());
 }
 
@@ -40,8 +38,10 @@ Key key_of_numbers(Context& context, Buffer& scratch, double first, double secon
 }
 
 Value& element_slowly(Context& context, Array& array, double number) {
-    const Key key = key_of_number(context, context.scratch, number);
-    return key.form() == Key::kInteger ? array.at_index(static_cast<int64_t>(key.low)) : array.at(key);
+    const int64_t whole = whole_of(number);
+    if (Key::fits_integer(whole)) return array.at_index(whole);
+    return array.at(Key::fits_signed(whole) ? Key::of_signed(whole)
+                                            : key_of_other_value(context, context.scratch, Value::number(number)));
 }
 
 Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer) {
@@ -50,16 +50,36 @@ Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer
 }
 
 Value& element_at_other_value(Context& context, Array& array, Value value) {
+    if (value.is_number()) return element_slowly(context, array, value.as_number());
     return array.at_text(to_text(context, context.scratch, value).view());
 }
+
+Value& element_at_listed(Context& context, Array& array, Value subscript, int64_t number) {
+    const Key key = key_of_value(context, context.scratch, subscript);
+    const std::span<HashTable::Entry> entries = array.table().entries();
+    const size_t position = static_cast<size_t>(number) - 1 - (array.size() - array.table().size());
+    return position < entries.size() && entries[position].has(key) ? entries[position].value : array.at(key);
+}
+
+Value& find_constant(Array& array, ConstantKey& site) {
+    Value& cell = array.at(site.key);
+    site.position = (reinterpret_cast<uintptr_t>(&cell) - reinterpret_cast<uintptr_t>(array.table().entries().data())) /
+                    sizeof(HashTable::Entry);
+    return cell;
+}
+
+void finish_sums(Array& array, DeferredSums& sums) { sums.flush(array); }
 
 Value& checked_element(Context& context, Array& array, Key key, int64_t is_store) {
     if (!array.is_sealed) return array.at(key);
     Value* cell = array.find(key);
     if (cell == nullptr)
         context.fail(concat("SYMTAB or FUNCTAB has no element ", in_quotes(key.to_text(context.scratch).view())));
-    if (is_store != 0 && &array == context.globals.find_array("FUNCTAB"))
+    if (context.globals.is_symbol_table(array)) {
+        if (cell->kind() < Kind::Array) context.globals.publish_special(key, *cell, is_store != 0);
+    } else if (is_store != 0) {
         context.fail("elements of FUNCTAB cannot be assigned to");
+    }
     return *cell;
 }
 
@@ -72,8 +92,6 @@ void clear_array(Context& context, Array& array) {
     require_unsealed(context, array);
     array.clear();
 }
-
-void append_to(Context& context, Value& cell, Text suffix) { cell = append(context, cell, suffix); }
 
 Value list_keys(Context& context, Array& array) { return KeyList::make(context.heap, array); }
 
@@ -89,16 +107,27 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
     return keys.as<KeyList>()->keys()[static_cast<size_t>(index)].to_text(scratch);
 }
 
+[[gnu::always_inline]] inline static int64_t split_by(Context& context, Text text, Array& array,
+                                                      const Splitter& splitter) {
+    const bool is_short =
+        text.size() <= Array::kLongestShortSplit && !array.is_sealed && context.options.uses(Optimisation::ShortSplits);
+    const PieceMasks pieces = is_short ? split_short(splitter, text.view(), context.encoding) : PieceMasks();
+    if (pieces.begins == 0) return split_with(context, text, array, splitter);
+    array.assign_pieces(text, pieces.begins, pieces.ends);
+    return array_size(array);
+}
+
 int64_t split_with(Context& context, Text text, Array& array, const Splitter& splitter) {
     require_unsealed(context, array);
     const char* pieces = splitter.split(context, text.view(), Bounds::kAll, context.pieces, context.scratch).text;
-    array.assign_pieces(pieces == text.data() ? text.view() : std::string_view(pieces, context.scratch.size()),
-                        context.pieces);
+    array.assign_pieces(pieces == text.data() ? text : Text::view_of(context.scratch.view()), context.pieces);
     return static_cast<int64_t>(context.pieces.size());
 }
 
 int64_t split_like_record(Context& context, Text text, Array& array) {
     if (context.options.csv) return split_with(context, text, array, context.field_syntax.splitter());
+    if (const Splitter& splitter = context.field_syntax.splitter(); splitter.mode == Splitter::Mode::Blanks)
+        return split_by(context, text, array, splitter);
     Buffer scratch;
     DynamicRegex site;
     return split_by_text(context, text, array, site, to_text(context, scratch, get_special(context, Special::FS)));
@@ -107,7 +136,7 @@ int64_t split_like_record(Context& context, Text text, Array& array) {
 int64_t split_by_text(Context& context, Text text, Array& array, DynamicRegex& site, Text separator) {
     Splitter splitter = Splitter::for_separator(separator, context.encoding);
     if (splitter.mode == Splitter::Mode::Separator) splitter.regex = &dynamic_regex(context, site, separator);
-    return split_with(context, text, array, splitter);
+    return split_by(context, text, array, splitter);
 }
 
 int64_t split_by_regex(Context& context, Text text, Array& array, Regex& regex) {

@@ -1,8 +1,9 @@
 // Arrays. A cell, which is a reference to an element, lasts until its array next changes shape.
 #pragma once
 
-#include "runtime/array/key_list.h"
-#include "runtime/value/conversion.h"
+#include "runtime/ops/text.h"
+#include "runtime/ops/wholes.h"
+#include "runtime/value/key_list.h"
 
 namespace jitawk::ops {
 
@@ -11,20 +12,27 @@ inline Array& array_of(Value value) { return *value.as<Array>(); }
 inline Value value_of_array(Array& array) { return array.as_value(); }
 
 // A long key borrows its text, from the operand or from `scratch`.
-Key key_of_value(Context& context, Buffer& scratch, Value value);
-Key key_of_text(Text text);
+Key key_of_other_value(Context& context, Buffer& scratch, Value value);
+inline Key key_of_text(Text text) { return Key::of_text(text.view()); }
 Key key_of_numbers(Context& context, Buffer& scratch, double first, double second);
 
 inline Key key_of_integer(Context& context, Buffer& scratch, int64_t integer) {
-    return Key::fits_integer(integer) ? Key::integer(integer)
-                                      : key_of_value(context, scratch, Value::number(static_cast<double>(integer)));
+    return Key::fits_integer(integer)
+               ? Key::integer(integer)
+               : key_of_other_value(context, scratch, Value::number(static_cast<double>(integer)));
 }
 
 inline Key key_of_number(Context& context, Buffer& scratch, double number) {
-    const int64_t integer = to_index(number);
-    if (static_cast<double>(integer) == number && Key::fits_integer(integer)) [[likely]]
-        return Key::integer(integer);
-    return key_of_value(context, scratch, Value::number(number));
+    const int64_t whole = whole_of(number);
+    if (Key::fits_integer(whole)) [[likely]]
+        return Key::integer(whole);
+    return key_of_other_value(context, scratch, Value::number(number));
+}
+
+inline Key key_of_value(Context& context, Buffer& scratch, Value value) {
+    if (value.has_text()) return Key::of_text(value.view());
+    const int64_t whole = value.kind() == Kind::Number ? whole_of(value.as_number()) : kNotWhole;
+    return Key::fits_integer(whole) ? Key::integer(whole) : key_of_other_value(context, scratch, value);
 }
 
 inline Key key_of_integers(Context& context, Buffer& scratch, int64_t first, int64_t second) {
@@ -33,14 +41,34 @@ inline Key key_of_integers(Context& context, Buffer& scratch, int64_t first, int
     return key_of_numbers(context, scratch, static_cast<double>(first), static_cast<double>(second));
 }
 
+// As key_of_numbers(), where their whole values may be known.
+inline Key key_of_wholes(Context& context, Buffer& scratch, double first, double second, int64_t first_whole,
+                         int64_t second_whole) {
+    if (Key::fits_pair(first_whole) && Key::fits_pair(second_whole) && context.has_pair_keys) [[likely]]
+        return Key::pair(first_whole, second_whole);
+    return key_of_numbers(context, scratch, first, second);
+}
+
 inline Text subscript_separator(Context& context) { return Text::view_of(context.subscript_separator.view()); }
 
 Value& element_slowly(Context& context, Array& array, double number);
 Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer);
 Value& element_at_other_value(Context& context, Array& array, Value value);
 
-inline Value& element(Array& array, Key key) { return array.at(key); }
-inline Value& element_at_text(Array& array, Text text) { return array.at_text(text.view()); }
+inline Value& element(Array& array, Key key) {
+    Value* cell = key.form() == Key::kInteger || key.form() == Key::kLong ? nullptr : array.find_in_table(key);
+    return cell != nullptr ? *cell : array.at(key);
+}
+
+// Tables of characters are common, and such a key needs no parsing and hardly any hashing.
+inline Value* find_byte(Array& array, Text text) {
+    return text.size() == 1 ? array.find_in_table(Key::of_other_text({text.data(), 1})) : nullptr;
+}
+
+inline Value& element_at_text(Array& array, Text text) {
+    Value* cell = find_byte(array, text);
+    return cell != nullptr ? *cell : array.at_text(text.view());
+}
 
 inline Value& element_at_integer(Context& context, Array& array, int64_t integer) {
     if (array.has_dense(static_cast<uint64_t>(integer))) [[likely]]
@@ -48,25 +76,47 @@ inline Value& element_at_integer(Context& context, Array& array, int64_t integer
     return element_at_integer_slowly(context, array, integer);
 }
 
-inline Value& element_at_number(Context& context, Array& array, double number) {
-    if (__builtin_fabs(number) < 0x1p52) [[likely]] {
-        const auto integer = static_cast<int64_t>(number);
-        if (static_cast<double>(integer) == number && array.has_dense(static_cast<uint64_t>(integer))) [[likely]] {
-            return array.dense(static_cast<uint64_t>(integer));
-        }
-    }
+inline Value& element_at_whole(Context& context, Array& array, double number, int64_t whole) {
+    if (array.has_dense(static_cast<uint64_t>(whole))) [[likely]]
+        return array.dense(static_cast<uint64_t>(whole));
     return element_slowly(context, array, number);
 }
 
-inline Value& element_at_value(Context& context, Array& array, Value value) {
-    return value.kind() == Kind::Number ? element_at_number(context, array, value.as_number())
-                                        : element_at_other_value(context, array, value);
+inline Value& element_at_number(Context& context, Array& array, double number) {
+    return element_at_whole(context, array, number, whole_of(number));
 }
+
+inline Value& element_at_value(Context& context, Array& array, Value value) {
+    if (value.has_text()) return element_at_text(array, {value});
+    const auto whole = static_cast<uint64_t>(value.kind() == Kind::Number ? whole_of(value.as_number()) : kNotWhole);
+    return array.has_dense(whole) ? array.dense(whole) : element_at_other_value(context, array, value);
+}
+
+// For the variable of `for (key in list)`, in its `number`th round. Keys come in the order of their entries, which is
+// the same in the arrays that were filled side by side.
+Value& element_at_listed(Context& context, Array& array, Value subscript, int64_t number);
+
+Value& find_constant(Array& array, ConstantKey& site);
+// Arrays that serve as records have their keys in the same places.
+inline Value& element_at_constant(Array& array, ConstantKey& site) {
+    const std::span<HashTable::Entry> entries = array.table().entries();
+    if (site.position < entries.size() && entries[site.position].key.has_same_bits(site.key)) [[likely]]
+        return entries[site.position].value;
+    return find_constant(array, site);
+}
+
+inline void add_to_element_later(Array& array, DeferredSums& sums, Key key, double addend) {
+    if (array.table().size() >= DeferredSums::kSmallestTable) return sums.add(array, key, addend);
+    add_to_cell(array.at(key), addend);
+}
+void finish_sums(Array& array, DeferredSums& sums);
 
 // For arrays that may be SYMTAB or FUNCTAB.
 Value& checked_element(Context& context, Array& array, Key key, int64_t is_store);
 
 inline bool has_element(Array& array, Key key) { return array.find(key) != nullptr; }
+inline Value* find_element(Array& array, Key key) { return array.find(key); }
+inline bool is_found(Value* cell) { return cell != nullptr; }
 void erase_element(Context& context, Array& array, Key key);
 void clear_array(Context& context, Array& array);
 inline int64_t array_size(Array& array) { return static_cast<int64_t>(array.size()); }
@@ -75,10 +125,8 @@ inline Value load(Value& cell) { return cell; }
 inline void store(Context& context, Value& cell, Value value) { context.heap.assign(cell, value); }
 // For arrays that only ever hold numbers.
 inline void store_number(Value& cell, Value number) { cell = number; }
-inline double add_to_number(Value& cell, double addend) {
-    return (cell = Value::number(cell.as_number() + addend)).as_number();
-}
-void append_to(Context& context, Value& cell, Text suffix);
+inline double add_to_number(Value& cell, double addend) { return add_to_cell(cell, addend); }
+inline void append_to(Context& context, Value& cell, Text suffix) { cell = append(context, cell, suffix); }
 
 // Owned snapshots for `for (key in array)`. The second honours PROCINFO["sorted_in"].
 Value list_keys(Context& context, Array& array);

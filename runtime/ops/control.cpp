@@ -1,49 +1,23 @@
 #include "runtime/ops/control.h"
 
-#include "runtime/builtins/builtins.h"
-#include "runtime/value/conversion.h"
-
 namespace jitawk::ops {
-namespace {
-
-// The call may run the program's code, which pushes arguments of its own and may free these.
-template <typename Call>
-Value call_reentrantly(Context& context, Call call) {
-    std::vector<Value> arguments = std::exchange(context.arguments, {});
-    for (Value& argument : arguments) argument = context.heap.keep(argument);
-    const Value result = call(arguments);
-    for (const Value argument : arguments) context.heap.release(argument);
-    arguments.clear();
-    context.arguments = std::move(arguments);
-    return result;
-}
-
-}  // namespace
-
 void expose_globals(Value&) {}
 
 void call_unit(Context& context, int64_t unit, Value& frame) {
     context.program.executor.call(context, static_cast<uint32_t>(unit), &frame);
 }
 
+Value& begin_hand_back(Context& context, int64_t position, int64_t frame_size) {
+    context.tier.position = static_cast<uint32_t>(position);
+    context.tier.frame.reserve(static_cast<size_t>(frame_size));
+    return context.tier.frame[0];
+}
+
+Value finish_hand_back(Context& context, int64_t unit, int64_t is_awaited) {
+    return is_awaited != 0 ? Value() : context.program.executor.resume(context, static_cast<uint32_t>(unit));
+}
+
 void push_argument(Context& context, Value argument) { context.arguments.push_back(argument); }
-
-Value call_builtin(Context& context, int64_t index) {
-    const Value result = builtins()[static_cast<size_t>(index)].function(context, context.arguments);
-    context.arguments.clear();
-    return result;
-}
-
-Value call_sorting_builtin(Context& context, int64_t index) {
-    return call_reentrantly(context, [&](Arguments arguments) {
-        return builtins()[static_cast<size_t>(index)].function(context, arguments);
-    });
-}
-
-Value call_indirectly(Context& context, Text name) {
-    return call_reentrantly(context,
-                            [&](Arguments arguments) { return call_by_name(context, name.view(), arguments); });
-}
 
 void start_unwinding(Context& context, int64_t reason) {
     const auto unwinding = static_cast<Unwinding>(reason);

@@ -1,7 +1,7 @@
 // Calls through the argument list, and the statements that leave a rule early.
 #pragma once
 
-#include "runtime/program/context.h"
+#include "runtime/state/context.h"
 
 namespace jitawk::ops {
 
@@ -10,12 +10,13 @@ void expose_globals(Value& globals);
 // For compiled code whose callee was not compiled with it.
 void call_unit(Context& context, int64_t unit, Value& frame);
 
-void push_argument(Context& context, Value argument);
-// These take the pushed arguments, and return an owned value. `index` is into builtins().
-Value call_builtin(Context& context, int64_t index);
-Value call_sorting_builtin(Context& context, int64_t index);
-Value call_indirectly(Context& context, Text name);
+// Compiled code leaves a unit to the interpreter, from an instruction on. It stores its registers in the frame
+// that the first of these gives. The second has the result of the call, unless an interpreter is waiting for the unit.
+[[gnu::cold]] Value& begin_hand_back(Context& context, int64_t position, int64_t frame_size);
+[[gnu::cold]] Value finish_hand_back(Context& context, int64_t unit, int64_t is_awaited);
+inline bool is_superseded(Context& context) { return context.tier.is_superseded.load(std::memory_order_relaxed); }
 
+void push_argument(Context& context, Value argument);
 // After this, each unit returns to its caller, which checks is_unwinding().
 void start_unwinding(Context& context, int64_t reason);
 inline bool is_unwinding(Context& context) { return context.unwinding != Unwinding::No; }

@@ -1,43 +1,138 @@
 #include "runtime/ops/matching.h"
 
-#include "runtime/value/conversion.h"
-#include "runtime/value/number_format.h"
+#include <algorithm>
+
+#include "runtime/ops/text.h"
+#include "runtime/text/number_format.h"
 
 namespace jitawk::ops {
 namespace {
 
-int64_t characters_in(const Context& context, std::string_view text) {
-    return static_cast<int64_t>(context.encoding == Encoding::Bytes ? text.size() : count_characters(text));
-}
-
 std::string_view part(std::string_view text, Span span) { return {text.data() + span.begin, span.end - span.begin}; }
 
-int64_t report_match(Context& context, std::string_view text, std::optional<Span> match) {
-    context.match_length = match ? characters_in(context, part(text, *match)) : -1;
-    return match ? characters_in(context, text.substr(0, match->begin)) + 1 : 0;
+int64_t report_match(Context& context, Text subject, std::optional<Span> match) {
+    const std::string_view text = subject.view();
+    context.match_length = match ? static_cast<int64_t>(match->end - match->begin) : -1;
+    if (!match) return 0;
+    if (context.encoding == Encoding::Bytes || subject.ascii_bit() != 0 ||
+        context.scanner.find_non_ascii({text.data(), match->end}) == match->end)
+        return static_cast<int64_t>(match->begin) + 1;
+    context.match_length = static_cast<int64_t>(count_characters(part(text, *match)));
+    return static_cast<int64_t>(count_characters(text.substr(0, match->begin))) + 1;
 }
 
-// Replaces the first `count` matches in Context::pieces.
-void replace_matches(Context& context, Buffer& result, Matcher& matcher, const Replacement& replacement,
-                     std::string_view text, size_t count) {
+// Sets groups[index, name]. The name is a literal of at most six bytes, so the usual key fits a register.
+template <size_t Size>
+void set_measure(Context& context, Array& groups, size_t index, const char (&name)[Size], int64_t number) {
+    const std::string_view separator = context.subscript_separator.view();
+    const Value value = Value::number(static_cast<double>(number));
+    if (index < 10 && separator.size() == 1) {
+        std::array<uint64_t, 2> key{};
+        std::memcpy(key.data(), name, Size - 1);
+        key[0] = key[0] << 16 | uint64_t{static_cast<uint8_t>(separator.front())} << 8 | ('0' + index);
+        groups.at(Key::of_other_text({reinterpret_cast<const char*>(key.data()), Size + 1})) = value;
+        return;
+    }
+    context.scratch.clear();
+    append_integer(context.scratch, static_cast<int64_t>(index));
+    context.scratch.append_padded(separator);
+    context.scratch.append(name);
+    groups.at_text(context.scratch.view()) = value;
+}
+
+// The text that follows a piece's literal. Context::groups must be those of the match, if any are used.
+std::string_view group_text(const Context& context, int group, std::string_view text, Span match) {
+    if (group == 0) return part(text, match);
+    const auto index = static_cast<size_t>(group);
+    return part(text, index < context.groups.size() && context.groups[index] ? *context.groups[index] : Span{});
+}
+
+// Appends the text from `copied` up to the match, and the match's replacement.
+[[gnu::always_inline]] inline void append_replaced(Context& context, Buffer& result, Matcher& matcher,
+                                                   const Replacement& replacement, std::string_view text, size_t copied,
+                                                   Span match) {
+    if (replacement.uses_groups()) matcher.capture(text, match, context.groups);
+    size_t size = match.begin - copied;
+    for (const Replacement::Piece& piece : replacement.pieces())
+        size += piece.literal.size() + group_text(context, piece.group, text, match).size();
+    char* target = result.prepare(size);
+    const auto put = [&](std::string_view piece) {
+        copy_padded(target, piece.data(), piece.size());
+        target += piece.size();
+    };
+    put(part(text, {copied, match.begin}));
+    for (const Replacement::Piece& piece : replacement.pieces()) {
+        put(piece.literal);
+        put(group_text(context, piece.group, text, match));
+    }
+    result.commit(target);
+}
+
+[[gnu::always_inline]] inline void replace_one(Context& context, Buffer& result, Matcher& matcher,
+                                               const Replacement& replacement, std::string_view text, Span match) {
+    if (replacement.is_simple()) return replacement.replace_one(text, match.begin, match.end, result);
+    result.clear();
+    append_replaced(context, result, matcher, replacement, text, 0, match);
+    result.append_padded(part(text, {match.end, text.size()}));
+}
+
+// Replaces the matches in Context::pieces.
+void replace_listed(Context& context, Buffer& result, Matcher& matcher, const Replacement& replacement,
+                    std::string_view text) {
     result.clear();
     size_t copied = 0;
-    for (size_t index = 0; index < count; ++index) {
+    for (size_t index = 0; index < context.pieces.size(); ++index) {
         const Span match{context.pieces.begin(index), context.pieces.end(index)};
-        result.append_padded(part(text, {copied, match.begin}));
-        copied = match.end;
-        if (replacement.uses_groups()) matcher.capture(text, match, context.groups);
-        for (const Replacement::Piece& piece : replacement.pieces()) {
-            result.append_padded(piece.literal);
-            if (piece.group == 0) {
-                result.append_padded(part(text, match));
-            } else if (const auto group = static_cast<size_t>(piece.group);
-                       piece.group > 0 && group < context.groups.size()) {
-                result.append_padded(part(text, context.groups[group].value_or(Span{})));
-            }
-        }
+        append_replaced(context, result, matcher, replacement, text, std::exchange(copied, match.end), match);
     }
     result.append_padded(text.substr(copied));
+}
+
+// A replacement as the program gave it, and where its parsed form is kept.
+struct Template {
+    Replacement& site;
+    std::string_view text;
+    const SubRules& rules;
+
+    bool is_at_most_a_byte() const { return text.empty() || (text.size() == 1 && text[0] != '&' && text[0] != '\\'); }
+    const Replacement& parsed() const {
+        site.update_padded(text, rules);
+        return site;
+    }
+};
+
+// These return how many matches they replaced.
+[[gnu::always_inline]] inline size_t replace_first(Context& context, Buffer& result, Matcher& matcher,
+                                                   const Template& replacement, std::string_view text) {
+    const std::optional<Span> match = matcher.find(text);
+    if (match) replace_one(context, result, matcher, replacement.parsed(), text, *match);
+    return match ? 1 : 0;
+}
+
+[[gnu::always_inline]] inline size_t replace_up_to(Context& context, Buffer& result, Matcher& matcher,
+                                                   const Template& replacement, std::string_view text, uint32_t limit) {
+    if (!matcher.may_match(text)) return 0;
+    if (matcher.can_squeeze() && limit == Bounds::kAll && replacement.is_at_most_a_byte())
+        return matcher.squeeze(text, replacement.text, result);
+    matcher.find_all(text, {limit}, context.pieces);
+    const size_t count = std::min<size_t>(context.pieces.size(), limit);
+    context.pieces.truncate(count);
+    if (count == 0) return 0;
+    if (const Replacement& parsed = replacement.parsed(); parsed.is_simple()) {
+        parsed.replace_all(text, context.pieces, result);
+    } else {
+        replace_listed(context, result, matcher, parsed, text);
+    }
+    return count;
+}
+
+size_t replace_chosen(Context& context, Buffer& result, Matcher& matcher, const Template& replacement,
+                      std::string_view text, uint32_t chosen) {
+    matcher.find_all(text, {chosen, true}, context.pieces);
+    if (context.pieces.size() < chosen) return 0;
+    const Span match{context.pieces.begin(chosen - 1), context.pieces.end(chosen - 1)};
+    replace_one(context, result, matcher, replacement.parsed(), text, match);
+    return 1;
 }
 
 // Zero for all of them.
@@ -50,78 +145,69 @@ uint32_t chosen_match(Context& context, Value which) {
     return static_cast<uint32_t>(std::clamp<int64_t>(count, 1, Bounds::kAll));
 }
 
-// Unlike "g", a number counts the empty match that may follow another at once, as in gawk.
-void find_numbered_match(Context& context, Matcher& matcher, std::string_view text, uint32_t number) {
-    context.pieces.clear();
-    for (size_t from = 0; const std::optional<Span> match = matcher.find(text, from);) {
-        if (--number == 0) return context.pieces.add(match->begin, match->end);
-        if (match->begin == text.size()) return;
-        from = match->end + (match->empty() ? decode(text.substr(match->end), context.encoding).size : 0);
-    }
-}
-
 }  // namespace
 
-Regex& dynamic_regex(Context& context, DynamicRegex& site, Text source) {
-    if (!site.last || site.last->source() != source.view()) site.last = context.regex_cache.get(source.view());
-    return *site.last;
-}
-
-bool matches(Context& context, Text text, Regex& regex) { return context.matcher(regex).test(text.view()); }
-
 int64_t match(Context& context, Text text, Regex& regex) {
-    return report_match(context, text.view(), context.matcher(regex).find(text.view()));
+    return report_match(context, text, context.matcher(regex).find(text.view()));
 }
 
 int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups) {
-    // The text may belong to the array.
-    const Owned subject(context.heap, context.heap.keep(text));
-    const std::string_view view = subject.text().view();
     Matcher& matcher = context.matcher(regex);
-    const std::optional<Span> match = matcher.find(view);
+    const std::optional<Span> match = matcher.find(text.view());
+    if (!match) {
+        groups.clear();
+        return report_match(context, Text::empty(), match);
+    }
+    matcher.capture(text.view(), *match, context.groups);
+    // The text may belong to the array, so keep as much of it as the groups need.
+    size_t needed = 0;
+    for (const std::optional<Span>& group : context.groups) needed = std::max(needed, group.value_or(Span{}).end);
+    const Owned subject(context.heap,
+                        text.is_view() ? context.heap.copy(text.view().substr(0, needed)) : context.heap.keep(text));
+    const std::string_view view = subject.text().view();
     groups.clear();
-    if (match) matcher.capture(view, *match, context.groups);
-    for (size_t index = 0; match && index < context.groups.size(); ++index) {
+    for (size_t index = 0; index < context.groups.size(); ++index) {
         const std::optional<Span> group = context.groups[index];
         if (!group) continue;
         groups.at_index(static_cast<int64_t>(index)) = context.heap.copy(part(view, *group), Kind::Input);
-        const auto set = [&](std::string_view name, int64_t number) {
-            context.scratch.clear();
-            append_integer(context.scratch, static_cast<int64_t>(index));
-            context.scratch.append_padded(context.subscript_separator.view());
-            context.scratch.append(name);
-            groups.at_text(context.scratch.view()) = Value::number(static_cast<double>(number));
-        };
-        set("start", report_match(context, view, group));
-        set("length", context.match_length);
+        set_measure(context, groups, index, "start", report_match(context, subject.text(), group));
+        set_measure(context, groups, index, "length", context.match_length);
     }
-    return report_match(context, view, match);
+    return report_match(context, subject.text(), match);
 }
 
-int64_t substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement, Text target,
+int64_t substitute(Context& context, Buffer& result, Text target, Regex& regex, Replacement& site, Text replacement,
                    int64_t limit) {
     Matcher& matcher = context.matcher(regex);
-    matcher.find_all(target.view(), static_cast<uint32_t>(limit), context.pieces);
-    const size_t count = std::min(context.pieces.size(), static_cast<size_t>(limit));
-    if (count == 0) return 0;
-    site.update(replacement.view(), context.sub_rules);
-    replace_matches(context, result, matcher, site, target.view(), count);
+    const Template given{site, replacement.view(), context.sub_rules};
+    const std::string_view text = target.view();
+    size_t count = 1;
+    if (limit == 1 || (matcher.matches_once() && (has_single_bytes(context, target) || is_all_ascii(text)))) {
+        const std::optional<Span> match = matcher.find(text);
+        if (!match) return 0;
+        // Cutting off an end, which is what most substitutions do, needs no copy.
+        if (given.text.empty() && (match->begin == 0 || match->end == text.size())) {
+            const Span kept = match->begin == 0 ? Span{match->end, text.size()} : Span{0, match->begin};
+            context.substituted = Text::view_of(part(text, kept)).with_ascii_bit(target.ascii_bit());
+            return 1;
+        }
+        replace_one(context, result, matcher, given.parsed(), text, *match);
+    } else {
+        count = replace_up_to(context, result, matcher, given, text, static_cast<uint32_t>(limit));
+    }
+    context.substituted = Text::view_of(result.view()).with_ascii_bit(target.ascii_bit() & replacement.ascii_bit());
     return static_cast<int64_t>(count);
 }
 
-Text general_substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement,
-                        Text target, Value which) {
+Text general_substitute(Context& context, Buffer& result, Text target, Regex& regex, Replacement& site,
+                        Text replacement, Value which) {
     const uint32_t chosen = chosen_match(context, which);
     Matcher& matcher = context.matcher(regex);
-    if (chosen == 0) {
-        matcher.find_all(target.view(), Bounds::kAll, context.pieces);
-    } else {
-        find_numbered_match(context, matcher, target.view(), chosen);
-    }
-    if (context.pieces.size() == 0) return target.with_kind(Kind::String);
-    site.update(replacement.view(), kGensubRules);
-    replace_matches(context, result, matcher, site, target.view(), context.pieces.size());
-    return Text::view_of(result.view());
+    const Template given{site, replacement.view(), kGensubRules};
+    const size_t count = chosen == 0   ? replace_up_to(context, result, matcher, given, target.view(), Bounds::kAll)
+                         : chosen == 1 ? replace_first(context, result, matcher, given, target.view())
+                                       : replace_chosen(context, result, matcher, given, target.view(), chosen);
+    return count == 0 ? target.with_kind(Kind::String) : Text::view_of(result.view());
 }
 
 }  // namespace jitawk::ops

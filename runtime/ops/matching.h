@@ -1,26 +1,30 @@
 #pragma once
 
-#include "runtime/program/context.h"
+#include "runtime/state/context.h"
 
 namespace jitawk::ops {
 
-Regex& dynamic_regex(Context& context, DynamicRegex& site, Text source);
-bool matches(Context& context, Text text, Regex& regex);
+inline Regex& dynamic_regex(Context& context, DynamicRegex& site, Text source) {
+    return context.regex_cache.get(source.view(), site.last);
+}
+inline bool matches(Context& context, Text text, Regex& regex) { return context.matcher(regex).test(text.view()); }
 
 // These return RSTART, and leave RLENGTH for match_length().
 int64_t match(Context& context, Text text, Regex& regex);
 int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups);
 inline int64_t match_length(Context& context) { return context.match_length; }
 
-// Replaces up to `limit` matches and returns how many. Unless none, the new text is in `result`.
-int64_t substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement, Text target,
+// Replaces up to `limit` matches and returns how many. Unless none, substituted_text() has the new text, which is in
+// `result` or a part of `target`. The target comes early, so that it is passed in registers.
+int64_t substitute(Context& context, Buffer& result, Text target, Regex& regex, Replacement& site, Text replacement,
                    int64_t limit);
 // The new value of something that substitute() changed: a typed regex stays one.
-inline Text substituted_text(Buffer& result, Text target) {
-    return Text::view_of(result.view(), target.kind() == Kind::Regex ? Kind::Regex : Kind::String);
+inline Text substituted_text(Context& context, Buffer& /*result*/, Text target) {
+    return Text{{context.substituted.payload, context.substituted.tag}}.with_kind(
+        target.kind() == Kind::Regex ? Kind::Regex : Kind::String);
 }
 // gensub()
-Text general_substitute(Context& context, Buffer& result, Regex& regex, Replacement& site, Text replacement,
-                        Text target, Value which);
+Text general_substitute(Context& context, Buffer& result, Text target, Regex& regex, Replacement& site,
+                        Text replacement, Value which);
 
 }  // namespace jitawk::ops

@@ -1,43 +1,62 @@
 #include "runtime/ops/records.h"
 
-#include "runtime/output/csv_output.h"
+#include "runtime/state/csv_output.h"
+#include "runtime/text/number_format.h"
 
 namespace jitawk::ops {
-namespace {
 
-[[gnu::noinline]] void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator,
-                                    bool is_alone) {
-    if (context.quotes_output) {
+void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone) {
+    if (context.quotes_output) [[unlikely]] {
         append_csv_field(context, output, value, context.output_format, is_alone);
-    } else if (value.is_number()) {
-        append_number(context, output, value.as_number(), context.output_format);
+    } else if (value.has_text()) {
+        output.append_padded(value.view());
+    } else if (int64_t integer = 0; value.is_number() && to_exact_integer(value.as_number(), integer)) {
+        append_integer(output, integer);
+    } else if (!value.is_unset()) {
+        append_number(context, output, value, context.output_format);
     }
     output.append_padded(separator.view());
 }
 
-[[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value, const Buffer& separator,
-                                               bool is_alone) {
-    if (!value.has_text() || context.quotes_output) {
-        print_slowly(context, output, value, separator, is_alone);
-        return;
+void quote_written_item(Context& context, Buffer& output, int64_t start, bool is_alone) {
+    context.scratch.assign(output.view().substr(static_cast<size_t>(start)));
+    output.truncate(static_cast<size_t>(start));
+    append_csv_field(context, output, Text::view_of(context.scratch.view()), context.output_format, is_alone);
+}
+
+namespace {
+
+// The window's next line that is a record.
+std::optional<std::string_view> take_json_line(Context& context) {
+    for (RecordWindow& window = context.input.reader.window; !window.is_empty();) {
+        const std::string_view line = window.take();
+        if (const std::optional<JsonFault> fault = context.record.json().check(line)) [[unlikely]] {
+            context.input.pass_line(line, *fault);
+            continue;
+        }
+        ++context.record_number;
+        ++context.file_record_number;
+        return line;
     }
-    const std::string_view ending = separator.view();
-    char* target = output.prepare(value.size() + ending.size());
-    copy_padded(target, value.data(), value.size());
-    copy_padded(target + value.size(), ending.data(), ending.size());
-    output.commit(target + value.size() + ending.size());
+    return std::nullopt;
 }
 
 }  // namespace
 
+bool next_json_record(Context& context) {
+    const std::optional<std::string_view> line = take_json_line(context);
+    if (line) context.record.borrow_json(*line);
+    return line.has_value();
+}
+
 bool next_record(Context& context) { return context.input.next_record(); }
 
-double field_number(Context& context, int64_t number) {
-    const Value value = field(context, number);
-    double result = 0;
-    if (value.kind() == Kind::Input && context.has_plain_numbers && parse_short_number(value.view(), result)) [[likely]]
-        return result;
-    return to_number(context, value);
+bool test_record(Context& context, RecordSearch& site, Regex& regex) {
+    Matcher& matcher = context.matcher(regex);
+    const std::string_view text = record(context).view();
+    const bool is_proven = site.proves(text, context.input.reader);
+    site.search_ahead(matcher, context.input.reader);
+    return is_proven || matcher.test(text);
 }
 
 void assign_field(Context& context, int64_t number, Value value) { context.record.set_field(context, number, value); }
@@ -45,26 +64,24 @@ void assign_field(Context& context, int64_t number, Value value) { context.recor
 void reserve_field(Context& context, int64_t number) { context.record.reserve_field(context, number); }
 
 int64_t getline_main(Context& context) {
-    const std::optional<std::string_view> text = context.input.read_record();
+    if (RecordWindow& window = context.input.reader.window; !window.is_empty() && !context.reads_json) {
+        context.line_read = Text::view_of(window.take(), Kind::Input);
+        ++context.record_number;
+        ++context.file_record_number;
+        return 1;
+    }
+    std::optional<std::string_view> text = take_json_line(context);
+    if (!text) text = context.input.read_record();
     if (text) context.line_read = Text::view_of(*text, Kind::Input);
     return text ? 1 : 0;
 }
 
-int64_t getline_from(Context& context, int64_t redirection, Text name) {
-    return context.streams.read(static_cast<Redirection>(redirection), name.view());
+int64_t getline_from(Context& context, int64_t redirection, Text name, int64_t sees_failure) {
+    return context.streams.read(static_cast<Redirection>(redirection), name.view(), sees_failure != 0);
 }
 
 Buffer& open_output(Context& context, int64_t redirection, Text name) {
     return context.streams.output(static_cast<Redirection>(redirection), name.view());
-}
-
-void print_item(Context& context, Buffer& output, Value value) {
-    print_value(context, output, value, context.output_field_separator, false);
-}
-
-void print_last(Context& context, Buffer& output, Value value, int64_t is_alone) {
-    print_value(context, output, value, context.output_record_separator, is_alone != 0);
-    finish_output(context, output);
 }
 
 void print_record(Context& context, Buffer& output) {
@@ -72,7 +89,7 @@ void print_record(Context& context, Buffer& output) {
         append_csv_record(context, output);
         output.append_padded(context.output_record_separator.view());
     } else {
-        print_value(context, output, record(context), context.output_record_separator, true);
+        print_slowly(context, output, record(context), context.output_record_separator, true);
     }
     finish_output(context, output);
 }

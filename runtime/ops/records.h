@@ -1,15 +1,17 @@
 // Reading records and fields, and printing.
 #pragma once
 
-#include "runtime/value/conversion.h"
+#include "runtime/ops/variables.h"
 
 namespace jitawk::ops {
 
+bool next_json_record(Context& context);
 inline bool next_buffered_record(Context& context) {
     RecordWindow& window = context.input.reader.window;
     if (window.is_empty()) [[unlikely]]
         return false;
-    context.record.borrow(window.take());
+    if (!window.has_indexed_fields() && context.reads_json) return next_json_record(context);
+    context.record.take_from(window);
     ++context.record_number;
     ++context.file_record_number;
     return true;
@@ -24,7 +26,14 @@ inline void look_ahead(Context& context, LookAhead& site, Array& array, int64_t 
 
 inline Text record(Context& context) { return context.record.whole(context); }
 inline Value field(Context& context, int64_t number) { return context.record.field(context, number); }
-double field_number(Context& context, int64_t number);
+inline double field_number(Context& context, int64_t number) { return parse_if_text(context, field(context, number)); }
+
+bool test_record(Context& context, RecordSearch& site, Regex& regex);
+inline bool record_matches(Context& context, RecordSearch& site, Regex& regex) {
+    const std::string_view text = record(context).view();
+    return !site.rules_out(text, context.input.reader) && context.matcher(regex).may_match(text) &&
+           test_record(context, site, regex);
+}
 // For programs that never assign to a field, whose fields are always text.
 inline Text field_text(Context& context, int64_t number) { return {field(context, number)}; }
 void assign_field(Context& context, int64_t number, Value value);
@@ -33,21 +42,55 @@ inline int64_t field_count(Context& context) { return context.record.field_count
 inline int64_t record_number(Context& context) { return context.record_number; }
 inline int64_t file_record_number(Context& context) { return context.file_record_number; }
 inline int64_t column(Context& context, int64_t index) {
+    if (context.reads_json) return context.record.find_member(context, static_cast<size_t>(index));
     return context.input.header.column(context, static_cast<size_t>(index));
 }
 
 // These return what getline does, and leave the record for line_read().
 int64_t getline_main(Context& context);
-int64_t getline_from(Context& context, int64_t redirection, Text name);
+int64_t getline_from(Context& context, int64_t redirection, Text name, int64_t sees_failure);
 inline Text line_read(Context& context) { return context.line_read; }
 
 // The buffers from here on are always those of an Output.
 Buffer& open_output(Context& context, int64_t redirection, Text name);
-// Followed by OFS.
-void print_item(Context& context, Buffer& output, Value value);
-// Followed by ORS; these end the statement.
-void print_last(Context& context, Buffer& output, Value value, int64_t is_alone);
-void print_record(Context& context, Buffer& output);
 inline void finish_output(Context& context, Buffer& output) { static_cast<Output&>(output).end_statement(context); }
+
+void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone);
+[[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value, const Buffer& separator,
+                                               bool is_alone) {
+    constexpr size_t kShort = 2 * kLaneBytes;
+    if (!value.has_text() || context.quotes_output || value.size() > kShort || separator.size() != 1 ||
+        output.spare() <= kShort + 1) [[unlikely]]
+        return print_slowly(context, output, value, separator, is_alone);
+    const char ending = *separator.data();
+    char* target = output.prepare(kShort + 1);
+    std::memcpy(target, value.data(), kShort);
+    target[value.size()] = ending;
+    output.commit(target + value.size() + 1);
+}
+
+// Followed by OFS.
+inline void print_item(Context& context, Buffer& output, Value value) {
+    print_value(context, output, value, context.output_field_separator, false);
+}
+// Followed by ORS; these end the statement.
+inline void print_last(Context& context, Buffer& output, Value value, int64_t is_alone) {
+    print_value(context, output, value, context.output_record_separator, is_alone != 0);
+    finish_output(context, output);
+}
+void print_record(Context& context, Buffer& output);
+
+// An item that is a concatenation is written part by part from `start` on, and then ended by one of these.
+inline int64_t output_size(Buffer& output) { return static_cast<int64_t>(output.size()); }
+void quote_written_item(Context& context, Buffer& output, int64_t start, bool is_alone);
+inline void end_item(Context& context, Buffer& output, int64_t start) {
+    if (context.quotes_output) quote_written_item(context, output, start, false);
+    output.append_padded(context.output_field_separator.view());
+}
+inline void end_last_item(Context& context, Buffer& output, int64_t start, int64_t is_alone) {
+    if (context.quotes_output) quote_written_item(context, output, start, is_alone != 0);
+    output.append_padded(context.output_record_separator.view());
+    finish_output(context, output);
+}
 
 }  // namespace jitawk::ops

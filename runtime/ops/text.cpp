@@ -1,6 +1,6 @@
 #include "runtime/ops/text.h"
 
-#include "runtime/text/printf.h"
+#include "runtime/value/printf.h"
 
 namespace jitawk::ops {
 namespace {
@@ -8,41 +8,83 @@ namespace {
 // Below this, scanning again is as quick as remembering.
 constexpr size_t kShortText = 128;
 
-bool is_short_ascii(std::string_view text) {
-    if (text.size() > 16) return false;
-    const uint64_t mask = text.size() >= 8 ? ~uint64_t{0} : (uint64_t{1} << 8 * text.size()) - 1;
-    const uint64_t tail = text.size() > 8 ? load<uint64_t>(text.data() + text.size() - 8) : 0;
-    return (((load<uint64_t>(text.data()) & mask) | tail) & in_every_byte(0x80)) == 0;
+// Returns the ASCII bit of what it appended.
+[[gnu::always_inline]] inline uint64_t append_value(Context& context, Buffer& target, Value value) {
+    if (value.has_text()) {
+        target.append_padded(value.view());
+        return value.ascii_bit();
+    }
+    if (!value.is_unset()) append_number(context, target, value, context.conversion_format);
+    return context.conversion_format.is_default ? Value::kAsciiBit : 0;
 }
 
-// Whether the character index may trust what it knows of this text; empty if it must not keep the text at all.
-std::optional<bool> is_unchanged(Context& context, Text text) {
-    if (text.size() <= kShortText) return std::nullopt;
-    if (text.is_counted()) return std::exchange(header_of(text).is_measured, true);
-    if (!text.is_view()) return true;
-    if (!context.record.holds(text.view())) return std::nullopt;
-    if (!context.record.mark_measured()) context.characters.forget_all();
-    return true;
+// Where a text's characters are remembered, and whether what is known there may be trusted.
+struct Remembered {
+    CharacterIndex* index = nullptr;  // Null if the text must not be kept at all.
+    bool is_unchanged = true;
+};
+
+Remembered find_remembered(Context& context, Text text) {
+    if (text.size() <= (text.is_view() ? kShortText : kLaneBytes)) return {};
+    if (text.is_counted()) return {&context.characters, std::exchange(header_of(text).is_measured, true)};
+    if (!text.is_view()) return {&context.characters};
+    if (!context.record.holds(text.view())) return {};
+    if (!context.record.mark_measured()) context.record_characters.forget_all();
+    return {&context.record_characters};
 }
 
 Text in_case(Context& context, Buffer& scratch, Text text, LetterCase letter_case) {
     scratch.clear();
+    if (!context.has_plain_letters) [[unlikely]] {
+        append_in_local_case(scratch, text.view(), letter_case, context.encoding);
+        return finish_text(scratch);
+    }
+    const ByteLane lane = jitawk::load<ByteLane>(text.data());
+    if (text.size() <= kLaneBytes &&
+        (has_single_bytes(context, text) || (lane_mask(lane >= 0x80) & ((1U << text.size()) - 1)) == 0)) {
+        const ByteLane changed = ascii_in_case(lane, letter_case);
+        char* target = scratch.prepare(kLaneBytes);
+        std::memcpy(target, &changed, kLaneBytes);
+        return Text::view_of({target, text.size()})
+            .with_ascii_bit(context.encoding == Encoding::Utf8 ? Value::kAsciiBit : 0);
+    }
     append_in_case(scratch, text.view(), letter_case, context.encoding);
-    return finish_text(scratch);
+    return finish_text(scratch).with_ascii_bit(text.ascii_bit());
 }
 
 bool starts_character(std::string_view text, size_t offset) {
     return offset == text.size() || !is_inside_character(text, offset, Encoding::Utf8);
 }
 
-int64_t find_text(Context& context, std::string_view text, std::string_view wanted) {
-    for (size_t from = 0; from + wanted.size() <= text.size(); ++from) {
-        const void* found = wanted.size() == 1
-                                ? std::memchr(text.data() + from, wanted.front(), text.size() - from)
-                                : memmem(text.data() + from, text.size() - from, wanted.data(), wanted.size());
-        if (found == nullptr) break;
-        from = static_cast<size_t>(static_cast<const char*>(found) - text.data());
-        if (context.encoding == Encoding::Bytes) return static_cast<int64_t>(from) + 1;
+// By its first and last bytes. Repetitive text can fit those everywhere, and memmem() stays linear there.
+size_t find_bytes(std::string_view text, std::string_view wanted, size_t from) {
+    if (text.size() - from < wanted.size()) return std::string_view::npos;
+    if (wanted.empty()) return from;
+    const size_t last_start = text.size() - wanted.size();
+    constexpr size_t kMostScanned = 512;
+    size_t wasted = 0;
+    for (const size_t end = std::min(last_start, from + kMostScanned); from <= end && wasted < kMostScanned;
+         from += kLaneBytes) {
+        const auto has = [&](size_t offset) {
+            return jitawk::load<ByteLane>(text.data() + from + offset) == static_cast<uint8_t>(wanted[offset]);
+        };
+        for (uint32_t fits = lane_mask(has(0) & has(wanted.size() - 1)); fits != 0;
+             fits &= fits - 1, wasted += wanted.size()) {
+            const size_t start = from + static_cast<size_t>(std::countr_zero(fits));
+            if (start > last_start) return std::string_view::npos;
+            if (begin_alike(text.data() + start, wanted.data(), wanted.size())) return start;
+        }
+    }
+    const void* found =
+        from <= last_start ? memmem(text.data() + from, text.size() - from, wanted.data(), wanted.size()) : nullptr;
+    return found == nullptr ? std::string_view::npos
+                            : static_cast<size_t>(static_cast<const char*>(found) - text.data());
+}
+
+int64_t find_text(Context& context, Text subject, std::string_view wanted, size_t from = 0) {
+    const std::string_view text = subject.view();
+    for (; from <= text.size() && (from = find_bytes(text, wanted, from)) != std::string_view::npos; ++from) {
+        if (has_single_bytes(context, subject)) return static_cast<int64_t>(from) + 1;
         if (starts_character(text, from) && starts_character(text, from + wanted.size())) {
             return static_cast<int64_t>(count_characters(text.substr(0, from))) + 1;
         }
@@ -50,24 +92,50 @@ int64_t find_text(Context& context, std::string_view text, std::string_view want
     return 0;
 }
 
-}  // namespace
-
-Text concatenate(Buffer& scratch, Text left, Text right) {
-    scratch.clear();
-    char* target = scratch.prepare(left.size() + right.size());
-    copy_padded(target, left.data(), left.size());
-    copy_padded(target + left.size(), right.data(), right.size());
-    scratch.commit(target + left.size() + right.size());
-    return finish_text(scratch);
+// Folds the text a stretch at a time, so that the cost follows the position of the match.
+int64_t find_ignoring_case(Context& context, Text text, Text wanted) {
+    const std::string_view needle = in_case(context, context.folded_needle, wanted, LetterCase::Lower).view();
+    Buffer& folded = context.folded_text;
+    folded.clear();
+    std::string_view rest = text.view();
+    for (size_t step = 8;; step *= 4) {
+        size_t size = std::min(step + needle.size(), rest.size());
+        while (size < rest.size() && is_inside_character(rest, size, context.encoding)) ++size;
+        const size_t searched = folded.size() - std::min(folded.size(), needle.size());
+        (context.has_plain_letters ? append_in_case : append_in_local_case)(folded, rest.substr(0, size),
+                                                                            LetterCase::Lower, context.encoding);
+        rest.remove_prefix(size);
+        const int64_t position =
+            find_text(context, finish_text(folded).with_ascii_bit(context.has_plain_letters ? text.ascii_bit() : 0),
+                      needle, searched);
+        if (position > 0 || rest.empty()) return position;
+    }
 }
 
-Text concatenate_more(Buffer& scratch, Text more) {
-    scratch.append_padded(more.view());
-    return finish_text(scratch);
+}  // namespace
+
+Text concatenate_slowly(Context& context, Buffer& scratch, Value left, Value right) {
+    scratch.clear();
+    scratch.prepare(2 * kShortPart);
+    if (!left.has_text() || !right.has_text()) {
+        const uint64_t ascii_bit = append_value(context, scratch, left);
+        return concatenate_more_slowly(context, scratch, finish_text(scratch).with_ascii_bit(ascii_bit), right);
+    }
+    const size_t size = left.size() + right.size();
+    char* target = scratch.prepare(size);
+    scratch.commit(target + size);
+    copy_padded(target, left.data(), left.size());
+    copy_padded(target + left.size(), right.data(), right.size());
+    return Text::view_of({target, size}).with_ascii_bit(left.ascii_bit() & right.ascii_bit());
+}
+
+Text concatenate_more_slowly(Context& context, Buffer& scratch, Text so_far, Value more) {
+    const uint64_t ascii_bit = append_value(context, scratch, more);
+    return finish_text(scratch).with_ascii_bit(ascii_bit & so_far.ascii_bit());
 }
 
 Text append_slowly(Context& context, Value owned, Text suffix) {
-    return context.heap.append(to_text(context, context.scratch, owned), suffix.view());
+    return context.heap.append(to_text(context, context.scratch, owned), suffix);
 }
 
 Text append_to_held(Context& context, Value current, Value held, Text suffix) {
@@ -79,27 +147,33 @@ Text append_to_held(Context& context, Value current, Value held, Text suffix) {
 }
 
 int64_t length_in_utf8(Context& context, Text text) {
-    if (is_short_ascii(text.view())) return static_cast<int64_t>(text.size());
-    const std::optional<bool> unchanged = is_unchanged(context, text);
-    return static_cast<int64_t>(unchanged ? context.characters.length(text.view(), *unchanged)
-                                          : count_characters(text.view()));
+    const auto [index, is_unchanged] = find_remembered(context, text);
+    return static_cast<int64_t>(index != nullptr ? index->length(text.view(), is_unchanged)
+                                                 : count_characters(text.view()));
 }
 
 Text substring_in_utf8(Context& context, Text text, size_t skipped, size_t count) {
-    if (is_short_ascii({text.data(), skipped + count})) return Text::view_of({text.data() + skipped, count});
+    if (skipped + count <= kShortText && is_all_ascii({text.data(), skipped + count}))
+        return Text::view_of({text.data() + skipped, count}).with_ascii_bit(Value::kAsciiBit);
     // Near the start, measuring a long text would cost more than it saves.
-    const std::optional<bool> unchanged = skipped > kShortText / 2 ? is_unchanged(context, text) : std::nullopt;
+    const bool is_far = skipped > 2 && (skipped > kShortText / 2 || text.size() <= kShortText);
+    const auto [index, is_unchanged] = is_far ? find_remembered(context, text) : Remembered();
     const size_t begin =
-        unchanged ? context.characters.offset(text.view(), *unchanged, skipped) : skip_characters(text.view(), skipped);
+        index != nullptr ? index->offset(text.view(), is_unchanged, skipped) : skip_characters(text.view(), skipped);
     const std::string_view rest = text.view().substr(begin);
     return Text::view_of(count >= rest.size() ? rest : rest.substr(0, skip_characters(rest, count)));
 }
 
+// A loop over a text's characters asks for the one after the last, of the text that was last measured.
+Text character_in_utf8(Context& context, Text text, size_t skipped) {
+    const bool is_known = text.is_counted() ? header_of(text).is_measured : !text.is_view();
+    const std::string_view next = is_known ? context.characters.step(text.view(), skipped) : std::string_view();
+    if (next.empty()) return substring_in_utf8(context, text, skipped, 1);
+    return next.size() == 1 ? Text::of_byte(next.front()) : Text::view_of(next);
+}
+
 int64_t index(Context& context, Text text, Text wanted) {
-    if (!context.ignores_case) return find_text(context, text.view(), wanted.view());
-    Buffer first;
-    Buffer second;
-    return find_text(context, lower_case(context, first, text).view(), lower_case(context, second, wanted).view());
+    return context.ignores_case ? find_ignoring_case(context, text, wanted) : find_text(context, text, wanted.view());
 }
 
 Text lower_case(Context& context, Buffer& scratch, Text text) {
@@ -114,18 +188,14 @@ bool equal_texts_slowly(Context& context, Text left, Text right) {
                                   : compare_texts(context, left.view(), right.view()) == 0;
 }
 
-bool less_texts(Context& context, Text left, Text right) {
-    return compare_texts(context, left.view(), right.view()) < 0;
-}
-
-void write_text(Buffer& target, Text text) { target.append_padded(text.view()); }
-
 void write_conversion(Context& context, Buffer& target, int64_t conversion, Value argument) {
     append_conversion(context, target, Conversion::unpack(conversion), argument);
 }
 
-void write_number_conversion(Buffer& target, int64_t conversion, double argument) {
-    append_formatted_number(target, Conversion::unpack(conversion), argument);
+void write_number_conversion(Context& context, Buffer& target, int64_t conversion, double argument) {
+    Conversion unpacked = Conversion::unpack(conversion);
+    unpacked.flags |= context.format_flags;
+    append_formatted_number(target, unpacked, argument);
 }
 
 void write_format(Context& context, Buffer& target) {

@@ -1,24 +1,45 @@
 // Strings. A result lives in the scratch buffer that is passed in, or is a view of an operand.
 #pragma once
 
-#include "runtime/value/conversion.h"
+#include "runtime/state/context.h"
 
 namespace jitawk::ops {
 
-Text concatenate(Buffer& scratch, Text left, Text right);
-Text concatenate_more(Buffer& scratch, Text more);
+// A number is written straight into the buffer.
+Text concatenate_slowly(Context& context, Buffer& scratch, Value left, Value right);
+Text concatenate_more_slowly(Context& context, Buffer& scratch, Text so_far, Value more);
+
+inline constexpr size_t kShortPart = 2 * kLaneBytes;
+inline bool is_short_part(Value part) { return part.has_text() && part.size() <= kShortPart; }
+
+inline Text concatenate(Context& context, Buffer& scratch, Value left, Value right) {
+    if (!is_short_part(left) || !is_short_part(right) || scratch.capacity() <= 2 * kShortPart)
+        return concatenate_slowly(context, scratch, left, right);
+    char* target = scratch.data();
+    std::memcpy(target, left.data(), kShortPart);
+    std::memcpy(target + left.size(), right.data(), kShortPart);
+    scratch.commit(target + left.size() + right.size());
+    return Text::view_of({target, left.size() + right.size()}).with_ascii_bit(left.ascii_bit() & right.ascii_bit());
+}
+
+// `so_far` is all of the buffer.
+inline Text concatenate_more(Context& context, Buffer& scratch, Text so_far, Value more) {
+    const size_t size = so_far.size() + more.size();
+    if (!is_short_part(more) || size >= scratch.capacity())
+        return concatenate_more_slowly(context, scratch, so_far, more);
+    char* target = so_far.as<char>();
+    std::memcpy(target + so_far.size(), more.data(), kShortPart);
+    scratch.commit(target + size);
+    return Text::view_of({target, size}).with_ascii_bit(so_far.ascii_bit() & more.ascii_bit());
+}
 
 // These take `owned` over, and return an owned value.
 Text append_slowly(Context& context, Value owned, Text suffix);
 
 inline Text append(Context& context, Value owned, Text suffix) {
-    const size_t size = owned.size();
-    if (suffix.size() != 1 || !owned.is_counted() || header_of(owned).references != 1 ||
-        size >= header_of(owned).small_capacity) {
-        return append_slowly(context, owned, suffix);
-    }
-    owned.as<char>()[size] = *suffix.data();
-    return Text::make({owned.data(), size + 1}, Kind::String, Value::kCountedBit);
+    if (Heap::can_append_quickly(owned, suffix)) [[likely]]
+        return Heap::append_quickly(owned, suffix);
+    return append_slowly(context, owned, suffix);
 }
 // For `s = s f()`: `held` is what s was before the call, and `current` what it is now. Takes both over.
 Text append_to_held(Context& context, Value current, Value held, Text suffix);
@@ -26,17 +47,35 @@ Text append_to_held(Context& context, Value current, Value held, Text suffix);
 int64_t length_in_utf8(Context& context, Text text);
 Text substring_in_utf8(Context& context, Text text, size_t skipped, size_t count);
 
+inline bool has_single_bytes(const Context& context, Text text) {
+    return context.encoding == Encoding::Bytes || text.ascii_bit() != 0;
+}
+
 inline int64_t length(Context& context, Text text) {
-    return context.encoding == Encoding::Bytes ? static_cast<int64_t>(text.size()) : length_in_utf8(context, text);
+    return has_single_bytes(context, text) ? static_cast<int64_t>(text.size()) : length_in_utf8(context, text);
 }
 
 // As in gawk, a start below 1 does not shorten the result.
 inline Text substring(Context& context, Text text, int64_t start, int64_t count) {
     const size_t skipped = std::min(static_cast<size_t>(std::max<int64_t>(start, 1) - 1), text.size());
     const size_t taken = std::min(static_cast<size_t>(std::max<int64_t>(count, 0)), text.size() - skipped);
-    if (context.encoding != Encoding::Bytes) return substring_in_utf8(context, text, skipped, taken);
-    return Text::view_of({text.data() + skipped, taken});
+    if (!has_single_bytes(context, text)) return substring_in_utf8(context, text, skipped, taken);
+    return Text::view_of({text.data() + skipped, taken}).with_ascii_bit(text.ascii_bit());
 }
+
+Text character_in_utf8(Context& context, Text text, size_t skipped);
+
+// substr(text, position, 1). One byte comes as a constant, so keeping it costs nothing.
+inline Text character(Context& context, Text text, int64_t position) {
+    const auto skipped = static_cast<size_t>(std::max<int64_t>(position, 1) - 1);
+    if (skipped >= text.size()) [[unlikely]]
+        return Text::empty();
+    if (!has_single_bytes(context, text)) return character_in_utf8(context, text, skipped);
+    return Text::of_byte(text.data()[skipped]);
+}
+
+// text ""
+inline Text as_string(Text text) { return Text::view_of(text.view()).with_ascii_bit(text.ascii_bit()); }
 
 int64_t index(Context& context, Text text, Text wanted);
 Text lower_case(Context& context, Buffer& scratch, Text text);
@@ -55,15 +94,21 @@ inline bool equal_texts(Context& context, Text left, Text right) {
     return equal_texts_slowly(context, left, right);
 }
 
-bool less_texts(Context& context, Text left, Text right);
+inline bool less_texts(Context& context, Text left, Text right) {
+    const uint64_t first = leading_word(left);
+    const uint64_t second = leading_word(right);
+    if (first != second && context.compares_bytes && !context.collates) [[likely]]
+        return first < second;
+    return compare_texts(context, left.view(), right.view()) < 0;
+}
 
 // sprintf and printf write to a scratch buffer or an output alike.
 inline void start_text(Buffer& scratch) { scratch.clear(); }
 inline Text finish_text(Buffer& scratch) { return Text::view_of(scratch.view()); }
-void write_text(Buffer& target, Text text);
+inline void write_text(Buffer& target, Text text) { target.append_padded(text.view()); }
 // `conversion` is from Conversion::pack().
 void write_conversion(Context& context, Buffer& target, int64_t conversion, Value argument);
-void write_number_conversion(Buffer& target, int64_t conversion, double argument);
+void write_number_conversion(Context& context, Buffer& target, int64_t conversion, double argument);
 // Takes the pushed arguments.
 void write_format(Context& context, Buffer& target);
 

@@ -1,18 +1,13 @@
 #include "runtime/ops/variables.h"
 
-#include "runtime/value/number_format.h"
+#include "runtime/text/number_format.h"
 
 namespace jitawk::ops {
-namespace {
-
-Value& follow_alias(Value& cell) { return cell.kind() == Kind::Alias ? *cell.as<Value>() : cell; }
-
-}  // namespace
 
 Text integer_text(Buffer& scratch, int64_t integer) {
     scratch.clear();
     append_integer(scratch, integer);
-    return Text::view_of(scratch.view());
+    return Text::view_of(scratch.view()).with_ascii_bit(Value::kAsciiBit);
 }
 
 Value special(Context& context, int64_t which) { return get_special(context, static_cast<Special>(which)); }
@@ -41,12 +36,12 @@ Array& settle_as_array(Context& context, Value& cell, Text name) {
     return *target.as<Array>();
 }
 
-void store_scalar(Context& context, Value& cell, Value value, Text name) {
+void store_scalar_slowly(Context& context, Value& cell, Value value, Text name) {
     if (cell.kind() >= Kind::Array) settle_as_scalar(context, cell, name);
     context.heap.assign(follow_alias(cell), value.kind() == Kind::Untyped ? Value::of_kind(Kind::Unassigned) : value);
 }
 
-Value share(Context& context, Value& cell) {
+Value share_slowly(Context& context, Value& cell) {
     Value& target = follow_alias(cell);
     if (target.kind() == Kind::Untyped) {
         target = context.heap.make_array();
@@ -55,11 +50,7 @@ Value share(Context& context, Value& cell) {
     return context.heap.keep(target);
 }
 
-Value peek(Value& cell) {
-    const Value value = follow_alias(cell);
-    if (value.kind() != Kind::Array || is_array(value)) return value;
-    return Value::of_kind(value.as<Array>()->role == Array::Role::Scalar ? Kind::Unassigned : Kind::Untyped);
-}
+Value peek(Value& cell) { return contents_of(cell); }
 
 Value read_element_slowly(Context& context, Value& cell, Text name) {
     const Value value = peek(cell);

@@ -1,15 +1,30 @@
 // Owning, converting and comparing values, and variables that need more than a register.
 #pragma once
 
-#include "runtime/value/conversion.h"
+#include "runtime/state/context.h"
 
 namespace jitawk::ops {
 
 inline Value keep(Context& context, Value value) { return context.heap.keep(value); }
 inline Value replace(Context& context, Value owned, Value value) { return context.heap.replace(owned, value); }
+inline Value adopt(Context& context, Value old, Value owned) {
+    context.heap.release(old);
+    return owned;
+}
 inline void release(Context& context, Value owned) { context.heap.release(owned); }
 
 inline double number_of(Context& context, Value value) { return to_number(context, value); }
+// Likewise, for a value that is likely to be input.
+[[gnu::always_inline]] inline double parse_if_text(Context& context, Value value) {
+    if (double number = 0; is_short_number(context, value, number)) [[likely]]
+        return number;
+    return to_number(context, value);
+}
+// For comparing with a number: input that is one is parsed here, where LLVM can see it.
+inline Value as_number_if_one(Context& context, Value value) {
+    double number = 0;
+    return is_short_number(context, value, number) ? Value::number(number) : value;
+}
 inline Text text_of(Context& context, Buffer& scratch, Value value) { return to_text(context, scratch, value); }
 Text integer_text(Buffer& scratch, int64_t integer);
 inline bool truth_of(Context& context, Value value) { return is_true(context, value); }
@@ -65,9 +80,18 @@ inline Array& array_in(Context& context, Value& cell, Text name) {
     return is_array(cell) ? *cell.as<Array>() : settle_as_array(context, cell, name);
 }
 
-void store_scalar(Context& context, Value& cell, Value value, Text name);
+void store_scalar_slowly(Context& context, Value& cell, Value value, Text name);
+inline void store_scalar(Context& context, Value& cell, Value value, Text name) {
+    if (cell.kind() >= Kind::Array || value.kind() == Kind::Untyped) [[unlikely]]
+        return store_scalar_slowly(context, cell, value, name);
+    context.heap.assign(cell, value);
+}
 // An owned value to pass to a function, through which an untyped cell can become an array.
-Value share(Context& context, Value& cell);
+Value share_slowly(Context& context, Value& cell);
+inline Value share(Context& context, Value& cell) {
+    return cell.kind() == Kind::Untyped || cell.kind() == Kind::Alias ? share_slowly(context, cell)
+                                                                      : context.heap.keep(cell);
+}
 // What the cell holds, without deciding anything.
 Value peek(Value& cell);
 inline bool holds_array(Value& cell) { return is_array(cell.kind() == Kind::Alias ? peek(cell) : cell); }

@@ -1,31 +1,27 @@
 // A run of whole records, and what a worker thread made of them.
+//
+// Workers do not combine their changes: they list them, and the committer repeats them in input
+// order. So every sum rounds as it would in the serial run.
 #pragma once
 
+#include <ctime>
 #include <span>
 #include <vector>
 
-#include "runtime/array/key.h"
-#include "runtime/output/streams.h"
+#include "runtime/parallel/effect.h"
+#include "runtime/parallel/sharded_sums.h"
+#include "runtime/state/json_record.h"
+#include "runtime/state/streams.h"
+#include "runtime/value/key.h"
 
 namespace jitawk {
 
-// Workers do not combine their changes: they list them, and the committer repeats them in input
-// order. So every sum rounds as it would in the serial run.
-enum Effect : uint8_t {
-    // An assignment, made if any of these holds. The first four say how the operand compares with the variable.
-    kIfLess = 1,
-    kIfEqual = 2,
-    kIfGreater = 4,
-    kIfUnordered = 8,
-    kAssign = 15,
-    kIfEmpty = 16,
-    kIfAbsent = 32,
+class FileAhead;
 
-    kSum = 64,
-    kCount,  // Adds one, as many times as the operand says.
-    kSubtract,
-    kAppend,
-    kCreate,
+// One of the tests in a chunk.
+struct Guard {
+    uint32_t target;  // Which logged variable.
+    uint32_t number;  // Which of that one's tests.
 };
 
 // Two words, which travel in registers.
@@ -51,6 +47,14 @@ struct VariableLog {
     std::vector<Key> new_keys;
     Storage<LogEntry> storage;
     std::span<LogEntry> entries;
+    std::unique_ptr<ShardedSums::Lot> sums;  // In place of the rest, if the variable has shards.
+};
+
+// A part of Chunk::output that counts only if its guard held.
+struct GuardedOutput {
+    uint32_t begin;
+    uint32_t end;
+    Guard guard;
 };
 
 // From `start` on, Chunk::output is meant for this stream; for standard output if it has no name.
@@ -65,6 +69,9 @@ struct Chunk {
     std::string_view text() const { return bytes.view().substr(begin); }
 
     uint64_t number = 0;
+    std::shared_ptr<FileAhead> file;  // Null for the file that the serial run had open.
+    uint64_t part = 0;                // Of that file.
+    uint64_t file_end = 0;            // For a range that is not empty, the offset after it.
     Buffer bytes;
     size_t begin = 0;  // What comes before belongs to the previous chunk.
     Storage<uint32_t> ends;
@@ -77,8 +84,12 @@ struct Chunk {
     bool is_worker_full = false;
     Buffer output;
     std::vector<OutputSegment> segments;
+    std::vector<GuardedOutput> guarded_output;
     std::vector<VariableLog> logs;
     Buffer texts;
+    PassedLines passed_lines;
+    std::optional<std::tm> last_local_time;  // See Calendar.
+    std::optional<LogEntry> last_record;     // If it may be the last of all.
 };
 
 }  // namespace jitawk

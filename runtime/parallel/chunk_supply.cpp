@@ -1,183 +1,160 @@
 #include "runtime/parallel/chunk_supply.h"
 
-#include <unistd.h>
+#include <cerrno>
 
-#include "runtime/program/context.h"
+#include "runtime/state/context.h"
 
 namespace jitawk {
 namespace {
 
-// A longer record is left to the serial run, which bounds the memory of the chunks.
-constexpr size_t kLongestRecord = size_t{4} << 20;
-
-class LentSource : public ChunkSupply {
-protected:
-    LentSource(Context& context, size_t chunk_bytes)
+// Each thread reads its own range of a regular file.
+class FileSupply final : public ChunkSupply {
+public:
+    FileSupply(Context& context, std::unique_ptr<Source> source, Buffer unread, std::unique_ptr<Ranges> ranges)
         : context_(context),
           separator_(context.record_separator),
-          chunk_bytes_(chunk_bytes),
-          file_(*context.input.file().file),
-          source_(context.input.reader.lend_source(context, unread_)) {}
+          source_(std::move(source)),
+          unread_(std::move(unread)),
+          ranges_(std::move(ranges)) {}
 
-    // Returns false if the text ends within quotes.
-    bool index(Chunk& chunk) const {
-        constexpr size_t kStep = size_t{64} << 10;
-        Quoting quoting;
-        chunk.record_count = 0;
-        for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
-            const std::string_view piece = chunk.bytes.view().substr(start, kStep);
-            const size_t room = chunk.record_count + piece.size() + kScanSlack;
-            if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
-            chunk.record_count +=
-                separator_.index(context_.scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
-        }
-        chunk.line_count = chunk.record_count + quoting.quoted_newlines;
-        return !quoting.is_open;
-    }
-
-    Context& context_;
-    const RecordSeparator separator_;
-    size_t chunk_bytes_;
-    const FileSource& file_;
-    Buffer unread_;
-    std::unique_ptr<Source> source_;
-};
-
-// Each thread reads its own range of a plain file. A chunk has the records that begin in its range.
-// In CSV that is a guess, since a newline may be quoted; but then the chunk before ends within quotes, and
-// neither is used.
-class FileSupply final : public LentSource {
-public:
-    FileSupply(Context& context, size_t chunk_bytes)
-        : LentSource(context, chunk_bytes),
-          start_(static_cast<uint64_t>(lseek(file_.descriptor(), 0, SEEK_CUR)) - unread_.size()),
-          file_size_(context.input.file().size.value_or(0)) {}
-
-    bool claim(Chunk& chunk) override { return start_ + (chunk.number + 1) * chunk_bytes_ < file_size_; }
+    bool claim(Chunk& chunk) override { return chunk.number < ranges_->count(); }
 
     void load(Chunk& chunk) override {
-        // The byte before the range tells whether a record begins with it.
-        const size_t lead = chunk.number == 0 ? 0 : 1;
-        const uint64_t offset = start_ + chunk.number * chunk_bytes_ - lead;
-        const size_t last_byte = lead + chunk_bytes_ - 1;
-        chunk.bytes.clear();
-        size_t end = std::string_view::npos;
-        for (size_t overrun = 1024; end >= chunk.bytes.size() || end + 1 == chunk.bytes.size(); overrun *= 4) {
-            chunk.is_usable = overrun <= kLongestRecord && read_up_to(chunk.bytes, offset, last_byte + overrun);
-            if (!chunk.is_usable) return;
-            end = chunk.bytes.view().find(separator_.byte, last_byte);
+        const std::optional<Ranges::Run> run = ranges_->read(chunk.number, chunk.bytes);
+        if (run) {
+            chunk.begin = run->begin;
+            chunk.file_end = run->file_end;
         }
-        chunk.bytes.truncate(end + 1);
-        chunk.begin = lead == 0 ? 0 : chunk.bytes.view().find(separator_.byte) + 1;
-        chunk.is_usable = index(chunk) && !needs_decoding(chunk.text());
+        chunk.is_usable = run && index_records(chunk, separator_, context_.scanner);
     }
 
-    bool needs_text() const override { return false; }
+    bool accept(const Chunk& chunk) override {
+        used_end_ = std::max(used_end_, chunk.file_end);
+        return true;
+    }
 
-    void give_back(uint64_t used_bytes, std::span<const std::string_view>) override {
-        lseek(file_.descriptor(), static_cast<off_t>(start_ + used_bytes), SEEK_SET);
-        context_.input.reader.resume(std::move(source_), "");
+    void give_back(Buffer unused) override {
+        if (used_end_ > 0) ranges_->resume_at(used_end_);
+        context_.input.reader.resume(std::move(source_), (used_end_ > 0 ? unused : unread_).view());
     }
 
 private:
-    // Whether the filters that these reads bypass would change the text, or warn of it.
-    bool needs_decoding(std::string_view text) const {
-        const RunOptions& options = context_.options;
-        if (!options.csv && options.encoding.empty()) return false;
-        const bool may_warn = options.header && !context_.program.notices.is_given(Notice::NotUtf8);
-        return contains(text, '\r') || (may_warn && !is_valid_utf8(text));
-    }
-
-    // False if nothing more could be read.
-    bool read_up_to(Buffer& bytes, uint64_t offset, size_t size) const {
-        const size_t wanted = size - bytes.size();
-        char* end = bytes.prepare(wanted);
-        const ssize_t count = pread(file_.descriptor(), end, wanted, static_cast<off_t>(offset + bytes.size()));
-        if (count > 0) bytes.commit(end + count);
-        return count > 0;
-    }
-
-    uint64_t start_;
-    uint64_t file_size_;
+    Context& context_;
+    const RecordSeparator separator_;
+    std::unique_ptr<Source> source_;
+    Buffer unread_;
+    std::unique_ptr<Ranges> ranges_;
+    uint64_t used_end_ = 0;
 };
 
-// Pipes, decoded input and CSV with quoted newlines can only be read in order, so threads take turns.
-class StreamSupply final : public LentSource {
+// Pipes, and input that is decompressed or transcoded, can only be read in order, so threads take turns.
+class StreamSupply final : public ChunkSupply {
 public:
-    StreamSupply(Context& context, size_t chunk_bytes)
-        : LentSource(context, chunk_bytes), may_wait_(!context.input.file().size) {}
+    StreamSupply(Context& context, std::unique_ptr<Source> source, Buffer unread, Cutting cutting, size_t chunk_bytes)
+        : context_(context),
+          separator_(context.record_separator),
+          cutting_(cutting),
+          chunk_bytes_(chunk_bytes),
+          file_(*context.input.file().file),
+          source_(std::move(source)),
+          unread_(std::move(unread)),
+          may_wait_(!context.input.file().size) {
+        if (may_wait_) file_.set_patience(kPatience);
+        if (context.options.csv) cutting_.period = 2;
+    }
 
+    // The last whole record is held back, in case it is the last of all.
     bool claim(Chunk& chunk) override {
         chunk.begin = 0;
         chunk.bytes.assign(unread_.view());
         size_t end = 0;
         for (size_t wanted = chunk_bytes_; end == 0; wanted *= 2) {
-            if (wanted > std::max(chunk_bytes_, kLongestRecord) || !fill(chunk.bytes, wanted)) {
+            if (wanted > std::max(chunk_bytes_, kLongestSharedRecord) || !fill(chunk.bytes, wanted)) {
                 unread_.assign(chunk.bytes.view());
                 return false;
             }
-            end = start_of_last_whole_record(chunk.bytes.view());
+            end = cutting_.find_last_but_one(chunk.bytes.view());
         }
         unread_.assign(chunk.bytes.view().substr(end));
         chunk.bytes.truncate(end);
-        return chunk.is_usable = true;
+        return true;
     }
 
-    void load(Chunk& chunk) override { index(chunk); }
-
+    void load(Chunk& chunk) override { chunk.is_usable = index_records(chunk, separator_, context_.scanner); }
+    bool accept(const Chunk&) override { return true; }
     bool needs_text() const override { return true; }
 
-    void give_back(uint64_t, std::span<const std::string_view> unused) override {
-        Buffer rest;
-        for (const std::string_view text : unused) rest.append(text);
-        rest.append(unread_.view());
-        context_.input.reader.resume(std::move(source_), rest.view());
+    void give_back(Buffer unused) override {
+        unused.append(unread_.view());
+        if (may_wait_) file_.set_patience({});
+        if (interruption_) source_ = with_interruption(std::move(*interruption_), std::move(source_));
+        context_.input.reader.resume(std::move(source_), unused.view());
     }
 
 private:
-    // That record is held back, in case it is the last of all. Other threads are waiting, so this
-    // looks only at the end of the text, and at the number of quotes.
-    size_t start_of_last_whole_record(std::string_view text) const {
-        const auto count_quotes = [&](std::string_view part) {
-            return context_.options.csv ? context_.scanner.count_byte(part, '"') : 0;
-        };
-        size_t quotes = count_quotes(text);
-        for (int ends_seen = 0; ends_seen < 2;) {
-            const size_t end = text.rfind(separator_.byte);
-            if (end == std::string_view::npos) return 0;
-            quotes -= count_quotes(text.substr(end));
-            text = text.substr(0, end);
-            if (quotes % 2 == 0) ++ends_seen;
-        }
-        return text.size() + 1;
-    }
+    static constexpr std::chrono::milliseconds kPatience{10};
 
     // Gives up on a pipe that pauses, so that the serial run can handle what has arrived. An end or
-    // an error will show itself again to the serial run.
+    // an error is kept for the serial run.
     bool fill(Buffer& bytes, size_t wanted) {
-        constexpr int kPatienceMilliseconds = 10;
-        const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(5 * kPatienceMilliseconds);
+        const auto deadline = std::chrono::steady_clock::now() + 5 * kPatience;
         while (bytes.size() < wanted) {
-            if (may_wait_ && (std::chrono::steady_clock::now() > deadline || !file_.is_ready(kPatienceMilliseconds)))
-                return false;
+            if (may_wait_ && std::chrono::steady_clock::now() > deadline) return false;
             const size_t room = std::max(wanted - bytes.size(), Source::kSmallestRead);
             char* end = bytes.prepare(room);
-            const size_t count = source_->read(end, room).size;
-            if (count == 0) return false;
-            bytes.commit(end + count);
+            SourceRead result = source_->read(end, room);
+            if (result.size == 0) {
+                if (!result.error || result.error->number != EAGAIN) interruption_ = std::move(result);
+                return false;
+            }
+            bytes.commit(end + result.size);
         }
         return true;
     }
 
+    Context& context_;
+    const RecordSeparator separator_;
+    Cutting cutting_;
+    size_t chunk_bytes_;
+    FileSource& file_;
+    std::unique_ptr<Source> source_;
+    Buffer unread_;
     bool may_wait_;
+    std::optional<SourceRead> interruption_;
 };
 
 }  // namespace
 
-std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, size_t chunk_bytes) {
-    if (context.input.file().size > 0 && context.input.reader.suits_ranges())
-        return std::make_unique<FileSupply>(context, chunk_bytes);
-    return std::make_unique<StreamSupply>(context, chunk_bytes);
+std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting, size_t chunk_bytes) {
+    const OpenedInput& file = context.input.file();
+    Buffer unread;
+    std::unique_ptr<Source> source = context.input.reader.lend_source(unread);
+    if (std::unique_ptr<Ranges> ranges = Ranges::make({cutting, chunk_bytes, false}, *source, file.file->descriptor(),
+                                                      file.size.value_or(0), unread.view()))
+        return std::make_unique<FileSupply>(context, std::move(source), std::move(unread), std::move(ranges));
+    return std::make_unique<StreamSupply>(context, std::move(source), std::move(unread), cutting, chunk_bytes);
+}
+
+// Until a quoted newline has been seen, ranges of CSV guess that there is none, and save the counting. If they are
+// wrong, the range before ends within quotes.
+Cutting choose_cutting(const Context& context, size_t group) {
+    const char separator = context.record_separator.byte;
+    if (!context.options.csv) return {&context.scanner, separator, separator, group};
+    return {&context.scanner, separator, '"', context.input.reader.has_seen_quoted_newlines() ? 2U : 1U};
+}
+
+bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner& scanner) {
+    constexpr size_t kStep = size_t{64} << 10;
+    Quoting quoting;
+    chunk.record_count = 0;
+    for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
+        const std::string_view piece = chunk.bytes.view().substr(start, kStep);
+        const size_t room = chunk.record_count + piece.size() + kScanSlack;
+        if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
+        chunk.record_count += separator.index(scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
+    }
+    chunk.line_count = chunk.record_count + quoting.quoted_newlines;
+    return !quoting.is_open;
 }
 
 }  // namespace jitawk

@@ -3,12 +3,11 @@
 #include <span>
 
 #include "runtime/parallel/chunk.h"
+#include "runtime/parallel/ranges.h"
 
 namespace jitawk {
 
-// Borrows the main input's source and deals it out in chunks.
-//
-// The last record of a file is never in a usable chunk, so the serial run always sets $0 for END.
+// Borrows the main input and deals it out in chunks.
 class ChunkSupply {
 public:
     virtual ~ChunkSupply() = default;
@@ -17,12 +16,21 @@ public:
     virtual bool claim(Chunk& chunk) = 0;
     // The rest of the work, which runs on many threads at once.
     virtual void load(Chunk& chunk) = 0;
-    // Whether give_back() needs the text of the chunks.
-    virtual bool needs_text() const = 0;
-    // Returns the source to the reader, with all that was claimed but not used.
-    virtual void give_back(uint64_t used_bytes, std::span<const std::string_view> unused) = 0;
+    // Called by the main thread before it uses a chunk, wholly or in part. False if it may not.
+    virtual bool accept(const Chunk& chunk) = 0;
+    // Whether give_back() needs the text of the chunks that were not accepted.
+    virtual bool needs_text() const { return false; }
+    // Returns the input to the reader, with the text that was claimed but not used.
+    virtual void give_back(Buffer unused) = 0;
 };
 
-std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, size_t chunk_bytes);
+// For the rest of the open file. Its last line is in no chunk, so the serial run sets $0 for END.
+std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting, size_t chunk_bytes);
+
+// `group` is how many records the main rules take at a time.
+Cutting choose_cutting(const Context& context, size_t group);
+
+// Finds the records in a chunk's text. False if it ends within quotes.
+bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner& scanner);
 
 }  // namespace jitawk

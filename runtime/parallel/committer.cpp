@@ -14,116 +14,154 @@ double count_up(double start, double count) {
     return start;
 }
 
+Value operand_of(const Chunk& chunk, const LogEntry& entry) {
+    const Value operand{entry.operand, static_cast<uint64_t>(entry.kind())};
+    if (!operand.has_text()) return operand;
+    return Text::view_of(chunk.texts.view().substr(entry.operand >> 32, static_cast<uint32_t>(entry.operand)),
+                         entry.kind());
+}
+
 }  // namespace
 
-Committer::Committer(Context& context, size_t worker_count)
-    : context_(context), maps_(worker_count, std::vector<CellMap>(context.program.image.logged_slots.size())) {}
+Committer::Committer(Context& context, const LogModes& modes, size_t worker_count)
+    : context_(context),
+      image_(context.program.image),
+      modes_(modes),
+      cell_maps_(worker_count, std::vector<CellMap>(image_.logged.size())),
+      path_maps_(worker_count, std::vector<PathMap>(image_.logged.size())),
+      outcomes_(image_.logged.size()) {}
 
-bool Committer::commit(const Chunk& chunk) {
-    const auto is_ready = [&](const OutputSegment& segment) {
-        return segment.name.empty() || context_.streams.is_open(segment.how, segment.name);
-    };
-    if (!std::ranges::all_of(chunk.segments, is_ready)) return false;
-    write_output(chunk);
-    const ProgramImage& image = context_.program.image;
+Array* Committer::array_of(size_t target) const { return context_.globals.array_at(image_.logged[target].slot); }
+
+bool Committer::can_commit(const Chunk& chunk) const {
     for (size_t target = 0; target < chunk.logs.size(); ++target) {
-        const uint32_t slot = image.logged_slots[target];
-        if (image.globals[slot].role == GlobalSlot::Role::Array) {
-            replay_on_array(chunk, chunk.logs[target], *context_.globals.slots()[slot].as<Array>(),
-                            maps_[chunk.worker][target]);
-        } else {
-            replay_on_scalar(chunk, chunk.logs[target], slot);
-        }
+        const auto fits = [&](Key path) { return PathMap::fits(*array_of(target), path); };
+        if (image_.logged[target].depth > 0 && !std::ranges::all_of(chunk.logs[target].new_keys, fits)) return false;
+    }
+    return std::ranges::all_of(chunk.segments, [&](const OutputSegment& segment) {
+        return segment.name.empty() || context_.streams.is_open(segment.how, segment.name);
+    });
+}
+
+// The tests come first, since the rest may depend on them.
+void Committer::commit(Chunk& chunk) {
+    for (size_t target = 0; target < chunk.logs.size(); ++target) {
+        if (image_.logged[target].is_tested) replay(chunk, target);
+    }
+    write_output(chunk);
+    for (size_t target = 0; target < chunk.logs.size(); ++target) {
+        if (!image_.logged[target].is_tested) replay(chunk, target);
     }
     context_.record_number += static_cast<int64_t>(chunk.record_count);
     context_.file_record_number += static_cast<int64_t>(chunk.record_count);
-    return true;
+    context_.input.passed_lines.all += chunk.passed_lines.all;
+    context_.input.passed_lines.invalid += chunk.passed_lines.invalid;
+    if (chunk.last_local_time) context_.calendar.unasked = chunk.last_local_time;
+    if (chunk.last_record) context_.record.set_field(context_, 0, operand_of(chunk, *chunk.last_record));
 }
 
 void Committer::write_output(const Chunk& chunk) {
     Output* output = &context_.standard_output;
     size_t start = 0;
+    const auto write_up_to = [&](size_t end) {
+        if (end > start) output->write(context_, chunk.output.view().substr(start, end - start));
+        start = std::max(start, end);
+    };
+    auto guarded = chunk.guarded_output.begin();
+    const auto write_what_counts = [&](size_t end) {
+        for (; guarded != chunk.guarded_output.end() && guarded->begin < end; ++guarded) {
+            if (holds(guarded->guard)) continue;
+            write_up_to(guarded->begin);
+            start = guarded->end;
+        }
+        write_up_to(end);
+    };
     for (const OutputSegment& segment : chunk.segments) {
-        output->write(context_, chunk.output.view().substr(start, segment.start - start));
-        start = segment.start;
+        write_what_counts(segment.start);
         output = segment.name.empty() ? &context_.standard_output : &context_.streams.output(segment.how, segment.name);
     }
-    output->write(context_, chunk.output.view().substr(start));
+    write_what_counts(chunk.output.size());
 }
 
-bool Committer::is_chosen(Effect condition, Value operand, Value current) {
-    if (condition == kAssign) return true;
-    if ((condition & kIfEmpty) != 0 && (current.is_unset() || (current.has_text() && current.size() == 0))) return true;
-    return (condition >> static_cast<unsigned>(compare_values(context_, operand, current, Asking::Order)) & 1) != 0;
+void Committer::replay(Chunk& chunk, size_t target) {
+    outcomes_[target].clear();
+    if (ShardedSums* shards = modes_.of[target].shards.get()) return shards->queue(std::move(chunk.logs[target].sums));
+    if (array_of(target) == nullptr) return replay_on_scalar(chunk, target);
+    if (image_.logged[target].depth > 0) return replay_on_array(chunk, target, path_maps_[chunk.worker][target]);
+    replay_on_array(chunk, target, cell_maps_[chunk.worker][target]);
 }
 
-[[gnu::noinline]] void Committer::apply(const Chunk& chunk, const LogEntry& entry, Value& cell) {
-    Value operand{entry.operand, static_cast<uint64_t>(entry.kind())};
-    if (operand.has_text())
-        operand = Text::view_of(chunk.texts.view().substr(entry.operand >> 32, static_cast<uint32_t>(entry.operand)),
-                                entry.kind());
+[[gnu::noinline]] void Committer::apply(const Chunk& chunk, size_t target, const LogEntry& entry, Value& cell) {
+    const Value operand = operand_of(chunk, entry);
     const bool is_absent = cell.kind() == Kind::Absent;
     if (is_absent) cell = {};
+    const auto change_number = [&](auto change) {
+        context_.heap.assign(cell, Value::number(change(to_number(context_, cell), operand.as_number())));
+    };
     switch (entry.effect()) {
-    case kSum: return context_.heap.assign(cell, Value::number(to_number(context_, cell) + operand.as_number()));
-    case kCount:
-        return context_.heap.assign(cell, Value::number(count_up(to_number(context_, cell), operand.as_number())));
-    case kSubtract: return context_.heap.assign(cell, Value::number(to_number(context_, cell) - operand.as_number()));
+    case kSum: return change_number(std::plus());
+    case kCount: return change_number(count_up);
+    case kSubtract: return change_number(std::minus());
     case kAppend: cell = ops::append(context_, cell, {operand}); return;
     case kCreate: return;
-    default:
-        if ((is_absent && (entry.effect() & kIfAbsent) != 0) ||
-            is_chosen(entry.effect(), operand, ops::outside_value(context_, cell))) {
-            context_.heap.assign(cell, operand);
-        }
+    case kCountFirst:
+        outcomes_[target].push_back(to_number(context_, cell) == 0 ? 1 : 0);
+        return change_number(std::plus());
+    default: break;
     }
+    const bool holds = is_met(context_, entry.effect(), operand,
+                              is_absent ? Value::of_kind(Kind::Absent) : ops::outside_value(context_, cell));
+    if (entry.effect() >= kTest) {
+        outcomes_[target].push_back(holds ? 1 : 0);
+    } else if (holds) {
+        context_.heap.assign(cell, operand);
+    }
+    // Where it could have become an array, it has now been used as a scalar.
+    if (image_.logged[target].depth > 0 && cell.kind() == Kind::Untyped && entry.effect() != (kTest | kIfAbsent))
+        cell = Value::of_kind(Kind::Unassigned);
 }
 
-void Committer::replay_on_scalar(const Chunk& chunk, const VariableLog& log, uint32_t slot) {
-    Value& cell = context_.globals.slots()[slot];
-    const bool is_integer = context_.program.image.globals[slot].role == GlobalSlot::Role::UnboxedInteger;
-    if (is_integer) cell = Value::number(static_cast<double>(static_cast<int64_t>(cell.payload)));
-    for (auto entry = log.entries.begin(); entry != log.entries.end();) {
-        if (entry->effect() != kSum || !cell.has_number()) {
-            apply(chunk, *entry++, cell);
+void Committer::replay_on_scalar(const Chunk& chunk, size_t target) {
+    const uint32_t slot = image_.logged[target].slot;
+    const std::span<const LogEntry> entries = chunk.logs[target].entries;
+    Value& cell = context_.globals.box(slot);
+    for (auto entry = entries.begin(); entry != entries.end();) {
+        if (entry->effect() == kOnlyIf) {
+            entry += holds(std::bit_cast<Guard>(entry->operand)) ? 1 : 2;
+        } else if (entry->effect() != kSum || !cell.has_number()) {
+            apply(chunk, target, *entry++, cell);
+        } else {
+            double sum = cell.as_number();
+            for (; entry != entries.end() && entry->effect() == kSum; ++entry)
+                sum += std::bit_cast<double>(entry->operand);
+            cell = Value::number(sum);
+        }
+    }
+    context_.globals.unbox(slot);
+}
+
+template <typename Cells>
+void Committer::replay_on_array(const Chunk& chunk, size_t target, Cells& cells) {
+    const std::span<const LogEntry> entries = chunk.logs[target].entries;
+    cells.add_keys(*array_of(target), chunk.logs[target].new_keys);
+    constexpr size_t kAhead = 8;
+    for (size_t index = 0; index < entries.size(); ++index) {
+        if (index + 2 * kAhead < entries.size()) {
+            cells.prefetch_place(entries[index + 2 * kAhead].cell());
+            cells.prefetch_cell(entries[index + kAhead].cell());
+        }
+        const LogEntry& entry = entries[index];
+        if (entry.effect() == kOnlyIf) [[unlikely]] {
+            index += holds(std::bit_cast<Guard>(entry.operand)) ? 0 : 1;
             continue;
         }
-        double sum = cell.as_number();
-        for (; entry != log.entries.end() && entry->effect() == kSum; ++entry)
-            sum += std::bit_cast<double>(entry->operand);
-        cell = Value::number(sum);
-    }
-    if (is_integer) cell.payload = static_cast<uint64_t>(static_cast<int64_t>(cell.as_number()));
-}
-
-// A new element is marked absent until its first effect, which follows at once.
-Value& Committer::find_cell(Array& array, CellMap& map, uint32_t number) {
-    const size_t size = array.size();
-    Value& cell = array.at(map.keys[number]);
-    if (array.size() > size) cell = Value::of_kind(Kind::Absent);
-    if (std::exchange(map.layout, array.layout()) != array.layout()) std::ranges::fill(map.cells, nullptr);
-    return *(map.cells[number] = &cell);
-}
-
-void Committer::replay_on_array(const Chunk& chunk, const VariableLog& log, Array& array, CellMap& map) {
-    map.keys.insert(map.keys.end(), log.new_keys.begin(), log.new_keys.end());
-    map.cells.resize(map.keys.size());
-    constexpr size_t kAhead = 8;
-    for (size_t index = 0; index < log.entries.size(); ++index) {
-        if (index + 2 * kAhead < log.entries.size()) {
-            __builtin_prefetch(&map.cells[log.entries[index + 2 * kAhead].cell()]);
-            __builtin_prefetch(map.cells[log.entries[index + kAhead].cell()]);
-        }
-        const LogEntry& entry = log.entries[index];
-        Value* cell = map.cells[entry.cell()];
-        if (cell == nullptr || map.layout != array.layout()) [[unlikely]]
-            cell = &find_cell(array, map, entry.cell());
-        if (entry.effect() == kSum && cell->has_number()) [[likely]] {
-            *cell = Value::number(cell->as_number() + std::bit_cast<double>(entry.operand));
-        } else if (entry.effect() == kCount && cell->has_number()) {
-            *cell = Value::number(count_up(cell->as_number(), std::bit_cast<double>(entry.operand)));
+        Value& cell = cells[entry.cell()];
+        if (entry.effect() == kSum && cell.has_number()) [[likely]] {
+            cell = Value::number(cell.as_number() + std::bit_cast<double>(entry.operand));
+        } else if (entry.effect() == kCount && cell.has_number()) {
+            cell = Value::number(count_up(cell.as_number(), std::bit_cast<double>(entry.operand)));
         } else {
-            apply(chunk, entry, *cell);
+            apply(chunk, target, entry, cell);
         }
     }
 }

@@ -1,36 +1,38 @@
 #pragma once
 
-#include "runtime/array/array.h"
+#include "runtime/parallel/cell_map.h"
 #include "runtime/parallel/chunk.h"
+#include "runtime/parallel/log_mode.h"
 
 namespace jitawk {
 
 // Applies chunks' output and changes to the serial state, in input order.
 class Committer {
 public:
-    Committer(Context& context, size_t worker_count);
+    Committer(Context& context, const LogModes& modes, size_t worker_count);
 
-    // False, with nothing done, if the chunk writes to a stream that is not open yet: opening can
-    // fail, and the message must name the right record.
-    bool commit(const Chunk& chunk);
+    // False if the chunk may meet an error, whose message must name the right record: if it writes to a stream that
+    // is not open yet, or takes a scalar for an array.
+    bool can_commit(const Chunk& chunk) const;
+    void commit(Chunk& chunk);
 
 private:
-    // What one worker's cell numbers stand for in one array.
-    struct CellMap {
-        std::vector<Key> keys;
-        std::vector<Value*> cells;  // Null until needed, and again after the array's elements move.
-        std::pair<uint64_t, uint64_t> layout;
-    };
-
+    Array* array_of(size_t target) const;
+    bool holds(Guard guard) const { return outcomes_[guard.target][guard.number] != 0; }
     void write_output(const Chunk& chunk);
-    void replay_on_scalar(const Chunk& chunk, const VariableLog& log, uint32_t slot);
-    void replay_on_array(const Chunk& chunk, const VariableLog& log, Array& array, CellMap& map);
-    static Value& find_cell(Array& array, CellMap& map, uint32_t number);
-    bool is_chosen(Effect condition, Value operand, Value current);
-    void apply(const Chunk& chunk, const LogEntry& entry, Value& cell);
+    void replay(Chunk& chunk, size_t target);
+    void replay_on_scalar(const Chunk& chunk, size_t target);
+    template <typename Cells>
+    void replay_on_array(const Chunk& chunk, size_t target, Cells& cells);
+    void apply(const Chunk& chunk, size_t target, const LogEntry& entry, Value& cell);
 
     Context& context_;
-    std::vector<std::vector<CellMap>> maps_;  // By worker, then by variable.
+    const ProgramImage& image_;
+    const LogModes& modes_;
+    // By worker, then by variable. A variable uses one kind or neither.
+    std::vector<std::vector<CellMap>> cell_maps_;
+    std::vector<std::vector<PathMap>> path_maps_;
+    std::vector<std::vector<uint8_t>> outcomes_;  // Of each variable's tests in the chunk at hand.
 };
 
 }  // namespace jitawk

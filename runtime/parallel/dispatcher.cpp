@@ -1,10 +1,13 @@
 #include "runtime/parallel/dispatcher.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
+#include "runtime/io/compression.h"
 #include "runtime/ops/records.h"
 #include "runtime/parallel/committer.h"
-#include "runtime/parallel/cpu_count.h"
+#include "runtime/parallel/operand_supply.h"
+#include "runtime/support/cpu_count.h"
 
 namespace jitawk {
 namespace {
@@ -13,7 +16,39 @@ namespace {
 constexpr size_t kDefaultChunkBytes = size_t{256} << 10;
 // Starting threads for fewer chunks than this does not pay.
 constexpr uint64_t kFewestChunks = 4;
-constexpr uint64_t kChunksToForecast = 16;
+constexpr uint64_t kLongestPause = 256;  // In chunks.
+// A stack, and the usual size of a worker and its chunks.
+constexpr size_t kBytesPerJob = Thread::kStackBytes + (size_t{16} << 20);
+
+constexpr size_t kLongestFilePause = 64;
+constexpr size_t kMostFilesAtOnce = 4096;
+// A worker's shard has no bound but this.
+constexpr size_t kMostNewKeys = size_t{1} << 20;
+
+// Empty if workers would update no array.
+std::optional<size_t> count_logged_elements(Context& context) {
+    std::optional<size_t> count;
+    for (const LoggedVariable& variable : context.program.image.logged) {
+        const Array* array = context.globals.array_at(variable.slot);
+        if (array != nullptr) count = count.value_or(0) + array->size();
+    }
+    return count;
+}
+
+// Opening a file costs about as much as reading a page. One compressed file does better on its own.
+bool are_worth_threads(std::span<const FileOperand> files, uint64_t least_bytes) {
+    constexpr uint64_t kBytesPerFile = 4096;
+    constexpr uint64_t kExpansion = 4;
+    uint64_t bytes = 0;
+    for (const FileOperand& file : files) {
+        struct stat status{};
+        if (stat(file.name.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) break;
+        const bool is_compressed = compression_by_name(file.name) != nullptr;
+        bytes += static_cast<uint64_t>(status.st_size) * (is_compressed ? kExpansion : 1) + kBytesPerFile;
+        if (bytes >= least_bytes) return !is_compressed || files.size() > 1;
+    }
+    return false;
+}
 
 }  // namespace
 
@@ -28,62 +63,163 @@ void Dispatcher::start_file() {
     resume_offset_ = context_.input.file().size ? 1 : kFewestChunks * chunk_bytes_;
 }
 
+// Workers cannot tell where a group of CSV records ends. Where lines may be passed over, a worker's record may be the
+// last of all, and only its text comes back.
+bool Dispatcher::has_workers() const {
+    const ProgramImage& image = context_.program.image;
+    if (image.end_sees_changed_fields && (context_.reads_json || context_.options.header)) return false;
+    return image.worker_unit != kNoUnit && (image.worker_group == 1 || !context_.options.csv);
+}
+
+size_t Dispatcher::count_jobs() {
+    if (!context_.record_separator.is_indexed() || context_.program.image.reads_terminator) return 0;
+    if (jobs_ == 0) jobs_ = usable_cpu_count();
+    if (jobs_ == 1) resume_offset_ = ~uint64_t{0};
+    if (jobs_ == 1 || (!is_measuring_ && are_tables_filling())) return 0;
+    const size_t jobs = affordable_threads(jobs_, kBytesPerJob);
+    if (jobs > 1) return jobs;
+    pause();
+    return 0;
+}
+
 bool Dispatcher::is_due() {
     const OpenedInput& file = context_.input.file();
     const uint64_t offset = context_.input.reader.offset();
-    if (offset < resume_offset_ || !context_.record_separator.is_indexed() || context_.program.image.reads_terminator)
-        return false;
+    // The meter also counts the pauses that dropped chunks cause.
+    if ((is_measuring_ && !do_threads_pay() && !has_workers()) || offset < resume_offset_) return false;
     if (file.size && !file.is_compressed && *file.size < offset + kFewestChunks * chunk_bytes_) return false;
-    if (!file.size) {
-        // A larger pipe means fewer switches between the two processes.
-        fcntl(file.file->descriptor(), F_SETPIPE_SZ, 1 << 20);
-        context_.program.executor.expect_input(offset);
-    }
+    // A larger pipe means fewer switches between the two processes.
+    if (!file.size) fcntl(file.file->descriptor(), F_SETPIPE_SZ, 1 << 20);
     if (jobs_ == 0) jobs_ = usable_cpu_count();
-    if (jobs_ == 1) resume_offset_ = ~uint64_t{0};
-    return jobs_ > 1;
+    return jobs_ == 1 || !are_records_long();
+}
+
+// The ring would then hold too few of them to keep the jobs busy.
+bool Dispatcher::are_records_long() const {
+    const auto records = static_cast<uint64_t>(std::max<int64_t>(context_.file_record_number, 1));
+    return context_.options.chunk_bytes == 0 && context_.input.reader.offset() / records > jobs_ * chunk_bytes_;
+}
+
+// Only the committer can add a key, so workers wait while most records bring a new one. If that goes on until the
+// tables outgrow the cache, threads must first show that they pay.
+bool Dispatcher::are_tables_filling() {
+    constexpr int64_t kFewestRecords = 64;
+    constexpr size_t kManyElements = size_t{1} << 15;
+    const std::optional<size_t> elements = count_logged_elements(context_);
+    if (!elements || context_.options.chunk_bytes != 0) return false;
+    const int64_t records = context_.records_read() - records_seen_;
+    if (records < kFewestRecords && context_.input.bytes_read() < kFewestChunks * chunk_bytes_) return true;
+    records_seen_ += records;
+    // Shards take new keys better.
+    const bool has_shards = count_shardable() > 0;
+    const size_t tolerated = static_cast<size_t>(records) * (has_shards ? 3 : 2) / 4;
+    if (*elements <= std::exchange(elements_seen_, *elements) + tolerated) return false;
+    is_measuring_ = *elements > (has_shards ? 4 : 1) * kManyElements;
+    if (is_measuring_) yield_.begin_without_threads(jobs_);
+    return true;
+}
+
+// A chunk size that was asked for is an experiment, which the clock must not disturb.
+bool Dispatcher::do_threads_pay() {
+    if (context_.options.chunk_bytes != 0) return true;
+    // Some programs come here for each record.
+    constexpr uint64_t kBytesPerReading = size_t{16} << 10;
+    if (const uint64_t bytes = context_.input.bytes_read(); bytes >= next_reading_at_) {
+        next_reading_at_ = bytes + kBytesPerReading;
+        yield_.take_reading({std::chrono::steady_clock::now().time_since_epoch(), bytes});
+    }
+    return yield_.uses_threads();
 }
 
 bool Dispatcher::take_turn() {
     if (read_ahead_) return next_window();
-    if (!is_due()) return false;
-    if (context_.program.image.worker_unit != kNoUnit) {
-        run_workers();
+    const size_t jobs = is_due() ? count_jobs() : 0;
+    return jobs > 0 && share(make_chunk_supply(context_, cutting(), chunk_bytes_), jobs);
+}
+
+bool Dispatcher::take_files() {
+    if (jobs_ == 1) return false;
+    if (files_to_pass_ > 0) --files_to_pass_;
+    if (files_to_pass_ > 0 || (is_measuring_ && !do_threads_pay() && !has_workers())) return false;
+    if (uses_workers() && context_.program.image.end_sees_changed_fields) return false;
+    const uint64_t least_bytes = kFewestChunks * chunk_bytes_;
+    constexpr size_t kFilesLookedAt = 256;
+    const std::vector<FileOperand> files = context_.input.plain_files_ahead(kFilesLookedAt);
+    const size_t jobs =
+        !files.empty() && context_.input.is_next(files[0]) && are_worth_threads(files, least_bytes) ? count_jobs() : 0;
+    is_across_files_ = true;
+    if (jobs == 0) {
+        pause();
         return false;
     }
-    read_ahead_ = std::make_unique<Pipeline>(context_, Pipeline::Work::ReadOnly, 2, chunk_bytes_);
-    chunks_read_ahead_ = 0;
+    return share(make_operand_supply(context_, context_.input.plain_files_ahead(kMostFilesAtOnce), cutting(),
+                                     chunk_bytes_, !uses_workers()),
+                 jobs);
+}
+
+bool Dispatcher::share(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
+    is_measuring_ = true;
+    if (uses_workers()) {
+        const auto start = std::chrono::steady_clock::now();
+        run_workers(std::move(supply), jobs);
+        context_.statistics.parallel_time += std::chrono::steady_clock::now() - start;
+        return false;
+    }
+    // One thread outruns the rules, unless it must open or decompress.
+    constexpr size_t kMostReaders = 4;
+    read_ahead_ = std::make_unique<Pipeline>(context_, std::move(supply), nullptr,
+                                             is_across_files_ ? std::min(jobs, kMostReaders) : 2);
     return next_window();
 }
 
-void Dispatcher::run_workers() {
-    Statistics& statistics = context_.statistics;
-    uint64_t chunks_done = 0;
-    {
-        Pipeline pipeline(context_, Pipeline::Work::RunRules, jobs_, chunk_bytes_);
-        Committer committer(context_, jobs_);
-        while (const Chunk* chunk = pipeline.front()) {
-            const auto start = std::chrono::steady_clock::now();
-            if (!committer.commit(*chunk)) break;
-            statistics.commit_time += std::chrono::steady_clock::now() - start;
-            statistics.parallel_records += chunk->record_count;
-            // Where most keys are new, workers only add to the committer's load.
-            const bool is_full = chunk->is_worker_full;
-            chunks_done = is_full ? 0 : chunks_done + 1;
-            pipeline.pop(chunk->size);
-            context_.input.show_progress();
-            if (chunks_done == kChunksToForecast) forecast(chunks_done);
-            if (is_full) break;
-        }
-    }
-    pause(chunks_done);
+size_t Dispatcher::count_shardable() const {
+    return static_cast<size_t>(
+        std::ranges::count_if(context_.program.image.logged,
+                              [&](const LoggedVariable& variable) { return suits_shards(context_, variable); }));
 }
 
-void Dispatcher::forecast(uint64_t chunks_done) {
-    const auto left = static_cast<double>(context_.input.file().size.value_or(0)) -
-                      static_cast<double>(context_.input.reader.offset());
-    if (left > 0)
-        context_.program.executor.expect_parallel_work(left / static_cast<double>(chunks_done * chunk_bytes_));
+void Dispatcher::run_workers(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
+    const LogModes modes = choose_log_modes(context_, jobs, has_met_mixed_order_);
+    bool starts_again = false;
+    {
+        Pipeline pipeline(context_, std::move(supply), &modes, jobs);
+        starts_again = commit_chunks(pipeline, modes, jobs);
+    }
+    const auto start = std::chrono::steady_clock::now();
+    for (const LogMode& mode : modes.of) {
+        if (mode.shards) mode.shards->finish();
+    }
+    context_.statistics.commit_time += std::chrono::steady_clock::now() - start;
+    if (starts_again) chunks_done_ = kFewestChunks * jobs_;
+    pause();
+}
+
+// Returns true if it stops only because a table has grown large enough for shards.
+bool Dispatcher::commit_chunks(Pipeline& pipeline, const LogModes& modes, size_t jobs) {
+    Statistics& statistics = context_.statistics;
+    Committer committer(context_, modes, jobs);
+    const size_t shardable = count_shardable();
+    const auto has_many_new_keys = [](const LogMode& mode) {
+        return mode.shards && mode.shards->new_key_count() > kMostNewKeys;
+    };
+    while (Chunk* chunk = pipeline.front()) {
+        const auto start = std::chrono::steady_clock::now();
+        if (!committer.can_commit(*chunk) || !pipeline.accept_front()) break;
+        committer.commit(*chunk);
+        const auto commit_time = std::chrono::steady_clock::now() - start;
+        statistics.commit_time += commit_time;
+        yield_.note_serial_work(commit_time);
+        statistics.parallel_records += chunk->record_count;
+        // Where most keys are new, workers only add to the committer's load.
+        const bool is_full = chunk->is_worker_full || std::ranges::any_of(modes.of, has_many_new_keys);
+        chunks_done_ = is_full ? 0 : chunks_done_ + 1 + chunk->size / (2 * chunk_bytes_);
+        if (is_full) pause_bytes_ = kLongestPause * chunk_bytes_;
+        pipeline.pop(chunk->size);
+        context_.input.report_progress();
+        if (is_full || !do_threads_pay()) break;
+        if (count_shardable() > shardable) return true;
+    }
+    return false;
 }
 
 bool Dispatcher::next_window() {
@@ -91,15 +227,16 @@ bool Dispatcher::next_window() {
         if (current_ != nullptr) {
             context_.record.detach();
             read_ahead_->pop(current_->size);
-            ++chunks_read_ahead_;
-            context_.input.show_progress();
+            ++chunks_done_;
+            context_.input.report_progress();
         }
-        current_ = read_ahead_->front();
-        if (current_ == nullptr) {
+        current_ = is_reading_ahead_wanted() ? read_ahead_->front() : nullptr;
+        if (current_ == nullptr || !read_ahead_->accept_front()) {
+            current_ = nullptr;
             stop_reading_ahead();
             return false;
         }
-        context_.input.reader.window = current_->window();
+        context_.input.reader.replace_window(current_->window());
     } while (!ops::next_buffered_record(context_));
     return true;
 }
@@ -109,14 +246,16 @@ void Dispatcher::stop_reading_ahead() {
     if (current_ != nullptr) read_ahead_->pop(context_.input.reader.window.position - current_->begin);
     current_ = nullptr;
     read_ahead_.reset();
-    pause(chunks_read_ahead_);
+    pause();
 }
 
-void Dispatcher::pause(uint64_t chunks_done) {
-    constexpr uint64_t kLongestPause = 256;
-    pause_bytes_ =
-        chunks_done >= kFewestChunks * jobs_ ? chunk_bytes_ : std::min(pause_bytes_ * 2, kLongestPause * chunk_bytes_);
+void Dispatcher::pause() {
+    const bool has_gone_well = std::exchange(chunks_done_, 0) >= kFewestChunks * std::max<size_t>(jobs_, 1);
+    pause_bytes_ = has_gone_well ? chunk_bytes_ : std::min(pause_bytes_ * 2, kLongestPause * chunk_bytes_);
     resume_offset_ = context_.input.reader.offset() + pause_bytes_;
+    if (!std::exchange(is_across_files_, false)) return;
+    pause_files_ = has_gone_well ? 0 : std::min(2 * pause_files_ + 1, kLongestFilePause);
+    files_to_pass_ = pause_files_;
 }
 
 }  // namespace jitawk

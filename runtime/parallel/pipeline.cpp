@@ -2,13 +2,18 @@
 
 namespace jitawk {
 
-Pipeline::Pipeline(Context& context, Work work, size_t jobs, size_t chunk_bytes)
-    : context_(context), supply_(make_chunk_supply(context, chunk_bytes)), ring_(3 * jobs), spare_memory_(jobs) {
-    if (work == Work::RunRules) workers_.resize(jobs);
+Pipeline::Pipeline(Context& context, std::unique_ptr<ChunkSupply> supply, const LogModes* modes, size_t jobs)
+    : context_(context),
+      supply_(std::move(supply)),
+      modes_(modes),
+      ring_(3 * jobs),
+      spare_memory_(jobs),
+      counted_records_{context.record_number, context.file_record_number} {
+    if (modes != nullptr) workers_.resize(jobs);
     // Each thread makes its own worker, so that the allocator keeps their memory apart. They read
     // the serial state, which must not change until all have.
     const auto make_worker = [this](size_t thread) {
-        if (!workers_.empty()) workers_[thread] = std::make_unique<Worker>(context_, first_abandoned_);
+        if (!workers_.empty()) workers_[thread] = std::make_unique<Worker>(context_, *modes_, first_abandoned_);
         const std::lock_guard lock(mutex_);
         ++ready_threads_;
         changed_.notify_all();
@@ -34,12 +39,17 @@ Pipeline::~Pipeline() {
         changed_.notify_all();
     }
     threads_.clear();
-    std::vector<std::string_view> unused;
-    for (uint64_t number = head_; number < claimed_ && supply_->needs_text(); ++number) {
-        const Chunk& chunk = slot_for(number).chunk;
-        unused.push_back(chunk.bytes.view().substr(number == head_ ? used_of_front_ : 0));
+    Buffer unused;
+    if (used_of_front_ > 0) unused.append(slot_for(head_++).chunk.text().substr(used_of_front_));
+    for (; head_ < claimed_ && supply_->needs_text(); ++head_) unused.append(slot_for(head_).chunk.text());
+    supply_->give_back(std::move(unused));
+}
+
+void Pipeline::work_on_shards(size_t thread) const {
+    if (modes_ == nullptr) return;
+    for (const LogMode& mode : modes_->of) {
+        if (mode.shards) mode.shards->work_on(thread);
     }
-    supply_->give_back(used_bytes_, unused);
 }
 
 void Pipeline::work_until_exhausted(size_t thread) {
@@ -69,13 +79,15 @@ Pipeline::Slot* Pipeline::claim(Memory memory) {
 }
 
 // Waits for the earlier chunks to be counted, which happens before they are run.
-int64_t Pipeline::count_records(const Chunk& chunk) {
-    if (workers_.empty() || !context_.program.image.worker_counts_records) return 0;
+RecordCounts Pipeline::count_records(const Chunk& chunk) {
+    if (workers_.empty() || !context_.program.image.worker_counts_records) return {};
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return counted_ == chunk.number; });
     ++counted_;
     changed_.notify_all();
-    return std::exchange(counted_records_, counted_records_ + static_cast<int64_t>(chunk.record_count));
+    if (chunk.file && chunk.part == 0) counted_records_.in_file = 0;
+    const auto count = static_cast<int64_t>(chunk.record_count);
+    return std::exchange(counted_records_, {counted_records_.all + count, counted_records_.in_file + count});
 }
 
 bool Pipeline::has_empty_row(const Chunk& chunk) const {
@@ -87,7 +99,7 @@ bool Pipeline::has_empty_row(const Chunk& chunk) const {
 
 void Pipeline::prepare(Chunk& chunk, size_t thread, const char* stack_limit) {
     supply_->load(chunk);
-    const int64_t records_before = count_records(chunk);
+    const RecordCounts records_before = count_records(chunk);
     chunk.worker = thread;
     if (chunk.is_usable) chunk.size = chunk.text().size();
     chunk.is_usable = chunk.is_usable && !(context_.options.header && has_empty_row(chunk)) &&
@@ -102,6 +114,7 @@ void Pipeline::work_on_one(size_t thread, const char* stack_limit, std::unique_l
         spare.pop_back();
     }
     lock.unlock();
+    work_on_shards(thread);
     Slot* slot = claim(std::move(memory));
     if (slot != nullptr) prepare(slot->chunk, thread, stack_limit);
     lock.lock();
@@ -119,9 +132,9 @@ void Pipeline::recycle(Chunk& chunk) {
     spare_memory_[chunk.worker].push_back({std::move(chunk.bytes), std::move(chunk.ends)});
 }
 
-const Chunk* Pipeline::front() {
+Chunk* Pipeline::front() {
     std::unique_lock lock(mutex_);
-    const Slot& slot = slot_for(head_);
+    Slot& slot = slot_for(head_);
     while (!slot.is_ready) {
         if (is_exhausted_ && reserved_ == head_) return nullptr;
         // With no rules to run, the main thread reads only when no other thread is about to.
@@ -136,15 +149,15 @@ const Chunk* Pipeline::front() {
 
 void Pipeline::pop(size_t size) {
     Slot& slot = slot_for(head_);
-    used_bytes_ += size;
     if (size < slot.chunk.size) {
-        used_of_front_ = slot.chunk.begin + size;
+        used_of_front_ = size;
         context_.input.reader.skip(size, context_.scanner.count_byte(slot.chunk.text().substr(0, size), '\n'));
         return;
     }
     context_.input.reader.skip(size, slot.chunk.line_count);
     const std::lock_guard lock(mutex_);
     if (keeps_text()) recycle(slot.chunk);
+    slot.chunk.file.reset();
     slot.is_ready = false;
     ++head_;
     // Waking a thread is costly, so it waits until there is room for several chunks.

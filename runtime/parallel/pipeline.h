@@ -15,17 +15,18 @@ namespace jitawk {
 // reader downstream does.
 class Pipeline {
 public:
-    enum class Work : uint8_t { ReadOnly, RunRules };
-
-    // With RunRules the main thread is one of the `jobs`, and works whenever it would have to wait.
-    Pipeline(Context& context, Work work, size_t jobs, size_t chunk_bytes);
+    // Without `modes` they only read. With it they run the rules; the main thread is then one of the `jobs`, and works
+    // whenever it would have to wait.
+    Pipeline(Context& context, std::unique_ptr<ChunkSupply> supply, const LogModes* modes, size_t jobs);
     Pipeline(const Pipeline&) = delete;
     Pipeline& operator=(const Pipeline&) = delete;
     // Returns the rest of the input to the serial reader.
     ~Pipeline();
 
     // The oldest chunk, or null if the serial run must take over.
-    const Chunk* front();
+    Chunk* front();
+    // Call before using that. False if the serial run must take over after all.
+    bool accept_front() { return supply_->accept(slot_for(head_).chunk); }
     // Marks the front chunk as used, up to `size` bytes. Less than all of it must be the last call.
     void pop(size_t size);
 
@@ -50,11 +51,13 @@ private:
     Slot* claim(Memory memory);
     bool keeps_text() const { return workers_.empty() || supply_->needs_text(); }
     void recycle(Chunk& chunk);
-    int64_t count_records(const Chunk& chunk);
+    RecordCounts count_records(const Chunk& chunk);
+    void work_on_shards(size_t thread) const;
     bool has_empty_row(const Chunk& chunk) const;
 
     Context& context_;
     std::unique_ptr<ChunkSupply> supply_;
+    const LogModes* modes_;
     std::vector<Slot> ring_;
     std::vector<std::unique_ptr<Worker>> workers_;
     std::atomic<uint64_t> first_abandoned_ = kNone;
@@ -70,10 +73,9 @@ private:
     uint64_t head_ = 0;
     uint64_t reserved_ = 0;
     uint64_t counted_ = 0;
-    int64_t counted_records_ = 0;
+    RecordCounts counted_records_;
     bool is_exhausted_ = false;
 
-    uint64_t used_bytes_ = 0;
     size_t used_of_front_ = 0;
     std::list<Thread> threads_;
 };

@@ -1,5 +1,7 @@
 #include "runtime/parallel/worker.h"
 
+#include "runtime/parallel/file_ahead.h"
+
 #if __has_feature(address_sanitizer)
 #include <sanitizer/lsan_interface.h>
 #endif
@@ -7,17 +9,24 @@
 namespace jitawk {
 namespace {
 
-constexpr size_t kMostCells = size_t{1} << 18;
+// A table that is this large goes on only while its keys come again. The other limit bounds memory.
+constexpr size_t kManyCells = size_t{1} << 18;
+constexpr size_t kMostCells = size_t{1} << 20;
+
+bool is_full(const LogWriter& writer, const VariableLog& log) {
+    return writer.cell_count() > (log.new_keys.size() * 2 > log.entries.size() ? kManyCells : kMostCells);
+}
 
 }  // namespace
 
-Worker::Worker(Context& serial, const std::atomic<uint64_t>& first_abandoned)
+Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_t>& first_abandoned)
     : context_(serial.program, nullptr),
-      first_record_(serial.record_number),
-      first_file_record_(serial.file_record_number),
+      has_met_mixed_order_(modes.has_met_mixed_order),
       first_abandoned_(first_abandoned) {
+    context_.environment = serial.environment;
     context_.procinfo = nullptr;
     context_.phase = Phase::Main;
+    context_.share_warnings_of(serial);
     for (size_t index = 0; index < kSpecials.size(); ++index) {
         const auto special = static_cast<Special>(index);
         const Value value = borrow_across_threads(serial.specials[index]);
@@ -33,36 +42,62 @@ Worker::Worker(Context& serial, const std::atomic<uint64_t>& first_abandoned)
     context_.input.header = serial.input.header;
     context_.globals.borrow_from(serial.globals);
     context_.standard_output.open({}, {}, kMostBytes);
-    for (size_t count = serial.program.image.logged_slots.size(); count > 0; --count)
-        writers_.push_back(std::make_unique<LogWriter>(context_.heap));
+    for (const LogMode& mode : modes.of) writers_.push_back(std::make_unique<LogWriter>(context_.heap, mode));
     context_.worker = this;
 }
 
-void Worker::start(Chunk& chunk, int64_t records_before) {
+void Worker::start(Chunk& chunk, RecordCounts before) {
     chunk_ = &chunk;
     chunk.segments.clear();
+    chunk.guarded_output.clear();
+    segment_bytes_ = 0;
     chunk.texts.clear();
     chunk.logs.resize(writers_.size());
+    for (size_t target = 0; target < writers_.size(); ++target) writers_[target]->start(chunk.logs[target]);
     context_.standard_output.clear();
-    context_.input.reader.window = chunk.window();
-    context_.record_number = first_record_ + records_before;
-    context_.file_record_number = first_file_record_ + records_before;
+    context_.input.reader.replace_window(chunk.window());
+    context_.record_number = before.all;
+    context_.file_record_number = before.in_file;
+    if (!chunk.file) return;
+    set_special(context_, Special::FILENAME, chunk.file->operand().name, Kind::Input);
+    set_special(context_, Special::ARGIND, Value::number(static_cast<double>(chunk.file->operand().index)));
 }
 
-bool Worker::run(Chunk& chunk, int64_t records_before, const char* stack_limit) {
+void Worker::finish(Chunk& chunk) {
+    chunk.passed_lines = std::exchange(context_.input.passed_lines, {});
+    // The chunks after this one have been given their record numbers.
+    if (chunk.passed_lines.all > 0 && context_.program.image.worker_counts_records) abandon_chunk();
+    chunk.record_count -= static_cast<size_t>(chunk.passed_lines.all);
+    chunk.output.swap(context_.standard_output);
+    chunk.is_worker_full = false;
+    for (size_t target = 0; target < writers_.size(); ++target) {
+        if (std::exchange(writers_[target]->is_copy_assigned, false))
+            writers_[target]->add(
+                make_entry(kAssign, context_.globals.value_of(context_.program.image.logged[target].slot)));
+        writers_[target]->finish(chunk.logs[target]);
+        chunk.is_worker_full |= is_full(*writers_[target], chunk.logs[target]);
+    }
+    chunk.last_local_time = std::exchange(context_.calendar.unasked, std::nullopt);
+    chunk.last_record.reset();
+    // Otherwise the serial run is sure to meet a later one.
+    if (chunk.record_count > 0 && (chunk.file || context_.reads_json || context_.options.header)) {
+        const Text record = context_.record.whole(context_);
+        chunk.last_record = make_entry(kAssign, record);
+    }
+}
+
+bool Worker::run(Chunk& chunk, RecordCounts before, const char* stack_limit) {
 #if __has_feature(address_sanitizer)
     const __lsan::ScopedDisabler abandoned_frames_are_not_freed;
 #endif
     context_.stack_limit = stack_limit;
-    start(chunk, records_before);
+    start(chunk, before);
+    const ShortageScope scope(*this, kLargestBlock);
     // No exception may cross generated code. The few values that the skipped frames own are lost.
     if (setjmp(abandon_point_) != 0) return false;  // NOLINT(cert-err52-cpp)
     Value result;
     context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
-    chunk.output.swap(context_.standard_output);
-    for (size_t target = 0; target < writers_.size(); ++target) writers_[target]->finish(chunk.logs[target]);
-    chunk.is_worker_full =
-        std::ranges::any_of(writers_, [](const auto& writer) { return writer->cell_count() > kMostCells; });
+    finish(chunk);
     return true;
 }
 
@@ -79,7 +114,43 @@ uint64_t Worker::store_text(std::string_view text) {
 void Worker::direct_output(Redirection how, std::string_view name) {
     std::vector<OutputSegment>& segments = chunk_->segments;
     if (segments.empty() ? name.empty() : segments.back().how == how && segments.back().name == name) return;
+    // The list doubles as it grows.
+    segment_bytes_ += 2 * sizeof(OutputSegment) + name.size();
+    if (segment_bytes_ + context_.standard_output.size() > kMostBytes) abandon_chunk();
     segments.push_back({context_.standard_output.size(), how, std::string(name)});
+}
+
+// This worker's earlier chunks come before this one. So a key that it has tested exists by now, and a number that it
+// has offered is no better than the variable.
+bool Worker::must_fail(LoggedVariable::Test test, double& bound, Effect effect, Value operand) {
+    if (test == LoggedVariable::Test::Other) return false;
+    if (test != LoggedVariable::Test::Order) return !std::isnan(std::exchange(bound, 0));
+    const bool may_be_number = operand.kind() == Kind::Number || operand.kind() == Kind::Input;
+    const double number = may_be_number ? as_comparable_number(context_, operand).value_or(NAN) : NAN;
+    if (std::isnan(number) || (effect & kAssign) == kAssign) {
+        has_met_mixed_order_ = true;
+        abandon_chunk();
+    }
+    const unsigned order = number < bound ? kIfLess : number == bound ? kIfEqual : number > bound ? kIfGreater : 0;
+    if (order != 0 && (effect & order) == 0) return true;
+    bound = number;
+    return false;
+}
+
+bool Worker::begin_test(size_t target, LogWriter::Cell cell, Effect effect, Value operand) {
+    LogWriter& log = *writers_[target];
+    if (must_fail(log.skipped_test, cell.bound, effect, operand)) {
+        if (effect == kCountFirst) log.add(cell, make_entry(kCount, operand));
+        return false;
+    }
+    guarded_.guard = {static_cast<uint32_t>(target), log.add_test(cell, make_entry(effect, operand))};
+    guarded_.begin = static_cast<uint32_t>(context_.standard_output.size());
+    return true;
+}
+
+void Worker::end_test() {
+    guarded_.end = static_cast<uint32_t>(context_.standard_output.size());
+    if (guarded_.end > guarded_.begin) chunk_->guarded_output.push_back(guarded_);
 }
 
 }  // namespace jitawk

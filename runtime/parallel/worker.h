@@ -4,53 +4,72 @@
 #include <csetjmp>
 
 #include "runtime/parallel/log_writer.h"
-#include "runtime/program/context.h"
+#include "runtime/state/context.h"
 
 namespace jitawk {
 
+// NR and FNR.
+struct RecordCounts {
+    int64_t all;
+    int64_t in_file;
+};
+
 // Runs the main rules on chunks, against a read-only view of the serial state.
-class alignas(kCacheLine) Worker {
+class alignas(kCacheLine) Worker final : public ChunkRunner, public ShortageHandler {
 public:
     // `first_abandoned` is the lowest number of a chunk that will not be committed.
-    Worker(Context& serial, const std::atomic<uint64_t>& first_abandoned);
+    Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_t>& first_abandoned);
     Worker(const Worker&) = delete;
     Worker& operator=(const Worker&) = delete;
     ~Worker() = default;
 
-    // `records_before` counts from where the workers began. Returns false if the chunk was abandoned,
-    // after which the worker must not be used again.
-    bool run(Chunk& chunk, int64_t records_before, const char* stack_limit);
+    // Returns false if the chunk was abandoned, after which the worker must not be used again.
+    bool run(Chunk& chunk, RecordCounts before, const char* stack_limit);
 
-    // For whatever cannot be done out of order: `exit`, a warning, an error, a change to shared state.
-    [[noreturn]] void abandon_chunk();
+    static Worker& of(Context& context) { return static_cast<Worker&>(*context.worker); }
+
+    [[noreturn]] void abandon_chunk() override;
+    void give_up() override { abandon_chunk(); }
     bool is_cancelled() const { return first_abandoned_.load(std::memory_order_relaxed) < chunk_->number; }
 
     LogWriter& writer(size_t target) {
         LogWriter& chosen = *writers_[target];
-        if (chosen.entry_count() > kMostEntries) [[unlikely]]
+        if (chosen.bytes() > kMostBytes) [[unlikely]]
             abandon_chunk();
         return chosen;
     }
+    void count(size_t target, int64_t steps) { writers_[target]->count(steps); }
+    void note_assignment(size_t target) { writers_[target]->is_copy_assigned = true; }
     LogEntry make_entry(Effect effect, Value operand) {
         return LogEntry::make(operand.has_text() ? store_text(operand.view()) : operand.payload, effect,
                               operand.kind());
     }
     void direct_output(Redirection how, std::string_view name);
 
+    // Logs a test, unless it must fail; returns whether it did. Until end_test(), all output depends on it.
+    bool begin_test(size_t target, LogWriter::Cell cell, Effect effect, Value operand);
+    void add_condition(size_t target) { writer(target).add_condition(guarded_.guard); }
+    void end_test();
+
 private:
     // A chunk that makes more log or output than this is run serially, which keeps memory bounded.
     static constexpr size_t kMostBytes = size_t{16} << 20;
-    static constexpr size_t kMostEntries = kMostBytes / sizeof(LogEntry);
 
-    void start(Chunk& chunk, int64_t records_before);
+    // The serial run may never reach this chunk, so no record of it may take the machine's memory.
+    static constexpr size_t kLargestBlock = 4 * kMostBytes;
+
+    void start(Chunk& chunk, RecordCounts before);
+    void finish(Chunk& chunk);
+    bool must_fail(LoggedVariable::Test test, double& bound, Effect effect, Value operand);
     uint64_t store_text(std::string_view text);
 
     Context context_;
-    int64_t first_record_;
-    int64_t first_file_record_;
+    std::atomic<bool>& has_met_mixed_order_;
     const std::atomic<uint64_t>& first_abandoned_;
     std::vector<std::unique_ptr<LogWriter>> writers_;
     Chunk* chunk_ = nullptr;
+    size_t segment_bytes_ = 0;
+    GuardedOutput guarded_{};
     std::jmp_buf abandon_point_{};
 };
 

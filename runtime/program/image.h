@@ -35,6 +35,9 @@ struct GlobalSlot {
         DynamicRegex,
         Replacement,
         LookAhead,
+        RecordSearch,
+        ConstantKey,
+        DeferredSums,
         Scratch,
         StandardOutput,
     };
@@ -44,17 +47,92 @@ struct GlobalSlot {
     std::string text = {};
 
     bool is_variable() const { return role <= Role::Array; }
+    static void list_members(auto& self, auto& archive) { archive(self.role, self.bits, self.text); }
 };
 
 struct SourceName {
     std::string name;
     uint32_t first_line;  // Lines are numbered from 1 straight through all sources.
+
+    static void list_members(auto& self, auto& archive) { archive(self.name, self.first_line); }
 };
 
 struct FunctionEntry {
     std::string name;
     uint32_t unit;  // kNoUnit unless it can be called by name at run time.
     uint32_t parameter_count;
+
+    static void list_members(auto& self, auto& archive) { archive(self.name, self.unit, self.parameter_count); }
+};
+
+// A variable whose changes workers log for the committer.
+struct LoggedVariable {
+    // What its only test is, if nothing else changes it. A worker can then often tell that the test will fail.
+    enum class Test : uint8_t { Other, Absence, FirstCount, Order };
+
+    uint32_t slot;
+    uint32_t depth = 0;  // Of the elements, if any may be an array. Their keys are then paths: see write_key().
+    bool is_only_summed = false;
+    bool is_tested = false;
+    Test only_test = Test::Other;
+
+    static void list_members(auto& self, auto& archive) {
+        archive(self.slot, self.depth, self.is_only_summed, self.is_tested, self.only_test);
+    }
+};
+
+// A variable whose changes a part of the input folds into its state.
+struct FoldedVariable {
+    uint32_t slot;
+    uint32_t depth = 0;      // How many subscripts its changes have.
+    bool has_paths = false;  // See write_key().
+    bool is_tested = false;
+    bool keeps_only_best = false;  // What depends on a test of it is undone whenever that test holds again.
+
+    static void list_members(auto& self, auto& archive) {
+        archive(self.slot, self.depth, self.has_paths, self.is_tested, self.keeps_only_best);
+    }
+};
+
+// What a part must know of the records before it. The head is the start of the input, which rules like `NR == 1` act
+// on.
+struct PartNeeds {
+    static constexpr uint32_t kAll = std::numeric_limits<uint32_t>::max();
+
+    uint32_t head_records = 0;
+    bool head_has_first_file = false;
+    uint32_t file_head_records = 0;  // The first records of each file, where they set variables for the rest.
+    uint32_t counted_records = 0;    // Past this, the rules cannot tell one NR or FNR from another.
+    uint32_t group = 1;              // How many records the rules take at a time.
+
+    static void list_members(auto& self, auto& archive) {
+        archive(self.head_records, self.head_has_first_file, self.file_head_records, self.counted_records, self.group);
+    }
+};
+
+// For partial results.
+struct PartImage {
+    uint32_t unit = kNoUnit;  // The main rules as a part runs them.
+    std::string refusal;      // Why there is none.
+    uint64_t digest = 0;      // Of the program's text.
+    std::vector<FoldedVariable> folded;
+    std::vector<uint32_t> given;  // Slots that the rules read as BEGIN and the head left them.
+    PartNeeds needs;
+    bool has_guarded_prints = false;
+    bool reads_zone = false;
+
+    static void list_members(auto& self, auto& archive) {
+        archive(self.unit, self.refusal, self.digest, self.folded, self.given, self.needs, self.has_guarded_prints,
+                self.reads_zone);
+    }
+};
+
+// Under -M, a constant that is read when the run starts, with the PREC of the command line.
+struct BigConstant {
+    uint32_t slot;
+    std::string text;
+
+    static void list_members(auto& self, auto& archive) { archive(self.slot, self.text); }
 };
 
 struct ProgramImage {
@@ -64,6 +142,7 @@ struct ProgramImage {
     std::vector<std::string> columns;    // The names in @"name".
     std::vector<std::string> libraries;  // From @load.
     std::vector<std::string> default_options;
+    std::vector<BigConstant> big_constants;
 
     uint32_t field_limit = std::numeric_limits<uint32_t>::max();  // A hint: the last field that is read.
     bool reads_input = false;
@@ -74,15 +153,24 @@ struct ProgramImage {
 
     uint32_t worker_unit = kNoUnit;  // The main rules as worker threads run them.
     bool worker_counts_records = false;
-    std::vector<uint32_t> logged_slots;    // Variables whose changes workers log for the committer.
+    uint32_t worker_group = 1;  // How many records the main rules are likely to take at a time.
+    bool end_sees_changed_fields = false;
+    std::vector<LoggedVariable> logged;
     std::vector<uint32_t> private_arrays;  // Slots of arrays of which each worker has its own.
+
+    PartImage part;
 
     // "file:line"
     std::string locate(uint32_t line) const;
-};
 
-// A native binary carries its image as bytes. They are private to that binary, so the format has no version.
-std::string serialize(const ProgramImage& image);
-ProgramImage deserialize(std::string_view bytes);
+    // A native binary carries its image as bytes.
+    static void list_members(auto& self, auto& archive) {
+        archive(self.globals, self.sources, self.functions, self.columns, self.libraries, self.default_options,
+                self.big_constants, self.field_limit, self.reads_input, self.has_operand_assignments,
+                self.has_begin_file, self.has_end_file, self.reads_terminator, self.worker_unit,
+                self.worker_counts_records, self.worker_group, self.end_sees_changed_fields, self.logged,
+                self.private_arrays, self.part);
+    }
+};
 
 }  // namespace jitawk

@@ -8,6 +8,19 @@ namespace jitawk {
 
 using enum OptionSyntax::Argument;
 
+namespace {
+
+std::string describe(const OptionSyntax& option) {
+    constexpr size_t kHelpColumn = 32;
+    std::string line = concat("  ", option.letter != 0 ? concat('-', option.letter, ", ") : "    ", "--", option.name);
+    if (option.argument == Required) line += concat('=', option.argument_name);
+    if (option.argument == Optional) line += concat("[=", option.argument_name, ']');
+    line.resize(std::max(line.size() + 2, kHelpColumn), ' ');
+    return concat(line, option.help, '\n');
+}
+
+}  // namespace
+
 std::string_view OptionReader::take_word() {
     const std::string_view word = words_.front();
     words_ = words_.subspan(1);
@@ -51,6 +64,8 @@ OptionReader::Option OptionReader::long_option(std::string_view text) {
     // gawk's options are the ones with letters; its abbreviations keep their meaning beside ours.
     const auto lacks_letter = [](const OptionSyntax* syntax) { return syntax->letter == 0; };
     if (!std::ranges::all_of(candidates, lacks_letter)) std::erase_if(candidates, lacks_letter);
+    const uint8_t oldest = std::ranges::min(candidates, {}, &OptionSyntax::since)->since;
+    std::erase_if(candidates, [&](const OptionSyntax* syntax) { return syntax->since > oldest; });
     if (candidates.size() > 1) {
         std::string error = concat("'--", name, "' is ambiguous; it could be");
         for (const OptionSyntax* candidate : candidates) error += concat(" --", candidate->name);
@@ -68,16 +83,14 @@ OptionReader::Option OptionReader::with_value(const OptionSyntax& syntax, std::o
 }
 
 std::string describe_options(std::span<const OptionSyntax* const> options) {
-    constexpr size_t kHelpColumn = 32;
+    constexpr std::string_view kHeadings[] = {"The program",     "Input",     "Output",     "The language", "Threads",
+                                              "Partial results", "Compiling", "Inspecting", "Other"};
     std::string text;
-    for (const OptionSyntax* option : options) {
-        if (option->help.empty()) continue;
-        std::string line =
-            concat("  ", option->letter != 0 ? concat('-', option->letter, ", ") : "    ", "--", option->name);
-        if (option->argument == Required) line += concat('=', option->argument_name);
-        if (option->argument == Optional) line += concat("[=", option->argument_name, ']');
-        line.resize(std::max(line.size() + 2, kHelpColumn), ' ');
-        text += concat(line, option->help, '\n');
+    for (size_t subject = 0; subject < std::size(kHeadings); ++subject) {
+        text += concat('\n', kHeadings[subject], ":\n");
+        for (const OptionSyntax* option : options) {
+            if (!option->help.empty() && option->subject == static_cast<Subject>(subject)) text += describe(*option);
+        }
     }
     return text;
 }

@@ -20,10 +20,14 @@ public:
 
     // Empty once the options end.
     std::optional<Option> next();
+    // The word that the next option begins, or nothing.
+    std::string_view next_word() const {
+        return bundled_letters_.empty() && !words_.empty() ? std::string_view(words_.front()) : "";
+    }
+    std::string_view take_word();
     std::span<const std::string> operands() const { return words_; }
 
 private:
-    std::string_view take_word();
     Option short_option();
     Option long_option(std::string_view text);
     Option with_value(const OptionSyntax& syntax, std::optional<std::string_view> attached);

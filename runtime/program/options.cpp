@@ -8,6 +8,7 @@
 #include <clocale>
 
 #include "runtime/support/strings.h"
+#include "runtime/text/numeric_locale.h"
 
 namespace jitawk {
 namespace {
@@ -54,6 +55,15 @@ OptionError set_traditional(RunOptions& options, std::string_view) {
     return options.posix ? OptionError() : set_dialect(options, "traditional");
 }
 
+// The rest take numbers for doubles.
+OptionError set_big_numbers(RunOptions& options, std::string_view) {
+    using enum Optimisation;
+    options.big_numbers = true;
+    for (const Optimisation other : {Types, WholeNumbers, DeferredSums, ValueSorts, CompiledFormats})
+        options.disabled |= 1U << static_cast<unsigned>(other);
+    return {};
+}
+
 OptionError set_regex_syntax(RunOptions& options, std::string_view value) {
     options.perl_regex = value == "perl";
     return options.perl_regex || value == "posix" ? OptionError() : unknown_choice(value, "posix, perl");
@@ -89,10 +99,37 @@ OptionError set_encoding(RunOptions& options, std::string_view value) {
     return {};
 }
 
+OptionError set_json(RunOptions& options, std::string_view value) {
+    options.json = true;
+    options.skips_invalid_json = value == "skip";
+    return value.empty() || options.skips_invalid_json ? OptionError() : unknown_choice(value, "skip");
+}
+
+template <RunOptions::Decompression When>
+OptionError set_decompression(RunOptions& options, std::string_view) {
+    options.decompression = When;
+    return {};
+}
+
 OptionError set_jobs(RunOptions& options, std::string_view value) { return parse_count(value, 1, 1024, options.jobs); }
 
 OptionError set_chunk_size(RunOptions& options, std::string_view value) {
     return parse_count(value, 1, size_t{1} << 28, options.chunk_bytes);
+}
+
+template <OptionError (PartOptions::*Choose)(std::string_view)>
+OptionError choose_for_part(RunOptions& options, std::string_view value) {
+    return (options.part.*Choose)(value);
+}
+
+template <std::string PartOptions::* Name>
+OptionError name_for_part(RunOptions& options, std::string_view value) {
+    options.part.*Name = value;
+    return value.empty() ? OptionError("the value is empty") : OptionError();
+}
+
+OptionError set_shards(RunOptions& options, std::string_view value) {
+    return parse_count(value, 1, PartOptions::kMostShards, options.part.shards);
 }
 
 OptionError disable(RunOptions& options, std::string_view list) {
@@ -108,29 +145,42 @@ OptionError disable(RunOptions& options, std::string_view list) {
 
 // clang-format off
 constexpr RunOption kRunOptions[] = {
-    {{"field-separator", 'F', Required, "FS", "set FS"}, false, set_field_separator},
-    {{"assign", 'v', Required, "NAME=VALUE", "set a variable before BEGIN"}, false, add_assignment},
-    {{"csv", 'k', None, "", "read CSV"}, false, set_flag<&RunOptions::csv>},
-    {{"csv-separator", 0, Required, "C", "the CSV separator, in place of a comma"}, false, set_csv_separator},
-    {{"header", 0, Optional, "LINE", "take column names from each file's first row, or from LINE"}, false, set_header},
-    {{"ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
-    {{"decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::decimal_comma>},
-    {{"encoding", 0, Required, "NAME", "decode input from NAME; 'auto' follows a byte-order mark"}, false, set_encoding},
-    {{"no-decompress", 0, None, "", "read .gz and .zst files as they are"}, false, set_flag<&RunOptions::decompress, false>},
-    {{"progress", 0, None, "", "show progress, if standard error is a terminal"}, false, set_flag<&RunOptions::progress>},
-    {{"jobs", 0, Required, "N", "use N threads for records (default: every CPU)"}, false, set_jobs},
-    {{"chunk-size", 0, Required, "BYTES", "how much input a thread takes at a time"}, false, set_chunk_size},
-    {{"interactive", 0, None, "", "do not buffer output"}, false, set_flag<&RunOptions::interactive>},
-    {{"characters-as-bytes", 'b', None, "", "treat every byte as a character"}, false, set_flag<&RunOptions::bytes>},
-    {{"non-decimal-data", 'n', None, "", "read 0x1f and 017 in the input as hexadecimal and octal"}, false, set_flag<&RunOptions::non_decimal_data>},
-    {{"sandbox", 'S', None, "", "forbid commands, redirections, libraries and added files"}, false, set_flag<&RunOptions::sandbox>},
-    {{"sub-rules", 0, Required, "NAME", "whose backslash rules sub() and gsub() follow"}, false, set_sub_rules},
-    {{"escapes", 0, Required, "NAME", "whose escape rules strings and regexes follow"}, true, set_dialect},
-    {{"regex", 0, Required, "posix|perl", "the syntax of regexes"}, true, set_regex_syntax},
-    {{"posix", 'P', None, "", "accept only POSIX awk"}, true, set_posix},
-    {{"traditional", 'c', None, "", "accept no gawk extensions"}, true, set_traditional},
-    {{"re-interval", 'r', None, "", "allow a{2,3} in regexes (always on)"}, true, ignore},
-    {{"disable", 0, Required, "LIST", "turn off the listed optimisations"}, true, disable},
+    {{Subject::Input, "field-separator", 'F', Required, "FS", "set FS"}, false, set_field_separator},
+    {{Subject::Program, "assign", 'v', Required, "NAME=VALUE", "set a variable before BEGIN"}, false, add_assignment},
+    {{Subject::Input, "csv", 'k', None, "", "read CSV"}, false, set_flag<&RunOptions::csv>},
+    {{Subject::Input, "csv-separator", 0, Required, "C", "the CSV separator, in place of a comma"}, false, set_csv_separator},
+    {{Subject::Input, "header", 0, Optional, "LINE", "take column names from each file's first row, or from LINE"}, false, set_header},
+    {{Subject::Input, "jsonl", 0, Optional, "skip", "read JSON Lines; with 'skip', pass over invalid lines", 1}, false, set_json},
+    {{Subject::Input, "trim", 0, None, "", "take spaces and tabs off both ends of each field", 1}, false, set_flag<&RunOptions::trim>},
+    {{Subject::Output, "ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
+    {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::decimal_comma>},
+    {{Subject::Input, "encoding", 0, Required, "NAME", "decode input from NAME; 'auto' follows a byte-order mark"}, false, set_encoding},
+    {{Subject::Input, "decompress", 0, None, "", "tell compressed input by its first bytes, whatever its name", 1}, false, set_decompression<RunOptions::Decompression::ByBytes>},
+    {{Subject::Input, "no-decompress", 0, None, "", "read compressed files as they are"}, false, set_decompression<RunOptions::Decompression::Never>},
+    {{Subject::Output, "progress", 0, None, "", "show progress, if standard error is a terminal"}, false, set_flag<&RunOptions::progress>},
+    {{Subject::Threads, "jobs", 0, Required, "N", "use N threads for records (default: every CPU)"}, false, set_jobs},
+    {{Subject::Threads, "chunk-size", 0, Required, "BYTES", "how much input a thread takes at a time"}, false, set_chunk_size},
+    {{Subject::Parts, "partial", 0, Required, "K/N|check", "run the rules on part K of N, and write a state", 1}, false, choose_for_part<&PartOptions::choose_part>},
+    {{Subject::Parts, "merge", 0, Optional, "partial", "merge states and run END, or write a further state", 1}, false, choose_for_part<&PartOptions::choose_merge>},
+    {{Subject::Parts, "range", 0, Required, "BEGIN-END|K/N", "the part is these bytes, or this share, of one file", 1}, false, choose_for_part<&PartOptions::choose_range>},
+    {{Subject::Parts, "input-name", 0, Required, "NAME", "the part on standard input is from this file", 1}, false, name_for_part<&PartOptions::input_name>},
+    {{Subject::Parts, "survey", 0, Required, "K/N", "write what other parts must know of part K of N", 1}, false, choose_for_part<&PartOptions::choose_survey>},
+    {{Subject::Parts, "surveyed", 0, Required, "FILE", "FILE has every part's last survey", 1}, false, name_for_part<&PartOptions::survey_file>},
+    {{Subject::Parts, "shards", 0, Required, "N", "split the state by key into N", 1}, false, set_shards},
+    {{Subject::Parts, "lines", 0, Required, "FILE", "print a part's lines, or in a merge BEGIN's, to FILE", 1}, false, name_for_part<&PartOptions::lines_file>},
+    {{Subject::Output, "interactive", 0, None, "", "do not buffer output"}, false, set_flag<&RunOptions::interactive>},
+    {{Subject::Language, "characters-as-bytes", 'b', None, "", "treat every byte as a character"}, false, set_flag<&RunOptions::bytes>},
+    {{Subject::Input, "non-decimal-data", 'n', None, "", "read 0x1f and 017 in the input as hexadecimal and octal"}, false, set_flag<&RunOptions::non_decimal_data>},
+    {{Subject::Language, "use-lc-numeric", 'N', None, "", "read and write numbers with the locale's decimal point", 1}, false, set_flag<&RunOptions::uses_numeric_locale>},
+    {{Subject::Language, "bignum", 'M', None, "", "use integers of any size, and floating point with PREC bits", 1}, true, set_big_numbers},
+    {{Subject::Language, "sandbox", 'S', None, "", "forbid commands, redirections, libraries and added files"}, false, set_flag<&RunOptions::sandbox>},
+    {{Subject::Language, "sub-rules", 0, Required, "NAME", "whose backslash rules sub() and gsub() follow"}, false, set_sub_rules},
+    {{Subject::Language, "escapes", 0, Required, "NAME", "whose escape rules strings and regexes follow"}, true, set_dialect},
+    {{Subject::Language, "regex", 0, Required, "posix|perl", "the syntax of regexes"}, true, set_regex_syntax},
+    {{Subject::Language, "posix", 'P', None, "", "accept only POSIX awk"}, true, set_posix},
+    {{Subject::Language, "traditional", 'c', None, "", "accept no gawk extensions"}, true, set_traditional},
+    {{Subject::Language, "re-interval", 'r', None, "", "allow a{2,3} in regexes (always on)"}, true, ignore},
+    {{Subject::Compiling, "disable", 0, Required, "LIST", "turn off the listed optimisations"}, true, disable},
 };
 // clang-format on
 
@@ -138,11 +188,16 @@ constexpr RunOption kRunOptions[] = {
 
 std::span<const RunOption> run_options() { return kRunOptions; }
 
+char RunOptions::decimal_point() const { return posix || uses_numeric_locale ? local_decimal_point() : '.'; }
+
 const SubRules& RunOptions::sub_rules() const {
     return sub_rules_override != nullptr ? *sub_rules_override : *find_named(kSubRules, dialect->sub_rules);
 }
 
 OptionError check_run_options(const RunOptions& options) {
+    if (OptionError error = options.part.check()) return error;
+    if (options.json && (options.csv || options.header || options.trim || options.decimal_comma))
+        return "--jsonl cannot go with --csv, --header, --trim or --decimal-comma";
     const bool has_csv = options.csv || options.csv_output != RunOptions::CsvOutput::Off;
     return options.csv_separator != 0 && !has_csv
                ? OptionError("--csv-separator needs --csv or --ocsv; otherwise use -F")
@@ -172,9 +227,18 @@ std::optional<std::string_view> assigned_name(std::string_view text) {
 }
 
 Encoding adopt_locale(const RunOptions& options) {
-    std::setlocale(LC_CTYPE, "");
     if (options.posix) std::setlocale(LC_COLLATE, "");
-    return !options.bytes && std::string_view(nl_langinfo(CODESET)) == "UTF-8" ? Encoding::Utf8 : Encoding::Bytes;
+    if (options.bytes) return Encoding::Bytes;
+    std::setlocale(LC_CTYPE, "");
+    if (std::string_view(nl_langinfo(CODESET)) == "UTF-8") return Encoding::Utf8;
+    if (options.encoding.empty()) return Encoding::Bytes;
+    std::setlocale(LC_CTYPE, "C.UTF-8");
+    return Encoding::Utf8;
+}
+
+std::string find_misread_encoding(const RunOptions& options) {
+    const std::string_view name = nl_langinfo(CODESET);
+    return std::string(options.encoding.empty() && MB_CUR_MAX > 1 && name != "UTF-8" ? name : "");
 }
 
 RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& options, Encoding encoding,
@@ -186,7 +250,8 @@ RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& op
             .encoding = encoding,
             .has_gnu_operators = options.has_extensions(),
             .is_perl = options.perl_regex,
-            .uses_prefilters = options.uses(Optimisation::LiteralScans)};
+            .uses_prefilters = options.uses(Optimisation::LiteralScans),
+            .uses_shapes = options.uses(Optimisation::RegexShapes)};
 }
 
 }  // namespace jitawk

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "runtime/program/part_options.h"
 #include "runtime/regex/matcher.h"
 #include "runtime/text/replacement.h"
 
@@ -23,6 +24,23 @@ enum class Optimisation : uint8_t {
     AppendInPlace,
     CompiledFormats,
     Prefetch,
+    RegexShapes,
+    FixedSettings,
+    SharedWork,
+    WholeNumbers,
+    FieldIndex,
+    ConstantKeys,
+    DeferredSums,
+    RecordSearch,
+    AsciiMarks,
+    ShortSplits,
+    ListedKeys,
+    ValueSorts,
+    SingleCharacters,
+    PrintedParts,
+    ShardedSums,
+    SkippedTests,
+    JsonShapes,
 };
 
 struct OptimisationName {
@@ -42,10 +60,32 @@ inline constexpr OptimisationName kOptimisations[] = {
     {"append-in-place", Optimisation::AppendInPlace},
     {"compiled-formats", Optimisation::CompiledFormats},
     {"prefetch", Optimisation::Prefetch},
+    {"regex-shapes", Optimisation::RegexShapes},
+    {"fixed-settings", Optimisation::FixedSettings},
+    {"shared-work", Optimisation::SharedWork},
+    {"whole-numbers", Optimisation::WholeNumbers},
+    {"field-index", Optimisation::FieldIndex},
+    {"constant-keys", Optimisation::ConstantKeys},
+    {"deferred-sums", Optimisation::DeferredSums},
+    {"record-search", Optimisation::RecordSearch},
+    {"ascii-marks", Optimisation::AsciiMarks},
+    {"short-splits", Optimisation::ShortSplits},
+    {"listed-keys", Optimisation::ListedKeys},
+    {"value-sorts", Optimisation::ValueSorts},
+    {"single-characters", Optimisation::SingleCharacters},
+    {"printed-parts", Optimisation::PrintedParts},
+    {"sharded-sums", Optimisation::ShardedSums},
+    {"skipped-tests", Optimisation::SkippedTests},
+    {"json-shapes", Optimisation::JsonShapes},
 };
+
+constexpr bool is_among(Optimisation optimisation, uint32_t set) {
+    return (set >> static_cast<unsigned>(optimisation) & 1) != 0;
+}
 
 struct RunOptions {
     enum class CsvOutput : uint8_t { Off, Quoted, Spreadsheet };
+    enum class Decompression : uint8_t { Never, ByName, ByBytes };
 
     std::vector<std::string> assignments;  // name=value, escapes still to be decoded.
 
@@ -56,6 +96,8 @@ struct RunOptions {
     bool perl_regex = false;
     bool bytes = false;
     bool non_decimal_data = false;
+    bool big_numbers = false;
+    bool uses_numeric_locale = false;
     bool sandbox = false;
     bool interactive = false;
 
@@ -65,29 +107,41 @@ struct RunOptions {
     size_t header_line = 0;  // Zero: the first that is not empty.
     CsvOutput csv_output = CsvOutput::Off;
     bool decimal_comma = false;
+    bool trim = false;
     std::string encoding;
-    bool decompress = true;
+    bool json = false;
+    bool skips_invalid_json = false;
+    Decompression decompression = Decompression::ByName;
     bool progress = false;
 
     size_t jobs = 0;         // Zero: every CPU that the process may use.
     size_t chunk_bytes = 0;  // Zero: the default.
     uint32_t disabled = 0;
+    PartOptions part;
 
-    bool uses(Optimisation optimisation) const { return (disabled >> static_cast<unsigned>(optimisation) & 1) == 0; }
+    bool uses(Optimisation optimisation) const { return !is_among(optimisation, disabled); }
     bool has_extensions() const { return !posix && !traditional; }
+    char decimal_point() const;
+    // Whether text is read as a number in the usual way, which has fast paths.
+    bool has_plain_numbers() const { return !non_decimal_data && !big_numbers && decimal_point() == '.'; }
     const SubRules& sub_rules() const;
 };
 
 // Returns a message if the value is not valid.
 using OptionError = std::optional<std::string>;
 
+// How --help groups the options.
+enum class Subject : uint8_t { Program, Input, Output, Language, Threads, Parts, Compiling, Inspecting, Other };
+
 struct OptionSyntax {
     enum class Argument : uint8_t { None, Required, Optional };
+    Subject subject;
     std::string_view name;
     char letter;
     Argument argument;
     std::string_view argument_name;
     std::string_view help;  // Empty for an option that is not advertised.
+    uint8_t since = 0;      // The minor version that brought it. An abbreviation goes on meaning the older option.
 };
 
 struct RunOption : OptionSyntax {
@@ -107,8 +161,11 @@ OptionError unknown_choice(std::string_view value, std::string_view choices);
 // The name in "name=value" or "space::name=value", if the text has that form.
 std::optional<std::string_view> assigned_name(std::string_view text);
 
-// Sets the C library's locale from the environment.
+// Sets the C library's locale from the environment. With --encoding, text is UTF-8 in any locale.
 Encoding adopt_locale(const RunOptions& options);
+
+// The locale's encoding, if its characters may have several bytes but are read as single ones. Otherwise empty.
+std::string find_misread_encoding(const RunOptions& options);
 
 RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& options, Encoding encoding,
                                         OnigurumaLoader load_oniguruma);

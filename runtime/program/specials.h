@@ -8,8 +8,6 @@
 
 namespace jitawk {
 
-class Context;
-
 // NOLINTBEGIN(readability-identifier-naming): awk's own spelling.
 enum class Special : uint8_t {
     // clang-format off
@@ -57,16 +55,7 @@ constexpr bool is_extension(Special special) { return special >= Special::RT; }
 
 std::optional<Special> find_special(std::string_view name, bool with_extensions);
 
-void initialize_specials(Context& context);
-// Borrowed.
-Value get_special(Context& context, Special special);
-void set_special(Context& context, Special special, Value value);
-void set_special(Context& context, Special special, std::string_view text, Kind kind = Kind::String);
-
-// Sets RT, if the program can see it.
-void remember_terminator(Context& context, std::string_view terminator);
-
-// Sets ERRNO and PROCINFO["errno"].
-void set_errno(Context& context, int error);
+// A keyword or function of POSIX awk, which no variable may be named.
+bool is_reserved_word(std::string_view name);
 
 }  // namespace jitawk

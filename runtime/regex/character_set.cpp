@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "runtime/support/strings.h"
+
 namespace jitawk {
 
 bool CharacterSet::add_class(std::string_view name) {
@@ -14,11 +16,16 @@ bool CharacterSet::add_class(std::string_view name) {
     return type != 0;
 }
 
+void CharacterSet::add_all(const CharacterSet& other) {
+    ranges_.insert(ranges_.end(), other.ranges_.begin(), other.ranges_.end());
+    classes_.insert(classes_.end(), other.classes_.begin(), other.classes_.end());
+}
+
 bool CharacterSet::lists(char32_t code) const {
     if (std::ranges::any_of(ranges_, [=](Range range) { return code >= range.first && code <= range.last; }))
         return true;
-    if (code > (encoding_ == Encoding::Utf8 ? kLastCodePoint : 0x7f)) return false;
-    return std::ranges::any_of(classes_, [=](wctype_t type) { return std::iswctype(code, type) != 0; });
+    return std::ranges::any_of(classes_,
+                               [&](wctype_t type) { return std::iswctype(to_wide(code, encoding_), type) != 0; });
 }
 
 bool CharacterSet::contains(char32_t code) const {
@@ -28,13 +35,29 @@ bool CharacterSet::contains(char32_t code) const {
     return is_listed != is_negated_;
 }
 
-std::bitset<256> CharacterSet::single_bytes() const {
-    const char32_t last = encoding_ == Encoding::Utf8 ? 0x7f : 0xff;
-    std::bitset<256> members;
-    for (const Range range : list_members(last)) {
-        for (char32_t code = range.first; code <= range.last; ++code) members.set(code);
+ByteClass CharacterSet::single_bytes() const {
+    const bool is_utf8 = encoding_ == Encoding::Utf8;
+    if (is_single() && first_member() < 0x80) return ByteClass::of(static_cast<char>(first_member()));
+    ByteClass listed;
+    if (depends_on_locale() && !has_plain_letters(encoding_)) {
+        for (char32_t code = 0; code < (is_utf8 ? 0x80 : 0x100); ++code) {
+            if (contains(code)) listed.add(static_cast<uint8_t>(code));
+        }
+        return listed;
     }
-    return members;
+    for (const Range range : ranges_)
+        listed |= ByteClass::of_range(range.first, std::min<char32_t>(range.last, is_utf8 ? 0x7f : 0xff));
+    for (const wctype_t type : classes_) {
+        for (uint8_t code = 0; code < 0x80; ++code) {
+            if (std::iswctype(code, type) != 0) listed.add(code);
+        }
+    }
+    for (char lower = 'a'; ignores_case_ && lower <= 'z'; ++lower) {
+        if (!listed.contains(lower) && !listed.contains(ascii_upper(lower))) continue;
+        listed.add(static_cast<uint8_t>(lower));
+        listed.add(static_cast<uint8_t>(ascii_upper(lower)));
+    }
+    return is_negated_ ? ~listed & (is_utf8 ? kAsciiBytes : kAllBytes) : listed;
 }
 
 CharacterSet::Coverage CharacterSet::wide_coverage() const {
@@ -52,7 +75,7 @@ std::vector<CharacterSet::Range> CharacterSet::list_members(char32_t last) const
     for (const Range range : ranges_) edges.insert(edges.end(), {range.first, range.last + 1});
     if (depends_on_locale()) {
         const char32_t last_tested =
-            std::min<char32_t>(last, wide_coverage() == Coverage::Some ? kLastCodePoint : 0x80);
+            std::min<char32_t>(last, wide_coverage() == Coverage::Some ? kLastCodePoint : 0x100);
         for (char32_t code = 1; code <= last_tested; ++code) {
             if (contains(code) != contains(code - 1)) edges.push_back(code);
         }

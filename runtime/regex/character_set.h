@@ -1,10 +1,10 @@
 #pragma once
 
-#include <bitset>
 #include <compare>
 #include <cwctype>
 #include <vector>
 
+#include "runtime/support/byte_class.h"
 #include "runtime/text/encoding.h"
 
 namespace jitawk {
@@ -26,10 +26,13 @@ public:
     // A name such as "alpha". Returns false if there is no such class.
     bool add_class(std::string_view name);
     void negate() { is_negated_ = true; }
+    bool is_negated() const { return is_negated_; }
+    // Neither set may be negated.
+    void add_all(const CharacterSet& other);
 
     bool contains(char32_t code) const;
     // The members that are one byte long.
-    std::bitset<256> single_bytes() const;
+    ByteClass single_bytes() const;
     // How many of the valid characters longer than a byte are members.
     Coverage wide_coverage() const;
     // The members, in order. Slow for classes and for ignored case, unless `last` is small.

@@ -2,197 +2,207 @@
 
 #include <algorithm>
 
-namespace jitawk {
+#include "runtime/support/strings.h"
 
-Dfa::Dfa(Nfa& nfa, size_t cache_bytes) : nfa_(nfa), encoding_(nfa.tree().flags.encoding), cache_bytes_(cache_bytes) {
+namespace jitawk {
+namespace {
+
+constexpr ByteClass kWordBytes = ByteClass::of_range('0', '9') | ByteClass::of_range('A', 'Z') |
+                                 ByteClass::of_range('a', 'z') | ByteClass::of_range('_', '_');
+
+bool is_searching(std::u32string_view identity) { return identity.front() % 2 != 0; }
+
+}  // namespace
+
+Dfa::Dfa(Nfa& nfa, const ClassScanner* scanner, size_t cache_bytes)
+    : nfa_(nfa),
+      scanner_(scanner),
+      encoding_(nfa.tree().flags.encoding),
+      wide_classes_(nfa.tree()),
+      cache_bytes_(cache_bytes) {
     build_byte_classes();
-    reset();
+    starts_.fill(kUnknown);
+    constexpr size_t kLikelyStates = 8;
+    table_.reserve(kLikelyStates * row_size_);
+    identities_.reserve(kLikelyStates);
+    reached_.reserve(kLikelyStates);
+}
+
+// A long list of words needs a state for each node.
+size_t Dfa::usual_cache_bytes(const Nfa& nfa) { return std::clamp<size_t>(nfa.size() * 1024, 4 << 20, 64 << 20); }
+
+static ByteClass word_bytes(Encoding encoding) {
+    ByteClass bytes = kWordBytes;
+    for (char32_t code = 0x80; code < 0x100 && encoding == Encoding::Bytes && !has_plain_letters(encoding); ++code) {
+        if (is_word_character(code, encoding)) bytes.add(static_cast<uint8_t>(code));
+    }
+    return bytes;
 }
 
 // Bytes that no set tells apart share a column.
 void Dfa::build_byte_classes() {
-    const size_t single_count = encoding_ == Encoding::Utf8 ? 0x80 : 0x100;
-    const std::bitset<256> all = ~std::bitset<256>() >> (256 - single_count);
-    std::vector<std::bitset<256>> classes{all};
-    const auto refine = [&](const std::bitset<256>& members) {
-        for (size_t index = classes.size(); index-- > 0;) {
-            const std::bitset<256> inside = classes[index] & members;
-            if (inside.none() || inside == classes[index]) continue;
-            classes[index] ^= inside;
-            classes.push_back(inside);
+    const RegexTree& tree = nfa_.tree();
+    byte_classes_.reserve(std::min<size_t>(tree.sets.size() + 2, columns_.size()));
+    byte_classes_.push_back(encoding_ == Encoding::Utf8 ? kAsciiBytes : kAllBytes);
+    const auto refine = [&](const ByteClass& members) {
+        for (size_t index = byte_classes_.size(); index-- > 0;) {
+            const ByteClass inside = byte_classes_[index] & members;
+            if (inside.empty() || inside == byte_classes_[index]) continue;
+            byte_classes_[index] = byte_classes_[index] & ~members;
+            byte_classes_.push_back(inside);
         }
     };
-    for (const CharacterSet& set : nfa_.tree().sets) refine(set.single_bytes());
-    if (nfa_.tree().has_word_assertions) {
-        std::bitset<256> word;
-        for (char32_t code = 0; code < single_count; ++code) word[code] = is_word_character(code, encoding_);
-        refine(word);
-    }
-    columns_.fill(kWideColumn);
-    row_size_ = kFirstClassColumn;
-    for (const std::bitset<256>& members : classes) {
-        for (size_t byte = members._Find_first(); byte < members.size(); byte = members._Find_next(byte)) {
-            columns_[byte] = static_cast<uint16_t>(row_size_);
-        }
-        ++row_size_;
-    }
-}
-
-uint32_t Dfa::wide_class(char32_t code) {
-    constexpr size_t kRemembered = 2048;
-    recent_wide_classes_.resize(kRemembered);
-    auto& recent = recent_wide_classes_[code % kRemembered];
-    if (recent.first != code) {
-        std::vector<bool> memberships{nfa_.classify(code) == Neighbour::Word};
-        for (const CharacterSet& set : nfa_.tree().sets) memberships.push_back(set.contains(code));
-        recent = {code, wide_classes_.try_emplace(std::move(memberships), wide_classes_.size()).first->second};
-    }
-    return recent.second;
+    for (const ByteClass& members : tree.single_bytes) refine(members);
+    if (tree.has_word_assertions) refine(word_bytes(encoding_));
+    columns_.fill(kFirstClassColumn);
+    if (encoding_ == Encoding::Utf8) std::fill(columns_.begin() + 0x80, columns_.end(), kDecodeColumn);
+    for (size_t index = 1; index < byte_classes_.size(); ++index)
+        byte_classes_[index].for_each(
+            [&](uint8_t byte) { columns_[byte] = static_cast<uint16_t>(kFirstClassColumn + index); });
+    row_size_ = kFirstClassColumn + static_cast<uint32_t>(byte_classes_.size()) +
+                (encoding_ == Encoding::Utf8 ? kWideColumns : 0);
 }
 
 void Dfa::reset() {
     table_.clear();
-    states_.clear();
+    exits_.clear();
+    rare_transitions_.clear();
+    identities_.clear();
     offsets_.clear();
     starts_.fill(kUnknown);
     used_bytes_ = 0;
 }
 
-inline uint32_t Dfa::start_state(Neighbour before, bool is_searching) {
-    Transition& start = starts_[static_cast<size_t>(before) * 2 + (is_searching ? 1 : 0)];
-    if (start == kUnknown) [[unlikely]] {
-        start = intern({is_searching ? std::vector<uint32_t>() : std::vector{nfa_.start()}, before, is_searching});
-    }
-    return start;
+uint32_t Dfa::add_start_state(Neighbour before, bool is_searching) {
+    Identity identity{start_index(before, is_searching)};
+    if (!is_searching) identity.push_back(nfa_.start());
+    return starts_[identity.front()] = intern(identity);
 }
 
-uint32_t Dfa::intern(Identity identity) {
-    const auto [position, is_new] = offsets_.try_emplace(std::move(identity), table_.size());
-    if (is_new) {
-        constexpr size_t kOverhead = 128;
-        used_bytes_ += (position->first.nodes.size() + row_size_) * sizeof(uint32_t) + kOverhead;
-        states_.push_back({&position->first, {}});
-        table_.resize(table_.size() + row_size_, kUnknown);
-        const Transition end = compute_end(position->first);
-        table_[position->second + kEndColumn] = end;
-    }
-    return position->second;
+uint32_t Dfa::intern(const Identity& identity) {
+    const auto [position, is_new] = offsets_.try_emplace(identity, table_.size());
+    const uint32_t state = position->second;
+    if (!is_new) return state;
+    constexpr size_t kOverhead = 96;
+    used_bytes_ += (identity.size() + row_size_) * sizeof(uint32_t) + kOverhead;
+    table_.resize(table_.size() + row_size_, kUnknown);
+    table_[state + kIdentityColumn] = static_cast<uint32_t>(identities_.size());
+    identities_.push_back(&position->first);
+    close(identity, Neighbour::Edge);
+    const bool is_final = identity.size() == 2 && identity.back() == Nfa::kAccept;
+    table_[state + kEndColumn] =
+        (std::ranges::count(reached_, Nfa::kAccept) > 0 ? kMatched : 0) | (is_final ? kStop : 0);
+    return state;
 }
 
-std::vector<uint32_t> Dfa::closure(const Identity& identity, Neighbour after) {
-    std::vector<uint32_t> reached;
+// Lists in reached_ the nodes that can read the next character, or accept.
+void Dfa::close(const Identity& identity, Neighbour after) {
+    const Nfa::Neighbours neighbours{static_cast<Neighbour>(identity.front() / 2), after};
+    reached_.clear();
     nfa_.begin_closure();
-    for (const uint32_t node : identity.nodes) nfa_.follow(node, {{identity.before, after}}, reached);
-    return reached;
-}
-
-Dfa::Transition Dfa::compute_end(const Identity& identity) {
-    const std::vector<uint32_t> reached = closure(identity, Neighbour::Edge);
-    Transition flags = std::ranges::count(reached, Nfa::kAccept) > 0 ? kMatched : 0;
-    if (identity.is_searching) {
-        const uint32_t start = start_state(identity.before, false);
-        flags |= table_[start + kEndColumn] & kMatched;
-    }
-    return identity.nodes == std::vector{Nfa::kAccept} ? flags | kStop : flags;
+    for (const char32_t node : std::u32string_view(identity).substr(1)) nfa_.follow(node, neighbours, reached_);
+    if (is_searching(identity)) nfa_.follow(nfa_.start(), neighbours, reached_);
 }
 
 Dfa::Transition Dfa::compute(uint32_t state, char32_t code) {
-    const Identity& identity = *state_at(state).identity;
-    Identity next{{}, nfa_.classify(code), identity.is_searching};
+    const Identity& identity = identity_of(state);
+    const bool is_single_byte = code < 0x80 || encoding_ == Encoding::Bytes;
+    const Neighbour neighbour = nfa_.classify(code);
+    Identity& next = next_identity_.assign(1, start_index(neighbour, is_searching(identity)));
     Transition flags = 0;
-    for (const uint32_t index : closure(identity, next.before)) {
+    close(identity, neighbour);
+    for (const uint32_t index : reached_) {
+        const Nfa::Node& node = nfa_.node(index);
         if (index == Nfa::kAccept) {
             flags = kMatched;
-        } else if (nfa_.tree().sets[nfa_.node(index).other].contains(code)) {
-            next.nodes.push_back(nfa_.node(index).next);
+        } else if (is_single_byte ? nfa_.tree().single_bytes[node.other].contains(static_cast<char>(code))
+                                  : wide_classes_.is_in_set(code, node.other)) {
+            next.push_back(node.next);
         }
     }
-    if (identity.is_searching) {
-        // The attempt that begins here has its own cached step, which spares walking a wide alternation.
-        const Transition fresh = transition(start_state(identity.before, false), code);
-        flags |= fresh & kMatched;
-        if ((fresh & kStop) == 0) {
-            const std::vector<uint32_t>& nodes = state_at(fresh & kOffsetMask).identity->nodes;
-            next.nodes.insert(next.nodes.end(), nodes.begin(), nodes.end());
-        }
-    } else if (next.nodes.empty()) {
-        return flags | kStop;
+    if (next.size() == 1 && !is_searching(identity)) return flags | kStop;
+    std::sort(next.begin() + 1, next.end());
+    next.erase(std::unique(next.begin() + 1, next.end()), next.end());
+    return flags | intern(next);
+}
+
+// Exits are struck off as loops are met, so that no transition is computed just to list them.
+Dfa::Transition Dfa::note_loop(uint32_t state, uint32_t column) {
+    if (scanner_ == nullptr || is_searching(identity_of(state))) return 0;
+    Transition& index = table_[state + kExitsColumn];
+    if (index == kUnknown) {
+        index = static_cast<uint32_t>(exits_.size());
+        exits_.push_back(kAllBytes);
+        used_bytes_ += sizeof(ByteClass);
     }
-    std::ranges::sort(next.nodes);
-    next.nodes.erase(std::unique(next.nodes.begin(), next.nodes.end()), next.nodes.end());
-    return flags | intern(std::move(next));
+    exits_[index] = exits_[index] & ~byte_classes_[column - kFirstClassColumn];
+    return kLoops;
 }
 
-Dfa::Transition& Dfa::cached_transition(uint32_t state, char32_t code) {
-    if (code < 0x80 || encoding_ == Encoding::Bytes) return table_[state + columns_[code]];
-    const uint32_t index = wide_class(code);
-    std::vector<Transition>& wide = state_at(state).wide;
-    if (index >= wide.size()) {
-        used_bytes_ += (index + 1 - wide.size()) * sizeof(Transition);
-        wide.resize(index + 1, kUnknown);
-    }
-    return wide[index];
+inline Dfa::Transition& Dfa::wide_transition(uint32_t state, char32_t code) {
+    const uint32_t number = wide_classes_.class_of(code);
+    if (number < kWideColumns) [[likely]]
+        return table_[state + row_size_ - kWideColumns + number];
+    return rare_transitions_.try_emplace(uint64_t{state} << 32 | number, kUnknown).first->second;
 }
 
-Dfa::Transition Dfa::transition(uint32_t state, char32_t code) {
-    if (const Transition known = cached_transition(state, code); known != kUnknown) return known;
-    const Transition computed = compute(state, code);
-    return cached_transition(state, code) = computed;
-}
-
-// Leaves `position` on the character's last byte.
-Dfa::Transition Dfa::step_slowly(uint32_t state, std::string_view text, size_t& position) {
-    if (used_bytes_ > cache_bytes_) {
-        Identity current = *state_at(state).identity;
+// May empty the cache, after which only the result names a state.
+Dfa::Transition Dfa::learn(uint32_t state, char32_t code) {
+    constexpr size_t kRareTransitionBytes = 48;
+    if (used_bytes_ + rare_transitions_.size() * kRareTransitionBytes > cache_bytes_) {
+        const Identity current = identity_of(state);
         reset();
-        state = intern(std::move(current));
+        state = intern(current);
     }
-    const Character character = decode(text.substr(position), encoding_);
-    position += character.size - 1;
-    return transition(state, character.code);
+    Transition next = compute(state, code);
+    if (code >= 0x80 && encoding_ == Encoding::Utf8) return wide_transition(state, code) = next;
+    if ((next & ~kMatched) == state) next |= note_loop(state, columns_[code]);
+    return table_[state + columns_[code]] = next;
 }
 
-Dfa::Attempt Dfa::longest_at(std::string_view text, size_t start) {
-    uint32_t state = start_state(nfa_.before(text, start), false);
-    const Transition* table = table_.data();
-    size_t match_end = kNoMatch;
-    for (size_t position = start; position < text.size(); ++position) {
-        Transition next = table[state + columns_[static_cast<uint8_t>(text[position])]];
-        if (next >= kMatched) {
-            const size_t before = position;
-            if (next == kUnknown) [[unlikely]] {
-                size_t last_byte = position;
-                next = step_slowly(state, text, last_byte);
-                position = last_byte;
-                table = table_.data();
-            }
-            if ((next & kMatched) != 0) match_end = before;
-            if ((next & kStop) != 0) return {match_end, before, false};
-            next &= kOffsetMask;
-        }
-        state = next;
-    }
-    const Transition end = table[state + kEndColumn];
-    return {(end & kMatched) != 0 ? text.size() : match_end, text.size(), (end & kStop) == 0};
+// For a character whose first byte gave kUnknown.
+inline Dfa::Step Dfa::step(uint32_t state, Character character) {
+    const bool is_wide = character.code >= 0x80 && encoding_ == Encoding::Utf8;
+    const Transition known = is_wide ? wide_transition(state, character.code) : kUnknown;
+    return {known != kUnknown ? known : learn(state, character.code), character.size};
+}
+
+Dfa::Step Dfa::step_forwards(uint32_t state, std::string_view rest) {
+    const bool is_wide = !is_ascii(rest.front()) && encoding_ == Encoding::Utf8;
+    return step(state, is_wide ? decode_wide(rest) : Character{static_cast<uint8_t>(rest.front()), 1});
 }
 
 bool Dfa::has_match(std::string_view text, size_t from) {
     uint32_t state = start_state(nfa_.before(text, from), true);
     const Transition* table = table_.data();
     for (size_t position = from; position < text.size(); ++position) {
-        Transition next = table[state + columns_[static_cast<uint8_t>(text[position])]];
+        Transition next = (table + columns_[static_cast<uint8_t>(text[position])])[state];
         if (next >= kMatched) [[unlikely]] {
-            if (next == kUnknown) {
-                size_t last_byte = position;
-                next = step_slowly(state, text, last_byte);
-                position = last_byte;
-                table = table_.data();
-            }
-            if (next >= kMatched) return true;
+            if (next != kUnknown) return true;
+            const Step slow = step_forwards(state, text.substr(position));
+            if (slow.transition >= kMatched) return true;
+            next = slow.transition;
+            position += slow.size - 1;
+            table = table_.data();
         }
         state = next;
     }
     return (table[state + kEndColumn] & kMatched) != 0;
+}
+
+size_t Dfa::leftmost_start(std::string_view text, size_t from, bool ends_anywhere) {
+    uint32_t state = start_state(Neighbour::Edge, ends_anywhere);
+    size_t start = kNowhere;
+    for (size_t position = text.size(); position > 0;) {
+        Step next{table_[state + columns_[static_cast<uint8_t>(text[position - 1])]], 1};
+        if (next.transition == kUnknown) [[unlikely]]
+            next = step(state, decode_last(text.substr(0, position), encoding_));
+        if ((next.transition & kMatched) != 0) start = position;
+        if ((next.transition & kStop) != 0 || position < from + next.size) return start;
+        state = next.transition & kOffsetMask;
+        position -= next.size;
+    }
+    return (table_[state + kEndColumn] & kMatched) != 0 ? 0 : start;
 }
 
 }  // namespace jitawk

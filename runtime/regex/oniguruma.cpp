@@ -1,10 +1,12 @@
 #include "runtime/regex/oniguruma.h"
 
+#include <algorithm>
 #include <charconv>
 #include <climits>
 
 #include "runtime/regex/oniguruma_api.h"
 #include "runtime/regex/oniguruma_subject.h"
+#include "runtime/regex/perl_escapes.h"
 #include "runtime/support/strings.h"
 
 namespace jitawk {
@@ -207,20 +209,18 @@ public:
 
     const std::string& error() const { return pattern_.error(); }
 
-    bool test(std::string_view text) override { return find(text).has_value(); }
-
-    std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) override {
+    Span next_match(std::string_view text, size_t from, size_t& undecided) override {
         if (!is_finding_all_) subject_.emplace(text, environment_.encoding, *environment_.scanner);
         const auto match =
             pattern_.search(*subject_, from) ? std::optional(pattern_.group(*subject_, 0)) : std::nullopt;
         if (match && (match->begin < from || match->begin > match->end))
             environment_.reporter.fail(R"(\K cannot be used in a look-around)");
         if (!match || match->end == text.size()) undecided = std::min(undecided, from);
-        return match;
+        return match.value_or(kNoSpan);
     }
 
     // Checks the text once, not once for each match.
-    void find_all(std::string_view text, uint32_t wanted, Bounds& matches) override {
+    void find_all(std::string_view text, Wanted wanted, Bounds& matches) override {
         subject_.emplace(text, environment_.encoding, *environment_.scanner);
         is_finding_all_ = true;
         Matcher::find_all(text, wanted, matches);
@@ -241,7 +241,7 @@ public:
         pattern_.append_groups(subject, 0, groups);
     }
 
-    std::string strategy() const override { return "Oniguruma, with Perl syntax"; }
+    std::string strategy() override { return "Oniguruma, with Perl syntax"; }
 
 private:
     OnigurumaSubject subject_for(std::string_view text) const {
@@ -261,7 +261,9 @@ std::unique_ptr<GroupFinder> make_group_finder(const RegexTree& tree, const Rege
 }
 
 CompiledRegex compile_perl_regex(std::string_view source, const RegexEnvironment& environment, bool ignores_case) {
-    auto matcher = std::make_unique<PerlMatcher>(Buffer(source), environment, ignores_case);
+    const RespeltRegex respelt = respell_perl_escapes(source, environment.encoding);
+    if (!respelt.error.empty()) return {nullptr, {invalid_regex(source, respelt.error)}};
+    auto matcher = std::make_unique<PerlMatcher>(Buffer(respelt.text), environment, ignores_case);
     if (!matcher->error().empty()) return {nullptr, {invalid_regex(source, matcher->error())}};
     return {std::move(matcher), {}};
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/regex/matcher.h"
+#include "runtime/regex/syntax.h"
 
 namespace jitawk {
 

@@ -38,7 +38,12 @@ RegexNode finish_list(RegexNode node) {
 
 class RegexParser {
 public:
-    RegexParser(std::string_view pattern, RegexFlags flags) : rest_(pattern) { tree_.flags = flags; }
+    RegexParser(std::string_view pattern, RegexFlags flags) : rest_(pattern) {
+        tree_.flags = flags;
+        const size_t likely_sets = std::min<size_t>(pattern.size(), 16);
+        tree_.sets.reserve(likely_sets);
+        tree_.single_bytes.reserve(likely_sets);
+    }
 
     RegexTree run() {
         tree_.root = alternatives();
@@ -65,15 +70,24 @@ private:
     }
 
     RegexNode alternatives() {
+        RegexNode first = sequence();
+        if (!rest_.starts_with('|')) return first;
         RegexNode node{Type::Alternatives};
-        do {
-            node.children.push_back(sequence());
-        } while (accept("|"));
-        return finish_list(std::move(node));
+        node.children.push_back(std::move(first));
+        while (accept("|")) node.children.push_back(sequence());
+        const auto is_plain_set = [&](const RegexNode& child) {
+            return child.type == Type::Set && !tree_.sets[child.index].is_negated();
+        };
+        if (!std::ranges::all_of(node.children, is_plain_set)) return finish_list(std::move(node));
+        // a|b is [ab].
+        CharacterSet either = empty_set();
+        for (const RegexNode& child : node.children) either.add_all(tree_.sets[child.index]);
+        return intern(either);
     }
 
     RegexNode sequence() {
         RegexNode node{Type::Sequence};
+        node.children.reserve(std::min<size_t>(rest_.size(), 8));
         while (!rest_.empty() && rest_.front() != '|' && (rest_.front() != ')' || depth_ == 0)) {
             node.children.push_back(repeated());
         }
@@ -197,6 +211,7 @@ private:
         const char32_t last =
             !rest_.starts_with("-]") && !rest_.starts_with("---") && accept("-") ? bracket_character() : first;
         if (last < first) fail("a range ends before it starts");
+        tree_.has_byte_range |= first >= kInvalidByte && last > first;
         set.add(first, last);
     }
 
@@ -214,10 +229,22 @@ private:
         return {.type = Type::Assert, .assertion = which};
     }
 
+    // Most of a regex is plain characters, which are worth a table of their own.
+    RegexNode ascii_character(char32_t code) {
+        uint32_t& known = ascii_sets_[code];
+        if (known == 0) {
+            CharacterSet set = empty_set();
+            set.add(code, code);
+            known = add_set(std::move(set)) + 1;
+        }
+        return {.type = Type::Set, .index = known - 1, .may_be_empty = false};
+    }
+
     RegexNode character(char32_t code) {
+        if (code < ascii_sets_.size()) return ascii_character(code);
         CharacterSet set = empty_set();
         set.add(code, code);
-        if (tree_.flags.ignores_case && code >= 0x80) {
+        if (tree_.flags.ignores_case) {
             const char32_t upper = to_upper(code, tree_.flags.encoding);
             if (upper != code) set.add(upper, upper);
         }
@@ -226,15 +253,22 @@ private:
 
     CharacterSet empty_set() const { return {tree_.flags.encoding, tree_.flags.ignores_case}; }
 
+    uint32_t add_set(CharacterSet set) {
+        tree_.single_bytes.push_back(set.single_bytes());
+        tree_.sets.push_back(std::move(set));
+        return static_cast<uint32_t>(tree_.sets.size() - 1);
+    }
+
     RegexNode intern(const CharacterSet& set) {
         const auto [position, is_new] = set_indexes_.try_emplace(set, tree_.sets.size());
-        if (is_new) tree_.sets.push_back(set);
+        if (is_new) add_set(set);
         return {.type = Type::Set, .index = position->second, .may_be_empty = false};
     }
 
     std::string_view rest_;
     RegexTree tree_;
     std::map<CharacterSet, uint32_t> set_indexes_;
+    std::array<uint32_t, 0x80> ascii_sets_{};  // One more than the index, or zero.
     size_t depth_ = 0;
 };
 

@@ -32,13 +32,15 @@ struct RegexFlags {
 
 struct RegexTree {
     RegexNode root;
-    std::vector<CharacterSet> sets;  // Each distinct.
+    std::vector<CharacterSet> sets;
+    std::vector<ByteClass> single_bytes;  // Of each set.
     RegexFlags flags;
     uint32_t group_count = 0;
     bool has_assertions = false;
     bool has_word_assertions = false;
     bool repeats_empty_match = false;
-    std::string error;  // Empty if the regex is valid.
+    bool has_byte_range = false;  // In UTF-8, a range like \x80-\xff, which holds no character.
+    std::string error;            // Empty if the regex is valid.
 };
 
 // `pattern` has been through decode_regex().

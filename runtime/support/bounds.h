@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <span>
 
 #include "runtime/support/memory.h"
 #include "runtime/support/scan.h"
@@ -16,6 +17,8 @@ public:
     size_t size() const { return count_; }
     uint32_t begin(size_t index) const { return offsets_[2 * index]; }
     uint32_t end(size_t index) const { return offsets_[2 * index + 1]; }
+    // Each piece's begin, then its end.
+    std::span<const uint32_t> offsets() const { return {offsets_.data(), 2 * count_}; }
     std::string_view piece(const char* text, size_t index) const {
         return {text + begin(index), end(index) - begin(index)};
     }

@@ -5,8 +5,11 @@
 
 namespace jitawk {
 
+// malloc() puts a large block 16 bytes into a page, which is a bad place to read a file to: see room_to_skip().
+constexpr size_t kLead = 16;
+
 Buffer::~Buffer() {
-    if (limit_ != data_) std::free(data_);
+    if (limit_ != data_) std::free(data_ - kLead);
 }
 
 void Buffer::grow(size_t extra) {
@@ -14,7 +17,8 @@ void Buffer::grow(size_t extra) {
     const size_t used = size();
     const size_t old_capacity = static_cast<size_t>(limit_ - data_);
     const size_t capacity = std::max({used + extra + 1, old_capacity * 2, kSmallest});
-    data_ = static_cast<char*>(reallocate(old_capacity > 0 ? data_ : nullptr, capacity + kPadding));
+    data_ =
+        static_cast<char*>(reallocate(old_capacity > 0 ? data_ - kLead : nullptr, kLead + capacity + kPadding)) + kLead;
     end_ = data_ + used;
     limit_ = data_ + capacity;
 }

@@ -31,6 +31,7 @@ public:
     char* data() const { return data_; }
     size_t size() const { return static_cast<size_t>(end_ - data_); }
     size_t spare() const { return static_cast<size_t>(limit_ - end_); }
+    size_t capacity() const { return static_cast<size_t>(limit_ - data_); }
     bool empty() const { return end_ == data_; }
     std::string_view view() const { return {data_, size()}; }
 

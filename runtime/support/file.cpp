@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstring>
@@ -42,11 +43,29 @@ FileDescriptor open_file(const std::string& path, int flags) {
     return above_standard(number);
 }
 
+bool becomes_ready(int descriptor, short event, std::chrono::nanoseconds time) {
+    constexpr int64_t kSecond = 1'000'000'000;
+    const int64_t nanoseconds = std::max<int64_t>(time.count(), 0);
+    const timespec timeout{nanoseconds / kSecond, nanoseconds % kSecond};
+    pollfd request{descriptor, event, 0};
+    int ready = 0;
+    while ((ready = ppoll(&request, 1, &timeout, nullptr)) < 0 && errno == EINTR) {}
+    return ready != 0;
+}
+
 ssize_t read_some(int descriptor, char* target, size_t capacity) {
     while (true) {
         const ssize_t count = read(descriptor, target, capacity);
         if (count >= 0 || !should_retry(descriptor, POLLIN)) return count;
     }
+}
+
+bool read_more_at(int descriptor, off_t offset, size_t size, Buffer& bytes) {
+    const size_t wanted = size - bytes.size();
+    char* end = bytes.prepare(wanted);
+    const ssize_t count = pread(descriptor, end, wanted, offset + static_cast<off_t>(bytes.size()));
+    if (count > 0) bytes.commit(end + count);
+    return count > 0;
 }
 
 int write_all(int descriptor, std::string_view text) {
@@ -61,6 +80,13 @@ int write_all(int descriptor, std::string_view text) {
     return 0;
 }
 
+int write_what_fits(int descriptor, std::string_view& text) {
+    const ssize_t count = text.empty() ? 0 : write(descriptor, text.data(), text.size());
+    if (count < 0) return errno == EAGAIN || errno == EINTR ? 0 : errno;
+    text.remove_prefix(static_cast<size_t>(count));
+    return 0;
+}
+
 std::optional<std::string> read_whole_file(const std::string& path) {
     const FileDescriptor file = path == "-" ? FileDescriptor::borrow(STDIN_FILENO) : open_file(path, O_RDONLY);
     if (!file.is_open()) return std::nullopt;
@@ -72,6 +98,12 @@ std::optional<std::string> read_whole_file(const std::string& path) {
         if (count == 0) return text;
         text.append(chunk.data(), static_cast<size_t>(count));
     }
+}
+
+std::optional<FileIdentity> identity_of(int descriptor) {
+    struct stat status{};
+    if (fstat(descriptor, &status) != 0) return std::nullopt;
+    return FileIdentity(status.st_dev, status.st_ino);
 }
 
 bool is_same_file(const std::string& first, const std::string& second) {

@@ -2,10 +2,13 @@
 
 #include <sys/types.h>
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
+
+#include "runtime/support/buffer.h"
 
 namespace jitawk {
 
@@ -43,14 +46,35 @@ FileDescriptor above_standard(int number);
 // Opens with close-on-exec. On failure the result is not open and errno says why.
 FileDescriptor open_file(const std::string& path, int flags);
 
+// Whether poll() reports the event, or a fault, within that time. A negative descriptor never does.
+bool becomes_ready(int descriptor, short event, std::chrono::nanoseconds time);
+
 // One read, carried on past interruptions and non-blocking descriptors.
 ssize_t read_some(int descriptor, char* target, size_t capacity);
+
+// On AMD's Zen 3, the kernel copies at a quarter of its speed if the target is 1 to 31 bytes further into its page
+// than the source. Returns how much later to put the byte at this offset of a file.
+inline size_t room_to_skip(const char* target, uint64_t offset) {
+    constexpr size_t kPage = 4096;
+    constexpr size_t kSafe = 32;
+    return (reinterpret_cast<uintptr_t>(target) - offset - 1) % kPage < kSafe - 1 ? kSafe : 0;
+}
+
+// `bytes` holds a file's contents from `offset` on. This reads what follows, up to `size` in all; false if it got none.
+bool read_more_at(int descriptor, off_t offset, size_t size, Buffer& bytes);
 
 // Returns errno, or 0 once every byte is written.
 int write_all(int descriptor, std::string_view text);
 
+// For a non-blocking descriptor: takes off `text` as much as can be written now. Returns errno, or 0.
+int write_what_fits(int descriptor, std::string_view& text);
+
 // On failure errno says why.
 std::optional<std::string> read_whole_file(const std::string& path);
+
+// Tells one file from every other.
+using FileIdentity = std::pair<dev_t, ino_t>;
+std::optional<FileIdentity> identity_of(int descriptor);
 
 bool is_same_file(const std::string& first, const std::string& second);
 

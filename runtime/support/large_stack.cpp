@@ -7,8 +7,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <span>
 
 #include "runtime/support/memory.h"
+#include "runtime/support/memory_limit.h"
 
 namespace jitawk {
 namespace {
@@ -24,10 +26,16 @@ struct Task {
     void run() const { work(stack + std::min(size / 2, 16 * kMegabyte)); }
 };
 
-size_t affordable_size() {
-    rlimit limit{};
-    getrlimit(RLIMIT_AS, &limit);
-    return std::clamp<size_t>(limit.rlim_cur / 8 / kMegabyte, 4, 1024) * kMegabyte;
+// Empty if even the smallest is refused, as it may be where the kernel does not overcommit.
+std::span<char> map_stack() {
+    constexpr size_t kSmallest = 4 * kMegabyte;
+    const size_t affordable = memory_limit().value_or(~size_t{0}) / 8 / kMegabyte * kMegabyte;
+    for (size_t size = std::clamp(affordable, kSmallest, 1024 * kMegabyte); size >= kSmallest; size /= 2) {
+        void* stack =
+            mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
+        if (stack != MAP_FAILED) return {static_cast<char*>(stack), size};
+    }
+    return {};
 }
 
 // makecontext passes only ints.
@@ -67,17 +75,15 @@ void run_on_large_stack(bool may_recurse, const std::function<void(const char*)>
     if (rlimit usual{}; !may_recurse && getrlimit(RLIMIT_STACK, &usual) == 0 && usual.rlim_cur >= 8 * kMegabyte) {
         return work(static_cast<const char*>(__builtin_frame_address(0)) - 4 * kMegabyte);
     }
-    const size_t size = affordable_size();
-    void* stack =
-        mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
-    if (stack == MAP_FAILED) out_of_memory();
-    Task task{work, static_cast<char*>(stack), size};
+    const std::span<char> stack = map_stack();
+    if (stack.empty()) out_of_memory();
+    Task task{work, stack.data(), stack.size()};
     if (kSanitized) {
         run_in_thread(task);
     } else {
         switch_stacks(task);
     }
-    munmap(stack, size);
+    munmap(stack.data(), stack.size());
 }
 
 }  // namespace jitawk

@@ -12,6 +12,9 @@ namespace {
 
 constexpr size_t kHugePage = size_t{2} << 20;
 
+// The new-handler takes no argument, so it alone finds its state by thread.
+thread_local ShortageScope* innermost_scope = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
+
 bool is_mapped(size_t bytes) { return !kSanitized && bytes >= kHugePage / 2; }
 
 // The kernel gives huge pages only to aligned ranges.
@@ -33,6 +36,20 @@ void prefer_huge_pages(void* block) {
 
 }  // namespace
 
+ShortageScope::ShortageScope(ShortageHandler& handler, size_t largest_block)
+    : handler_(&handler), largest_block_(largest_block), outer_(std::exchange(innermost_scope, this)) {}
+
+ShortageScope::~ShortageScope() { innermost_scope = outer_; }
+
+void ShortageScope::give_up() {
+    if (innermost_scope == nullptr) return;
+    if (ShortageHandler* handler = std::exchange(innermost_scope->handler_, nullptr)) handler->give_up();
+}
+
+void ShortageScope::check_size(size_t bytes) {
+    if (bytes >= kHugePage && innermost_scope != nullptr && bytes > innermost_scope->largest_block_) out_of_memory();
+}
+
 void out_of_memory() {
     if (const std::new_handler handler = std::get_new_handler()) handler();
     std::abort();
@@ -41,6 +58,7 @@ void out_of_memory() {
 void* allocate(size_t bytes) { return reallocate(nullptr, bytes); }
 
 void* reallocate(void* block, size_t bytes) {
+    ShortageScope::check_size(bytes);
     void* result = std::realloc(block, bytes);
     if (result == nullptr) out_of_memory();
     if (!kSanitized && bytes >= 16 * kHugePage) prefer_huge_pages(result);
@@ -62,6 +80,7 @@ void Block::grow(size_t bytes) {
         return;
     }
     bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
+    ShortageScope::check_size(bytes);
     void* target = map_aligned(bytes);
     if (is_mapped(bytes_)) {
         if (mremap(data_, bytes_, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, target) == MAP_FAILED) out_of_memory();

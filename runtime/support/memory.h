@@ -27,6 +27,34 @@ void* allocate(size_t bytes);
 void* reallocate(void* block, size_t bytes);
 [[noreturn]] void out_of_memory();
 
+// What a thread does when it cannot have the memory that it asks for.
+class ShortageHandler {
+public:
+    // Does not return.
+    virtual void give_up() = 0;
+
+protected:
+    ~ShortageHandler() = default;
+};
+
+// Names the handler of the calling thread, and the largest block that it may have, for as long as this lives.
+class ShortageScope {
+public:
+    explicit ShortageScope(ShortageHandler& handler, size_t largest_block = ~size_t{0});
+    ShortageScope(const ShortageScope&) = delete;
+    ShortageScope& operator=(const ShortageScope&) = delete;
+    ~ShortageScope();
+
+    // Returns only if the thread has no handler, or its handler has run out in turn.
+    static void give_up();
+    static void check_size(size_t bytes);
+
+private:
+    ShortageHandler* handler_;
+    size_t largest_block_;
+    ShortageScope* outer_;
+};
+
 template <typename Word>
 Word load(const void* source) {
     Word word;

@@ -1,43 +1,20 @@
-// Byte scans that find records, fields and candidate matches. All input must be padded.
+// Byte scans that find records and fields. All input must be padded.
 //
 // Each scan has a vector form, built for several instruction sets from one source, and a plain
 // twin that the tests compare it with.
 #pragma once
 
-#include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
 #include <vector>
 
+#include "runtime/support/lane.h"
+
 namespace jitawk {
 
-// A set of bytes as a few inclusive ranges, which vector compares can test.
-struct ByteRanges {
-    static constexpr size_t kCapacity = 4;
-    std::array<uint8_t, kCapacity> low{};
-    std::array<uint8_t, kCapacity> width{};
-    uint8_t count = 0;
-
-    void add(uint8_t first, uint8_t last) {
-        low[count] = first;
-        width[count++] = static_cast<uint8_t>(last - first);
-    }
-    bool contains(char byte) const {
-        for (size_t index = 0; index < count; ++index) {
-            if (static_cast<uint8_t>(static_cast<uint8_t>(byte) - low[index]) <= width[index]) return true;
-        }
-        return false;
-    }
-};
-
-// Two bytes that a match must have at known distances from its start.
-struct Fingerprint {
-    ByteRanges first;
-    ByteRanges second;
-    uint32_t first_offset = 0;
-    uint32_t second_offset = 0;  // Not less than first_offset.
-};
+struct ClassScanner;
 
 // Scans that list pieces write a begin and an end offset for each. They stop some time after
 // `limit` pieces, so `bounds` needs room for kScanSlack more than that.
@@ -59,6 +36,7 @@ struct Quoting {
 
 struct Scanner {
     std::string_view name;
+    const ClassScanner& classes;  // The scans that regexes use, for the same instruction set.
 
     // Writes the offset, plus `base`, of each `byte`; returns their number.
     size_t (*index_byte)(std::string_view text, char byte, uint32_t base, uint32_t* offsets);
@@ -69,11 +47,6 @@ struct Scanner {
     ScanResult (*split_byte)(std::string_view text, char separator, uint32_t limit, uint32_t* bounds);
     // Splits at separators outside quotes, and leaves the quotes in the pieces.
     ScanResult (*split_csv)(std::string_view text, char separator, uint32_t limit, uint32_t* bounds);
-    // Lists the longest runs of bytes from a set.
-    ScanResult (*find_runs)(std::string_view text, const ByteRanges& set, uint32_t limit, uint32_t* bounds);
-
-    // The first offset at which the fingerprint fits, or text.size().
-    size_t (*find_fingerprint)(std::string_view text, const Fingerprint& fingerprint);
     // The offset of the first byte outside ASCII, or text.size().
     size_t (*find_non_ascii)(std::string_view text);
     size_t (*count_byte)(std::string_view text, char byte);

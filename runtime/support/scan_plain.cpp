@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "runtime/support/scan.h"
+#include "runtime/support/scan_classes.h"
 #include "runtime/support/strings.h"
 
 namespace jitawk {
@@ -76,28 +77,12 @@ size_t find_non_ascii(std::string_view text) {
     return static_cast<size_t>(std::find_if_not(text.begin(), text.end(), is_ascii) - text.begin());
 }
 
-ScanResult find_runs(std::string_view text, const ByteRanges& set, uint32_t limit, uint32_t* bounds) {
-    ScanResult result = list_runs(text, [&](char byte) { return set.contains(byte); }, limit, bounds);
-    result.needs_care = find_non_ascii(text) < text.size();
-    return result;
-}
-
-size_t find_fingerprint(std::string_view text, const Fingerprint& fingerprint) {
-    for (size_t index = 0; index + fingerprint.second_offset < text.size(); ++index) {
-        if (fingerprint.first.contains(text[index + fingerprint.first_offset]) &&
-            fingerprint.second.contains(text[index + fingerprint.second_offset])) {
-            return index;
-        }
-    }
-    return text.size();
-}
-
 size_t count_byte(std::string_view text, char byte) {
     return static_cast<size_t>(std::count(text.begin(), text.end(), byte));
 }
 
-constexpr Scanner kPlain{"plain",   index_byte, index_csv_records, split_blanks,   split_byte,
-                         split_csv, find_runs,  find_fingerprint,  find_non_ascii, count_byte};
+constexpr Scanner kPlain{"plain",    kPlainClassScanner, index_byte,     index_csv_records, split_blanks,
+                         split_byte, split_csv,          find_non_ascii, count_byte};
 
 }  // namespace
 

@@ -4,6 +4,8 @@
 
 #include <functional>
 
+#include "runtime/support/memory_limit.h"
+
 namespace jitawk {
 
 // Unlike std::thread, this takes a stack size, and failing to start is not an exception: every
@@ -13,6 +15,7 @@ public:
     static constexpr size_t kStackBytes = size_t{8} << 20;
 
     explicit Thread(std::function<void()> work, size_t stack_bytes = kStackBytes) : work_(std::move(work)) {
+        share_heap_if_limited();
         pthread_attr_t attributes;
         pthread_attr_init(&attributes);
         pthread_attr_setstacksize(&attributes, stack_bytes);

@@ -6,11 +6,23 @@
 
 namespace jitawk {
 
-CharacterIndex::Entry& CharacterIndex::entry_for(std::string_view text, bool is_unchanged) {
-    const Entry* prefix = nullptr;
-    for (Entry& entry : entries_) {
-        if (entry.text.data() != text.data()) continue;
-        if (!is_unchanged) {
+std::array<CharacterIndex::Entry, CharacterIndex::kWays>& CharacterIndex::set_for(std::string_view text) {
+    if (lost_bytes_ > 4 * sets_.size() * sizeof sets_.front() && set_bits_ < kMostSetBits) {
+        ++set_bits_;
+        lost_bytes_ = 0;
+        sets_.clear();
+    }
+    last_ = nullptr;
+    sets_.resize(size_t{1} << set_bits_);
+    return sets_[reinterpret_cast<uintptr_t>(text.data()) * 0x9e37'79b9'7f4a'7c15 >> (64 - set_bits_)];
+}
+
+CharacterIndex::Entry& CharacterIndex::look_up(std::string_view text, bool is_unchanged) {
+    std::array<Entry, kWays>& set = set_for(text);
+    Entry* prefix = nullptr;
+    for (Entry& entry : set) {
+        if (entry.text.data() != text.data() && entry.era == era_) continue;
+        if (!is_unchanged || entry.era != era_) {
             entry.text = {};
         } else if (entry.text.size() == text.size()) {
             return entry;
@@ -20,9 +32,19 @@ CharacterIndex::Entry& CharacterIndex::entry_for(std::string_view text, bool is_
         }
     }
     // A text that was appended to in place is counted only from where it ended.
-    const size_t length = prefix != nullptr ? prefix->length + count_characters(text.substr(prefix->text.size()))
-                                            : count_characters(text);
-    return entries_[next_victim_++ % entries_.size()] = {text, length};
+    Entry measured{text, era_};
+    if (prefix != nullptr) {
+        measured = {
+            text, era_, prefix->length, prefix->last_count, prefix->last_offset, std::exchange(prefix->milestones, {})};
+    }
+    measured.length += count_characters(text.substr(prefix != nullptr ? prefix->text.size() : 0));
+    // The shortest text is the cheapest to measure again. Now and then another goes, in case it is dead.
+    Entry& victim = ++next_victim_ % 61 == 0
+                        ? set[next_victim_ / 61 % kWays]
+                        : *std::ranges::min_element(set, {}, [](const Entry& entry) { return entry.text.size(); });
+    // A text that is new, or has only grown, is no sign that the table is too small.
+    if (is_unchanged && prefix == nullptr && !victim.text.empty()) lost_bytes_ += text.size();
+    return victim = std::move(measured);
 }
 
 size_t CharacterIndex::offset(std::string_view text, bool is_unchanged, size_t count) {

@@ -1,7 +1,10 @@
 #include "runtime/text/encoding.h"
 
+#include <langinfo.h>
+
 #include <algorithm>
 #include <bit>
+#include <cctype>
 #include <cwctype>
 
 #include "runtime/support/strings.h"
@@ -9,22 +12,67 @@
 namespace jitawk {
 namespace {
 
-constexpr size_t kLane = 16;
-using Lane = uint8_t __attribute__((vector_size(kLane)));
-using LaneFlags = bool __attribute__((ext_vector_type(kLane)));
+// Which bytes begin a character, in a block at the start of a text.
+struct Starts {
+    static constexpr size_t kLongest = 60;  // So that the mask has room for what a last character would need.
 
-// How many of the next sixteen bytes come before one outside ASCII.
-size_t ascii_in_lane(Lane lane) {
-    const auto mask = __builtin_bit_cast(uint16_t, __builtin_convertvector(lane >= 0x80, LaneFlags));
-    return static_cast<size_t>(std::countr_zero(mask));
+    uint64_t mask;
+    size_t size;
+};
+
+// Overlong forms, surrogates and codes past the last show in a character's first two bytes.
+uint32_t forbidden_leads(ByteLane lead, ByteLane next) {
+    return lane_mask(((lead & 0xfe) == 0xc0) | (lead > 0xf4) | ((lead == 0xe0) & (next < 0xa0)) |
+                     ((lead == 0xed) & (next >= 0xa0)) | ((lead == 0xf0) & (next < 0x90)) |
+                     ((lead == 0xf4) & (next >= 0x90)));
 }
 
-size_t ascii_prefix(std::string_view text) {
-    for (size_t offset = 0; offset < text.size(); offset += kLane) {
-        const size_t count = ascii_in_lane(load<Lane>(&text[offset]));
-        if (count < kLane) return std::min(offset + count, text.size());
+Starts find_starts_plainly(std::string_view text) {
+    Starts starts{};
+    while (starts.size < std::min(text.size(), Starts::kLongest)) {
+        starts.mask |= uint64_t{1} << starts.size;
+        starts.size += decode(text.substr(starts.size), Encoding::Utf8).size;
     }
-    return text.size();
+    return starts;
+}
+
+// In valid text, those are the bytes that continue none.
+[[gnu::always_inline]] inline Starts find_starts(std::string_view text) {
+    size_t size = std::min(text.size(), Starts::kLongest);
+    while (size < text.size() && size > Starts::kLongest - 3 && is_continuation(text[size])) --size;
+    uint64_t continuing = 0;
+    uint64_t expected = 0;
+    uint64_t forbidden = 0;
+    const uint64_t inside = (uint64_t{1} << size) - 1;
+    for (size_t offset = 0; offset < size; offset += kLaneBytes) {
+        const ByteLane lane = load<ByteLane>(text.data() + offset);
+        const auto placed = [&](uint32_t mask) { return uint64_t{mask} << offset & inside; };
+        continuing |= placed(lane_mask((lane & 0xc0) == 0x80));
+        expected |= placed(lane_mask(lane >= 0xc0)) << 1 | placed(lane_mask(lane >= 0xe0)) << 2 |
+                    placed(lane_mask(lane >= 0xf0)) << 3;
+        forbidden |= placed(forbidden_leads(lane, load<ByteLane>(text.data() + offset + 1)));
+    }
+    return expected == continuing && forbidden == 0 ? Starts{inside & ~continuing, size} : find_starts_plainly(text);
+}
+
+// In each byte, how many bits are set in it and in those below.
+uint64_t running_counts(uint64_t mask) {
+    mask -= mask >> 1 & 0x5555'5555'5555'5555;
+    mask = (mask & 0x3333'3333'3333'3333) + (mask >> 2 & 0x3333'3333'3333'3333);
+    return ((mask + (mask >> 4)) & in_every_byte(0x0f)) * in_every_byte(1);
+}
+
+// The position of the set bit that has `rank` others below it.
+size_t select_bit(uint64_t mask, uint64_t counts, size_t rank) {
+    const auto bytes_up_to = [](uint64_t running, size_t most) {
+        return ((in_every_byte(static_cast<uint8_t>(most | 0x80)) - running) >> 7 & in_every_byte(1)) *
+                   in_every_byte(1) >>
+               56;
+    };
+    const size_t shift = 8 * bytes_up_to(counts, rank);
+    const uint64_t spread = in_every_byte(static_cast<uint8_t>(mask >> shift)) & 0x8040'2010'0804'0201;
+    const uint64_t bits = (spread + in_every_byte(0x7f)) >> 7 & in_every_byte(1);
+    return shift + bytes_up_to(bits * in_every_byte(1), rank - (counts << 8 >> shift & 0xff));
 }
 
 bool is_wide(char32_t code, Encoding encoding) {
@@ -65,25 +113,29 @@ std::string encode(char32_t code, Encoding encoding) {
 }
 
 size_t count_characters(std::string_view text) {
-    size_t count = text.size();
-    while (true) {
-        text.remove_prefix(ascii_prefix(text));
+    for (size_t count = 0;;) {
+        const size_t plain = ascii_prefix(text);
+        if (plain == text.size()) return count + plain;
+        text.remove_prefix(plain);
+        const Starts starts = find_starts(text);
+        count += plain + (running_counts(starts.mask) >> 56);
+        text.remove_prefix(starts.size);
         if (text.empty()) return count;
-        const size_t size = decode_multibyte(text).size;
-        count -= size - 1;
-        text.remove_prefix(size);
     }
 }
 
 size_t skip_characters(std::string_view text, size_t count) {
-    size_t offset = 0;
-    while (true) {
+    for (size_t offset = 0;;) {
+        if (count == 1 && offset < text.size()) return offset + decode(text.substr(offset), Encoding::Utf8).size;
         const size_t plain = ascii_prefix(text.substr(offset, count));
         offset += plain;
         count -= plain;
         if (count == 0 || offset == text.size()) return offset;
-        offset += decode_multibyte(text.substr(offset)).size;
-        --count;
+        const Starts starts = find_starts(text.substr(offset));
+        const uint64_t counts = running_counts(starts.mask);
+        if (count < counts >> 56) return offset + select_bit(starts.mask, counts, count);
+        offset += starts.size;
+        count -= counts >> 56;
     }
 }
 
@@ -97,30 +149,52 @@ bool is_valid_utf8(std::string_view text) {
     }
 }
 
+bool has_plain_letters(Encoding encoding) {
+    return encoding == Encoding::Utf8 ? std::towupper('i') == 'I'
+                                      : std::string_view(nl_langinfo(CODESET)) == "ANSI_X3.4-1968";
+}
+
+wint_t to_wide(char32_t code, Encoding encoding) {
+    if (encoding == Encoding::Utf8) return code <= kLastCodePoint ? code : WEOF;
+    return code < 0x80 ? code : std::btowc(static_cast<int>(code));
+}
+
 char32_t to_lower(char32_t code, Encoding encoding) {
-    if (code < 0x80) return static_cast<char32_t>(ascii_lower(static_cast<char>(code)));
-    return is_wide(code, encoding) ? std::towlower(code) : code;
+    if (code < 0x80 && code != 'I') return static_cast<char32_t>(ascii_lower(static_cast<char>(code)));
+    if (encoding == Encoding::Bytes) return static_cast<char32_t>(std::tolower(static_cast<int>(code)));
+    return code <= kLastCodePoint ? std::towlower(code) : code;
 }
 
 char32_t to_upper(char32_t code, Encoding encoding) {
-    if (code < 0x80) return static_cast<char32_t>(ascii_upper(static_cast<char>(code)));
-    return is_wide(code, encoding) ? std::towupper(code) : code;
+    if (code < 0x80 && code != 'i') return static_cast<char32_t>(ascii_upper(static_cast<char>(code)));
+    if (encoding == Encoding::Bytes) return static_cast<char32_t>(std::toupper(static_cast<int>(code)));
+    return code <= kLastCodePoint ? std::towupper(code) : code;
 }
 
 bool is_word_character(char32_t code, Encoding encoding) {
-    if (code < 0x80) return is_name_part(static_cast<char>(code));
-    return is_wide(code, encoding) && std::iswalnum(code) != 0;
+    return code < 0x80 ? is_name_part(static_cast<char>(code)) : std::iswalnum(to_wide(code, encoding)) != 0;
+}
+
+void append_in_local_case(Buffer& target, std::string_view text, LetterCase letter_case, Encoding encoding) {
+    while (!text.empty()) {
+        const auto [code, size] = decode(text, encoding);
+        const char32_t mapped = letter_case == LetterCase::Lower ? to_lower(code, encoding) : to_upper(code, encoding);
+        target.append(mapped == code ? text.substr(0, size) : encode(mapped, encoding));
+        text.remove_prefix(size);
+    }
 }
 
 void append_in_case(Buffer& target, std::string_view text, LetterCase letter_case, Encoding encoding) {
-    const uint8_t first_changed = letter_case == LetterCase::Lower ? 'A' : 'a';
     while (!text.empty()) {
-        const Lane lane = load<Lane>(text.data());
-        const Lane changed = lane ^ (__builtin_bit_cast(Lane, lane - first_changed < 26) & 0x20);
-        size_t count = std::min(encoding == Encoding::Bytes ? kLane : ascii_in_lane(lane), text.size());
+        const ByteLane lane = load<ByteLane>(text.data());
+        const ByteLane changed = ascii_in_case(lane, letter_case);
+        size_t count = std::min(encoding == Encoding::Bytes
+                                    ? kLaneBytes
+                                    : static_cast<size_t>(std::countr_zero(lane_mask(lane >= 0x80) | 1U << kLaneBytes)),
+                                text.size());
         if (count > 0) [[likely]] {
-            char* end = target.prepare(kLane);
-            std::memcpy(end, &changed, kLane);
+            char* end = target.prepare(kLaneBytes);
+            std::memcpy(end, &changed, kLaneBytes);
             target.commit(end + count);
         } else {
             const auto [code, size] = decode_multibyte(text);

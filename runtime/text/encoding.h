@@ -1,11 +1,13 @@
-// Characters: UTF-8 sequences in a UTF-8 locale, and bytes in any other.
+// Characters: UTF-8 sequences in a UTF-8 locale, and bytes in any other. Case and classes are the locale's.
 #pragma once
 
 #include <cstdint>
+#include <cwchar>
 #include <string>
 #include <string_view>
 
 #include "runtime/support/buffer.h"
+#include "runtime/support/lane.h"
 
 namespace jitawk {
 
@@ -52,12 +54,23 @@ size_t count_characters(std::string_view text);
 size_t skip_characters(std::string_view text, size_t count);
 bool is_valid_utf8(std::string_view text);
 
+// Whether ASCII's letters pair up as in English, and bytes outside it are no letters or signs. That fails in Turkish,
+// and in a single-byte locale.
+bool has_plain_letters(Encoding encoding);
+// For the C library's classes. WEOF if it is no character.
+wint_t to_wide(char32_t code, Encoding encoding);
 char32_t to_lower(char32_t code, Encoding encoding);
 char32_t to_upper(char32_t code, Encoding encoding);
 bool is_word_character(char32_t code, Encoding encoding);
 
 enum class LetterCase : uint8_t { Lower, Upper };
+inline ByteLane ascii_in_case(ByteLane lane, LetterCase letter_case) {
+    const uint8_t first_changed = letter_case == LetterCase::Lower ? 'A' : 'a';
+    return lane ^ (__builtin_bit_cast(ByteLane, lane - first_changed < 26) & 0x20);
+}
 void append_in_case(Buffer& target, std::string_view padded_text, LetterCase letter_case, Encoding encoding);
+// Likewise, where the letters are not plain.
+void append_in_local_case(Buffer& target, std::string_view text, LetterCase letter_case, Encoding encoding);
 int compare_ignoring_case(std::string_view left, std::string_view right, Encoding encoding);
 
 }  // namespace jitawk

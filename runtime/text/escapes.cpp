@@ -69,7 +69,9 @@ public:
             ++position_;
             result_.text += "\\y";
         } else if (const std::optional<std::string> text = take_character()) {
-            if (dialect_.has(Dialect::kLiteralNumeric) && contains(kMetacharacters, text->front()))
+            // The mark that stands in for a missing character is no operator.
+            const bool is_stand_in = !result_.problems.empty() && result_.problems.back().offset == start_;
+            if (is_stand_in || (dialect_.has(Dialect::kLiteralNumeric) && contains(kMetacharacters, text->front())))
                 result_.text += '\\';
             result_.text += *text;
         } else if (const char byte = typed_[position_++];

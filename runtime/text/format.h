@@ -12,7 +12,9 @@ namespace jitawk {
 
 // One conversion, such as %-8.2f.
 struct Conversion {
-    enum Flag : uint8_t { kLeft = 1, kPlus = 2, kSpace = 4, kAlternate = 8, kZero = 16, kGrouped = 32 };
+    // The last is no flag of printf's: it asks for the locale's decimal point.
+    enum Flag : uint8_t { kLeft = 1, kPlus = 2, kSpace = 4, kAlternate = 8, kZero = 16, kGrouped = 32, kLocal = 64 };
+    static constexpr std::string_view kFlagLetters = "-+ #0'";  // In the order of the flags.
     static constexpr int32_t kNoPrecision = -1;
     static constexpr int32_t kLargest = (1 << 30) - 1;
 
@@ -22,6 +24,9 @@ struct Conversion {
     char letter = 0;
 
     bool has(Flag flag) const { return (flags & flag) != 0; }
+    bool follows_locale() const { return (flags & (kGrouped | kLocal)) != 0; }
+    // With the percent sign.
+    std::string spell_flags() const;
     bool takes_text() const { return letter == 's'; }
 
     // As one integer, so that a constant format can be an operand.
@@ -54,6 +59,8 @@ Format parse_format(std::string_view text);
 
 // Any conversion but %c and %s.
 void append_formatted_number(Buffer& target, Conversion conversion, double number);
+// One of the conversions for integers, given the digits in its base.
+void append_formatted_digits(Buffer& target, Conversion conversion, bool is_negative, std::string digits);
 void append_formatted_text(Buffer& target, Conversion conversion, std::string_view padded_text, Encoding encoding);
 void append_formatted_character(Buffer& target, Conversion conversion, std::string_view padded_text, Encoding encoding);
 void append_formatted_code(Buffer& target, Conversion conversion, double code, Encoding encoding);

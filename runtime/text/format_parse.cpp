@@ -59,10 +59,9 @@ private:
     }
 
     void modifiers(FormatPiece& piece) {
-        constexpr std::string_view kFlags = "-+ #0'";
         Conversion& conversion = piece.conversion;
         while (true) {
-            if (const size_t flag = kFlags.find(peek()); flag != std::string_view::npos) {
+            if (const size_t flag = Conversion::kFlagLetters.find(peek()); flag != std::string_view::npos) {
                 take();
                 conversion.flags |= static_cast<uint8_t>(1U << flag);
             } else if (is_digit(peek())) {

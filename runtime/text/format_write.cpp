@@ -5,7 +5,8 @@
 
 #include "runtime/support/strings.h"
 #include "runtime/text/format.h"
-#include "runtime/value/number_format.h"
+#include "runtime/text/number_format.h"
+#include "runtime/text/numeric_locale.h"
 
 namespace jitawk {
 namespace {
@@ -65,13 +66,9 @@ void append_non_finite(Buffer& target, Conversion conversion, double number) {
 }
 
 void append_with_c_library(Buffer& target, Conversion conversion, double number) {
-    std::string format = "%";
-    constexpr std::string_view kFlags = "-+ #0'";
-    for (size_t flag = 0; flag < kFlags.size(); ++flag) {
-        if ((conversion.flags >> flag & 1) != 0) format += kFlags[flag];
-    }
-    format += concat("*.*", conversion.letter);
-    const size_t room = 2 * kWholeDigits + shortfall(conversion.width, 0) + shortfall(conversion.precision, 0);
+    const std::string format = concat(conversion.spell_flags(), "*.*", conversion.letter);
+    const NumericLocaleScope locale(conversion.follows_locale());
+    const size_t room = 4 * kWholeDigits + shortfall(conversion.width, 0) + shortfall(conversion.precision, 0);
     char* end = target.prepare(room);
     const int size = std::snprintf(end, room, format.c_str(), conversion.width, conversion.precision, number);
     if (size < 0) out_of_memory();
@@ -84,7 +81,7 @@ void append_floating(Buffer& target, Conversion conversion, double number) {
     const char letter = conversion.letter;
     const double magnitude = std::fabs(number);
     if ((letter != 'f' && letter != 'g' && letter != 'e') || precision > kMostInlineDigits ||
-        conversion.has(Conversion::kAlternate) || conversion.has(Conversion::kGrouped)) {
+        conversion.has(Conversion::kAlternate) || conversion.follows_locale()) {
         append_with_c_library(target, conversion, number);
         return;
     }
@@ -108,16 +105,14 @@ void append_integer_digits(Buffer& target, Conversion conversion, std::string_vi
 
 void append_signed(Buffer& target, Conversion conversion, double number) {
     const double magnitude = std::fabs(number);
-    if (conversion.has(Conversion::kGrouped) && magnitude >= 1000) {
-        append_with_c_library(target, {conversion.width, 0, conversion.flags, 'f'}, std::trunc(number));
-        return;
-    }
     Digits digits;
     if (magnitude >= 0x1p63) {
         digits.end_at(std::to_chars(digits.bytes, std::end(digits.bytes), magnitude, std::chars_format::fixed, 0).ptr);
-    } else if (magnitude >= 1 || conversion.precision != 0) {
+    } else if (number != 0 || conversion.precision != 0) {
         digits.end_at(write_integer(digits.bytes, static_cast<int64_t>(magnitude)));
     }
+    if (conversion.has(Conversion::kGrouped) && magnitude >= 1)
+        return append_formatted_digits(target, conversion, number < 0, std::string(digits.view()));
     append_integer_digits(target, conversion, sign_of(conversion, number <= -1), digits.view());
 }
 
@@ -130,21 +125,41 @@ void append_unsigned(Buffer& target, Conversion conversion, double number) {
     const uint64_t bits =
         number < 0 ? static_cast<uint64_t>(static_cast<int64_t>(number)) : static_cast<uint64_t>(number);
     const int base = conversion.letter == 'u' ? 10 : conversion.letter == 'o' ? 8 : 16;
-    const bool is_alternate = conversion.has(Conversion::kAlternate);
     Digits digits;
-    if (bits != 0 || conversion.precision != 0 || (is_alternate && base == 8)) {
-        digits.end_at(std::to_chars(digits.bytes, std::end(digits.bytes), bits, base).ptr);
-    }
-    if (conversion.letter == 'X') std::transform(digits.bytes, digits.bytes + digits.size, digits.bytes, ascii_upper);
-    std::string_view prefix;
-    if (is_alternate && bits != 0 && base == 16) prefix = conversion.letter == 'x' ? "0x" : "0X";
-    if (is_alternate && bits != 0 && base == 8 && shortfall(conversion.precision, digits.size) == 0) prefix = "0";
-    append_integer_digits(target, conversion, prefix, digits.view());
+    digits.end_at(std::to_chars(digits.bytes, std::end(digits.bytes), bits, base).ptr);
+    append_formatted_digits(target, conversion, false, std::string(digits.view()));
 }
 
-}  // namespace
+// The usual %d and %f go straight to their place: their size is known before their digits.
+bool try_append_usual(Buffer& target, Conversion conversion, double number) {
+    constexpr int32_t kWidest = 32;
+    const double magnitude = std::fabs(number);
+    if ((conversion.flags & ~(Conversion::kLeft | Conversion::kZero)) != 0 || conversion.width > kWidest ||
+        !(magnitude < 0x1p52))
+        return false;
+    const bool has_precision = conversion.precision != Conversion::kNoPrecision;
+    const bool is_whole = conversion.letter == 'd';
+    if (is_whole ? has_precision : conversion.letter != 'f') return false;
+    const std::optional<FixedNumber> digits =
+        is_whole ? FixedNumber{static_cast<uint64_t>(static_cast<int64_t>(magnitude))}
+                 : FixedNumber::of(magnitude, has_precision ? conversion.precision : 6);
+    if (!digits) return false;
+    const size_t sign = (is_whole ? number <= -1 : std::signbit(number)) ? 1 : 0;
+    const size_t padding = shortfall(conversion.width, sign + digits->size());
+    char* end = target.prepare(kWidest + kNumberRoom);
+    if (conversion.has(Conversion::kLeft)) {
+        *end = '-';
+        target.commit(fill(digits->write(end + sign), ' ', padding));
+        return true;
+    }
+    const bool has_zeros = conversion.has(Conversion::kZero);
+    std::memset(end, has_zeros ? '0' : ' ', kWidest);
+    if (sign != 0) end[has_zeros ? 0 : padding] = '-';
+    target.commit(digits->write(end + sign + padding));
+    return true;
+}
 
-void append_formatted_number(Buffer& target, Conversion conversion, double number) {
+[[gnu::noinline]] void append_unusual(Buffer& target, Conversion conversion, double number) {
     if (!std::isfinite(number)) [[unlikely]] {
         append_non_finite(target, conversion, number);
         return;
@@ -157,6 +172,36 @@ void append_formatted_number(Buffer& target, Conversion conversion, double numbe
     case 'X': append_unsigned(target, conversion, number); break;
     default: append_floating(target, conversion, number);
     }
+}
+
+}  // namespace
+
+std::string Conversion::spell_flags() const {
+    std::string text = "%";
+    for (size_t flag = 0; flag < kFlagLetters.size(); ++flag) {
+        if ((flags >> flag & 1) != 0) text += kFlagLetters[flag];
+    }
+    return text;
+}
+
+void append_formatted_digits(Buffer& target, Conversion conversion, bool is_negative, std::string digits) {
+    const char letter = conversion.letter;
+    const bool is_zero = digits == "0";
+    const bool is_alternate = conversion.has(Conversion::kAlternate);
+    if (is_zero && conversion.precision == 0 && !(is_alternate && letter == 'o')) digits.clear();
+    if (letter == 'X') std::ranges::transform(digits, digits.begin(), ascii_upper);
+    if (conversion.has(Conversion::kGrouped) && contains("du", letter)) digits = group_digits(digits);
+    std::string_view prefix = letter == 'd' ? sign_of(conversion, is_negative) : "";
+    if (is_alternate && !is_zero && contains("xX", letter)) prefix = letter == 'x' ? "0x" : "0X";
+    if (is_alternate && !is_zero && letter == 'o' && shortfall(conversion.precision, digits.size()) == 0) prefix = "0";
+    if (digits.size() > kWholeDigits) return append_integer_digits(target, conversion, prefix, Buffer(digits).view());
+    Digits padded;
+    padded.size = digits.copy(padded.bytes, digits.size());
+    append_integer_digits(target, conversion, prefix, padded.view());
+}
+
+void append_formatted_number(Buffer& target, Conversion conversion, double number) {
+    if (!try_append_usual(target, conversion, number)) append_unusual(target, conversion, number);
 }
 
 void append_formatted_text(Buffer& target, Conversion conversion, std::string_view text, Encoding encoding) {

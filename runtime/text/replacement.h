@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "runtime/support/bounds.h"
 #include "runtime/support/buffer.h"
 
 namespace jitawk {
@@ -58,6 +59,17 @@ public:
         if (rules_ != &rules || text != source_.view()) parse(text, rules);
     }
 
+    void update_padded(std::string_view text, const SubRules& rules) {
+        if (rules_ != &rules || text.size() != source_.size() || !begin_alike(text.data(), source_.data(), text.size()))
+            parse(text, rules);
+    }
+
+    // Whether it is plain text, or plain text around the match. Only then can these be used, which set
+    // `result` to padded text with one match replaced, or with all that are listed.
+    bool is_simple() const { return is_simple_; }
+    void replace_one(std::string_view text, size_t begin, size_t end, Buffer& result) const;
+    void replace_all(std::string_view text, const Bounds& matches, Buffer& result) const;
+
     std::span<const Piece> pieces() const { return pieces_; }
     bool uses_groups() const { return uses_groups_; }
 
@@ -65,6 +77,7 @@ private:
     void parse(std::string_view text, const SubRules& rules);
     size_t apply(const SubRule& rule, std::string_view rest);
     void end_piece(int group);
+    void simplify();
 
     Buffer source_;
     const SubRules* rules_ = nullptr;
@@ -72,6 +85,10 @@ private:
     size_t piece_start_ = 0;
     std::vector<Piece> pieces_;
     bool uses_groups_ = false;
+    bool is_simple_ = false;
+    bool keeps_match_ = false;
+    std::string_view prefix_;
+    std::string_view suffix_;
 };
 
 // What a replacement generates, with <match> for the matched text and <1> for a group.

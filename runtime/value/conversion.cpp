@@ -1,72 +1,91 @@
 #include "runtime/value/conversion.h"
 
-#include "runtime/text/printf.h"
-#include "runtime/value/number_format.h"
+#include "runtime/text/number_format.h"
+#include "runtime/value/big_numbers.h"
+#include "runtime/value/printf.h"
 
 namespace jitawk {
 namespace {
 
 // A table from a spreadsheet may spell numbers in ways that awk reads as another number, or as zero.
-void warn_of_misread_number(Context& context, std::string_view text, double number, bool is_compared) {
+void warn_of_misread_number(Conversions& rules, std::string_view text, double number, bool is_compared) {
     const bool has_decimal_comma = parse_number(text, {.decimal_comma = true}).is_whole_text;
     const Notice notice = has_decimal_comma ? Notice::DecimalComma : Notice::NotANumber;
-    if (context.program.notices.is_given(notice) || (is_compared && !has_decimal_comma) || trim_spaces(text).empty())
-        return;
-    context.warn(has_decimal_comma
-                     ? concat(in_quotes(text), " is not read as a decimal number; give --decimal-comma if it is one")
-                     : concat(in_quotes(text), " is not a plain number, and is read as ",
-                              to_string(context, Value::number(number))));
-    context.program.notices.take(notice);
+    if (rules.messages.is_given(notice) || (is_compared && !has_decimal_comma) || trim_spaces(text).empty()) return;
+    rules.reporter.warn(
+        has_decimal_comma
+            ? concat(in_quotes(text), " is not read as a decimal number; give --decimal-comma if it is one")
+            : concat(in_quotes(text), " is not a plain number, and is read as ",
+                     to_string(rules, Value::number(number))));
+    rules.messages.take(notice);
 }
 
-[[gnu::noinline]] ParsedNumber parse_slowly(Context& context, Text text, bool is_compared) {
-    NumberSyntax syntax = context.number_syntax;
-    syntax.decimal_comma &= text.kind() == Kind::Input;
-    const ParsedNumber parsed = parse_number(text.view(), syntax);
-    if (!parsed.is_whole_text && context.options.header && text.kind() == Kind::Input)
-        warn_of_misread_number(context, text.view(), parsed.value, is_compared);
+ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
+    auto& [last, parsed] = rules.long_number;
+    const bool is_unchanged = !text.is_counted() || std::exchange(header_of(text).is_parsed, true);
+    if (!is_unchanged || last.payload != text.payload || last.tag != text.tag)
+        parsed = parse_number(text.view(), syntax);
+    last = text;
     return parsed;
 }
 
-[[gnu::always_inline]] inline ParsedNumber parse_text(Context& context, Text text, bool is_compared) {
-    double number = 0;
-    if (context.has_plain_numbers && parse_short_number(text.view(), number)) [[likely]]
-        return {number, true};
-    return parse_slowly(context, text, is_compared);
+[[gnu::noinline]] ParsedNumber parse_slowly(Conversions& rules, Text text, bool is_compared) {
+    if (double number = 0; rules.has_plain_numbers && parse_medium_number(text.view(), number)) return {number, true};
+    NumberSyntax syntax = rules.number_syntax;
+    syntax.decimal_comma &= text.kind() == Kind::Input;
+    constexpr size_t kLongText = 32;
+    const ParsedNumber parsed = text.size() > kLongText && !text.is_view() ? parse_long(rules, text, syntax)
+                                                                           : parse_number(text.view(), syntax);
+    if (!parsed.is_whole_text && rules.warns_of_misread_numbers && text.kind() == Kind::Input)
+        warn_of_misread_number(rules, text.view(), parsed.value, is_compared);
+    return parsed;
 }
 
-[[gnu::always_inline]] inline bool try_comparable_number(Context& context, Value value, double& number) {
+[[gnu::always_inline]] inline ParsedNumber parse_text(Conversions& rules, Text text, bool is_compared) {
+    double number = 0;
+    if (rules.has_plain_numbers && parse_short_number(text.view(), number)) [[likely]]
+        return {number, true};
+    return parse_slowly(rules, text, is_compared);
+}
+
+[[gnu::always_inline]] inline bool try_comparable_number(Conversions& rules, Value value, double& number) {
     if (value.has_number()) {
         number = value.as_number();
         return true;
     }
-    if (value.kind() != Kind::Input) return false;
+    if (value.kind() != Kind::Input) {
+        number = value.is_big() ? rules.big_numbers->to_double(value) : 0;
+        return value.is_big() || (value.kind() == Kind::MissingField && rules.has_unset_fields);
+    }
     // Most words can be turned away by their first letter.
-    if (*value.data() > '9' && !context.number_syntax.c_library) return false;
-    const ParsedNumber parsed = parse_text(context, {value}, true);
+    if (*value.data() > '9' && !rules.number_syntax.c_library) return false;
+    const ParsedNumber parsed = parse_text(rules, {value}, true);
     number = parsed.value;
     return parsed.is_whole_text;
 }
 
-[[gnu::noinline]] Order compare_as_text(Context& context, Value left, Value right, Asking asking) {
+[[gnu::noinline]] Order compare_as_text(Conversions& rules, Value left, Value right, Asking asking) {
     Buffer left_scratch;
     Buffer right_scratch;
-    const std::string_view first = to_text(context, left_scratch, left).view();
-    const std::string_view second = to_text(context, right_scratch, right).view();
-    if (asking == Asking::Equality && context.compares_bytes) return first == second ? Order::Equal : Order::Unordered;
-    const int order = compare_texts(context, first, second);
+    const std::string_view first = to_text(rules, left_scratch, left).view();
+    const std::string_view second = to_text(rules, right_scratch, right).view();
+    if (asking == Asking::Equality && rules.compares_bytes) return first == second ? Order::Equal : Order::Unordered;
+    const int order = compare_texts(rules, first, second);
     return order < 0 ? Order::Less : order == 0 ? Order::Equal : Order::Greater;
 }
 
 }  // namespace
 
-double text_to_number(Context& context, Text text) {
-    return text.kind() == Kind::Regex ? 0 : parse_text(context, text, false).value;
+double text_to_number(Conversions& rules, Text text) {
+    if (text.is_big()) [[unlikely]]
+        return rules.big_numbers->to_double(text);
+    return text.kind() == Kind::Regex ? 0 : parse_text(rules, text, false).value;
 }
 
-void append_number(Context& context, Buffer& target, double number, const NumberFormat& style) {
-    if (append_unless_fraction(target, number)) return;
-    if (style.is_default) {
+void append_number(Conversions& rules, Buffer& target, double number, const NumberFormat& style) {
+    if (int64_t integer = 0; to_exact_integer(number, integer)) return append_integer(target, integer);
+    if (!(__builtin_fabs(number) < 0x1p63) && append_unless_fraction(target, number)) return;
+    if (style.is_default && rules.format_flags == 0) {
         char* start = target.prepare(kNumberRoom + 1);
         *start = '-';
         if (char* end = try_write_general(start + (number < 0 ? 1 : 0), __builtin_fabs(number), 6)) {
@@ -74,66 +93,89 @@ void append_number(Context& context, Buffer& target, double number, const Number
             return;
         }
     }
+    append_in_style(rules, target, Value::number(number), style);
+}
+
+void append_number(Conversions& rules, Buffer& target, Value number, const NumberFormat& style) {
+    if (number.is_big()) return rules.big_numbers->append(target, number, style);
+    append_number(rules, target, number.as_number(), style);
+}
+
+void append_in_style(Conversions& rules, Buffer& target, Value number, const NumberFormat& style) {
     // %s of a number would ask for this very format again.
     const auto takes_text = [](const FormatPiece& piece) { return piece.conversion.takes_text(); };
-    if (std::ranges::any_of(style.format.pieces, takes_text)) {
-        append_formatted_number(target, {.letter = 'g'}, number);
-        return;
-    }
-    const Value argument = Value::number(number);
-    append_format(context, target, style.format, {&argument, 1});
+    if (std::ranges::any_of(style.format.pieces, takes_text))
+        return append_conversion(rules, target, {.letter = 'g'}, number);
+    append_format(rules, target, style.format, {&number, 1});
 }
 
-Text number_to_text(Context& context, Buffer& scratch, Value value) {
+Text number_to_text(Conversions& rules, Buffer& scratch, Value value) {
     if (value.is_unset()) return Text::empty();
     scratch.clear();
-    append_number(context, scratch, value.as_number(), context.conversion_format);
-    return Text::view_of(scratch.view());
+    append_number(rules, scratch, value, rules.conversion_format);
+    return Text::view_of(scratch.view()).with_ascii_bit(rules.conversion_format.is_default ? Value::kAsciiBit : 0);
 }
 
-std::string to_string(Context& context, Value value) {
+std::string to_string(Conversions& rules, Value value) {
     Buffer scratch;
-    return std::string(to_text(context, scratch, value).view());
+    return std::string(to_text(rules, scratch, value).view());
 }
 
-std::optional<double> as_comparable_number(Context& context, Value value) {
+std::optional<double> as_comparable_number(Conversions& rules, Value value) {
     double number = 0;
-    return try_comparable_number(context, value, number) ? std::optional(number) : std::nullopt;
+    return try_comparable_number(rules, value, number) ? std::optional(number) : std::nullopt;
 }
 
-bool is_text_true(Context& context, Text text) {
+bool is_text_true(Conversions& rules, Text text) {
     double number = 0;
-    return try_comparable_number(context, text, number) ? number != 0 : text.size() > 0;
+    if (!try_comparable_number(rules, text, number)) return text.size() > 0;
+    // A big number may be too small for a double.
+    return number != 0 || (rules.big_numbers != nullptr && rules.big_numbers->compare(text, {}) != Order::Equal);
 }
 
-int compare_texts(const Context& context, std::string_view left, std::string_view right) {
-    if (context.ignores_case) return compare_ignoring_case(left, right, context.encoding);
-    if (context.options.posix) {
+int compare_texts(const Conversions& rules, std::string_view left, std::string_view right) {
+    if (rules.ignores_case) return compare_ignoring_case(left, right, rules.encoding);
+    if (rules.collates) {
         if (const int order = std::strcoll(std::string(left).c_str(), std::string(right).c_str())) return order;
     }
     return left.compare(right);
 }
 
-Order compare_values(Context& context, Value left, Value right, Asking asking) {
+Order compare_values(Conversions& rules, Value left, Value right, Asking asking) {
+    // Text that begins with a letter is no number.
+    if (left.has_text() && right.has_text() && asking == Asking::Equality && rules.compares_bytes &&
+        !rules.number_syntax.c_library && (*left.data() > '9' || *right.data() > '9') && left.size() > 0 &&
+        right.size() > 0)
+        return left.size() == right.size() && begin_alike(left.data(), right.data(), left.size()) ? Order::Equal
+                                                                                                  : Order::Unordered;
     double first = 0;
     double second = 0;
-    if (right.kind() == Kind::String || !try_comparable_number(context, left, first) ||
-        !try_comparable_number(context, right, second)) {
-        return compare_as_text(context, left, right, asking);
+    if (right.kind() == Kind::String || !try_comparable_number(rules, left, first) ||
+        !try_comparable_number(rules, right, second)) {
+        return compare_as_text(rules, left, right, asking);
     }
+    if (rules.big_numbers != nullptr) [[unlikely]]
+        return rules.big_numbers->compare(left, right);
     return first < second    ? Order::Less
            : first == second ? Order::Equal
            : first > second  ? Order::Greater
                              : Order::Unordered;
 }
 
-std::string_view type_name(Context& context, Value value) {
+Value contents_of(Value& cell) {
+    const Value value = follow_alias(cell);
+    if (value.kind() != Kind::Array || is_array(value)) return value;
+    return Value::of_kind(value.as<Array>()->role == Array::Role::Scalar ? Kind::Unassigned : Kind::Untyped);
+}
+
+std::string_view type_name(Conversions& rules, Value value) {
     switch (value.kind()) {
     case Kind::Untyped: return "untyped";
+    case Kind::Big:
     case Kind::Number: return "number";
     case Kind::Boolean: return "number|bool";
     case Kind::String: return "string";
-    case Kind::Input: return as_comparable_number(context, value) ? "strnum" : "string";
+    case Kind::Input: return as_comparable_number(rules, value) ? "strnum" : "string";
     case Kind::Regex: return "regexp";
     case Kind::Array: return "array";
     default: return "unassigned";

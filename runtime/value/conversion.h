@@ -1,14 +1,48 @@
 // Between numbers and text, and how values compare.
 #pragma once
 
-#include "runtime/program/context.h"
+#include "runtime/support/strings.h"
+#include "runtime/text/number_parse.h"
+#include "runtime/text/number_style.h"
+#include "runtime/text/text_rules.h"
+#include "runtime/value/array.h"
 
 namespace jitawk {
 
-double text_to_number(Context& context, Text text);
+class BigNumbers;
 
-inline double to_number(Context& context, Value value) {
-    return value.has_number() ? value.as_number() : text_to_number(context, {value});
+// How one thread converts and compares.
+struct Conversions : TextRules {
+    explicit Conversions(const TextRules& rules) : TextRules(rules) {}
+
+    bool compares_bytes = true;     // Texts are equal only if their bytes are.
+    bool has_plain_numbers = true;  // "017" is seventeen.
+    bool collates = false;          // Texts are ordered as the locale says.
+    bool warns_of_misread_numbers = false;
+    bool has_unset_fields = false;      // A missing field equals zero as well as "".
+    uint8_t format_flags = 0;           // Added to those of each conversion.
+    BigNumbers* big_numbers = nullptr;  // Under -M.
+    NumberSyntax number_syntax;
+    NumberFormat conversion_format{"%.6g"};
+
+    // The last long text that was read as a number, unless it was only borrowed.
+    struct {
+        Value text;
+        ParsedNumber parsed{};
+    } long_number;
+    StringMap<Format> formats;  // Those that printf has parsed.
+    Buffer digits;              // A number's text, for as long as one conversion takes.
+};
+
+double text_to_number(Conversions& rules, Text text);
+
+// Input text that is a short, plain number, as most is.
+[[gnu::always_inline]] inline bool is_short_number(const Conversions& rules, Value value, double& number) {
+    return value.kind() == Kind::Input && rules.has_plain_numbers && parse_short_number(value.view(), number);
+}
+
+inline double to_number(Conversions& rules, Value value) {
+    return value.has_number() ? value.as_number() : text_to_number(rules, {value});
 }
 
 // Truncates, and clamps to what a double counts exactly. NaN is zero.
@@ -18,39 +52,56 @@ inline int64_t to_index(double number) {
     return number > 0 ? int64_t{1} << 52 : number < 0 ? -(int64_t{1} << 52) : 0;
 }
 
-void append_number(Context& context, Buffer& target, double number, const NumberFormat& style);
+void append_number(Conversions& rules, Buffer& target, double number, const NumberFormat& style);
 
-Text number_to_text(Context& context, Buffer& scratch, Value value);
+// Of any kind.
+void append_number(Conversions& rules, Buffer& target, Value number, const NumberFormat& style);
+// Even if it is whole.
+void append_in_style(Conversions& rules, Buffer& target, Value number, const NumberFormat& style);
+
+Text number_to_text(Conversions& rules, Buffer& scratch, Value value);
 
 // A number's text is put in `scratch`.
-inline Text to_text(Context& context, Buffer& scratch, Value value) {
-    return value.has_text() ? Text{value} : number_to_text(context, scratch, value);
+inline Text to_text(Conversions& rules, Buffer& scratch, Value value) {
+    return value.has_text() ? Text{value} : number_to_text(rules, scratch, value);
 }
 
-std::string to_string(Context& context, Value value);
+std::string to_string(Conversions& rules, Value value);
 
 // The number that a value compares as: empty for text, unless it is input that looks numeric.
-std::optional<double> as_comparable_number(Context& context, Value value);
+std::optional<double> as_comparable_number(Conversions& rules, Value value);
 
-bool is_text_true(Context& context, Text text);
+bool is_text_true(Conversions& rules, Text text);
 
-inline bool is_true(Context& context, Value value) {
-    return value.has_number() ? value.as_number() != 0 : is_text_true(context, {value});
+inline bool is_true(Conversions& rules, Value value) {
+    return value.has_number() ? value.as_number() != 0 : is_text_true(rules, {value});
+}
+
+// Orders as the first eight bytes do.
+inline uint64_t leading_word(Text text) {
+    const uint64_t word = __builtin_bswap64(load<uint64_t>(text.data()));
+    return text.size() >= 8 ? word : word & ~(~uint64_t{0} >> 8 * text.size());
 }
 
 // Negative, zero or positive.
-int compare_texts(const Context& context, std::string_view left, std::string_view right);
+int compare_texts(const Conversions& rules, std::string_view left, std::string_view right);
 
 enum class Order : uint8_t { Less, Equal, Greater, Unordered };
 enum class Asking : uint8_t { Equality, Order };
 // When asking for equality only, unequal values may give any order but Equal.
-Order compare_values(Context& context, Value left, Value right, Asking asking);
+Order compare_values(Conversions& rules, Value left, Value right, Asking asking);
 
 inline bool is_array(Value value) {
     return value.kind() == Kind::Array && value.as<Array>()->role == Array::Role::Array;
 }
 
+// The cell itself, or the variable that an element of SYMTAB stands for.
+inline Value& follow_alias(Value& cell) { return cell.kind() == Kind::Alias ? *cell.as<Value>() : cell; }
+
+// What the cell holds, without deciding whether it is an array.
+Value contents_of(Value& cell);
+
 // As typeof() names it.
-std::string_view type_name(Context& context, Value value);
+std::string_view type_name(Conversions& rules, Value value);
 
 }  // namespace jitawk

@@ -6,14 +6,17 @@
 #include <cstdlib>
 #include <new>
 
-#include "runtime/array/array.h"
-#include "runtime/array/key_list.h"
+#include "runtime/value/array.h"
+#include "runtime/value/big_numbers.h"
+#include "runtime/value/key_list.h"
 
 namespace jitawk {
 namespace {
 
-struct LargeHeader {
-    size_t capacity;
+// It moves along when the start of the text is dropped, so it may have any alignment.
+struct [[gnu::packed]] LargeHeader {
+    uint32_t dropped;  // Bytes of the block before this.
+    uint32_t capacity;
     Header header;
 };
 
@@ -26,21 +29,38 @@ size_t capacity_of(Value text) {
 
 bool is_sole_owner(Value value) { return value.is_counted() && value.has_text() && header_of(value).references == 1; }
 
-// Short moves stay inline. The text may overlap the target, which holds at least eight bytes.
-void move_text(char* target, std::string_view text) {
-    if (text.size() <= 8) {
-        const auto word = load<uint64_t>(text.data());
-        std::memcpy(target, &word, sizeof word);
-    } else {
+// Once most of a block is unused, the rest is worth a copy.
+bool is_large_part(Value large, Text text) {
+    const LargeHeader& block = *large_header_of(large);
+    return text.payload - large.payload < large.size() && text.size() > (size_t{block.dropped} + block.capacity) / 2;
+}
+
+// A small block holds eight bytes and then whole lanes. Filling one of the smallest whatever the size spares a
+// branch that would be mispredicted. The text must be padded, and may be a later part of the target.
+void fill_block(char* target, std::string_view text, size_t capacity) {
+    if (capacity > kPadding) {
         std::memmove(target, text.data(), text.size());
+        return;
     }
+    move_word<uint64_t>(target, text.data());
+#pragma nounroll
+    for (size_t done = sizeof(uint64_t); done < capacity; done += kLaneBytes)
+        move_word<ByteLane>(target + done, text.data() + done);
+}
+
+void free_array(Array* array) {
+    Header* header = &header_of(array->as_value());
+    array->~Array();
+    std::free(header);
 }
 
 }  // namespace
 
 Heap::Heap() : hash_seed_(load<uint64_t>(std::bit_cast<const void*>(getauxval(AT_RANDOM)))) {}
 
-Heap::~Heap() = default;
+Heap::~Heap() {
+    for (const std::vector<Array*>& spare : spare_arrays_) std::ranges::for_each(spare, free_array);
+}
 
 char* Heap::carve(size_t bytes) {
     if (unused_bytes_ < bytes) [[unlikely]] {
@@ -59,7 +79,7 @@ inline char* Heap::allocate_text(size_t capacity) {
     if (size_class >= kSizeClasses || kSanitized) [[unlikely]] {
         if (capacity > Text::kLongest) out_of_memory();
         void* block = allocate(sizeof(LargeHeader) + capacity + kPadding);
-        return reinterpret_cast<char*>(new (block) LargeHeader{capacity, {1, 0, false}} + 1);
+        return reinterpret_cast<char*>(new (block) LargeHeader{0, static_cast<uint32_t>(capacity), {1, 0, false}} + 1);
     }
     FreeBlock*& free_list = free_lists_[size_class];
     void* block = free_list != nullptr ? static_cast<void*>(std::exchange(free_list, free_list->next))
@@ -72,69 +92,123 @@ Text Heap::copy(std::string_view text, Kind kind) {
     if (text.empty()) return Text::empty(kind);
     char* target = allocate_text(text.size());
     std::memcpy(target, text.data(), text.size());
-    return Text::make({target, text.size()}, kind, Value::kCountedBit);
+    const Text copied = Text::make({target, text.size()}, kind, Value::kCountedBit);
+    return copied.with_ascii_bit(find_ascii_bit(copied));
 }
 
-Value Heap::replace_counted(Value owned, Value value) {
-    if (value.is_view() && is_sole_owner(owned) && value.size() <= header_of(owned).small_capacity &&
-        header_of(owned).small_capacity != 0) {
-        move_text(owned.as<char>(), value.view());
-        header_of(owned).is_measured = false;
-        return {owned.payload, value.tag ^ (Value::kViewBit | Value::kCountedBit)};
+Text Heap::copy_view(Text text) {
+    if (text.size() <= 1) return Text::of_byte(*text.data(), text.size(), text.kind());
+    const uint64_t tag = (text.tag ^ (Value::kViewBit | Value::kCountedBit)) | find_ascii_bit(text);
+    const Text copied{Value::pointer(allocate_text(text.size()), tag)};
+    const size_t capacity = header_of(copied).small_capacity;
+    fill_block(copied.as<char>(), text.view(), capacity != 0 ? capacity : Text::kLongest);
+    return copied;
+}
+
+// `s = substr(s, n)` takes no time in what is left, so a loop that consumes a text is linear.
+Value Heap::narrow(Value owned, Text part) {
+    const auto lead = static_cast<uint32_t>(part.payload - owned.payload);
+    const LargeHeader before = *large_header_of(owned);
+    const Value narrowed{part.payload, part.tag ^ (Value::kViewBit | Value::kCountedBit)};
+    new (large_header_of(narrowed)) LargeHeader{before.dropped + lead, before.capacity - lead, {1, 0, false}};
+    return narrowed;
+}
+
+Value Heap::replace_by_view(Value owned, Text text) {
+    if (is_sole_owner(owned) && text.size() - 1 < header_of(owned).small_capacity) {
+        const uint64_t tag = (text.tag ^ (Value::kViewBit | Value::kCountedBit)) | find_ascii_bit(text);
+        header_of(owned).is_measured = header_of(owned).is_parsed = false;
+        if (text.payload != owned.payload) fill_block(owned.as<char>(), text.view(), header_of(owned).small_capacity);
+        return {owned.payload, tag};
     }
-    const Value kept = keep(value);
+    if (is_sole_owner(owned) && header_of(owned).small_capacity == 0 && is_large_part(owned, text))
+        return narrow(owned, text);
+    const Value kept = copy_view(text);
     release(owned);
     return kept;
 }
 
-Text Heap::append(Text owned, std::string_view suffix) {
+Text Heap::append(Text owned, Text suffix) {
     const size_t size = owned.size() + suffix.size();
+    const uint64_t ascii_bit = owned.ascii_bit() != 0 || owned.size() == 0 ? find_ascii_bit(suffix) : 0;
     char* target = owned.as<char>();
-    const bool in_place = is_sole_owner(owned) && size <= capacity_of(owned);
+    // A small text keeps a lane to spare, which the next append will need to be quick.
+    const bool in_place = is_sole_owner(owned) && size + kLaneBytes <= capacity_of(owned);
     if (!in_place) {
-        constexpr size_t kSmallest = 24;
-        target = allocate_text(std::max(std::clamp(size + size / 2, kSmallest, Text::kLongest), size));
+        constexpr size_t kSmallest = 56;
+        target = allocate_text(std::max(std::clamp(size + size / 2 + kLaneBytes, kSmallest, Text::kLongest), size));
         if (owned.size() > 0) std::memcpy(target, owned.data(), owned.size());
     }
-    if (suffix.size() == 1) {
-        target[owned.size()] = suffix.front();
+    if (suffix.size() <= kLaneBytes && size + kLaneBytes <= Text::kLongest) {
+        move_word<ByteLane>(target + owned.size(), suffix.data());
     } else {
         std::memcpy(target + owned.size(), suffix.data(), suffix.size());
     }
     if (!in_place) release(owned);
-    return Text::make({target, size}, Kind::String, Value::kCountedBit);
+    return Text::make({target, size}, Kind::String, Value::kCountedBit | ascii_bit);
 }
 
 void* Heap::allocate_object(size_t bytes) { return new (allocate(sizeof(Header) + bytes)) Header{1, 0, false} + 1; }
 
-Value Heap::make_array() { return (new (allocate_object(sizeof(Array))) Array(*this))->as_value(); }
+Value Heap::make_array() {
+    std::vector<Array*>& spare = spare_arrays_[0];
+    if (spare.empty()) return (new (allocate_object(sizeof(Array))) Array(*this))->as_value();
+    const Value array = spare.back()->as_value();
+    spare.pop_back();
+    return array;
+}
+
+Value Heap::make_local_array() {
+    std::vector<Array*>& spare = spare_arrays_[1];
+    const Value array = spare.empty() ? make_array() : spare.back()->as_value();
+    if (!spare.empty()) spare.pop_back();
+    array.as<Array>()->is_local = true;
+    return array;
+}
 
 void Heap::destroy(Value value) {
     Header& header = header_of(value);
     if (!value.has_text()) {
         destroy_object(value);
     } else if (header.small_capacity == 0) {
-        std::free(large_header_of(value));
+        std::free(reinterpret_cast<char*>(large_header_of(value)) - large_header_of(value)->dropped);
     } else {
         FreeBlock*& free_list = free_lists_[(header.small_capacity + sizeof(Header)) / kGranule];
         free_list = new (&header) FreeBlock{free_list};
     }
 }
 
-// Nested arrays are queued, so that no depth of nesting can overflow the stack.
+// Deeply nested arrays are queued, so that they cannot overflow the stack.
 void Heap::destroy_object(Value value) {
-    dying_.push_back(value);
-    if (dying_.size() > 1) return;
-    for (size_t index = 0; index < dying_.size(); ++index) {  // NOLINT(modernize-loop-convert): it grows.
-        const Value object = dying_[index];
-        if (object.kind() == Kind::Array) {
-            object.as<Array>()->~Array();
-        } else {
-            object.as<KeyList>()->~KeyList();
-        }
-        std::free(&header_of(object));
+    constexpr size_t kDeepest = 32;
+    if (dying_depth_ == kDeepest) return dying_.push_back(value);
+    ++dying_depth_;
+    dispose_of(value);
+    while (dying_depth_ == 1 && !dying_.empty()) {
+        const Value next = dying_.back();
+        dying_.pop_back();
+        dispose_of(next);
     }
-    dying_.clear();
+    --dying_depth_;
+}
+
+// An emptied array is kept with its storage. One that may become a lasting subarray must be small.
+void Heap::dispose_of(Value object) {
+    constexpr size_t kMostSpare = 64;
+    constexpr size_t kMostBytes = 512;
+    if (object.kind() != Kind::Array) {
+        if (object.is_big()) BigNumbers::destroy(object);
+        if (object.kind() == Kind::KeyList) object.as<KeyList>()->~KeyList();
+        return std::free(&header_of(object));
+    }
+    Array& array = *object.as<Array>();
+    array.clear();
+    std::vector<Array*>& spare = spare_arrays_[array.is_local ? 1 : 0];
+    if (kSanitized || spare.size() == kMostSpare || (!array.is_local && array.storage_bytes() > kMostBytes))
+        return free_array(&array);
+    array.role = Array::Role::Array;
+    header_of(object).references = 1;
+    spare.push_back(&array);
 }
 
 }  // namespace jitawk

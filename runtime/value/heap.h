@@ -6,15 +6,18 @@
 #include <array>
 #include <vector>
 
+#include "runtime/support/lane.h"
 #include "runtime/value/value.h"
 
 namespace jitawk {
 
 // Precedes every counted object.
-struct Header {
+struct [[gnu::packed]] Header {
     uint32_t references;
     uint16_t small_capacity;  // Zero for large strings, whose capacity precedes the header.
-    bool is_measured;         // CharacterIndex may trust what it remembers about this text.
+    // Whether what is remembered about the text at this address may be trusted.
+    bool is_measured = false;  // By a CharacterIndex.
+    bool is_parsed = false;    // By Conversions::long_number.
 };
 
 inline Header& header_of(Value value) { return value.as<Header>()[-1]; }
@@ -28,7 +31,7 @@ public:
 
     // Turns a borrowed value into an owned one.
     Value keep(Value value) {
-        if (value.is_view()) return copy(value.view(), value.kind());
+        if (value.is_view()) return copy_view({value});
         if (value.is_counted()) ++header_of(value).references;
         return value;
     }
@@ -39,8 +42,10 @@ public:
 
     // Gives up `owned` and keeps `value`, in the same storage where it fits.
     Value replace(Value owned, Value value) {
-        if (((owned.tag | value.tag) & (Value::kViewBit | Value::kCountedBit)) == 0) return value;
-        return replace_counted(owned, value);
+        if (value.is_view()) return replace_by_view(owned, {value});
+        if (value.is_counted()) ++header_of(value).references;
+        release(owned);
+        return value;
     }
     void assign(Value& owner, Value value) { owner = replace(owner, value); }
 
@@ -48,16 +53,32 @@ public:
     Text copy(std::string_view text, Kind kind = Kind::String);
 
     // Gives up `owned` for its text followed by `suffix`. Takes amortised time in the suffix alone.
-    Text append(Text owned, std::string_view suffix);
+    Text append(Text owned, Text suffix);
+    // The usual case of that, which is a few instructions. `owned` may hold anything.
+    static bool can_append_quickly(Value owned, Text suffix) {
+        return owned.is_counted() && suffix.size() <= kLaneBytes && owned.ascii_bit() <= suffix.ascii_bit() &&
+               header_of(owned).references == 1 && owned.size() + kLaneBytes <= header_of(owned).small_capacity;
+    }
+    static Text append_quickly(Value owned, Text suffix) {
+        move_word<ByteLane>(owned.as<char>() + owned.size(), suffix.data());
+        return Text{{owned.payload, owned.tag + (suffix.size() << Value::kSizeShift)}}.with_kind(Kind::String);
+    }
 
     // An empty array, owned by the result.
     Value make_array();
+    // Likewise, for a function's local array, which is likely to need the storage that the last one had.
+    Value make_local_array();
     // Room for an object of a kind that destroy() knows, with a count of one.
     static void* allocate_object(size_t bytes);
 
     uint64_t hash_seed() const { return hash_seed_; }
     bool allows_dense_arrays() const { return allows_dense_arrays_; }
     void forbid_dense_arrays() { allows_dense_arrays_ = false; }
+    // Makes it look at each text that it copies, and set Value::kAsciiBit where it can.
+    void mark_ascii() { marks_ascii_ = true; }
+    uint64_t find_ascii_bit(Text text) const {
+        return !marks_ascii_ ? 0 : text.ascii_bit() != 0 || is_all_ascii(text.view()) ? Value::kAsciiBit : 0;
+    }
 
 private:
     static constexpr size_t kGranule = 16;
@@ -67,7 +88,10 @@ private:
         FreeBlock* next;
     };
 
-    Value replace_counted(Value owned, Value value);
+    Text copy_view(Text text);
+    Value replace_by_view(Value owned, Text text);
+    static Value narrow(Value owned, Text part);
+    void dispose_of(Value object);
     void destroy(Value value);
     void destroy_object(Value value);
     char* allocate_text(size_t capacity);
@@ -78,8 +102,11 @@ private:
     size_t unused_bytes_ = 0;
     std::vector<Block> pages_;
     std::vector<Value> dying_;
+    size_t dying_depth_ = 0;
+    std::array<std::vector<Array*>, 2> spare_arrays_;  // Empty ones: any, and those that were local.
     uint64_t hash_seed_;
     bool allows_dense_arrays_ = true;
+    bool marks_ascii_ = false;
 };
 
 // Owns one value for the length of a C++ scope.
@@ -96,6 +123,8 @@ public:
 
     Value get() const { return value_; }
     Text text() const { return {value_}; }
+    // For changing in place what it owns.
+    Value& owner() { return value_; }
 
 private:
     Heap* heap_;

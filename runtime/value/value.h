@@ -4,6 +4,7 @@
 // depends on where it is: variables and elements own, temporaries only borrow. See heap.h.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <string_view>
@@ -27,6 +28,7 @@ enum class Kind : uint8_t {
     Array,
     KeyList,  // What a `for (key in array)` loop walks.
     Alias,    // An element of SYMTAB, pointing at a variable.
+    Big,      // Under -M, a number that is not a whole double: see big_numbers.h.
     Absent,   // A hole in a dense array.
 };
 
@@ -34,6 +36,8 @@ struct Value {
     static constexpr uint64_t kKindMask = 0x0f;
     static constexpr uint64_t kTextBit = 0x04;
     static constexpr uint64_t kObjectBit = 0x08;
+    // The text is known to be all ASCII, so its characters are its bytes in any locale.
+    static constexpr uint64_t kAsciiBit = 0x10;
     // Set from the command line in a variable that the program keeps unboxed. The payload is its
     // numeric value, and the size bits index its text in the context.
     static constexpr uint64_t kOutsideBit = 0x20;
@@ -56,7 +60,9 @@ struct Value {
     bool has_number() const { return (tag & (kTextBit | kObjectBit)) == 0; }
     bool has_text() const { return (tag & kTextBit) != 0; }
     bool is_number() const { return kind() == Kind::Number || kind() == Kind::Boolean; }
+    bool is_big() const { return kind() == Kind::Big; }
     bool is_unset() const { return kind() <= Kind::Unassigned; }
+    uint64_t ascii_bit() const { return tag & kAsciiBit; }
     bool is_view() const { return (tag & kViewBit) != 0; }
     bool is_counted() const { return (tag & kCountedBit) != 0; }
 
@@ -70,6 +76,13 @@ struct Value {
     std::string_view view() const { return {data(), size()}; }
 };
 
+// Text of one byte needs no storage of its own.
+inline constexpr auto kEveryByte = [] {
+    std::array<char, 256 + kPadding> bytes{};
+    for (size_t code = 0; code < 256; ++code) bytes[code] = static_cast<char>(code);
+    return bytes;
+}();
+
 // A Value that is known to have text.
 struct Text : Value {
     // Field offsets are 32 bits wide.
@@ -81,9 +94,16 @@ struct Text : Value {
     static Text constant(std::string_view text, Kind kind = Kind::String) { return make(text, kind, 0); }
     static Text empty(Kind kind = Kind::String) { return {pointer(kEmptyText, static_cast<uint64_t>(kind))}; }
 
+    // `size` is 0 or 1.
+    static Text of_byte(char byte, size_t size = 1, Kind kind = Kind::String) {
+        const auto code = static_cast<uint8_t>(byte);
+        return constant({&kEveryByte[code], size}, kind).with_ascii_bit(code < 0x80 || size == 0 ? kAsciiBit : 0);
+    }
+
     static Text make(std::string_view text, Kind kind, uint64_t storage) {
         return {pointer(text.data(), text.size() << kSizeShift | storage | static_cast<uint64_t>(kind))};
     }
+    Text with_ascii_bit(uint64_t bit) const { return {{payload, tag | bit}}; }
     Text with_kind(Kind kind) const { return {{payload, (tag & ~kKindMask) | static_cast<uint64_t>(kind)}}; }
 };
 

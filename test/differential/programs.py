@@ -11,11 +11,16 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from generator import Expression, Generator, Removable, render
+from streams import StreamGenerator
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from cache import damage  # noqa: E402
 
 ENGINES = [
     "--engine=jit",
     "--switch-seed={seed}",
-    "--engine=interp --disable=types,dense-arrays,compiled-formats",
+    "--engine=interp --disable=types,dense-arrays,compiled-formats,field-index,deferred-sums,record-search,"
+    "constant-keys,ascii-marks,regex-shapes,short-splits,listed-keys,single-characters,printed-parts",
     "--engine=interp --jobs=2 --chunk-size=16",
     "--engine=interp --jobs=8 --chunk-size=40",
 ]
@@ -31,12 +36,13 @@ def in_any_array_order(result):
 
 class Trial:
     def __init__(self, jitawk, seed, folder):
-        generator = Generator(seed)
+        generator = (StreamGenerator if seed % 5 == 4 else Generator)(seed)
         self.jitawk, self.seed, self.folder = jitawk, seed, Path(folder)
         self.tree = generator.program()
         self.options = [word for text in generator.assignments(["given", "i1", "n1", "s1"]) for word in ("-v", text)]
         self.operands = ["one", *generator.assignments(["late", "n2", "i2", "v1"]), "two"]
         self.environment = {**os.environ, "LC_ALL": generator.pick("C", "C.UTF-8")}
+        self.environment["XDG_CACHE_HOME"] = str(self.folder / "cache")
         for name in ("one", "two"):
             (self.folder / name).write_text(generator.data())
 
@@ -49,17 +55,25 @@ class Trial:
             compiled = self.execute([self.jitawk, "--compile=jitawk", "-f", "program.awk"])
             result = compiled if compiled.returncode else self.execute(["./jitawk", *self.options, *self.operands])
         else:
-            command = ["gawk"] if engine == "gawk" else [self.jitawk, *engine.format(seed=self.seed).split()]
+            options = "--fill-cache" if engine == "cache" else engine.format(seed=self.seed)
+            command = ["gawk"] if engine == "gawk" else [self.jitawk, *options.split()]
             result = self.execute([*command, *self.options, "-f", "program.awk", *self.operands])
         # A NaN's sign depends on the order of a commutative operation's operands, which C compilers choose too.
         return result.returncode, re.sub(rb"[-+](nan|NAN)", rb"\1", result.stdout), result.stderr
 
     def differs(self, engine, expected=None):
+        if engine == "cache":
+            return self.differs_with_cache(expected or self.run(REFERENCE))
         expected, actual = expected or self.run(REFERENCE), self.run(engine)
         if engine == "gawk":
             has_crashed = actual[0] < 0 or b"internal error" in actual[2]
             return not has_crashed and in_any_array_order(actual) != in_any_array_order(expected)
         return actual != expected or actual[0] < 0
+
+    def differs_with_cache(self, expected):
+        cold, warm = self.run("cache"), self.run("cache")
+        damage(self.folder / "cache", self.seed)
+        return any(actual != expected for actual in (cold, warm, self.run("cache")))
 
     def shrink(self, node, engine):
         for index, child in enumerate(node):
@@ -109,12 +123,13 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=150)
     parser.add_argument("--native-every", type=int, default=10, help="also compile every Nth program; 0 for none")
-    parser.add_argument("--engine", action="append", help="compare only this: 'gawk', 'native' or jitawk's options")
+    parser.add_argument("--cache-every", type=int, default=7, help="try every Nth with a cold, warm and damaged cache")
+    parser.add_argument("--engine", action="append", help="compare only this: gawk, native, cache or jitawk's options")
     args = parser.parse_args()
 
     def engines_for(seed):
-        is_native = args.native_every and seed % args.native_every == 0
-        return args.engine or [*ENGINES, *(["native"] if is_native else []), "gawk"]
+        periods = {"native": args.native_every, "cache": args.cache_every}
+        return args.engine or [*ENGINES, *(name for name, n in periods.items() if n and seed % n == 0), "gawk"]
 
     failed = 0
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:

@@ -1,5 +1,5 @@
 // Splitting by vector must agree with the plain twin.
-#include "runtime/input/csv.h"
+#include "runtime/io/csv.h"
 
 #include "test/fuzz/fuzz.h"
 

@@ -1,5 +1,6 @@
 // The input is a pattern, a newline and a subject. The matcher must agree with the plain simulation.
-#include "runtime/regex/matcher.h"
+#include "runtime/regex/compile.h"
+#include "runtime/regex/nfa.h"
 #include "test/fuzz/fuzz.h"
 
 namespace {
@@ -13,7 +14,8 @@ class AbortingReporter final : public jitawk::Reporter {
 
 void jitawk::fuzz::test_one(std::string_view input) {
     const std::string_view pattern = input.substr(0, input.find('\n'));
-    const std::string_view subject = input.substr(pattern.size());
+    const Buffer padded_subject(input.substr(pattern.size()));
+    const std::string_view subject = padded_subject.view();
     // Nested counts are valid, but make each trial take seconds.
     if (std::ranges::count(pattern, '{') > 1) return;
     const RegexFlags flags{input.size() % 2 == 0 ? Encoding::Utf8 : Encoding::Bytes, input.size() % 3 == 0};

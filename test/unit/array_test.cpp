@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <map>
 
-#include "runtime/array/key_list.h"
 #include "runtime/support/strings.h"
+#include "runtime/value/key_list.h"
 #include "test/unit/support.h"
 
 namespace jitawk::test {
@@ -83,16 +83,17 @@ TEST_CASE("equal subscripts have one form") {
     const auto key = [](std::string_view text) { return Key::of_text(Padded(text, "12").view()); };
     CHECK(key("12").has_same_bits(Key::integer(12)));
     CHECK(key("123456789012345").has_same_bits(Key::integer(123456789012345)));
+    CHECK(key("-12").has_same_bits(Key::of_signed(-12)));
     CHECK(key("3\0344").has_same_bits(Key::pair(3, 4)));
-    for (const std::string_view text : {"012", "-1", "1.0", "3\03404", "3\034", "", "1 "})
+    for (const std::string_view text : {"012", "-0", "-01", "-", "1.0", "3\03404", "3\034", "", "1 "})
         CHECK(key(text).form() == text.size());
 }
 
 TEST_CASE("appending to a shared string leaves the other owner's alone") {
     Heap heap;
-    const Text first = heap.append(heap.copy("ab"), "c");
+    const Text first = heap.append(heap.copy("ab"), Text::view_of(Padded("c").view()));
     const Owned other(heap, heap.keep(first));
-    const Owned longer(heap, heap.append(first, "d"));
+    const Owned longer(heap, heap.append(first, Text::view_of(Padded("d").view())));
     CHECK(other.text().view() == "abc");
     CHECK(longer.text().view() == "abcd");
 }

@@ -94,8 +94,8 @@ TEST_CASE("the parallel plan sorts variables by how they are shared") {
     CHECK(compiled.sharing("top") == Sharing::Logged);
     CHECK(compiled.sharing("last") == Sharing::PrivateAndLogged);
     for (const char* text :
-         {"!seen[$1]++", "{ print previous; previous = $1 }", "{ sum += $1; print sum }", "/a/, /b/", "{ getline }",
-          "{ OFS = $1 }", "function put(list) { list[$1] } { put(all) }", "{ x += x }"}) {
+         {"seen[$1]++ == 1", "{ print previous; previous = $1 }", "{ sum += $1; print sum }", "/a/, /b/",
+          "{ getline < $1 }", "{ OFS = $1 }", "function put(list) { list[$1] } { put(all) }", "{ x += x }"}) {
         CAPTURE(text);
         CHECK_FALSE(Compiled(text).analysis.has_workers());
     }

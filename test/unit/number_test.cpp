@@ -3,8 +3,8 @@
 
 #include "runtime/support/strings.h"
 #include "runtime/text/format.h"
-#include "runtime/value/number_format.h"
-#include "runtime/value/number_parse.h"
+#include "runtime/text/number_format.h"
+#include "runtime/text/number_parse.h"
 #include "test/unit/support.h"
 
 namespace jitawk::test {

@@ -1,8 +1,7 @@
+#include "runtime/regex/regex.h"
+
 #include "runtime/regex/dfa.h"
-#include "runtime/regex/matcher.h"
-#include "runtime/regex/oniguruma.h"
-#include "runtime/support/strings.h"
-#include "test/unit/support.h"
+#include "test/unit/regex_support.h"
 
 namespace jitawk::test {
 namespace {
@@ -26,29 +25,16 @@ std::string random_subject(Random& random) {
                        random.below(4) == 0 ? random.size() : random.below(12));
 }
 
-// Finds every match by the plain simulation alone.
-class NfaMatcher final : public Matcher {
-public:
-    explicit NfaMatcher(const RegexTree& tree) : Matcher(tree.flags.encoding), nfa_(tree) {}
-    bool test(std::string_view text) override { return find(text).has_value(); }
-    std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) override {
-        return nfa_.search(text, from, undecided);
-    }
-    void capture(std::string_view, Span, Groups&) override {}
-    std::string strategy() const override { return "the NFA"; }
-
-private:
-    Nfa nfa_;
-};
-
 template <typename Check>
 void for_random_regexes(int rounds, Check check) {
     StrictReporter reporter;
     Random random(1);
     for (int round = 0; round < rounds; ++round) {
         const RegexFlags flags{random.pick({Encoding::Bytes, Encoding::Utf8}), random.below(4) == 0};
-        const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically,
-                                           flags.encoding};
+        RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically,
+                                     flags.encoding};
+        environment.uses_shapes = round % 2 == 0;
+        environment.uses_prefilters = round % 3 > 0;
         const std::string pattern = random_regex(random, static_cast<int>(1 + random.below(3)));
         CAPTURE(pattern);
         const RegexTree tree = parse_regex(pattern, flags);
@@ -67,8 +53,8 @@ TEST_CASE("the DFA and its prefilters agree with the NFA") {
     for_random_regexes(4000, [](Matcher& matcher, Matcher& twin, std::string_view text) {
         Bounds found;
         Bounds expected;
-        matcher.find_all(text, Bounds::kAll, found);
-        twin.find_all(text, Bounds::kAll, expected);
+        matcher.find_all(text, {}, found);
+        twin.find_all(text, {}, expected);
         CHECK(matcher.test(text) == twin.test(text));
         CHECK((matcher.find(text) == twin.find(text)));
         CHECK(pieces_of(text.data(), found) == pieces_of(text.data(), expected));
@@ -111,6 +97,20 @@ TEST_CASE("a match that is not undecided stands however the text goes on") {
     });
 }
 
+TEST_CASE("searches that have looked too far ahead go on from one backward pass") {
+    for_random_regexes(1000, [](Matcher& matcher, Matcher& twin, std::string_view text) {
+        size_t cut = text.size() / 2;
+        while (cut > 0 && !is_ascii(text[cut - 1])) --cut;
+        const std::string_view seen = text.substr(0, cut);
+        SearchMemory memory{.steps = kNowhere / 2};
+        size_t undecided = cut;
+        const std::optional<Span> early = matcher.search(seen, 0, undecided, memory);
+        const std::optional<Span> final = twin.find(text);
+        CHECK((early == twin.find(seen)));
+        CHECK((early && early->begin < undecided ? early == final : !final || final->begin >= undecided));
+    });
+}
+
 TEST_CASE("groups are found within every match, also in invalid UTF-8") {
     for_random_regexes(500, [](Matcher& matcher, Matcher&, std::string_view text) {
         const std::optional<Span> match = matcher.find(text.substr(0, 12));
@@ -124,7 +124,8 @@ TEST_CASE("groups are found within every match, also in invalid UTF-8") {
 
 TEST_CASE("the linear-time search for groups agrees with Oniguruma") {
     StrictReporter reporter;
-    const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically};
+    RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically};
+    environment.uses_shapes = false;
     Random random(3);
     for (int round = 0; round < 2000; ++round) {
         const std::string pattern =
@@ -147,14 +148,28 @@ TEST_CASE("the linear-time search for groups agrees with Oniguruma") {
 TEST_CASE("the DFA is right when its cache keeps overflowing") {
     const RegexTree tree = parse_regex("[ab]*a[ab]{9}c", {});
     Nfa nfa(tree);
-    Dfa dfa(nfa, 2000);
+    Dfa dfa(nfa, &best_scanner().classes, 2000);
     Random random(2);
     for (int round = 0; round < 300; ++round) {
-        const std::string text = random.text({"a", "b"}, random.below(300)) + "c";
+        const Padded padded(random.text({"a", "b"}, random.below(300)) + "c");
+        const std::string_view text = padded.view();
         size_t undecided = 0;
         const std::optional<Span> expected = nfa.search(text, 0, undecided);
         CHECK(dfa.has_match(text, 0) == expected.has_value());
-        CHECK(dfa.longest_at(text, 0).match_end == (expected ? expected->end : Dfa::kNoMatch));
+        CHECK(dfa.match_at<Dfa::Goal::Longest>(text, 0).match_end == expected.value_or(kNoSpan).end);
+    }
+}
+
+TEST_CASE("the cache gives each source its own regex, however many are alike") {
+    StrictReporter reporter;
+    const RegexEnvironment environment{reporter};
+    RegexCache cache(environment);
+    std::shared_ptr<Regex> holder;
+    Random random(4);
+    for (int round = 0; round < 50000; ++round) {
+        const std::string ends(random.pick<size_t>({0, 2, 8}), 'x');
+        const Padded source(concat(ends, random.text({"a", "b", "c"}, random.below(9)), ends), random.pick({"a", "b"}));
+        REQUIRE(cache.get(source.view(), holder).source() == source.view());
     }
 }
 

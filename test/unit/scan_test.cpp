@@ -1,4 +1,5 @@
-#include "runtime/input/csv.h"
+#include "runtime/io/csv.h"
+#include "runtime/support/scan_classes.h"
 #include "test/unit/support.h"
 
 namespace jitawk::test {
@@ -32,18 +33,22 @@ void check_pieces(const Scanner& scanner, std::string_view text, Random& random,
     CHECK((result.is_complete || fast.size() >= wanted));
 }
 
-ByteRanges random_ranges(Random& random) {
-    ByteRanges set;
-    for (size_t count = 1 + random.below(ByteRanges::kCapacity); count > 0; --count) {
-        const auto first = random.pick<uint8_t>({0, '\t', ' ', '0', 'a', 'b', 0xc0});
-        set.add(first, static_cast<uint8_t>(first + random.pick({0, 0, 1, 9, 63})));
+ByteClass random_class(Random& random) {
+    ByteClass set;
+    for (size_t byte = 0; byte < 256; ++byte) {
+        if (random.below(3) > 0) set.add(static_cast<uint8_t>(byte));
     }
     return set;
 }
 
+ClassRun random_run(Random& random) {
+    const bool repeats = random.below(3) > 0;
+    return {random_class(random), repeats ? random.pick({1U, 2U, 5U, ClassRun::kLargestLeast}) : 1, repeats};
+}
+
 TEST_CASE("vector splitting agrees with the plain twin") {
     for_random_texts([](const Scanner& scanner, std::string_view text, Random& random) {
-        const ByteRanges set = random_ranges(random);
+        const ClassRun run = random_run(random);
         check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) {
             return one.split_blanks(text, limit, out);
         });
@@ -54,7 +59,7 @@ TEST_CASE("vector splitting agrees with the plain twin") {
             return one.split_csv(text, ',', limit, out);
         });
         check_pieces(scanner, text, random, [&](const Scanner& one, uint32_t limit, uint32_t* out) {
-            return one.find_runs(text, set, limit, out);
+            return one.classes.find_runs(text, run, limit, out);
         });
     });
 }
@@ -74,12 +79,47 @@ TEST_CASE("vector record indexing agrees with the plain twin") {
     });
 }
 
+TEST_CASE("vector scans know every byte of a class") {
+    for (const Scanner* scanner : vector_scanners()) {
+        std::string bytes;
+        for (int byte = 0; byte < 256; ++byte) bytes += static_cast<char>(byte);
+        const Padded text(bytes);
+        for (unsigned byte = 0; byte < 256; ++byte) {
+            Bounds found;
+            const ClassRun run{ByteClass::of_range(byte, byte)};
+            found.fill(Bounds::kAll, [&](uint32_t limit, uint32_t* out) {
+                return scanner->classes.find_runs(text.view(), run, limit, out);
+            });
+            CHECK(pieces_of(bytes.data(), found) == std::vector{bytes.substr(byte, 1)});
+            CHECK(run.members.only_member() == byte);
+        }
+    }
+}
+
+TEST_CASE("vector squeezing agrees with the plain twin") {
+    for_random_texts([](const Scanner& scanner, std::string_view text, Random& random) {
+        const ClassRun run = random_run(random);
+        const std::string_view replacement = random.pick({"", "_"});
+        const auto squeeze = [&](const Scanner& one) {
+            Buffer target;
+            const Squeezed result = one.classes.squeeze_runs(text, run, replacement, target.prepare(text.size()));
+            return std::tuple(std::string(target.data(), result.end), result.count, result.saw_non_ascii);
+        };
+        CHECK((squeeze(scanner) == squeeze(plain_scanner())));
+    });
+}
+
 TEST_CASE("vector searches agree with the plain twin") {
     for_random_texts([](const Scanner& scanner, std::string_view text, Random& random) {
-        const auto offset = static_cast<uint32_t>(random.below(8));
-        const Fingerprint fingerprint{random_ranges(random), random_ranges(random), offset,
-                                      offset + random.pick({0U, 1U, 15U, 63U})};
-        CHECK(scanner.find_fingerprint(text, fingerprint) == plain_scanner().find_fingerprint(text, fingerprint));
+        const ByteClass rare = random_class(random) & random_class(random) & random_class(random);
+        CHECK(scanner.classes.find_member(text, rare) == plain_scanner().classes.find_member(text, rare));
+        const Probes probes{{rare, random_class(random), random_class(random)}, {0, 3, 1}};
+        const auto first_hit = [&](const Scanner& one) {
+            const ProbeHits hits =
+                one.classes.find_probed_classes(text.data(), std::max<size_t>(text.size(), 3) - 3, probes);
+            return hits.mask == 0 ? text.size() : hits.base + static_cast<size_t>(std::countr_zero(hits.mask));
+        };
+        CHECK(first_hit(scanner) == first_hit(plain_scanner()));
         CHECK(scanner.find_non_ascii(text) == plain_scanner().find_non_ascii(text));
         CHECK(scanner.count_byte(text, '"') == plain_scanner().count_byte(text, '"'));
     });

@@ -9,9 +9,11 @@
 #include <string>
 #include <vector>
 
+#include "runtime/io/source.h"
 #include "runtime/support/bounds.h"
 #include "runtime/support/buffer.h"
 #include "runtime/support/reporter.h"
+#include "runtime/text/text_rules.h"
 
 namespace jitawk::test {
 
@@ -58,12 +60,46 @@ inline std::vector<std::string> pieces_of(const char* text, const Bounds& bounds
     return pieces;
 }
 
+// Gives its text in pieces of random sizes, as a pipe may.
+class DrippingSource final : public Source {
+public:
+    DrippingSource(std::string text, Random& random, size_t largest_piece = 9)
+        : text_(std::move(text)), random_(random), largest_piece_(largest_piece) {}
+
+    SourceRead read(char* target, size_t capacity) override {
+        const size_t size = text_.copy(target, std::min(capacity, 1 + random_.below(largest_piece_)), position_);
+        position_ += size;
+        return {size};
+    }
+
+private:
+    std::string text_;
+    Random& random_;
+    size_t largest_piece_;
+    size_t position_ = 0;
+};
+
 class StrictReporter final : public Reporter {
 public:
     void warn(const std::string& message) override { FAIL_CHECK(message); }
 
 private:
     void stop(const std::string& message) override { FAIL_CHECK(message); }
+};
+
+class KeptMessages final : public Messages {
+public:
+    KeptMessages() : Messages("test") {}
+    void print(std::string_view message) const override { lines.emplace_back(message); }
+
+    mutable std::vector<std::string> lines;
+};
+
+// All that the floors below the context need.
+struct Surroundings {
+    StrictReporter reporter;
+    KeptMessages messages;
+    TextRules rules{reporter, messages, best_scanner()};
 };
 
 }  // namespace jitawk::test

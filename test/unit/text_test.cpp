@@ -1,5 +1,5 @@
-#include "runtime/input/progress.h"
-#include "runtime/parallel/cpu_count.h"
+#include "runtime/io/progress.h"
+#include "runtime/support/cpu_count.h"
 #include "runtime/support/strings.h"
 #include "runtime/text/character_index.h"
 #include "runtime/text/escapes.h"

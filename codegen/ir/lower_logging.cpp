@@ -1,0 +1,107 @@
+// Updates of shared variables, as worker threads and the parts of a job make them.
+#include "codegen/ir/lowerer.h"
+
+namespace jitawk::ir {
+
+bool Lowerer::is_logged(uint32_t variable) const {
+    return plan_ != nullptr && variant_.log_targets[variable] != ast::kNone;
+}
+
+void Lowerer::log_last_value(uint32_t variable) {
+    code_.emit(for_thread(Op::log_last_value, Op::fold_last_value), {log_action(variable, kAssign)});
+}
+
+void Lowerer::leave_to_serial_run(const Statement& statement) {
+    if (thread_ == Thread::Worker) {
+        code_.emit(Op::abandon_chunk);
+        return;
+    }
+    begin_statement(statement.position.line);
+    fail(statement.is(Statement::Kind::Exit) ? "a part cannot exit, since the parts after it have their own records"
+         : statement.is(Statement::Kind::NextFile)
+             ? "a part cannot use nextfile, since the file may go on in the next"
+             : "a part cannot run this rule, which is for the start of the input");
+}
+
+// Every part repeats the file statements, so they all create the same elements there.
+std::optional<Op> Lowerer::choose_careful_read(const Expression& element) const {
+    if (plan_ == nullptr) return std::nullopt;
+    const uint32_t group = shapes_.class_of[element[0].symbol];
+    const bool is_shared = plan_->is_shared_class[group];
+    if (thread_ == Thread::Worker)
+        return is_guarded_ ? Op::existing_element : is_shared ? std::optional(Op::shared_element) : std::nullopt;
+    const bool is_repeated = is_in_file_statement_ && plan_->sharing[element[0].symbol] == Sharing::SetPerFile;
+    const bool matters =
+        context_.analysis.distribution->is_watched_class[group] && (is_guarded_ || (is_shared && !is_repeated));
+    return matters ? std::optional(Op::existing_element) : std::nullopt;
+}
+
+Operand Lowerer::log_action(uint32_t variable, Effect effect) {
+    return integer(jitawk::log_action(variant_.log_targets[variable], effect));
+}
+
+void Lowerer::write_path(Operand path, const Expression& element) {
+    if (element[0].is(Kind::Element)) write_path(path, element[0]);
+    code_.emit(Op::write_key, {path, key(subscript(element.operands.subspan(1)))});
+}
+
+Operand Lowerer::logged_key(const Expression& element) {
+    if (!shapes_.is_flexible(element)) return key(subscript(element.operands.subspan(1)));
+    const Operand path = code_.scratch();
+    code_.emit(Op::start_text, {path});
+    write_path(path, element);
+    return key(code_.emit(Op::finish_text, {path}));
+}
+
+// The action, an element's key, and the operand.
+std::vector<Operand> Lowerer::log_operands(const Update& update) {
+    const Expression& target = *update.target;
+    const uint32_t variable = root_of(target).symbol;
+    // Counts are merged with their neighbours, which have another guard or none.
+    const Effect effect = is_guarded_ && update.effect == kCount ? kSum : update.effect;
+    Operand action = log_action(variable, effect);
+    if (update.override != nullptr) {
+        const Label chosen = code_.new_label();
+        action = code_.temporary(Type::Integer);
+        code_.move(action, log_action(variable, static_cast<Effect>(kAssign | (effect & kTest))));
+        branch(*update.override, true, chosen);
+        code_.move(action, log_action(variable, effect));
+        code_.place(chosen);
+    }
+    const Operand operand = update.operands.empty() ? module_.number(update.step)
+                            : effect == kAppend     ? concatenate(values(update.operands))
+                                                    : value_before(*update.operands[0], target.operands,
+                                                               is_sum(effect) ? Type::Number : Type::None);
+    if (!target.is(Kind::Element)) return {action, operand};
+    return {action, logged_key(target), operand};
+}
+
+void Lowerer::log_update(const Update& update) {
+    const std::vector<Operand> operands = log_operands(update);
+    if (is_guarded_ && thread_ == Thread::Worker)
+        code_.emit(Op::log_condition, {log_action(root_of(*update.target).symbol, kOnlyIf)});
+    if (update.target->is(Kind::Element)) {
+        code_.emit(for_thread(Op::log_element, Op::fold_element), {operands[0], operands[1], operands[2]});
+    } else {
+        code_.emit(for_thread(Op::log_scalar, Op::fold_scalar), {operands[0], operands[1]});
+    }
+}
+
+void Lowerer::log_guarded(const Statement& statement, const GuardedUpdates& guarded) {
+    const Label end = code_.new_label();
+    if (guarded.precondition != nullptr) branch(*guarded.precondition, false, end);
+    const std::vector<Operand> operands = log_operands(guarded.test);
+    if (guarded.test.target->is(Kind::Element)) {
+        code_.branch(for_thread(Op::test_element, Op::fold_element_test), {operands[0], operands[1], operands[2]},
+                     false, end);
+    } else {
+        code_.branch(for_thread(Op::test_scalar, Op::fold_scalar_test), {operands[0], operands[1]}, false, end);
+    }
+    is_guarded_ = true;
+    this->statement(*statement.children[0]);
+    is_guarded_ = false;
+    code_.emit(for_thread(Op::end_test, Op::end_folded_test));
+    code_.place(end);
+}
+
+}  // namespace jitawk::ir

@@ -1,0 +1,76 @@
+#include "codegen/passes/prepare.h"
+
+#include <algorithm>
+
+#include "codegen/ir/flow.h"
+#include "codegen/passes/rewriter.h"
+#include "runtime/program/options.h"
+
+namespace jitawk::ir {
+namespace {
+
+// The blocks that compiled code can get to, from the start or from a loop's head.
+std::vector<bool> find_reached(const Flow& flow, const Region& region) {
+    std::vector<bool> is_reached(flow.blocks().size());
+    is_reached.front() = true;
+    for (size_t number = 0; number < is_reached.size(); ++number) {
+        const BasicBlock& block = flow.blocks()[number];
+        if (region.heat[block.begin] == Heat::Left) continue;
+        is_reached[number] = true;
+        for (const uint32_t next : block.successors) is_reached[next] = true;
+    }
+    return is_reached;
+}
+
+std::vector<Operand> live_temporaries(const Unit& unit, const std::vector<bool>& is_live) {
+    std::vector<Operand> temporaries;
+    for (size_t index = 0; index < is_live.size(); ++index) {
+        if (is_live[index] && unit.registers[index].role == Register::Role::Temporary)
+            temporaries.push_back(unit.local(index));
+    }
+    return temporaries;
+}
+
+// No temporary is live at a loop's head.
+void hand_back_if_superseded(Rewriter& code, uint32_t position) {
+    const uint32_t goes_on = code.add_label();
+    code.append({.op = Op::is_superseded, .sense = false, .is_hot = true, .target = goes_on}, {});
+    code.append({.op = Op::HandBack, .target = position}, {});
+    code.append({.op = Op::Label, .is_hot = true, .target = goes_on}, {});
+}
+
+}  // namespace
+
+Unit cut_out(const Module& module, const Region& region, Effort effort) {
+    const Unit& unit = module.units[region.unit];
+    const Flow flow(unit);
+    const std::vector<bool> is_reached = find_reached(flow, region);
+    const bool hands_back = std::ranges::count(region.heat, Heat::Left) > 0;
+    const std::vector<std::vector<bool>> live =
+        hands_back ? flow.live_registers(unit) : std::vector<std::vector<bool>>();
+    Rewriter code(unit);
+    for (size_t number = 0; number < is_reached.size(); ++number) {
+        if (!is_reached[number]) continue;
+        const BasicBlock& block = flow.blocks()[number];
+        const bool is_left = region.heat[block.begin] == Heat::Left;
+        for (uint32_t index = block.begin; index < block.end; ++index) {
+            Instruction instruction = unit.instructions[index];
+            instruction.is_hot = region.heat[index] == Heat::Hot;
+            if (!is_left || instruction.op == Op::Label) code.copy(instruction);
+            if (effort == Effort::Quick && !is_left && instruction.op == Op::LoopHead &&
+                unit.loop_parents[instruction.target] == kNoLoop)
+                hand_back_if_superseded(code, index);
+        }
+        if (is_left) code.append({.op = Op::HandBack, .target = block.begin}, live_temporaries(unit, live[number]));
+    }
+    return code.finish();
+}
+
+Unit prepare(const Module& module, const Region& region, Effort effort) {
+    Unit unit = cut_out(module, region, effort);
+    if (!is_among(Optimisation::SharedWork, module.disabled)) unit = share_work(unit);
+    if (!is_among(Optimisation::WholeNumbers, module.disabled)) unit = add_whole_numbers(module, unit);
+    return unit;
+}
+
+}  // namespace jitawk::ir

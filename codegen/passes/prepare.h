@@ -1,0 +1,24 @@
+// The passes over our own IR. They run only when a region is compiled, so start-up does not pay for them.
+//
+// Every register of the original keeps its value at each block's start, which is what lets compiled code
+// take over from the interpreter and hand back to it. A pass may only add registers.
+#pragma once
+
+#include "codegen/ir/region.h"
+
+namespace jitawk::ir {
+
+// Cuts the region out of its unit, and runs the passes on it.
+Unit prepare(const Module& module, const Region& region, Effort effort);
+
+// Marks the hot instructions, and puts a hand-back in place of each block that the region leaves. Quick code also
+// hands back at the head of an outermost loop once there is better code.
+Unit cut_out(const Module& module, const Region& region, Effort effort);
+
+// Reuses fields, conversions, keys and elements that every path has already worked out.
+Unit share_work(const Unit& unit);
+
+// Keeps an integer beside each number that leads to a subscript or a remainder.
+Unit add_whole_numbers(const Module& module, const Unit& unit);
+
+}  // namespace jitawk::ir

@@ -1,0 +1,43 @@
+#include "jit/detached.h"
+
+#include <fcntl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <new>
+
+namespace jitawk {
+namespace {
+
+constexpr unsigned kMostSeconds = 120;
+
+bool let_go_of_run(int kept) {
+    constexpr int kPlace = STDERR_FILENO + 1;
+    if (dup2(kept, kPlace) < 0 || syscall(SYS_close_range, kPlace + 1, ~0U, 0) != 0) return false;
+    const int nowhere = open("/dev/null", O_RDWR);
+    for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        if (dup2(nowhere, standard) < 0) return false;
+    }
+    // The run's own handler would flush its output.
+    std::set_new_handler([] { _exit(1); });
+    return setsid() >= 0 && chdir("/") == 0;
+}
+
+}  // namespace
+
+void run_detached(const FileDescriptor& kept, const std::function<void()>& work) {
+    const pid_t child = fork();
+    if (child == 0) {
+        if (let_go_of_run(kept.get()) && fork() == 0) {
+            // Another thread may have held a lock that the copy needs.
+            alarm(kMostSeconds);
+            work();
+        }
+        _exit(0);
+    }
+    while (child > 0 && waitpid(child, nullptr, 0) < 0 && errno == EINTR) {}
+}
+
+}  // namespace jitawk

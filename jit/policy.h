@@ -1,0 +1,89 @@
+// Whether to compile, what, and how well.
+//
+// Compiling a unit pays if what it will save is more than it costs. Both are estimates.
+//
+// The cost is so much for loading LLVM, so much for each batch, and so much for each instruction that has run.
+// Thorough code costs over twice as much as quick code. Where a CPU is idle, the program loses only a little of that.
+//
+// The saving is what compiled code would have saved so far, times how much longer the program will run than it has.
+// While it reads files, their sizes tell. Otherwise all we know is its past. Running times spread over many orders
+// of magnitude, so a program that has run for a while will on average run several times as long again; a pipe is no
+// different. But that is a bet, and the stake must be small:
+//
+//  - code that spends much of its time on dispatch is bet on boldly: it has most to gain, and at worst a few
+//    milliseconds are lost;
+//  - beyond that, all compiling together may cost only a fixed share of the time so far, so a program that ends at
+//    the worst moment is still only that much slower than the interpreter.
+//
+// Units are taken in order of saving over cost, so the hottest code comes first, and cold code never. A run that
+// lasts until the same share would pay for it has its quick code replaced by thorough code.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "codegen/ir/region.h"
+
+namespace jitawk {
+
+// All times are in seconds, and moments are counted from the start of the run.
+class Policy {
+public:
+    // What the interpreter has done with a unit since it was last compiled.
+    struct History {
+        uint64_t steps = 0;
+        double seconds = 0;  // That those took, with their operations.
+        double first_seen = 0;
+        double last_seen = 0;
+        unsigned times_compiled = 0;
+    };
+
+    struct Candidate : History {
+        uint32_t unit;
+        size_t weight;  // As Region::weight().
+    };
+
+    struct Situation {
+        double elapsed;
+        double input_left = 0;  // As a multiple of what has been read; zero if it is not known.
+        bool has_idle_cpu = false;
+    };
+
+    struct Choice {
+        std::vector<uint32_t> units;  // Best first; or none.
+        ir::Effort effort = ir::Effort::Quick;
+    };
+
+    // Whether anything could pay yet. It is cheap, and spares listing the candidates.
+    bool is_promising(uint64_t steps, const Situation& situation) const;
+    Choice choose(std::span<const Candidate> candidates, const Situation& situation) const;
+    // When to replace quick code of this weight.
+    double moment_to_improve(size_t weight, bool has_idle_cpu) const;
+
+    double cost_of_batch(size_t weight, ir::Effort effort) const;
+    void note_batch(size_t weight, ir::Effort effort) { spent_ += cost_of_batch(weight, effort); }
+
+    // What compiled code would have saved.
+    static double saving(const History& history);
+
+private:
+    struct Bet {
+        double multiple;  // Of the past that is still to come.
+        double stake;     // The most that this batch may cost.
+    };
+
+    struct Plan {
+        std::vector<uint32_t> units;
+        size_t weight = 0;
+        double seconds = 0;  // That the units have taken.
+        double start = 0;    // When they began.
+        double share = 0;    // Of the time since they began, that compiled code would have saved.
+    };
+
+    Plan plan(std::span<const Candidate> ranked, Bet bet, const Situation& situation) const;
+
+    double spent_ = 0;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,156 @@
+#include "runtime/io/field_index.h"
+
+#include "runtime/support/scan_chunk.h"
+
+namespace jitawk {
+namespace {
+
+using namespace chunks;
+
+struct Lot {
+    const char* data;
+    size_t begin;
+    std::span<const uint32_t> ends;
+    char terminator;
+    char separator;
+    bool only_counts;
+};
+
+#if defined(__x86_64__)
+// Writes 32 offsets whatever the mask, since most chunks have about 16, and a branch on that would be mispredicted.
+struct CompressingTwice {
+    template <unsigned Group, bool Pairs>
+    [[AVX512]] static void write(Mask mask, size_t base, uint32_t* offsets) {
+        using Words = uint32_t __attribute__((vector_size(kWidth)));
+        constexpr Words kLanes = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+        constexpr uint32_t kPerVector = Pairs ? 8 : 16;
+        const __m512i positions = _mm512_maskz_compress_epi8(mask, kLanes * 0x0404'0404 + 0x0302'0100);
+        const Words addend = (Pairs ? kLanes & 1 : Words{}) + static_cast<uint32_t>(base);
+        Words chosen = Pairs ? kLanes / 2 : kLanes;
+        for (int left = std::popcount(mask);; left -= 2 * kPerVector) {
+            for (int half = 0; half < 2; ++half, chosen += kPerVector, offsets += 16) {
+                const Words widened = _mm512_maskz_permutexvar_epi8(0x1111'1111'1111'1111, chosen, positions);
+                _mm512_storeu_si512(offsets, widened + addend);
+            }
+            if (left <= static_cast<int>(2 * kPerVector)) [[likely]]
+                return;
+        }
+    }
+};
+
+// Without an instruction that packs positions, a table has those of each byte of the mask. Nothing here branches on
+// the number of bits, but for over four pairs in a byte.
+struct ByteByByte {
+    template <unsigned Group, bool Pairs>
+    [[AVX2]] static void write(Mask mask, size_t base, uint32_t* offsets) {
+        using Words = uint32_t __attribute__((vector_size(32)));
+        using Positions = uint8_t __attribute__((vector_size(8)));
+        Words addend = Words{} + static_cast<uint32_t>(base);
+#pragma unroll
+        for (int byte = 0; byte < 8; ++byte, mask >>= 8, addend += 8) {
+            const uint8_t* positions = kBitPositions<Pairs>[mask & 0xff].data();
+            const auto count = static_cast<size_t>(std::popcount(mask & 0xff));
+            const Words first = __builtin_convertvector(load<Positions>(positions), Words) + addend;
+            std::memcpy(offsets, &first, sizeof first);
+            if (Pairs && count > 4) [[unlikely]] {
+                const Words second = __builtin_convertvector(load<Positions>(positions + 8), Words) + addend;
+                std::memcpy(offsets + 8, &second, sizeof second);
+            }
+            offsets += Pairs ? 2 * count : count;
+        }
+    }
+};
+#endif
+
+// A separator ends one field and begins the next. Between blanks, a field begins or ends wherever a bit differs from
+// the one before it. Either way a record's bounds end with the last bit at or before its terminator.
+template <typename Offsets, bool AtBlanks>
+KERNEL void list_fields(const Lot& given, uint32_t* bounds, uint32_t* starts) {
+    const Lot lot = given;
+    constexpr size_t kMostChunks = FieldIndex::kMostBytes / kWidth + 1;
+    std::array<Mask, kMostChunks> masks;
+    std::array<uint32_t, kMostChunks> written;
+    if (!AtBlanks) *bounds++ = static_cast<uint32_t>(lot.begin);
+    uint32_t total = 0;
+    const size_t chunk_count = (lot.ends.back() - lot.begin) / kWidth + 1;
+    Mask previous = 0;
+    for (size_t number = 0; number < chunk_count; ++number) {
+        const Chunk chunk(lot.data + lot.begin + number * kWidth);
+        const auto ends_record = chunk.bytes == static_cast<uint8_t>(lot.terminator);
+        if constexpr (AtBlanks) {
+            const Mask members =
+                ~Chunk::to_mask(ends_record | (chunk.bytes == ' ') | (chunk.bytes - '\t' <= '\n' - '\t'));
+            masks[number] = members ^ (members << 1 | std::exchange(previous, members >> (kWidth - 1)));
+        } else {
+            masks[number] = Chunk::to_mask(ends_record | (chunk.bytes == static_cast<uint8_t>(lot.separator)));
+        }
+        written[number] = total;
+        total += static_cast<uint32_t>(std::popcount(masks[number])) * (AtBlanks ? 1 : 2);
+    }
+    // A loop of its own, so that no store's address waits for the text to arrive.
+    for (size_t number = 0; number < chunk_count && !lot.only_counts; ++number)
+        Offsets::template write<AtBlanks ? 8 : 4, !AtBlanks>(masks[number], lot.begin + number * kWidth,
+                                                             bounds + written[number]);
+    *starts++ = 0;
+    for (const uint32_t end : lot.ends) {
+        const size_t offset = end - lot.begin;
+        const auto rank =
+            static_cast<uint32_t>(std::popcount(masks[offset / kWidth] << (kWidth - 1 - offset % kWidth)));
+        *starts++ = written[offset / kWidth] + (AtBlanks ? rank : 2 * rank);
+    }
+}
+
+using Kernel = void (*)(const Lot&, uint32_t*, uint32_t*);
+
+struct Kernels {
+    std::string_view name;  // As the scanner's.
+    Kernel at_blanks;
+    Kernel at_byte;
+};
+
+constexpr Kernels kKernels[] = {
+#if defined(__x86_64__)
+    {"AVX-512", Avx512<list_fields<CompressingTwice, true>>::run, Avx512<list_fields<CompressingTwice, false>>::run},
+    {"AVX2", Avx2<list_fields<ByteByByte, true>>::run, Avx2<list_fields<ByteByByte, false>>::run},
+#endif
+    {"baseline", Baseline<list_fields<BitByBit, true>>::run, Baseline<list_fields<BitByBit, false>>::run},
+};
+
+}  // namespace
+
+bool FieldIndex::index(const Scanner& scanner, const Splitter& splitter, char terminator, size_t count,
+                       RecordWindow& window) {
+    using enum Splitter::Mode;
+    const Kernels* kernels = find_named(kKernels, scanner.name);
+    if (kernels == nullptr || (splitter.mode != Blanks && splitter.mode != Byte && splitter.mode != Csv)) return false;
+    const uint32_t* end = window.next + std::min({count, kMostRecords, static_cast<size_t>(window.last - window.next)});
+    end =
+        std::partition_point(window.next, end, [&](uint32_t offset) { return offset < window.position + kMostBytes; });
+    if (end == window.next) return false;
+    const Lot lot{window.data, window.position, {window.next, end}, terminator, splitter.byte, only_counts_};
+    const std::string_view text(lot.data + lot.begin, lot.ends.back() - lot.begin);
+    if (splitter.mode == Csv && contains(text, '"')) return false;
+    bounds_.reserve(2 * (kMostBytes + kWidth + kScanSlack));
+    starts_.reserve(kMostRecords + 1);
+    (splitter.mode == Blanks ? kernels->at_blanks : kernels->at_byte)(lot, bounds_.data(), starts_.data());
+    starts_end_ = starts_.data() + lot.ends.size();
+    window.indexed_end = end;
+    return true;
+}
+
+void FieldIndex::index_more(const Scanner& scanner, const Splitter& splitter, char terminator, uint32_t field_limit,
+                            RecordWindow& window) {
+    constexpr int64_t kPause = 256;
+    constexpr size_t kFewest = 8;
+    wanted_ = std::min(wanted_ * 2, kMostRecords);
+    if (wanted_ < kFewest || window.is_empty()) return;
+    // A scan of one record stops at the last field that is read, which is the better way through a wide one.
+    const bool is_wide = !only_counts_ && *window.next - window.position > 256 + 32 * size_t{field_limit};
+    if (!is_wide && index(scanner, splitter, terminator, wanted_, window)) {
+        expected_ = window.indexed_end + 1;
+    } else {
+        pause_ = kPause;
+    }
+}
+
+}  // namespace jitawk

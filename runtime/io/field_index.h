@@ -1,0 +1,55 @@
+// The fields of many records at once. One pass over their text lists every field's bounds, so that reading a field is
+// two loads and NF is a subtraction. Splitting record by record would start and end a scan for each.
+#pragma once
+
+#include "runtime/io/record_reader.h"
+#include "runtime/io/splitter.h"
+
+namespace jitawk {
+
+class FieldIndex {
+public:
+    static constexpr size_t kMostRecords = 256;
+    static constexpr size_t kMostBytes = 16384;
+
+    // For a program that reads NF but no field, it lists no bounds.
+    explicit FieldIndex(bool only_counts = false) : only_counts_(only_counts) {}
+
+    // Called when a record had to be split alone. It indexes the next ones if the program seems to split them all:
+    // twice as many each time that it has come straight to the end of the last lot.
+    void extend(const Scanner& scanner, const Splitter& splitter, char terminator, uint32_t field_limit,
+                RecordWindow& window) {
+        if (window.next == nullptr) return;
+        if (window.next != std::exchange(expected_, window.next + 1)) {
+            wanted_ = 1;
+        } else if (--pause_ < 0) {
+            index_more(scanner, splitter, terminator, field_limit, window);
+        }
+    }
+    // Indexes up to `count` of the window's records. False if this splitter, scanner or text does not suit.
+    bool index(const Scanner& scanner, const Splitter& splitter, char terminator, size_t count, RecordWindow& window);
+
+    struct Fields {
+        uint32_t* bounds;  // As in Bounds, from the window's data.
+        size_t count;
+    };
+    // Of the window's next record, which must be indexed.
+    Fields next_fields(const RecordWindow& window) const {
+        const uint32_t* start = starts_end_ + (window.next - window.indexed_end);
+        return {bounds_.data() + start[0], (start[1] - start[0]) / 2};
+    }
+
+private:
+    void index_more(const Scanner& scanner, const Splitter& splitter, char terminator, uint32_t field_limit,
+                    RecordWindow& window);
+
+    bool only_counts_;
+    const uint32_t* starts_end_ = nullptr;
+    Storage<uint32_t> bounds_;
+    Storage<uint32_t> starts_;  // Where each record's bounds begin.
+    const uint32_t* expected_ = nullptr;
+    size_t wanted_ = 1;
+    int64_t pause_ = 8;  // Records to let pass; a short input never needs the index.
+};
+
+}  // namespace jitawk

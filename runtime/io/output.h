@@ -1,0 +1,82 @@
+#pragma once
+
+#include <string>
+
+#include "runtime/io/courier.h"
+#include "runtime/support/buffer.h"
+#include "runtime/support/file.h"
+
+namespace jitawk {
+
+class Output;
+
+// Has a say in an output's writes.
+class WriteSupervisor {
+public:
+    // Need not return.
+    virtual void before_write() = 0;
+    // Returns only if the program is to go on.
+    virtual void write_failed(const Output& output, int error) = 0;
+
+    // Whether other outputs hold text that must not wait for this one.
+    virtual bool holds_other_text(const Output& /*output*/) const { return false; }
+    // Called, while that is so, before each write that may have to wait.
+    virtual void before_writing(const Output& /*output*/) {}
+
+protected:
+    ~WriteSupervisor() = default;
+};
+
+// Where print and printf write. They append to the buffer, which is flushed only between statements.
+class Output : public Buffer {
+public:
+    static constexpr size_t kUnbuffered = 1;
+
+    // A terminal is not buffered, and stdbuf(1) has its way.
+    void open_standard_output(bool is_interactive);
+    void open(FileDescriptor file, std::string name, size_t flush_size);
+    // For a pipe that was just opened: makes the courier its buffer.
+    void send_by(Courier& courier, FileDescriptor read_end);
+
+    void end_statement(WriteSupervisor& supervisor) {
+        if (size() >= flush_size_) [[unlikely]]
+            pass_on(supervisor);
+    }
+    // False after a failure that the supervisor lets pass.
+    bool flush(WriteSupervisor& supervisor);
+    // Returns errno, or 0. The buffer is emptied either way.
+    int try_flush();
+    // Large text goes out without a copy.
+    void write(WriteSupervisor& supervisor, std::string_view text);
+    bool close(WriteSupervisor& supervisor);
+    // Returns errno, or 0.
+    int try_close();
+
+    // Treats an errno as flush() does.
+    bool check(WriteSupervisor& supervisor, int error);
+    const std::string& name() const { return name_; }
+    bool is_open() const { return file_.is_open(); }
+
+    int descriptor() const { return file_.get(); }
+    bool is_buffered() const { return flush_size_ > kUnbuffered || parcel_ != nullptr; }
+
+    bool is_held = false;  // It is on the list of a HeldOutput.
+
+private:
+    void pass_on(WriteSupervisor& supervisor);
+    // These return errno, or 0.
+    int recall();
+    int send(WriteSupervisor* supervisor);
+    int send_until_full(WriteSupervisor& supervisor);
+    bool may_block();
+
+    size_t flush_size_ = kUnbuffered;
+    size_t sent_ = 0;  // How much of the buffer is written. A flush that waits may be overtaken by another.
+    std::optional<bool> may_block_;
+    Courier* courier_ = nullptr;
+    std::unique_ptr<Courier::Parcel> parcel_;
+    FileDescriptor file_;
+    std::string name_;
+};
+
+}  // namespace jitawk

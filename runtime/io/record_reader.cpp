@@ -1,0 +1,230 @@
+#include "runtime/io/record_reader.h"
+
+#include <unistd.h>
+
+namespace jitawk {
+namespace {
+
+using Status = RecordRead::Status;
+
+constexpr size_t kFirstRead = size_t{16} << 10;
+// Small enough to be in the L2 cache still when its records are used.
+constexpr size_t kLargestRead = size_t{128} << 10;
+// A regex may look back one character from the start of a record.
+constexpr size_t kLookBehind = 4;
+
+std::string_view without_cut_character(std::string_view text) {
+    for (size_t back = 1; back <= std::min<size_t>(3, text.size()); ++back) {
+        const char byte = text[text.size() - back];
+        if (is_continuation(byte)) continue;
+        if (static_cast<size_t>(std::countl_one(static_cast<uint8_t>(byte))) > back) text.remove_suffix(back);
+        break;
+    }
+    return text;
+}
+
+}  // namespace
+
+void RecordSeparator::choose(Text text, RegexCache& regexes) {
+    ++version;
+    if (text.size() == 1 && text.kind() != Kind::Regex) {
+        mode = Mode::Byte;
+        byte = *text.data();
+        return;
+    }
+    mode = text.size() == 0 ? Mode::Paragraph : Mode::Regex;
+    regex = regexes.get(text.size() == 0 ? "\n\n+" : text.view());
+}
+
+size_t RecordSeparator::index(const Scanner& scanner, std::string_view text, Quoting& quoting, size_t base,
+                              uint32_t* ends) const {
+    return mode == Mode::Csv ? scanner.index_csv_records(text, quoting, static_cast<uint32_t>(base), ends)
+                             : scanner.index_byte(text, byte, static_cast<uint32_t>(base), ends);
+}
+
+void RecordReader::open(std::unique_ptr<Source> source, const FileSource* file, std::string name) {
+    source_ = std::move(source);
+    file_ = file;
+    name_ = std::move(name);
+    buffer_.clear();
+    window = {};
+    read_size_ = kFirstRead;
+    discarded_bytes_ = discarded_lines_ = 0;
+    is_at_end_ = has_failed_ = false;
+    forget_index();
+}
+
+void RecordReader::open_lent(const FileSource* file, std::string name) {
+    open(nullptr, file, std::move(name));
+    is_lent_ = true;
+}
+
+void RecordReader::forget_index() {
+    search_memory_ = {};
+    window.next = window.last = window.indexed_end = index_end_ = nullptr;
+    ++edition;
+    indexed_bytes_ = window.position;
+    // A program that changes RS for every record must not pay for a long index each time.
+    index_step_ = 128;
+    quoting_ = {};
+}
+
+RecordRead RecordReader::read() {
+    if (std::exchange(separator_version_, separator_.version) != separator_.version) forget_index();
+    if (separator_.is_indexed()) return read_indexed();
+    return separator_.mode == RecordSeparator::Mode::Paragraph ? read_paragraph() : read_to_match();
+}
+
+RecordRead RecordReader::read_indexed() {
+    while (window.next == index_end_) {
+        if (indexed_bytes_ == buffer_.size() && !refill()) {
+            if (quoting_.is_open && !has_failed_) {
+                const size_t lines = rules_.scanner.count_byte(buffer_.view().substr(0, window.position), '\n');
+                rules_.messages.print(concat("warning: ", name_, ':', discarded_lines_ + lines + 1,
+                                             ": a quote in this record is never closed"));
+            }
+            const RecordRead rest = read_rest();
+            forget_index();
+            return rest;
+        }
+        const std::string_view piece = buffer_.view().substr(indexed_bytes_, index_step_);
+        index_step_ = std::min(index_step_ * 4, kLargestRead);
+        index_.reserve(piece.size() + kScanSlack);
+        window.next = window.last = index_.data();
+        window.indexed_end = nullptr;
+        ++edition;
+        index_end_ = index_.data() + separator_.index(rules_.scanner, piece, quoting_, indexed_bytes_, index_.data());
+        indexed_bytes_ += piece.size();
+        has_quoted_newlines_ |= quoting_.quoted_newlines > 0;
+    }
+    const std::string_view text = window.take();
+    window.last = window.next;
+    return {Status::Record, text, {text.data() + text.size(), 1}};
+}
+
+RecordRead RecordReader::read_paragraph() {
+    do {
+        while (unread().starts_with('\n')) ++window.position;
+    } while (unread().empty() && refill());
+    RecordRead result = read_to_match();
+    if (result.terminator.empty() && result.text.ends_with('\n')) {
+        result.terminator = result.text.substr(result.text.size() - 1);
+        result.text.remove_suffix(1);
+    }
+    return result;
+}
+
+RecordRead RecordReader::read_to_match() {
+    Matcher& matcher = separator_.regex->matcher(rules_.ignores_case);
+    size_t settled = 0;  // No separator begins in this much of the record.
+    while (true) {
+        const bool may_be_cut = !is_at_end_ && rules_.encoding == Encoding::Utf8;
+        const std::string_view text = may_be_cut ? without_cut_character(buffer_.view()) : buffer_.view();
+        size_t undecided = text.size();
+        std::optional<Span> match;
+        for (size_t from = window.position + settled; from < text.size();
+             from += decode(text.substr(from), rules_.encoding).size) {
+            match = matcher.search(text, from, undecided, search_memory_);
+            if (!match || !match->empty()) break;
+            from = std::exchange(match, std::nullopt)->end;
+            if (from == text.size()) break;
+        }
+        if (match && (is_at_end_ || undecided > match->begin))
+            return take(match->begin - window.position, match->end - match->begin);
+        if (is_at_end_) return read_rest();
+        settled = std::max(undecided, window.position) - window.position;
+        const size_t old_size = unread().size();
+        refill_to_search_again(old_size - settled);
+        if (has_failed_ && unread().size() == old_size)
+            return match && error_.follows_whole_text ? take(match->begin - window.position, match->end - match->begin)
+                                                      : read_rest();
+    }
+}
+
+RecordRead RecordReader::read_rest() {
+    if (has_failed_ && (unread().empty() || !error_.follows_whole_text)) return {Status::Error};
+    return unread().empty() ? RecordRead{Status::End} : take(unread().size(), 0);
+}
+
+RecordRead RecordReader::take(size_t size, size_t terminator_size) {
+    const std::string_view rest = unread();
+    window.position += size + terminator_size;
+    return {Status::Record, rest.substr(0, size), rest.substr(size, terminator_size)};
+}
+
+void RecordReader::discard_taken() {
+    if (borrower != nullptr) borrower->detach();
+    const size_t kept = kLookBehind + room_to_skip(buffer_.data() + kLookBehind, discarded_bytes_ + window.position);
+    if (window.position <= kept) return;
+    const size_t count = window.position - kept;
+    if (options_.csv) discarded_lines_ += rules_.scanner.count_byte(buffer_.view().substr(0, count), '\n');
+    buffer_.assign(buffer_.view().substr(count));
+    discarded_bytes_ += count;
+    window.position -= count;
+    indexed_bytes_ -= std::min(indexed_bytes_, count);
+}
+
+bool RecordReader::refill() {
+    search_memory_ = {};
+    if (is_at_end_ || has_failed_) return false;
+    discard_taken();
+    if (buffer_.size() > Text::kLongest / 2)
+        rules_.reporter.fail(concat("a record of ", in_quotes(name_), " is longer than 2 GB"));
+    // A long record is read in growing steps, in case each step has to search it again.
+    const size_t chunk_bytes = options_.chunk_bytes;
+    const size_t room = std::max({chunk_bytes != 0 && borrower != nullptr ? chunk_bytes : read_size_,
+                                  buffer_.size() / 2, Source::kSmallestRead});
+    char* end = buffer_.prepare(buffer_.spare() > room / 2 + Source::kSmallestRead ? 0 : room);
+    window.data = buffer_.data();
+    SourceRead result = source_->read(end, std::min(room, buffer_.spare() - 1));
+    buffer_.commit(end + result.size);
+    if (result.size > read_size_ / 2) read_size_ = std::min(read_size_ * 2, kLargestRead);
+    has_failed_ = result.error.has_value();
+    if (has_failed_) error_ = std::move(*result.error);
+    is_at_end_ = result.size == 0 && !has_failed_;
+    return result.size > 0;
+}
+
+// A pipe gives little at a time, and searching a long stretch again after each read would take quadratic time.
+void RecordReader::refill_to_search_again(size_t searched) {
+    constexpr std::chrono::milliseconds kPatience{10};
+    const size_t wanted = unread().size() + searched;
+    while (refill() && searched > kLargestRead && unread().size() < wanted &&
+           (file_ == nullptr || file_->is_ready(kPatience))) {}
+}
+
+void RecordReader::read_ahead(size_t wanted) {
+    forget_index();
+    while (unread().size() < wanted && refill()) {}
+}
+
+void RecordReader::give_back_standard_input() {
+    if (!source_ || file_->descriptor() != STDIN_FILENO) return;
+    if (const size_t distance = source_->distance_back(unread()).value_or(0))
+        lseek(STDIN_FILENO, -static_cast<off_t>(distance), SEEK_CUR);
+}
+
+std::unique_ptr<Source> RecordReader::lend_source(Buffer& unread_bytes) {
+    unread_bytes.assign(unread());
+    discard_taken();
+    buffer_.truncate(window.position);
+    forget_index();
+    is_lent_ = true;
+    return std::move(source_);
+}
+
+void RecordReader::skip(uint64_t bytes, uint64_t lines) {
+    discarded_bytes_ += bytes;
+    discarded_lines_ += lines;
+}
+
+void RecordReader::resume(std::unique_ptr<Source> source, std::string_view unused) {
+    source_ = std::move(source);
+    is_lent_ = is_at_end_ = false;
+    window.position = buffer_.size();
+    buffer_.append(unused);
+    window.data = buffer_.data();
+    forget_index();
+}
+
+}  // namespace jitawk

@@ -1,9 +1,0 @@
-// Compiled to LLVM bitcode only. The table gives the code generator each operation's function.
-#include "runtime/ops/all.h"
-
-extern "C" const void* const jitawk_operations[];
-const void* const jitawk_operations[] = {
-#define OP(name, effects) reinterpret_cast<const void*>(&jitawk::ops::name),
-#include "runtime/ops/ops.def"
-#undef OP
-};

@@ -1,0 +1,90 @@
+#include "runtime/parallel/operand_supply.h"
+
+#include "runtime/parallel/file_ahead.h"
+#include "runtime/state/context.h"
+#include "runtime/support/memory_limit.h"
+
+namespace jitawk {
+namespace {
+
+// The files to come are likely to expand as those before did.
+uint64_t largest_compressed(const MainInput& input) {
+    constexpr double kLeastExpansion = 3;
+    constexpr double kMargin = 1.25;
+    const double expansion = std::max(input.expansion(), kLeastExpansion) * kMargin;
+    return memory_limit() ? 0 : static_cast<uint64_t>(FileAhead::kLargestText / expansion);
+}
+
+class OperandSupply final : public ChunkSupply {
+public:
+    OperandSupply(Context& context, std::vector<FileOperand> files, FileAhead::Rules rules)
+        : context_(context), separator_(context.record_separator), files_(std::move(files)), rules_(std::move(rules)) {}
+
+    bool claim(Chunk& chunk) override {
+        if (!claimed_ || next_part_ == claimed_->part_count()) {
+            claimed_ = next_file_ < files_.size() ? FileAhead::open(rules_, std::move(files_[next_file_++])) : nullptr;
+            next_part_ = 0;
+        }
+        chunk.file = claimed_;
+        chunk.part = next_part_++;
+        return claimed_ != nullptr;
+    }
+
+    void load(Chunk& chunk) override {
+        const std::optional<Ranges::Run> run = chunk.file->read(chunk.part, chunk.bytes);
+        if (run) {
+            chunk.begin = run->begin;
+            chunk.file_end = run->file_end;
+        }
+        chunk.is_usable = run && index_records(chunk, separator_, context_.scanner);
+    }
+
+    bool accept(const Chunk& chunk) override {
+        if (chunk.part == 0 && !enter(chunk.file)) return false;
+        used_end_ = std::max(used_end_, chunk.file_end);
+        return true;
+    }
+
+    void give_back(Buffer unused) override {
+        if (current_) context_.input.reader.resume(current_->release(used_end_), unused.view());
+    }
+
+private:
+    // The program may have added to the file before, or changed this one.
+    bool enter(const std::shared_ptr<FileAhead>& file) {
+        const bool may_differ = rules_.may_run_commands || context_.streams.has_outputs();
+        if (may_differ && ((current_ && !current_->is_unchanged()) || !file->is_unchanged())) return false;
+        if (!context_.input.is_next(file->operand())) return false;
+        context_.input.pass_to(file->operand(), file->adopt());
+        current_ = file;
+        used_end_ = 0;
+        return true;
+    }
+
+    Context& context_;
+    const RecordSeparator separator_;
+    std::vector<FileOperand> files_;
+    const FileAhead::Rules rules_;
+    size_t next_file_ = 0;
+    std::shared_ptr<FileAhead> claimed_;
+    uint64_t next_part_ = 0;
+
+    std::shared_ptr<FileAhead> current_;  // These two are the main thread's.
+    uint64_t used_end_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ChunkSupply> make_operand_supply(Context& context, std::vector<FileOperand> files, Cutting cutting,
+                                                 size_t chunk_bytes, bool may_run_commands) {
+    return std::make_unique<OperandSupply>(context, std::move(files),
+                                           FileAhead::Rules{context.options,
+                                                            context.messages,
+                                                            context.streams.main_decoding(false),
+                                                            {cutting, chunk_bytes, true},
+                                                            context.input.header.text(),
+                                                            largest_compressed(context.input),
+                                                            may_run_commands});
+}
+
+}  // namespace jitawk

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "runtime/parallel/chunk_supply.h"
+#include "runtime/state/main_input.h"
+
+namespace jitawk {
+
+// For the files that come next, while none is open: one stream of chunks, up to the first file that only the serial
+// run can open. With `may_run_commands`, the program's own code goes on meanwhile.
+std::unique_ptr<ChunkSupply> make_operand_supply(Context& context, std::vector<FileOperand> files, Cutting cutting,
+                                                 size_t chunk_bytes, bool may_run_commands);
+
+}  // namespace jitawk

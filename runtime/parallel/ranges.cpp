@@ -1,0 +1,111 @@
+#include "runtime/parallel/ranges.h"
+
+#include <unistd.h>
+
+namespace jitawk {
+
+size_t Cutting::find_next(std::string_view text, size_t from, size_t marks) const {
+    for (size_t end = 0; (end = text.find(separator, from) + 1) != 0; from = end) {
+        marks += count_marks(text.substr(from, end - from));
+        if (marks % period == 0) return end;
+    }
+    return 0;
+}
+
+size_t Cutting::find_last_but_one(std::string_view text) const {
+    size_t marks = count_marks(text);
+    for (bool has_seen_last = false;;) {
+        const size_t end = text.rfind(separator) + 1;
+        if (end == 0) return 0;
+        marks -= count_marks(text.substr(end));
+        if (marks % period == 0 && std::exchange(has_seen_last, true)) return end;
+        marks -= mark == separator ? 1 : 0;
+        text = text.substr(0, end - 1);
+    }
+}
+
+std::unique_ptr<Ranges> Ranges::make(Layout layout, Source& source, int descriptor, uint64_t file_size,
+                                     std::string_view unread) {
+    const std::string_view lead = unread.substr(0, unread.rfind(layout.cutting.separator) + 1);
+    const std::optional<size_t> distance = source.distance_back(unread.substr(lead.size()));
+    const off_t offset = lseek(descriptor, 0, SEEK_CUR);
+    if (!distance || offset < 0 || static_cast<uint64_t>(offset) - *distance >= file_size) return nullptr;
+    return std::make_unique<Ranges>(layout, source, descriptor, static_cast<uint64_t>(offset) - *distance, file_size,
+                                    lead);
+}
+
+Ranges::Ranges(Layout layout, Source& source, int descriptor, uint64_t start, uint64_t file_size, std::string_view lead)
+    : layout_(layout),
+      source_(source),
+      descriptor_(descriptor),
+      start_(start),
+      file_size_(file_size),
+      count_((file_size - start - 1) / layout.range_bytes + (layout.takes_end ? 1 : 0)),
+      lead_(lead),
+      marks_(layout.cutting.count_marks(lead_.view())) {}
+
+// The range before was begun earlier, so the wait is short.
+size_t Ranges::count_marks_before(uint64_t number, size_t own_marks) {
+    if (layout_.cutting.period == 1) return 0;
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return counted_ == number; });
+    ++counted_;
+    changed_.notify_all();
+    return std::exchange(marks_, marks_ + own_marks);
+}
+
+bool Ranges::read_up_to(Buffer& bytes, uint64_t offset, size_t size) const {
+    size = std::min(size, file_size_ - offset);
+    while (bytes.size() < size) {
+        if (!read_more_at(descriptor_, static_cast<off_t>(offset), size, bytes)) return false;
+    }
+    return true;
+}
+
+std::optional<size_t> Ranges::find_end(Buffer& bytes, uint64_t offset, size_t last_byte, size_t marks) const {
+    for (size_t overrun = 4096; overrun <= kLongestSharedRecord; overrun *= 4) {
+        const size_t end = layout_.cutting.find_next(bytes.view(), last_byte, marks);
+        if (end != 0 && offset + end < file_size_) return end;
+        if (offset + bytes.size() == file_size_) return layout_.takes_end ? std::optional(bytes.size()) : std::nullopt;
+        if (!read_up_to(bytes, offset, last_byte + overrun)) break;
+    }
+    return std::nullopt;
+}
+
+// A range is read from the byte before it, which tells whether a record begins with it. Its own last byte does so for
+// the next, and its marks are counted up to there.
+std::optional<Ranges::Run> Ranges::read(uint64_t number, Buffer& bytes) {
+    constexpr size_t kUsualOverrun = 1024;
+    const size_t back = number == 0 ? 0 : 1;
+    const uint64_t first_offset = start_ + number * layout_.range_bytes - back;
+    bytes.clear();
+    const size_t first =
+        number == 0 ? 0 : room_to_skip(bytes.prepare(layout_.range_bytes + 2 * kUsualOverrun), first_offset);
+    bytes.truncate(first);
+    const uint64_t offset = first_offset - first;  // For the start of `bytes`.
+    const size_t last_byte = first + std::min<uint64_t>(back + layout_.range_bytes, file_size_ - first_offset) - 1;
+    const bool is_read = read_up_to(bytes, offset, last_byte + kUsualOverrun);
+    const std::string_view own = bytes.view().substr(0, last_byte);
+    const size_t own_marks = layout_.cutting.count_marks(own.substr(first));
+    const size_t marks = count_marks_before(number, own_marks);
+    if (!is_read) return std::nullopt;
+    const size_t begin = number == 0 ? 0 : layout_.cutting.find_next(own, first, marks);
+    // A range within a long record has nothing to do, and need not find where that ends.
+    if (number > 0 && begin == 0) return Run{bytes.size(), 0};
+    const std::optional<size_t> end = find_end(bytes, offset, last_byte, marks + own_marks);
+    const std::optional<size_t> size = end ? source_.decode_range(bytes.data() + begin, *end - begin) : std::nullopt;
+    if (!end || !size) return std::nullopt;
+    bytes.truncate(begin + *size);
+    if (number == 0) {
+        lead_.append(bytes.view());
+        bytes.swap(lead_);
+    }
+    return Run{begin, offset + *end};
+}
+
+void Ranges::resume_at(uint64_t file_end) const {
+    lseek(descriptor_, static_cast<off_t>(file_end), SEEK_SET);
+    source_.drop_held_bytes();
+}
+
+}  // namespace jitawk

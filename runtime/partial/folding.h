@@ -1,0 +1,29 @@
+// What the main rules do in a part of the input, in place of updating variables and printing. Each action is from
+// log_action(), and names one of the image's folded variables.
+#pragma once
+
+#include "runtime/partial/folder.h"
+
+namespace jitawk::ops {
+
+void fold_element(Context& context, int64_t action, Key key, Value operand);
+inline void fold_scalar(Context& context, int64_t action, Value operand) {
+    const auto effect = static_cast<Effect>(action);
+    if (effect != kSum && effect != kCount) return fold_element(context, action, Summary::scalar_key(), operand);
+    context.folder->add_to_scalar(static_cast<size_t>(action >> 8), operand.as_number());
+}
+// For a scalar that the part assigns to itself. Only its value at the end is kept.
+inline void fold_last_value(Context& context, int64_t action) {
+    context.folder->note_assignment(static_cast<size_t>(action >> 8));
+}
+
+// `if (test) changes`, where only the merge can make the test. These two return whether it may hold; the changes then
+// follow, and end_folded_test().
+bool fold_scalar_test(Context& context, int64_t action, Value operand);
+bool fold_element_test(Context& context, int64_t action, Key key, Value operand);
+void end_folded_test(Context& context);
+
+Buffer& fold_output(Context& context, int64_t redirection, Text name);
+Buffer& fold_standard_output(Context& context);
+
+}  // namespace jitawk::ops

@@ -1,0 +1,34 @@
+#include "runtime/partial/last_record.h"
+
+#include "runtime/partial/stored_values.h"
+#include "runtime/state/context.h"
+
+namespace jitawk {
+
+// Fields that were assigned need not be what splitting $0 would give.
+std::string save_last_record(Context& context) {
+    Record& record = context.record;
+    WireWriter wire;
+    write_value(wire, record.field(context, 0));
+    wire.flag(record.is_rejoined());
+    if (!record.is_rejoined()) return std::move(wire.bytes);
+    const int64_t count = record.field_count(context);
+    wire.number(static_cast<uint64_t>(count));
+    for (int64_t number = 1; number <= count; ++number) write_value(wire, record.field(context, number));
+    return std::move(wire.bytes);
+}
+
+bool restore_last_record(Context& context, std::string_view saved) {
+    Record& record = context.record;
+    WireReader wire(saved);
+    const Owned whole = read_value(wire, context.heap);
+    const bool has_fields = wire.flag();
+    record.set_field(context, 0, has_fields ? Text::empty() : whole.get());
+    if (!has_fields) return wire.is_finished();
+    int64_t number = 0;
+    record.set_field_count(context, 0);
+    wire.each([&] { record.set_field(context, ++number, read_value(wire, context.heap).get()); });
+    return wire.is_finished();
+}
+
+}  // namespace jitawk

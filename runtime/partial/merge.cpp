@@ -1,0 +1,77 @@
+#include "runtime/partial/merge.h"
+
+#include "runtime/partial/last_record.h"
+#include "runtime/partial/settle.h"
+
+namespace jitawk {
+namespace {
+
+constexpr std::string_view kUnfit = "a state does not fit this program";
+
+std::vector<State> read_results(const Job& job, std::span<const std::string> operands, bool is_whole) {
+    std::vector<State> states = job.read(operands, is_whole);
+    if (states.front().kind != State::Kind::Result) job.context.fail("surveys are given to --surveyed, and not merged");
+    return states;
+}
+
+// Takes what the states hold, and returns it as one, but for their summaries.
+State join(Context& context, std::span<State> states, Summary& summary) {
+    State joined = std::move(states.front());
+    if (!summary.add(joined.summary)) context.fail(std::string(kUnfit));
+    for (State& state : states.subspan(1)) {
+        if (!summary.add(std::exchange(state.summary, {}))) context.fail(std::string(kUnfit));
+        std::ranges::move(state.pieces, std::back_inserter(joined.pieces));
+        std::ranges::move(state.printed, std::back_inserter(joined.printed));
+        if (!state.last_record.empty()) joined.last_record = std::move(state.last_record);
+        joined.last_part = state.last_part;
+    }
+    return joined;
+}
+
+// With --header, END sees the last file's.
+void end_input(Job& job, const Layout& layout) {
+    const Layout::File& last = layout.files.back();
+    job.feed_header(last);
+    job.context.input.stop_feeding();
+    job.context.record_number = static_cast<int64_t>(layout.records());
+    job.context.file_record_number = static_cast<int64_t>(last.records);
+}
+
+}  // namespace
+
+void merge_into_state(Job& job, std::span<const std::string> operands) {
+    Context& context = job.context;
+    std::vector<State> states = read_results(job, operands, false);
+    set_special(context, Special::IGNORECASE, Value::number(states.front().ignores_case ? 1 : 0));
+    set_special(context, Special::CONVFMT, states.front().conversion_format);
+    for (auto first = states.begin(); first != states.end();) {
+        const auto end = std::ranges::upper_bound(first, states.end(), first->shard, {}, &State::shard);
+        Summary summary(context, context.heap, context.program.image);
+        State joined = join(context, {first, end}, summary);
+        joined.summary = std::move(summary.write(1).front());
+        job.write(write_state(joined));
+        first = end;
+    }
+}
+
+void merge_for_end(Job& job, std::span<const std::string> operands) {
+    Context& context = job.context;
+    std::vector<State> states = read_results(job, operands, true);
+    const Layout layout = job.lay_out(states);
+    job.open_lines_file(context.standard_output);
+    job.run_begin();
+    job.run_head(layout);
+    job.check_settings(states.front(), true);
+    if (!job.options.lines_file.empty()) job.restore_output();
+    job.run_file_heads(layout, layout.files.size() - 1, layout.files.back().records);
+    context.file_record_number = 0;
+
+    Summary summary(context, context.heap, context.program.image);
+    State joined = join(context, states, summary);
+    settle(context, summary, std::move(joined.printed));
+    if (!joined.last_record.empty() && !restore_last_record(context, joined.last_record))
+        context.fail(std::string(kUnfit));
+    end_input(job, layout);
+}
+
+}  // namespace jitawk

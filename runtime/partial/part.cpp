@@ -1,0 +1,218 @@
+#include "runtime/partial/part.h"
+
+#include "runtime/partial/folder.h"
+#include "runtime/partial/last_record.h"
+#include "runtime/partial/pieces.h"
+#include "runtime/support/stable_hash.h"
+
+namespace jitawk {
+namespace {
+
+using Form = Piece::Form;
+
+// Every part gets a copy of a first file that the rules load.
+constexpr size_t kMostLeadBytes = size_t{256} << 20;
+
+// One part's pieces, and what the last survey says of where they lie.
+class Part {
+public:
+    Part(Job& job, std::span<const std::string> operands)
+        : job_(job), context_(job.context), pieces_(list_pieces(context_, operands)) {
+        if (!job.options.survey_file.empty()) read_survey();
+        job.mute();
+        job.run_begin();
+    }
+
+    void survey() {
+        const bool is_outline = job_.needs_outline() && !surveyed_;
+        for (size_t index = 0; index < pieces_.size(); ++index) {
+            if (is_outline) {
+                take_outline(pieces_[index]);
+            } else {
+                take_census(index);
+            }
+        }
+        context_.input.stop_feeding();
+        context_.input.passed_lines = {};
+        State state = job_.make_state(is_outline ? State::Kind::Outline : State::Kind::Census);
+        state.pieces = std::move(pieces_);
+        job_.write(write_state(state));
+    }
+
+    void run() {
+        require_surveys();
+        if (job_.needs_census()) job_.run_head(layout_);
+        State state = job_.make_state(State::Kind::Result);
+        state.settings.push_back({"--surveyed", job_.needs_census() ? survey_hash_ : 0});
+        state.settings.push_back({"--lines", job_.options.lines_file.empty() ? 0U : 1U});
+        const Layout::Place start = place_of(0);
+        job_.run_file_heads(layout_, start.file, align(start, 0));
+        Output lines;
+        job_.open_lines_file(lines);
+        Folder folder(context_, job_.options.number, lines.is_open() ? &lines : nullptr);
+        for (size_t index = 0; index < pieces_.size(); ++index) {
+            if (run_piece(index)) state.last_record = save_last_record(context_);
+        }
+        folder.finish();
+        if (lines.is_open()) lines.close(context_);
+        state.pieces = std::move(pieces_);
+        state.printed = std::move(folder.printed);
+        write_shards(std::move(state), folder.summary);
+    }
+
+private:
+    void read_survey() {
+        std::vector<State> states = job_.read(std::span(&job_.options.survey_file, 1), true);
+        if (states[0].kind == State::Kind::Result || states[0].part_count != job_.options.count ||
+            states.size() != job_.options.count)
+            context_.fail(
+                concat(in_quotes(job_.options.survey_file), " is not a survey of ", job_.options.count, " parts"));
+        surveyed_ = states[0].kind;
+        layout_ = job_.lay_out(states);
+        for (const State& state : states) {
+            if (state.first_part < job_.options.number) first_place_ += state.pieces.size();
+            survey_hash_ = stable_hash(write_state(state), survey_hash_);
+        }
+        std::vector<Piece>& own = states[job_.options.number - 1].pieces;
+        const auto position = [](const Piece& piece) {
+            return std::tie(piece.name, piece.form, piece.begin, piece.end, piece.file_size);
+        };
+        if (!std::ranges::equal(own, pieces_, {}, position, position))
+            context_.fail("this part's input is not what was surveyed");
+        pieces_ = std::move(own);
+    }
+
+    void require_surveys() const {
+        const auto may_go_on = [&](const Piece& piece) {
+            return piece.form == Form::Range || (piece.form == Form::Stream && context_.options.header);
+        };
+        const bool lacks_outline = job_.needs_outline() && !surveyed_ && std::ranges::any_of(pieces_, may_go_on);
+        if (!lacks_outline && (!job_.needs_census() || surveyed_ == State::Kind::Census)) return;
+        context_.fail(concat("this part depends on those before it: run --survey on every part",
+                             job_.needs_outline() && job_.needs_census() ? " twice" : "",
+                             ", and give the result by --surveyed"));
+    }
+
+    Layout::Place place_of(size_t index) const {
+        return surveyed_ ? layout_.places[first_place_ + index] : Layout::Place{0, 0, pieces_[index].begin == 0, false};
+    }
+
+    // How many of the file's records come before a cut that is `records` into the piece, once it is between two groups.
+    uint64_t align(const Layout::Place& place, uint64_t records) const {
+        if (!job_.needs_census()) return 0;
+        const uint64_t before = place.records_before + records;
+        return pieces_[0].form == Form::Range ? std::min(job_.whole_groups(before), layout_.files[place.file].records)
+                                              : before;
+    }
+
+    void feed(size_t index, uint64_t extra_at_begin, uint64_t extra_at_end) {
+        Piece& piece = pieces_[index];
+        const Layout::Place place = place_of(index);
+        if (!place.begins_file && context_.options.header) job_.feed_header(layout_.files[place.file]);
+        const bool has_quotes = context_.options.csv;
+        OpenedInput input = open_piece(context_, piece, {has_quotes && place.follows_odd_quotes, extra_at_begin},
+                                       {has_quotes && place.follows_odd_quotes != piece.has_odd_quotes, extra_at_end});
+        if (pieces_.size() == 1) context_.input.expect_bytes(input.size.value_or(0));
+        const std::string title = piece.form == Form::Stream ? concat(piece.name, " in part ", job_.options.number)
+                                  : piece.begin > 0          ? concat(piece.name, " from byte ", piece.begin)
+                                                             : piece.name;
+        context_.input.feed({piece.name, std::move(input), place.begins_file,
+                             static_cast<int64_t>(place.records_before + extra_at_begin), title});
+        if (place.begins_file) note_header(piece);
+    }
+
+    void note_header(Piece& piece) const {
+        if (!context_.options.header) return;
+        piece.header = context_.input.header.text();
+        piece.has_names = context_.input.header.has_names();
+    }
+
+    // What can be told without knowing where its records begin.
+    void take_outline(Piece& piece) {
+        if (piece.form == Form::Range && context_.options.csv) piece.has_odd_quotes = has_odd_quotes(context_, piece);
+        if (piece.begin > 0 || !context_.options.header) return;
+        context_.input.feed({piece.name, open_piece(context_, piece, {}, {piece.has_odd_quotes}), true});
+        note_header(piece);
+    }
+
+    void take_census(size_t index) {
+        Piece& piece = pieces_[index];
+        const bool is_loaded =
+            job_.needs.head_has_first_file && job_.options.number == 1 && context_.record_number == 0;
+        const bool counts_all = is_loaded || job_.needs.counted_records == PartNeeds::kAll || job_.needs.group > 1;
+        piece.lead.clear();
+        piece.records = 0;
+        size_t lead_bytes = 0;
+        // Where the counts stop early, NR and FNR are no longer true, but compare as the true ones would.
+        for (feed(index, 0, 0); (counts_all || piece.records < job_.needs.counted_records) && job_.take_record();
+             ++piece.records) {
+            if (!is_loaded && piece.records >= job_.lead_records()) continue;
+            lead_bytes += piece.lead.emplace_back(context_.record.whole(context_).view()).size();
+            if (lead_bytes > kMostLeadBytes)
+                context_.fail("every part must load the first file, and it is over 256 MB");
+        }
+    }
+
+    // Returns whether the rules ran on any record.
+    bool run_piece(size_t index) {
+        Piece& piece = pieces_[index];
+        const Layout::Place place = place_of(index);
+        const bool is_counted =
+            job_.needs_census() && (job_.needs.counted_records == PartNeeds::kAll || job_.needs.group > 1);
+        const uint64_t first = align(place, 0);
+        const uint64_t end = align(place, piece.records);
+        if (job_.needs_census() && (index == 0 || is_counted))
+            context_.record_number = static_cast<int64_t>(layout_.files[place.file].records_before + first);
+        const int64_t start = context_.record_number;
+        feed(index, is_counted ? first - place.records_before : 0,
+             is_counted ? end - place.records_before - piece.records : 0);
+        const bool has_run = job_.run_fed_input();
+        const auto records = static_cast<uint64_t>(context_.record_number - start);
+        if (is_counted && records != end - first)
+            context_.fail(concat(in_quotes(piece.name), " does not have the records that the survey counted"));
+        if (!is_counted) piece.records = records;
+        return has_run;
+    }
+
+    void write_shards(State state, const Summary& summary) const {
+        state.shard_count = job_.options.shards;
+        for (std::string& text : summary.write(job_.options.shards)) {
+            state.summary = std::move(text);
+            job_.write(write_state(state));
+            state.pieces.clear();
+            state.printed.clear();
+            state.last_record.clear();
+            ++state.shard;
+        }
+    }
+
+    Job& job_;
+    Context& context_;
+    std::vector<Piece> pieces_;
+    std::optional<State::Kind> surveyed_;
+    Layout layout_;
+    size_t first_place_ = 0;
+    uint64_t survey_hash_ = kEmptyHash;
+};
+
+}  // namespace
+
+void check_job(Job& job) {
+    job.mute();
+    job.run_begin();
+    const Context& context = job.context;
+    const auto has_keys = [](const FoldedVariable& variable) { return variable.depth > 0; };
+    const auto digit = [](bool is_true) { return is_true ? 1 : 0; };
+    job.write(concat(
+        "surveys=", digit(job.needs_outline()) + digit(job.needs_census()),
+        "\nloads-first-file=", digit(job.needs.head_has_first_file),
+        "\nhas-keys=", digit(std::ranges::any_of(job.image.folded, has_keys)), "\ndecodes=",
+        digit(!context.options.encoding.empty() || context.options.decompression == RunOptions::Decompression::ByBytes),
+        "\nseparator=", static_cast<uint8_t>(context.options.csv ? '\n' : context.record_separator.byte), '\n'));
+}
+
+void survey_part(Job& job, std::span<const std::string> operands) { Part(job, operands).survey(); }
+
+void run_part(Job& job, std::span<const std::string> operands) { Part(job, operands).run(); }
+
+}  // namespace jitawk

@@ -1,0 +1,158 @@
+#include "runtime/partial/pieces.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "runtime/state/context.h"
+
+namespace jitawk {
+namespace {
+
+using Form = Piece::Form;
+
+constexpr size_t kBlockBytes = size_t{64} << 10;
+
+// A stream that was cut by lines may end within a record.
+class WholeRecordSource final : public Source {
+public:
+    WholeRecordSource(const Scanner& scanner, std::unique_ptr<Source> source)
+        : scanner_(scanner), source_(std::move(source)) {}
+
+    SourceRead read(char* target, size_t capacity) override {
+        SourceRead result = source_->read(target, capacity);
+        quotes_ += scanner_.count_byte({target, result.size}, '"');
+        if (result.size == 0 && !result.error && quotes_ % 2 != 0) result.error = {0, "the part ends within quotes"};
+        return result;
+    }
+
+private:
+    const Scanner& scanner_;
+    std::unique_ptr<Source> source_;
+    size_t quotes_ = 0;
+};
+
+[[noreturn]] void fail_to(Context& context, std::string_view verb, const Piece& piece, std::string_view problem) {
+    context.fail(concat("cannot ", verb, ' ', in_quotes(piece.name), ": ", problem));
+}
+
+void place_range(Context& context, PartOptions::Range range, Piece& piece) {
+    struct stat status{};
+    if (stat(piece.name.c_str(), &status) != 0) fail_to(context, "open", piece, error_text(errno));
+    if (!S_ISREG(status.st_mode)) fail_to(context, "take a range of", piece, "it is not a regular file");
+    piece.form = Form::Range;
+    piece.file_size = static_cast<uint64_t>(status.st_size);
+    const auto share = [&](size_t count) {
+        return static_cast<uint64_t>(__uint128_t{piece.file_size} * count / range.second);
+    };
+    piece.begin = range.is_share ? share(range.first - 1) : std::min<uint64_t>(range.first, piece.file_size);
+    piece.end = range.is_share ? share(range.first) : std::min<uint64_t>(range.second, piece.file_size);
+}
+
+// Calls visit(offset, bytes) for each block from `begin` to `end`, until that returns false.
+template <typename Visit>
+void scan_file(Context& context, const Piece& piece, uint64_t begin, uint64_t end, Visit visit) {
+    const FileDescriptor file = open_file(piece.name, O_RDONLY);
+    if (!file.is_open()) fail_to(context, "open", piece, error_text(errno));
+    for (Buffer bytes; begin < end; begin += bytes.size()) {
+        bytes.clear();
+        errno = 0;
+        if (!read_more_at(file.get(), static_cast<off_t>(begin), std::min<uint64_t>(kBlockBytes, end - begin), bytes))
+            fail_to(context, "read", piece, errno != 0 ? error_text(errno) : "it has become shorter");
+        if (!visit(begin, bytes.view())) return;
+    }
+}
+
+// The byte before the offset tells whether a record begins there.
+uint64_t find_cut(Context& context, const Piece& piece, uint64_t offset, Cut cut) {
+    if (offset == 0 || offset == piece.file_size) return offset;
+    const bool has_quotes = context.options.csv;
+    const char separator = has_quotes ? '\n' : context.record_separator.byte;
+    uint64_t found = piece.file_size;
+    scan_file(context, piece, offset - 1, piece.file_size, [&](uint64_t start, std::string_view bytes) {
+        for (size_t index = 0; index < bytes.size(); ++index) {
+            if (has_quotes && bytes[index] == '"' && start + index >= offset)
+                cut.follows_odd_quotes = !cut.follows_odd_quotes;
+            if (bytes[index] != separator || cut.follows_odd_quotes || cut.extra_records-- > 0) continue;
+            found = start + index + 1;
+            return false;
+        }
+        return true;
+    });
+    return found;
+}
+
+OpenedInput open_whole(Context& context, const Piece& piece) {
+    const std::string path = piece.form == Form::Stream ? "-" : piece.name;
+    OpenedInput input = context.streams.open_input(path);
+    if (!input.source) fail_to(context, "open", piece, error_text(input.error));
+    context.streams.add_decoding(input, path, true);
+    if (piece.form == Form::Stream && context.options.csv)
+        input.source = std::make_unique<WholeRecordSource>(context.scanner, std::move(input.source));
+    return input;
+}
+
+// The decoders know once they have seen the first line. Every part of the file finds the same.
+bool can_be_cut(OpenedInput& input) {
+    constexpr size_t kMostBlocks = 64;
+    Buffer bytes;
+    for (size_t block = 0; block < kMostBlocks && !input.is_compressed; ++block) {
+        if (input.source->read(bytes.prepare(kBlockBytes), kBlockBytes).size == 0) return false;
+        if (input.source->distance_back({})) return true;
+    }
+    return false;
+}
+
+}  // namespace
+
+std::vector<Piece> list_pieces(Context& context, std::span<const std::string> operands) {
+    const PartOptions& options = context.options.part;
+    std::vector<Piece> pieces;
+    for (const std::string& name : operands) {
+        if (assigned_name(name) && context.program.image.has_operand_assignments)
+            context.fail(concat("a part cannot take the assignment ", in_quotes(name), " among its files; use -v"));
+        if (!name.empty()) pieces.push_back({name, is_standard_input(name) ? Form::Stream : Form::Whole});
+    }
+    if (pieces.empty()) pieces.push_back({"-", Form::Stream});
+    const bool is_stream = pieces[0].form == Form::Stream;
+    if (options.range && (pieces.size() > 1 || is_stream)) context.fail("--range needs one file");
+    if (options.range) place_range(context, *options.range, pieces[0]);
+    if (!options.input_name.empty() && (pieces.size() > 1 || !is_stream))
+        context.fail("--input-name is for standard input alone");
+    if (!options.input_name.empty()) pieces[0].name = options.input_name;
+    return pieces;
+}
+
+bool has_odd_quotes(Context& context, const Piece& piece) {
+    size_t quotes = 0;
+    scan_file(context, piece, piece.begin, piece.end, [&](uint64_t, std::string_view bytes) {
+        quotes += context.scanner.count_byte(bytes, '"');
+        return true;
+    });
+    return quotes % 2 != 0;
+}
+
+OpenedInput open_piece(Context& context, const Piece& piece, Cut begin, Cut end) {
+    if (piece.form == Form::Range && piece.begin == piece.end) return open_text("");
+    OpenedInput input = open_whole(context, piece);
+    if (piece.form != Form::Range || piece.end - piece.begin == piece.file_size) return input;
+    if (!can_be_cut(input)) return piece.begin == 0 ? open_whole(context, piece) : open_text("");
+    const uint64_t first = find_cut(context, piece, piece.begin, begin);
+    if (first == 0) {
+        input = open_whole(context, piece);
+    } else {
+        lseek(input.file->descriptor(), static_cast<off_t>(first), SEEK_SET);
+        input.source->drop_held_bytes();
+    }
+    input.size = std::max(find_cut(context, piece, piece.end, end), first) - first;
+    input.file->set_limit(*input.size);
+    return input;
+}
+
+OpenedInput open_text(std::string_view decoded_text) {
+    return {.source = with_prefix(decoded_text, nullptr), .size = 0};
+}
+
+}  // namespace jitawk

@@ -1,0 +1,25 @@
+// Opens what a part has of a file.
+#pragma once
+
+#include "runtime/partial/state.h"
+
+namespace jitawk {
+
+// Where a range really begins or ends: with the first record from its offset on, and then `extra_records` later.
+struct Cut {
+    bool follows_odd_quotes = false;
+    uint64_t extra_records = 0;
+};
+
+// From the operands and options; only where they lie is filled in.
+std::vector<Piece> list_pieces(Context& context, std::span<const std::string> operands);
+
+// Whether a range's bytes have an odd number of quotes.
+bool has_odd_quotes(Context& context, const Piece& piece);
+
+// With its decoding. A file that can be read only from its start is all in the range that has its first byte.
+OpenedInput open_piece(Context& context, const Piece& piece, Cut begin, Cut end);
+
+OpenedInput open_text(std::string_view decoded_text);
+
+}  // namespace jitawk

@@ -1,0 +1,145 @@
+#include "runtime/partial/state.h"
+
+#include "runtime/partial/stored_values.h"
+#include "runtime/support/stable_hash.h"
+
+namespace jitawk {
+namespace {
+
+constexpr std::string_view kMagic = "\x89jitawk\n";
+constexpr uint64_t kVersion = 1;
+constexpr uint64_t kMostRecords = uint64_t{1} << 52;
+
+void write_piece(WireWriter& wire, const Piece& piece) {
+    wire.text(piece.name);
+    for (const uint64_t number : {static_cast<uint64_t>(piece.form), piece.begin, piece.end, piece.file_size})
+        wire.number(number);
+    wire.flag(piece.has_odd_quotes);
+    wire.text(piece.header);
+    wire.flag(piece.has_names);
+    wire.number(piece.records);
+    wire.list(piece.lead, [&](const std::string& record) { wire.text(record); });
+}
+
+Piece read_piece(WireReader& wire) {
+    Piece piece{std::string(wire.text()),
+                static_cast<Piece::Form>(wire.number(static_cast<uint64_t>(Piece::Form::Stream)))};
+    for (uint64_t* number : {&piece.begin, &piece.end, &piece.file_size}) *number = wire.number();
+    piece.has_odd_quotes = wire.flag();
+    piece.header = wire.text();
+    piece.has_names = wire.flag();
+    piece.records = wire.number(kMostRecords);
+    wire.each([&] { piece.lead.emplace_back(wire.text()); });
+    return piece;
+}
+
+void write_body(WireWriter& wire, const State& state) {
+    for (const uint64_t number : {static_cast<uint64_t>(state.kind), state.shard, state.shard_count, state.first_part,
+                                  state.last_part, state.part_count})
+        wire.number(number);
+    wire.word(state.program);
+    wire.list(state.settings, [&](const Setting& setting) {
+        wire.text(setting.name);
+        wire.word(setting.fingerprint);
+    });
+    wire.flag(state.ignores_case);
+    wire.text(state.conversion_format);
+    wire.list(state.pieces, [&](const Piece& piece) { write_piece(wire, piece); });
+    write_printed(wire, state.printed);
+    wire.text(state.last_record);
+    wire.text(state.summary);
+}
+
+std::optional<State> read_body(std::string_view body) {
+    WireReader wire(body);
+    State state{static_cast<State::Kind>(wire.number(static_cast<uint64_t>(State::Kind::Result)))};
+    for (uint64_t* number : {&state.shard, &state.shard_count, &state.first_part, &state.last_part, &state.part_count})
+        *number = wire.number(PartOptions::kMostParts);
+    wire.require(state.shard < state.shard_count && state.first_part >= 1 && state.first_part <= state.last_part &&
+                 state.last_part <= state.part_count);
+    state.program = wire.word();
+    wire.each([&] { state.settings.push_back({std::string(wire.text()), wire.word()}); });
+    state.ignores_case = wire.flag();
+    state.conversion_format = wire.text();
+    wire.each([&] { state.pieces.push_back(read_piece(wire)); });
+    read_printed(wire, state.printed);
+    state.last_record = wire.text();
+    state.summary = wire.text();
+    return wire.is_finished() ? std::optional(std::move(state)) : std::nullopt;
+}
+
+std::string name_part(const State& state, uint64_t part) {
+    return concat("part ", part, " of ", state.part_count,
+                  state.shard_count > 1 ? concat(", shard ", state.shard + 1, " of ", state.shard_count, ",") : "");
+}
+
+Fault find_disagreement(const State& one, const State& other) {
+    if (one.kind != other.kind) return "the states and surveys are from different passes";
+    if (one.part_count != other.part_count || one.shard_count != other.shard_count)
+        return "the states are from jobs with different numbers of parts or shards";
+    if (one.settings == other.settings) return {};
+    const auto [first, second] = std::ranges::mismatch(one.settings, other.settings);
+    return concat("parts ", one.first_part, " and ", other.first_part, " ran with different values of ",
+                  (first != one.settings.end() ? first : second)->name);
+}
+
+}  // namespace
+
+std::string write_state(const State& state) {
+    WireWriter wire{std::string(kMagic)};
+    wire.word(kVersion);
+    wire.word(0);
+    const size_t start = wire.bytes.size();
+    write_body(wire, state);
+    WireWriter size;
+    size.word(wire.bytes.size() - start);
+    wire.bytes.replace(start - size.bytes.size(), size.bytes.size(), size.bytes);
+    wire.word(stable_hash(wire.bytes));
+    return std::move(wire.bytes);
+}
+
+Fault read_states(std::string_view bytes, std::vector<State>& states) {
+    if (bytes.empty()) return "is empty";
+    for (WireReader wire(bytes); !wire.rest().empty();) {
+        const std::string_view start = wire.rest();
+        if (!kMagic.starts_with(start.substr(0, kMagic.size()))) return "holds something that is not a state";
+        wire.take(kMagic.size());
+        const uint64_t version = wire.word();
+        if (wire.is_sound() && version != kVersion)
+            return concat("has a state of format ", version, ", and this release reads format ", kVersion);
+        const std::string_view body = wire.take(wire.word());
+        const std::string_view checked = start.substr(0, start.size() - wire.rest().size());
+        const uint64_t checksum = wire.word();
+        if (!wire.is_sound()) return "is cut short";
+        std::optional<State> state = checksum == stable_hash(checked) ? read_body(body) : std::nullopt;
+        if (!state) return "is corrupt";
+        states.push_back(std::move(*state));
+    }
+    return {};
+}
+
+Fault put_in_order(std::vector<State>& states, uint64_t program, bool is_whole) {
+    std::ranges::sort(states, {}, [](const State& state) { return std::pair(state.shard, state.first_part); });
+    for (const State& state : states) {
+        if (state.program != program) return concat(name_part(state, state.first_part), " is from another program");
+        if (Fault fault = find_disagreement(states.front(), state)) return fault;
+    }
+    uint64_t shards = 0;
+    for (size_t index = 0; index < states.size(); ++index) {
+        const State& state = states[index];
+        const bool is_first = index == 0 || states[index - 1].shard != state.shard;
+        const bool is_last = index + 1 == states.size() || states[index + 1].shard != state.shard;
+        if (is_first && is_whole && state.shard != shards) break;
+        shards += is_first ? 1 : 0;
+        const uint64_t expected = !is_first ? states[index - 1].last_part + 1 : is_whole ? 1 : state.first_part;
+        if (state.first_part < expected) return concat(name_part(state, state.first_part), " is given twice");
+        if (state.first_part > expected) return concat(name_part(state, expected), " is missing");
+        if (is_last && is_whole && state.last_part < state.part_count)
+            return concat(name_part(state, state.last_part + 1), " is missing");
+    }
+    if (is_whole && shards < states.front().shard_count)
+        return concat("shard ", shards + 1, " of ", states.front().shard_count, " is missing");
+    return {};
+}
+
+}  // namespace jitawk

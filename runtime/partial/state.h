@@ -1,0 +1,68 @@
+// A state or a survey as it is stored, and whether a set of them makes a whole. docs/states.md has the format.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "runtime/partial/history.h"
+
+namespace jitawk {
+
+// What one part has of one file.
+struct Piece {
+    enum class Form : uint8_t { Whole, Range, Stream };
+
+    std::string name;
+    Form form = Form::Whole;
+    // For a range, which has the records that begin from `begin` and before `end`.
+    uint64_t begin = 0;
+    uint64_t end = 0;
+    uint64_t file_size = 0;
+    bool has_odd_quotes = false;
+    // What --header takes from it, if it begins the file.
+    std::string header = {};
+    bool has_names = false;
+    uint64_t records = 0;
+    std::vector<std::string> lead = {};  // Its first records, where other parts need them.
+};
+
+// Something that must be the same wherever the job runs.
+struct Setting {
+    std::string name;
+    uint64_t fingerprint;
+
+    bool operator==(const Setting&) const = default;
+};
+
+struct State {
+    enum class Kind : uint8_t { Outline, Census, Result };
+
+    Kind kind = Kind::Result;
+    uint64_t shard = 0;  // From zero. Only that one has pieces, printed lines and a last record.
+    uint64_t shard_count = 1;
+    uint64_t first_part = 1;
+    uint64_t last_part = 1;
+    uint64_t part_count = 1;
+    uint64_t program = 0;
+    std::vector<Setting> settings = {};
+    // What comparisons depend on.
+    bool ignores_case = false;
+    std::string conversion_format = {};
+    std::vector<Piece> pieces = {};
+    std::vector<Printed> printed = {};
+    std::string last_record = {};  // Empty if there is none.
+    std::string summary = {};
+};
+
+std::string write_state(const State& state);
+
+using Fault = std::optional<std::string>;
+
+// Adds the states that follow one another in `bytes`.
+Fault read_states(std::string_view bytes, std::vector<State>& states);
+
+// Sorts them by shard and then by part. They must be of one job and kind, and each shard's parts must follow on. With
+// `is_whole`, nothing of the job may be missing.
+Fault put_in_order(std::vector<State>& states, uint64_t program, bool is_whole);
+
+}  // namespace jitawk

@@ -1,0 +1,44 @@
+// Finds the groups of a known match by walking the NFA greedily, and backing up where that fails.
+//
+// A regex with one possible parse takes one pass, with a scan for each repeated set and no allocation.
+// The walk gives up after a few steps for each byte, so it never takes more than linear time.
+#pragma once
+
+#include "runtime/regex/nfa.h"
+#include "runtime/regex/wide_classes.h"
+#include "runtime/support/scan_classes.h"
+
+namespace jitawk {
+
+class GroupWalk {
+public:
+    // The NFA must be exact, and must not repeat anything that may be empty.
+    GroupWalk(const Nfa& nfa, const ClassScanner& scanner);
+
+    // Sets all the groups, or returns false. `text` must be padded.
+    bool capture(std::string_view text, Span match, Groups& groups);
+
+private:
+    struct Step {
+        enum class Type : uint8_t { Consume, Run, Split, Assert, Save, Accept };
+        Type type;
+        Assertion assertion;
+        uint32_t next;
+        uint32_t other;
+        ByteClass exits;  // The bytes that are not a whole member of its set.
+    };
+    class Choices;
+
+    bool walk(std::string_view text, Span match);
+    bool is_wide(char byte) const;
+    size_t consume(const Step& step, std::string_view rest);
+    size_t run_size(const Step& step, std::string_view rest) const;
+
+    const Nfa& nfa_;
+    const ClassScanner& scanner_;
+    WideClasses wide_classes_;
+    std::vector<Step> steps_;
+    std::vector<size_t> boundaries_;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "runtime/builtins/calls.h"
+#include "runtime/ops/arithmetic.h"
+#include "runtime/ops/arrays.h"
+#include "runtime/ops/big.h"
+#include "runtime/ops/bits.h"
+#include "runtime/ops/control.h"
+#include "runtime/ops/matching.h"
+#include "runtime/ops/records.h"
+#include "runtime/ops/text.h"
+#include "runtime/ops/variables.h"
+#include "runtime/ops/wholes.h"
+#include "runtime/parallel/logging.h"
+#include "runtime/partial/folding.h"

@@ -1,0 +1,160 @@
+#include "runtime/run/run.h"
+
+#include <unistd.h>
+
+#include <csignal>
+
+#include "runtime/builtins/builtins.h"
+#include "runtime/parallel/dispatcher.h"
+#include "runtime/partial/merge.h"
+#include "runtime/partial/part.h"
+
+namespace jitawk {
+namespace {
+
+// Ends the run as any other fatal error does.
+class FatalShortage final : public ShortageHandler {
+public:
+    explicit FatalShortage(Context& context) : context_(context) {}
+
+    void give_up() override {
+        context_.release_reserve();
+        context_.fail("out of memory");
+    }
+
+private:
+    Context& context_;
+};
+
+void fill_environment(Array& array) {
+    for (char** entry = environ; *entry != nullptr; ++entry) {
+        const std::string_view text = *entry;
+        const size_t equals = std::min(text.find('='), text.size());
+        array.set(text.substr(0, equals), text.substr(std::min(equals + 1, text.size())), Kind::Input);
+    }
+}
+
+void fill_procinfo(Context& context, Array& procinfo, std::span<const std::string> operands) {
+    procinfo.set("version", "5.3.2");
+    procinfo.set("jitawk", JITAWK_VERSION);
+    procinfo.set("platform", "posix");
+    procinfo.set("strftime", "%a %b %e %H:%M:%S %Z %Y");
+    procinfo.set("FS", "FS");
+    if (context.options.csv) procinfo.set("CSV", 1);
+    if (context.big_numbers != nullptr) context.big_numbers->describe(procinfo);
+    procinfo.set("pid", getpid());
+    procinfo.set("ppid", getppid());
+    procinfo.set("pgrpid", getpgrp());
+    procinfo.set("uid", getuid());
+    procinfo.set("euid", geteuid());
+    procinfo.set("gid", getgid());
+    procinfo.set("egid", getegid());
+    std::vector<gid_t> groups(static_cast<size_t>(std::max(getgroups(0, nullptr), 0)));
+    groups.resize(static_cast<size_t>(std::max(getgroups(static_cast<int>(groups.size()), groups.data()), 0)));
+    for (size_t index = 0; index < groups.size(); ++index) procinfo.set(concat("group", index + 1), groups[index]);
+    Array& command_line = procinfo.make_subarray("argv");
+    for (size_t index = 0; index < operands.size(); ++index)
+        command_line.set(concat(index), operands[index], Kind::Input);
+    Array& identifiers = procinfo.make_subarray("identifiers");
+    for (const SpecialVariable& special : kSpecials) identifiers.set(special.name, "scalar");
+    for (const std::string_view name : {"RSTART", "RLENGTH"}) identifiers.set(name, "scalar");
+    for (const std::string_view name : {"ARGV", "ENVIRON", "FUNCTAB", "SYMTAB"}) identifiers.set(name, "array");
+    for (const GlobalSlot& slot : context.program.image.globals) {
+        if (!slot.is_variable() || slot.text.empty()) continue;
+        using enum GlobalSlot::Role;
+        identifiers.set(slot.text, slot.role == Array ? "array" : slot.role == Flexible ? "untyped" : "scalar");
+    }
+    for (const Builtin& builtin : builtins()) {
+        if (is_callable(builtin, context.program.image))
+            identifiers.set(builtin.name, builtin.library.empty() ? "builtin" : "extension");
+    }
+    for (const FunctionEntry& function : context.program.image.functions) identifiers.set(function.name, "user");
+}
+
+void fill_function_table(const ProgramImage& image, Array& table) {
+    for (const Builtin& builtin : builtins()) {
+        if (is_callable(builtin, image)) table.set(builtin.name, builtin.name);
+    }
+    for (const FunctionEntry& function : image.functions) table.set(function.name, function.name);
+    table.is_sealed = true;
+}
+
+void prepare(Context& context, const Invocation& invocation) {
+    const RunOptions& options = context.options;
+    context.standard_output.open_standard_output(options.interactive);
+    if (context.environment != nullptr) fill_environment(*context.environment);
+    if (context.procinfo != nullptr) fill_procinfo(context, *context.procinfo, invocation.command_line);
+    Array* function_table = options.has_extensions() ? context.globals.find_array("FUNCTAB") : nullptr;
+    if (function_table != nullptr) fill_function_table(context.program.image, *function_table);
+    const char separator = options.csv_separator != 0 ? options.csv_separator : ',';
+    if (options.csv) {
+        context.field_syntax.choose_csv(context, separator);
+        context.record_separator.choose_csv();
+    }
+    if (context.quotes_output) set_special(context, Special::OFS, std::string{separator});
+    if (options.part.step == PartOptions::Step::None) {
+        context.input.start(invocation.operands, std::make_unique<Dispatcher>(context));
+    } else {
+        context.input.start({}, std::make_unique<InputSharer>());
+    }
+    for (const std::string& assignment : options.assignments) context.globals.assign_from_outside(assignment);
+    for (const BigConstant& constant : context.program.image.big_constants) {
+        const Buffer text(constant.text);
+        const Owned number =
+            context.big_numbers->number_of(Text::view_of(text.view()), {.non_decimal = options.has_extensions()});
+        context.heap.assign(context.globals.slots()[constant.slot], number.get());
+    }
+}
+
+void run_up_to_end(Context& context) {
+    context.run_unit(Phase::Begin, kBeginUnit);
+    context.input.check_sandbox();
+    if (context.unwinding == Unwinding::No && context.program.image.reads_input)
+        context.run_unit(Phase::Main, kMainUnit);
+}
+
+// Returns only if END is to run.
+void run_step_of_job(Context& context, std::span<const std::string> operands) {
+    using enum PartOptions::Step;
+    Job job(context);
+    switch (context.options.part.step) {
+    case Check: check_job(job); break;
+    case Survey: survey_part(job, operands); break;
+    case Part: run_part(job, operands); break;
+    case MergeToState: merge_into_state(job, operands); break;
+    default: return merge_for_end(job, operands);
+    }
+    job.restore_output();
+    context.exit(0);
+}
+
+}  // namespace
+
+void report_out_of_memory() {
+    // Each failure gives the next one less to do, down to a fixed message.
+    ShortageScope::give_up();
+    write_all(STDERR_FILENO, "jitawk: fatal: out of memory\n");
+    _exit(2);
+}
+
+void run_program(const Program& program, const Invocation& invocation, const char* stack_limit) {
+    // Writes report these as errors instead.
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+    std::signal(SIGCHLD, SIG_DFL);
+    Context context(program, stack_limit);
+    FatalShortage shortage(context);
+    const ShortageScope scope(shortage);
+    prepare(context, invocation);
+    program.executor.start(context);
+    if (program.options.part.step == PartOptions::Step::None) {
+        run_up_to_end(context);
+    } else {
+        run_step_of_job(context, invocation.operands);
+    }
+    context.unwinding = Unwinding::No;
+    context.run_unit(Phase::End, kEndUnit);
+    context.exit(context.exit_status);
+}
+
+}  // namespace jitawk

@@ -1,0 +1,47 @@
+#include "runtime/state/calls.h"
+
+#include "runtime/value/sorting.h"
+
+namespace jitawk {
+
+namespace {
+
+class FunctionComparer final : public ElementComparer {
+public:
+    FunctionComparer(Context& context, const FunctionEntry& function) : context_(context), function_(function) {}
+
+    double compare(std::span<const Value, 4> indexes_and_values) override {
+        if (context_.unwinding != Unwinding::No) return 0;
+        return to_number(context_, Owned(context_.heap, call_function(context_, function_, indexes_and_values)).get());
+    }
+
+private:
+    Context& context_;
+    const FunctionEntry& function_;
+};
+
+}  // namespace
+
+Value call_function(Context& context, const FunctionEntry& function, std::span<const Value> arguments) {
+    constexpr size_t kOnStack = 16;
+    std::array<Value, kOnStack> small;
+    std::vector<Value> large(function.parameter_count < kOnStack ? 0 : function.parameter_count + 1);
+    Value* frame = large.empty() ? small.data() : large.data();
+    for (size_t index = 0; index < std::min<size_t>(arguments.size(), function.parameter_count); ++index) {
+        frame[index + 1] = context.heap.keep(arguments[index]);
+    }
+    context.program.executor.call(context, function.unit, frame);
+    return frame[0];
+}
+
+void sort_keys(Context& context, Array& array, const KeyList& keys, std::string_view order) {
+    if (sort_in_named_order(context, context.heap, array, keys.keys(), order)) return;
+    const FunctionEntry* function =
+        find_named(context.program.image.functions, order.substr(order.starts_with("awk::") ? 5 : 0));
+    if (function == nullptr || function->unit == kNoUnit)
+        context.fail(concat("there is no sort order or function ", in_quotes(order)));
+    FunctionComparer comparer(context, *function);
+    sort_by_comparer(context, context.heap, array, keys.keys(), comparer);
+}
+
+}  // namespace jitawk

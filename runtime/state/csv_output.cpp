@@ -1,0 +1,51 @@
+#include "runtime/state/csv_output.h"
+
+#include "runtime/value/conversion.h"
+
+namespace jitawk {
+namespace {
+
+bool is_for_spreadsheet(const Context& context) {
+    return context.options.csv_output == RunOptions::CsvOutput::Spreadsheet;
+}
+
+// A signed number begins like a formula too, but should stay a number.
+bool looks_like_formula(std::string_view text) {
+    return !text.empty() && contains("=+-@\t\r", text.front()) &&
+           (is_space(text.front()) || !parse_number(text, {.decimal_comma = true}).is_whole_text);
+}
+
+}  // namespace
+
+void append_csv_field(Context& context, Buffer& target, Value value, const NumberFormat& style, bool is_alone) {
+    Buffer digits;
+    if (value.is_number() || value.is_big()) append_number(context, digits, value, style);
+    const std::string_view text = value.has_text() ? value.view() : digits.view();
+    const std::string_view separator = context.output_field_separator.view();
+    const char first = separator.empty() ? '"' : separator.front();
+    const bool is_guarded = is_for_spreadsheet(context) && looks_like_formula(text);
+    const auto is_special = [&](char byte) { return byte == '"' || byte == '\n' || byte == '\r' || byte == first; };
+    if (!is_guarded && !(is_alone && text.empty()) && std::ranges::none_of(text, is_special)) {
+        target.append_padded(text);
+        return;
+    }
+    target.append(is_guarded ? "\"'" : "\"");
+    for (const char byte : text) {
+        if (byte == '"') target.append(byte);
+        target.append(byte);
+    }
+    target.append('"');
+}
+
+void append_csv_record(Context& context, Buffer& target) {
+    const Splitter& splitter = context.field_syntax.splitter();
+    const bool is_csv_already = splitter.mode == Splitter::Mode::Csv && !is_for_spreadsheet(context) &&
+                                context.output_field_separator.view() == std::string_view(&splitter.byte, 1);
+    if (is_csv_already || context.record.is_rejoined()) {
+        target.append_padded(context.record.whole(context).view());
+    } else {
+        context.record.join_fields(context, target);
+    }
+}
+
+}  // namespace jitawk

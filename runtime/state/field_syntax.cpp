@@ -1,0 +1,90 @@
+#include "runtime/state/field_syntax.h"
+
+#include <charconv>
+
+#include "runtime/state/context.h"
+
+namespace jitawk {
+
+void FieldSyntax::choose(Context& context, Special variable, Text text) {
+    variable_ = variable;
+    if (variable == Special::FPAT) {
+        use_regex(context, Splitter::Mode::Pattern, text.view());
+    } else if (variable == Special::FIELDWIDTHS) {
+        parse_widths(context, text.view());
+    } else {
+        splitter_ = Splitter::for_separator(text, context.encoding);
+        if (splitter_.mode == Splitter::Mode::Characters && !context.options.has_extensions()) {
+            parse_widths(context, "*");
+        } else if (splitter_.mode == Splitter::Mode::Separator) {
+            use_regex(context, Splitter::Mode::Separator, text.view());
+        } else if (splitter_.mode == Splitter::Mode::Byte && is_paragraph_mode_ && splitter_.byte != '\n') {
+            use_regex(context, Splitter::Mode::Separator,
+                      concat(contains("\\]^[", splitter_.byte) ? "[\\" : "[", splitter_.byte, "\n]"));
+        }
+    }
+    apply_trim(context);
+}
+
+void FieldSyntax::choose_csv(const Context& context, char separator) {
+    splitter_ = {Splitter::Mode::Csv, separator};
+    apply_trim(context);
+}
+
+void FieldSyntax::apply_trim(const Context& context) {
+    using enum Splitter::Mode;
+    if (context.options.trim && splitter_.mode != Blanks && splitter_.mode != Characters)
+        splitter_.untrimmed = std::exchange(splitter_.mode, Trimmed);
+}
+
+void FieldSyntax::set_paragraph_mode(Context& context, bool is_on) {
+    is_paragraph_mode_ = is_on;
+    Buffer scratch;
+    if (variable_ == Special::FS)
+        choose(context, variable_, to_text(context, scratch, get_special(context, variable_)));
+}
+
+void FieldSyntax::copy_from(Context& context, const FieldSyntax& other) {
+    splitter_ = other.splitter_;
+    if (splitter_.regex != nullptr) use_regex(context, splitter_.mode, other.regex_->source());
+    splitter_.untrimmed = other.splitter_.untrimmed;
+}
+
+void FieldSyntax::use_regex(Context& context, Splitter::Mode mode, std::string_view source) {
+    regex_ = context.regex_cache.get(source);
+    context.matcher(*regex_);  // Reports an invalid regex where it is assigned.
+    splitter_ = {.mode = mode, .regex = regex_.get()};
+}
+
+// Each item is [skip:]width, and the last width may be *.
+void FieldSyntax::parse_widths(Context& context, std::string_view text) {
+    widths_.clear();
+    std::string_view rest = trim_spaces(text);
+    const auto require = [&](bool condition) {
+        if (!condition) context.fail(concat("invalid FIELDWIDTHS ", in_quotes(text), " at field ", widths_.size() + 1));
+    };
+    const auto take_count = [&]() -> size_t {
+        if (rest == "*") {
+            rest = {};
+            return Text::kLongest;
+        }
+        uint32_t count = 0;
+        const auto [end, error] = std::from_chars(rest.begin(), rest.end(), count);
+        require(error == std::errc() && count > 0);
+        rest = {end, rest.end()};
+        return count;
+    };
+    while (!rest.empty()) {
+        FieldWidth field{0, take_count()};
+        if (rest.starts_with(':')) {
+            rest.remove_prefix(1);
+            field = {field.width, take_count()};
+        }
+        require(rest.empty() || is_space(rest.front()));
+        widths_.push_back(field);
+        rest = trim_spaces(rest);
+    }
+    splitter_ = {.mode = Splitter::Mode::Widths, .widths = widths_};
+}
+
+}  // namespace jitawk

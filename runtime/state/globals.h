@@ -1,0 +1,94 @@
+#pragma once
+
+#include <forward_list>
+
+#include "runtime/program/image.h"
+#include "runtime/program/specials.h"
+#include "runtime/regex/regex.h"
+#include "runtime/state/look_ahead.h"
+#include "runtime/state/record_search.h"
+#include "runtime/text/replacement.h"
+#include "runtime/value/array.h"
+#include "runtime/value/deferred_sums.h"
+
+namespace jitawk {
+
+class Context;
+
+// Remembers the last regex that one place in the program made from a string.
+struct DynamicRegex {
+    std::shared_ptr<Regex> last;
+};
+
+// A short constant subscript, and where in its table one place in the program last found it.
+struct ConstantKey {
+    Key key;
+    size_t position = 0;
+};
+
+// One thread's global area, laid out as the image says, and the objects that its handles point to.
+class Globals {
+public:
+    explicit Globals(Context& context);
+    Globals(const Globals&) = delete;
+    Globals& operator=(const Globals&) = delete;
+    ~Globals();
+
+    Value* slots() { return slots_.data(); }
+
+    // Null if the program has no such array.
+    Array* find_array(std::string_view name) const;
+    // Null if that slot is not an array's.
+    Array* array_at(size_t slot) const;
+
+    // A variable, however it is kept. Borrowed.
+    Value value_of(size_t slot) const;
+    // Makes a scalar's slot a Value that can be changed, until unbox().
+    Value& box(size_t slot);
+    void unbox(size_t slot);
+
+    // Carries out "name=value" from the command line.
+    void assign_from_outside(std::string_view assignment);
+    Value outside_text(Value marker) const { return outside_texts_[marker.size()]; }
+
+    // Makes unused variables borrowed views of another thread's, which must not change meanwhile.
+    void borrow_from(const Globals& owner);
+
+    bool is_symbol_table(const Array& array) const { return &array == symbol_table_; }
+    // SYMTAB's entries for the built-in variables are copies. These bring all of them up to date, or one that is
+    // about to be used; and give the variable what was then stored in that one.
+    void publish_specials();
+    void publish_special(Key name, Value& cell, bool is_store);
+    void adopt_specials();
+
+private:
+    Value instantiate(const GlobalSlot& slot);
+    std::optional<size_t> find_variable(std::string_view name) const;
+    void fill_symbol_table();
+
+    Context& context_;
+    const std::vector<GlobalSlot>& layout_;
+    std::vector<Value> slots_;
+    Buffer constants_;
+    std::vector<Value> arrays_;
+    std::vector<Value> outside_texts_;
+    std::optional<std::pair<Special, Value*>> stored_special_;
+    Array* symbol_table_ = nullptr;
+    std::forward_list<Regex> regexes_;
+    std::forward_list<DynamicRegex> dynamic_regexes_;
+    std::forward_list<Replacement> replacements_;
+    std::forward_list<LookAhead> look_aheads_;
+    std::forward_list<RecordSearch> record_searches_;
+    std::forward_list<ConstantKey> constant_keys_;
+    std::forward_list<DeferredSums> deferred_sums_;
+    std::forward_list<Buffer> scratch_buffers_;
+};
+
+// A value of another thread, in a form that never touches its reference count. It outlives the worker unchanged,
+// so there it is a constant: keeping it copies nothing, and what is learnt of it stays true.
+inline Value borrow_across_threads(Value value) {
+    if (value.has_text()) value.tag &= ~Value::kCountedBit;
+    return value;
+}
+
+}  // namespace jitawk

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <sys/stat.h>
+
+#include <functional>
+#include <string>
+
+#include "runtime/support/file.h"
+
+namespace jitawk {
+
+class Context;
+
+// Sends standard output to a new file, which replaces the original in one rename.
+//
+// The new file has no name until it is complete, so no error or signal leaves anything behind.
+// Where the file system cannot do that, it has a temporary name; the original is still whole.
+// The folder is held open, so the edit goes to the file that was read whatever the program does meanwhile.
+class InPlaceEdit {
+public:
+    // Starts Context::in_place_edit, or warns why it cannot.
+    static bool begin(Context& context, const std::string& path, const std::string& backup_suffix);
+    void commit(Context& context);
+    void discard(Context& context);
+
+    // Even if PROCINFO lets the program go on, the result is no longer complete.
+    void note_failed_write(int error) { write_error_ = error; }
+
+private:
+    void require(Context& context, bool succeeded) const;
+    void create_file(Context& context, const struct stat& original);
+    // Tries names in the folder until `create` succeeds with one.
+    void choose_temporary_name(Context& context, const std::function<bool(const char*)>& create);
+    void complete_file(Context& context);
+    void check_original(Context& context) const;
+
+    std::string path_;
+    std::string name_;  // In the folder, as the next two are.
+    std::string backup_name_;
+    std::string temporary_name_;
+    FileIdentity original_;
+    int write_error_ = 0;
+    FileDescriptor folder_;
+    FileDescriptor file_;
+    FileDescriptor real_output_;
+};
+
+}  // namespace jitawk

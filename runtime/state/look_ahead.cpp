@@ -1,0 +1,38 @@
+#include "runtime/state/look_ahead.h"
+
+#include "runtime/state/context.h"
+
+namespace jitawk {
+
+void LookAhead::advance(Context& context, const HashTable& table, uint32_t field) {
+    constexpr size_t kDistance = 3 * kStride;
+    const RecordWindow& window = context.input.reader.window;
+    const Splitter& splitter = context.field_syntax.splitter();
+    const bool is_cheap = splitter.mode == Splitter::Mode::Blanks || splitter.mode == Splitter::Mode::Byte ||
+                          splitter.mode == Splitter::Mode::Csv;
+    if (static_cast<size_t>(window.last - window.next) < kDistance || ((!is_cheap || context.reads_json) && field > 0))
+        return;
+
+    uint32_t& oldest = hashes_[clock_++ % hashes_.size()];
+    if (const HashTable::Entry* entry = table.likely_entry(oldest); entry != nullptr && entry->value.has_text())
+        __builtin_prefetch(entry->value.data());
+    __builtin_prefetch(table.likely_entry(hashes_[(clock_ + kStride - 1) % hashes_.size()]));
+
+    const size_t begin = window.next[kDistance - 2] + 1;
+    std::string_view text(window.data + begin, window.next[kDistance - 1] - begin);
+    RecordWindow ahead = window;
+    ahead.next += kDistance - 1;
+    if (field > 0 && ahead.has_indexed_fields()) {
+        const FieldIndex::Fields fields = context.record.index().next_fields(ahead);
+        if (fields.count < field) return;
+        const uint32_t* bounds = fields.bounds + 2 * (size_t{field} - 1);
+        text = {window.data + bounds[0], bounds[1] - bounds[0]};
+    } else if (field > 0) {
+        const char* base = splitter.split(context, text, field, fields_, context.scratch).text;
+        if (fields_.size() < field) return;
+        text = fields_.piece(base, field - 1);
+    }
+    table.prefetch_slot(oldest = table.hash(Key::of_text(text)));
+}
+
+}  // namespace jitawk

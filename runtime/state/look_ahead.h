@@ -1,0 +1,27 @@
+#pragma once
+
+#include "runtime/value/array.h"
+
+namespace jitawk {
+
+class Context;
+
+// Hides the cache misses of `table[$n]` in a large table, by finding field n in records that are
+// still to come and prefetching what their lookups will touch. It is only ever a hint.
+class LookAhead {
+public:
+    // Below this a table fits the cache.
+    static constexpr size_t kSmallestTable = 20'000;
+
+    void advance(Context& context, const HashTable& table, uint32_t field);
+
+private:
+    // Records between asking for the slot, the entry and the value's text.
+    static constexpr size_t kStride = 8;
+
+    std::array<uint32_t, 2 * kStride> hashes_{};
+    size_t clock_ = 0;
+    Bounds fields_;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,126 @@
+// The records that the main rules and a plain getline see: ARGV's files, one after another.
+#pragma once
+
+#include <span>
+
+#include "runtime/io/open_input.h"
+#include "runtime/io/progress.h"
+#include "runtime/state/header.h"
+#include "runtime/state/json_record.h"
+#include "runtime/value/array.h"
+
+namespace jitawk {
+
+struct FileOperand {
+    std::string name;
+    int64_t index;  // In ARGV.
+};
+
+// What the main input reads in place of ARGV's files, for partial results.
+struct FedInput {
+    std::string name;
+    OpenedInput input;  // With its decoding.
+    bool has_header = false;
+    int64_t records_before = 0;  // In its file.
+    std::string title = name;    // For messages, which count its records from one.
+};
+
+// May take stretches of the main input away from its reader, for other threads. This one takes none.
+class InputSharer {
+public:
+    virtual ~InputSharer() = default;
+    virtual void start_file() {}
+    // Called by the main loop when its window is empty. True if that loop now has a record.
+    virtual bool take_turn() { return false; }
+    // Likewise between two files. It may go through many, and leave one open.
+    virtual bool take_files() { return false; }
+    // Hands the input back to the reader.
+    virtual void stop() {}
+};
+
+class MainInput {
+public:
+    explicit MainInput(Context& context);
+    MainInput(const MainInput&) = delete;
+    MainInput& operator=(const MainInput&) = delete;
+    ~MainInput();
+
+    void start(std::span<const std::string> operands, std::unique_ptr<InputSharer> sharer);
+
+    // For the main loop, once the window is empty: sets $0 and refills the window. Worker threads
+    // may handle many records first. False at the end of the input, and when a BEGINFILE or
+    // ENDFILE rule exits.
+    bool next_record();
+    // For getline, likewise. Counts the record, but does not set $0.
+    std::optional<std::string_view> read_record();
+    // Fails if, in sandbox mode, the program has added a file to ARGV.
+    void check_sandbox();
+    void skip_file();
+    void forget_index();
+    void give_back_standard_input();
+    void finish();
+
+    // The files that come next, as far as opening them needs nothing done but what pass_to() does.
+    std::vector<FileOperand> plain_files_ahead(size_t most);
+    bool is_next(const FileOperand& operand);
+    // Goes on to a file that the sharer has opened and reads.
+    void pass_to(const FileOperand& operand, OpenedInput file);
+
+    // The input ends where this does, and a getline that gets there is fatal.
+    void feed(FedInput fed);
+    void stop_feeding();
+    void expect_bytes(uint64_t total) { total_bytes_ = total; }
+    int64_t records_before() const { return records_before_; }
+
+    // Under --jsonl, for a line that is no record. It may be fatal.
+    void pass_line(std::string_view line, const JsonFault& fault);
+
+    const std::string& file_name() const { return file_name_; }
+    const OpenedInput& file() const { return file_; }
+    uint64_t bytes_read() const { return finished_bytes_ + reader.offset(); }
+    // How many bytes of text the finished files gave for each of their own.
+    double expansion() const {
+        return static_cast<double>(finished_bytes_) / static_cast<double>(finished_file_bytes_ + 1);
+    }
+    void report_progress();
+
+    RecordReader reader;
+    TableHeader header;
+    PassedLines passed_lines;
+
+private:
+    // Empty if there is none, or ARGC leaves it out.
+    std::string operand_at(int64_t index);
+    bool is_assignment(const std::string& operand) const;
+    std::optional<std::string> next_operand();
+    void begin_file(const std::string& name);
+    void count_finished_file();
+    bool is_record(std::string_view line);
+    std::optional<std::string_view> read_from_file();
+    bool open_next_file();
+    void open_file(const std::string& name);
+    void close_file();
+    void open_window();
+    // Of the files on the command line; zero if that is not known.
+    uint64_t total_bytes();
+
+    Context& context_;
+    Owned own_arguments_;  // ARGV, if the program does not mention it.
+    Array* arguments_ = nullptr;
+    std::vector<std::string> original_operands_;
+    int64_t next_index_ = 1;
+    bool has_seen_file_ = false;
+    bool is_fed_ = false;
+    int64_t records_before_ = 0;
+    std::string file_name_;
+    OpenedInput file_;
+    int64_t lines_before_file_ = 0;  // Records and passed lines.
+    uint64_t finished_bytes_ = 0;
+    uint64_t finished_file_bytes_ = 0;
+    uint64_t next_report_at_ = 0;
+    std::optional<uint64_t> total_bytes_;
+    std::optional<Progress> progress_;
+    std::unique_ptr<InputSharer> sharer_;
+};
+
+}  // namespace jitawk

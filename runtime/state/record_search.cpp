@@ -1,0 +1,25 @@
+#include "runtime/state/record_search.h"
+
+namespace jitawk {
+
+void RecordSearch::search(Matcher& matcher, const RecordReader& reader) {
+    const RecordWindow& window = reader.window;
+    const char* next = window.data + window.position;
+    // A record that the program has changed is tested, though the search is still ahead of it.
+    if (window.is_empty() || (edition_ == reader.edition && reinterpret_cast<uintptr_t>(next) - begin_ < size_)) return;
+    begin_ = reinterpret_cast<uintptr_t>(next);
+    const std::string_view text(next, window.last[-1] - window.position);
+    size_ = matcher.skip_hopeless(text);
+    proven_size_ = size_ < text.size() ? matcher.proven_size() : 0;
+    edition_ = reader.edition;
+    // Where most records are candidates, searching twice only costs.
+    constexpr int64_t kMostCredit = 8;
+    constexpr int64_t kPause = 512;
+    credit_ = std::min(credit_ + (window.position + size_ >= *window.next ? 1 : -1), kMostCredit);
+    if (credit_ < -kMostCredit) {
+        credit_ = 0;
+        pause_ = kPause;
+    }
+}
+
+}  // namespace jitawk

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "runtime/io/record_reader.h"
+
+namespace jitawk {
+
+// For one place where a regex is tested on $0. After each record that it tests, it searches all the text that has
+// been read for what a match would need. The records before the first such place then fail at once.
+class RecordSearch {
+public:
+    bool rules_out(std::string_view record, const RecordReader& reader) const {
+        const uintptr_t start = reinterpret_cast<uintptr_t>(record.data()) - begin_;
+        return start < size_ && start + record.size() <= size_ && edition_ == reader.edition;
+    }
+    // Whether the search has stopped at a match that lies within the record.
+    bool proves(std::string_view record, const RecordReader& reader) const {
+        const uintptr_t start = begin_ + size_ - reinterpret_cast<uintptr_t>(record.data());
+        return proven_size_ > 0 && start < record.size() && start + proven_size_ <= record.size() &&
+               edition_ == reader.edition;
+    }
+    void search_ahead(Matcher& matcher, const RecordReader& reader) {
+        if (--pause_ < 0) search(matcher, reader);
+    }
+
+private:
+    void search(Matcher& matcher, const RecordReader& reader);
+
+    uintptr_t begin_ = 0;
+    size_t size_ = 0;
+    size_t proven_size_ = 0;
+    uint64_t edition_ = 0;
+    int64_t pause_ = 8;  // Tests to let pass.
+    int64_t credit_ = 0;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,51 @@
+// Sixteen bytes at a time, which every CPU can do in line. For short text, that beats a call to a wider scan.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <string_view>
+
+#include "runtime/support/memory.h"
+
+namespace jitawk {
+
+inline constexpr size_t kLaneBytes = 16;
+using ByteLane = uint8_t __attribute__((vector_size(kLaneBytes)));
+
+constexpr uint64_t in_every_byte(uint8_t byte) { return 0x0101'0101'0101'0101U * uint64_t{byte}; }
+
+// A bit for each byte of a comparison's result.
+template <typename Compared>
+uint32_t lane_mask(Compared compared) {
+    using Flags = bool __attribute__((ext_vector_type(kLaneBytes)));
+    return __builtin_bit_cast(uint16_t, __builtin_convertvector(compared, Flags));
+}
+
+inline uint32_t non_ascii_in_lane(const char* text) { return lane_mask(load<ByteLane>(text) >= 0x80); }
+
+// How many bytes of padded text come before one outside ASCII.
+inline size_t ascii_prefix(std::string_view text) {
+    for (size_t offset = 0;; offset += 2 * kLaneBytes) {
+        const uint32_t mask = non_ascii_in_lane(text.data() + offset) |
+                              non_ascii_in_lane(text.data() + offset + kLaneBytes) << kLaneBytes;
+        if (mask != 0) return std::min(offset + static_cast<size_t>(std::countr_zero(mask)), text.size());
+        if (offset + 2 * kLaneBytes >= text.size()) return text.size();
+    }
+}
+
+inline bool is_all_ascii(std::string_view padded_text) { return ascii_prefix(padded_text) == padded_text.size(); }
+
+// Whether two padded texts begin with the same `size` bytes. Short ones cost one vector compare, and no call.
+inline bool begin_alike(const char* left, const char* right, size_t size) {
+    if (size > kLaneBytes) return std::memcmp(left, right, size) == 0;
+    return (lane_mask(load<ByteLane>(left) != load<ByteLane>(right)) & ((1U << size) - 1)) == 0;
+}
+
+// The two may overlap.
+template <typename Word>
+void move_word(char* target, const char* source) {
+    const auto word = load<Word>(source);
+    std::memcpy(target, &word, sizeof word);
+}
+
+}  // namespace jitawk

@@ -1,0 +1,35 @@
+#include "runtime/text/numeric_locale.h"
+
+#include <langinfo.h>
+
+#include <climits>
+
+namespace jitawk {
+
+locale_t numeric_locale() {
+    static const locale_t locale = [] {
+        const locale_t chosen = newlocale(LC_NUMERIC_MASK | LC_CTYPE_MASK, "", nullptr);
+        return chosen != nullptr ? chosen : newlocale(LC_ALL_MASK, "C", nullptr);
+    }();
+    return locale;
+}
+
+char local_decimal_point() {
+    const std::string_view point = nl_langinfo_l(RADIXCHAR, numeric_locale());
+    return point.size() == 1 ? point.front() : '.';
+}
+
+// The sizes count from the right, and the last one repeats.
+std::string group_digits(std::string_view digits) {
+    const std::string_view separator = nl_langinfo_l(THOUSEP, numeric_locale());
+    std::string_view sizes = nl_langinfo_l(GROUPING, numeric_locale());
+    std::string reversed;
+    while (!sizes.empty() && sizes[0] > 0 && sizes[0] != CHAR_MAX && digits.size() > static_cast<size_t>(sizes[0])) {
+        reversed.append(digits.rbegin(), digits.rbegin() + sizes[0]).append(separator.rbegin(), separator.rend());
+        digits.remove_suffix(static_cast<size_t>(sizes[0]));
+        if (sizes.size() > 1) sizes.remove_prefix(1);
+    }
+    return std::string(digits).append(reversed.rbegin(), reversed.rend());
+}
+
+}  // namespace jitawk

@@ -1,0 +1,121 @@
+// An awk array: a plain vector for one range of integer keys, and a hash table for the rest.
+#pragma once
+
+#include "runtime/support/bounds.h"
+#include "runtime/value/hash_table.h"
+
+namespace jitawk {
+
+class Array {
+public:
+    // An untyped variable that is passed to a function shares an Undecided array with the
+    // parameter, so that the caller sees what the callee makes of it.
+    enum class Role : uint8_t { Array, Undecided, Scalar };
+
+    explicit Array(Heap& heap) : table_(heap.hash_seed()), heap_(heap) {}
+    Array(const Array&) = delete;
+    Array& operator=(const Array&) = delete;
+    ~Array() { clear(); }
+
+    // Borrowed. Only for arrays from Heap::make_array().
+    Value as_value() const { return Value::pointer(this, Value::kCountedBit | static_cast<uint64_t>(Kind::Array)); }
+
+    const HashTable& table() const { return table_; }
+    size_t size() const { return dense_count_ + table_.size(); }
+    bool belongs_to(const Heap& heap) const { return &heap == &heap_; }
+
+    size_t storage_bytes() const {
+        return dense_storage_.capacity() * sizeof(Value) + table_.storage_bytes() + pieces_text_.spare();
+    }
+
+    bool has_dense(uint64_t index) const { return covers(index) && dense(index).tag != kAbsentTag; }
+    Value& dense(uint64_t index) const { return dense_[index - dense_base_]; }
+    Value* find(Key key) const {
+        if (key.form() == Key::kInteger && covers(key.low)) return has_dense(key.low) ? &dense(key.low) : nullptr;
+        return key.form() > Key::kLongestShort ? find_hashed(key) : find_in_table(key);
+    }
+    [[gnu::always_inline]] Value* find_in_table(Key key) const {
+        HashTable::Entry* entry = table_.find(key, table_.hash(key));
+        return entry != nullptr ? &entry->value : nullptr;
+    }
+
+    // These create a missing element. The result lasts until the array next changes shape.
+    Value& at(Key key);
+    Value& at_text(std::string_view padded_text);
+    Value& at_index(int64_t index);
+    // `hash` is the table's for this key.
+    Value& at(Key key, uint32_t hash);
+
+    // The element must be an array, untyped or missing.
+    Array& subarray_at(Key key);
+    // Spares the table from growing step by step.
+    void expect_keys(size_t count) { table_.expect(count); }
+
+    // Equal for as long as insertions have moved no element.
+    std::pair<uint64_t, uint64_t> layout() const { return {move_count_, table_.move_count()}; }
+
+    void erase(Key key);
+    void clear();
+
+    // Replaces the contents by pieces of `text`, as elements 1 to n.
+    void assign_pieces(Text text, const Bounds& bounds);
+
+    // Likewise, from a bit for each offset at which one begins, and for each at which one ends.
+    static constexpr size_t kLongestShortSplit = 63;
+    void assign_pieces(Text text, uint64_t begins, uint64_t ends);
+
+    // Calls `visit` with each element, in no set order.
+    template <typename Visit>
+    void for_each_value(Visit visit) const {
+        for (const Value value : std::span(dense_, dense_size_)) {
+            if (value.tag != kAbsentTag) visit(value);
+        }
+        for (const HashTable::Entry& entry : table_.entries()) {
+            if (entry.key.form() != Key::kDeleted) visit(entry.value);
+        }
+    }
+
+    // Non-negative integers ascending, then the other keys as they were inserted. Long keys are borrowed.
+    void list_keys(Storage<Key>& keys) const;
+
+    // Conveniences for the runtime's own arrays. The name need not be padded, and the value is borrowed.
+    Value* find_named(std::string_view name) const;
+    Value& at_named(std::string_view name);
+    void set(std::string_view name, Value value);
+    void set(std::string_view name, std::string_view text, Kind kind = Kind::String);
+    void set(std::string_view name, double number) { set(name, Value::number(number)); }
+    Array& make_subarray(std::string_view name);
+
+    Role role = Role::Array;
+    // SYMTAB and FUNCTAB, whose keys the program may not change.
+    bool is_sealed = false;
+    bool is_local = false;  // From Heap::make_local_array().
+
+private:
+    static constexpr uint64_t kAbsentTag = static_cast<uint64_t>(Kind::Absent);
+
+    template <typename Piece>
+    void fill(size_t count, Piece next_piece);
+    Value& insert(Key key, uint32_t hash);
+    Value& at_dense(size_t index);
+    bool extend_dense(size_t index);
+    bool covers(uint64_t index) const { return index - dense_base_ < dense_size_; }
+    Value* find_hashed(Key key) const;
+    void cover(size_t first, size_t end);
+    void erase_dense(size_t index);
+    void move_dense_to_table();
+    bool try_moving_integers_to_dense(size_t new_index);
+
+    Value* dense_ = nullptr;  // The element whose index is dense_base_, somewhere in dense_storage_.
+    size_t dense_base_ = 0;
+    size_t dense_size_ = 0;
+    Storage<Value> dense_storage_;
+    size_t dense_count_ = 0;
+    HashTable table_;
+    size_t hashed_integers_ = 0;  // All of them are outside the dense range.
+    Buffer pieces_text_;          // What the elements from assign_pieces() are views of.
+    uint64_t move_count_ = 0;
+    Heap& heap_;
+};
+
+}  // namespace jitawk

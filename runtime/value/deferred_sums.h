@@ -1,0 +1,41 @@
+#pragma once
+
+#include "runtime/value/array.h"
+
+namespace jitawk {
+
+// Additions to an array of numbers that nothing reads meanwhile. They wait in a batch, and are then made in order.
+// One lookup is a chain of loads that each wait for the last; in a batch, the chains overlap.
+class DeferredSums {
+public:
+    // Only flush() changes the table while any wait, so none is ever overtaken by one that is made at once.
+    static constexpr size_t kSmallestTable = 1;
+
+    void add(Array& array, Key key, double addend) {
+        if (key.form() == Key::kLong || count_ + 1 == kCapacity) [[unlikely]]
+            return add_slowly(array, key, addend);
+        pending_[count_++] = {key, addend};
+    }
+    void flush(Array& array);
+
+private:
+    static constexpr size_t kCapacity = 64;
+    static constexpr size_t kLongestKey = 64;
+
+    struct Pending {
+        Key key;
+        double addend;
+    };
+
+    void add_slowly(Array& array, Key key, double addend);
+
+    size_t count_ = 0;
+    std::array<Pending, kCapacity> pending_;
+    std::array<char, kCapacity * kLongestKey + kPadding> texts_;  // A long key only borrows its text.
+};
+
+inline double add_to_cell(Value& cell, double addend) {
+    return (cell = Value::number(cell.as_number() + addend)).as_number();
+}
+
+}  // namespace jitawk

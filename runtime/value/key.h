@@ -1,0 +1,64 @@
+#pragma once
+
+#include "runtime/support/buffer.h"
+#include "runtime/value/value.h"
+
+namespace jitawk {
+
+// A subscript in its one canonical form, so that equal subscripts have equal bits (long text aside).
+// The subscript of a[1], a["1"] and a[1.0] is the integer; that of a[1, 2] and a["1" SUBSEP "2"] is the pair.
+struct Key {
+    // The top byte of `high`; values up to kLongestShort are the size of text held inline.
+    enum Form : uint8_t { kLongestShort = 15, kInteger, kNegative, kPair, kLong, kDeleted };
+    static constexpr unsigned kFormShift = 56;
+    static constexpr int64_t kIntegerLimit = 1'000'000'000'000'000;
+    static constexpr int64_t kPairLimit = 1'000'000'000;
+    static constexpr char kPairSeparator = '\034';
+
+    uint64_t low;
+    uint64_t high;
+
+    static bool fits_integer(int64_t number) { return number >= 0 && number < kIntegerLimit; }
+    static bool fits_pair(int64_t number) { return number >= 0 && number < kPairLimit; }
+
+    static Key of_form(Form form, uint64_t low) { return {low, uint64_t{form} << kFormShift}; }
+    static Key integer(int64_t number) { return of_form(kInteger, static_cast<uint64_t>(number)); }
+    static bool fits_signed(int64_t number) { return number > -kIntegerLimit && number < kIntegerLimit; }
+    static Key of_signed(int64_t number) {
+        return of_form(number < 0 ? kNegative : kInteger, static_cast<uint64_t>(number));
+    }
+    static Key pair(int64_t first, int64_t second) {
+        return of_form(kPair, static_cast<uint64_t>(first << 32 | second));
+    }
+
+    // `text` must be padded. A long key only borrows it.
+    static Key of_text(std::string_view text) {
+        if (static_cast<unsigned char>(*text.data() - '-') <= '9' - '-') return of_possible_number(text);
+        return of_other_text(text);
+    }
+
+    uint8_t form() const { return static_cast<uint8_t>(high >> kFormShift); }
+    std::string_view long_text() const {
+        return {std::bit_cast<const char*>(low), high & ((uint64_t{1} << kFormShift) - 1)};
+    }
+    bool has_same_bits(Key other) const { return ((low ^ other.low) | (high ^ other.high)) == 0; }
+
+    // The subscript as the program sees it, in `scratch` unless it is long.
+    Text to_text(Buffer& scratch) const;
+
+    static Key of_other_text(std::string_view text) {
+        const size_t size = text.size();
+        if (size > kLongestShort)
+            return {reinterpret_cast<uint64_t>(text.data()), uint64_t{kLong} << kFormShift | size};
+        // Sixteen bytes from here keep the first `size` bytes of the text and clear the rest.
+        static constexpr uint64_t kWindow[4] = {~uint64_t{0}, ~uint64_t{0}, 0, 0};
+        const char* mask = reinterpret_cast<const char*>(kWindow) + 16 - size;
+        return {load<uint64_t>(text.data()) & load<uint64_t>(mask),
+                (load<uint64_t>(text.data() + 8) & load<uint64_t>(mask + 8)) | size << kFormShift};
+    }
+
+private:
+    static Key of_possible_number(std::string_view text);
+};
+
+}  // namespace jitawk

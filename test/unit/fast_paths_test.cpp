@@ -1,0 +1,226 @@
+// The shortcuts of compiled code and of the runtime, each against the plain way.
+#include <cmath>
+
+#include "runtime/io/field_index.h"
+#include "runtime/io/short_split.h"
+#include "runtime/ops/wholes.h"
+#include "runtime/value/deferred_sums.h"
+#include "runtime/value/key_list.h"
+#include "runtime/value/sorting.h"
+#include "runtime/value/value_sort.h"
+#include "test/unit/support.h"
+
+namespace jitawk::test {
+namespace {
+
+using Mode = Splitter::Mode;
+using Strings = std::vector<std::string>;
+
+double arbitrary_operand(Random& random) {
+    const double near = random.pick({0.0, 0.0, 0.0, 1000.0, 0x1p26, 0x1p31, 0x1p51, 0x1p52, 0x1p53, 0x1p62, 1e300});
+    const double number = near + static_cast<double>(random.below(9)) - 4 + (random.below(8) == 0 ? 0.5 : 0);
+    return random.below(50) == 0 ? random.pick({NAN, INFINITY}) : random.below(3) == 0 ? -number : number;
+}
+
+TEST_CASE("a whole value is exactly its double, or is not given") {
+    using namespace ops;
+    Random random(1);
+    int given = 0;
+    const auto check = [&](int64_t whole, double number) {
+        if (whole == kNotWhole) return;
+        ++given;
+        REQUIRE(static_cast<long double>(whole) == number);
+    };
+    for (int round = 0; round < 100000; ++round) {
+        const double left = arbitrary_operand(random);
+        const double right = arbitrary_operand(random);
+        INFO(left, " and ", right);
+        const int64_t first = whole_of(left);
+        const int64_t second = whole_of(right);
+        check(first, left);
+        check(add_wholes(first, second), left + right);
+        check(subtract_wholes(first, second), left - right);
+        check(multiply_wholes(first, second), left * right);
+        check(divide_wholes(first, second), left / right);
+        check(modulo_wholes(first, second), std::fmod(left, right));
+        REQUIRE(equal_given(left, right, first, second) == (left == right));
+        REQUIRE(index_given(left, first) == to_index(left));
+    }
+    CHECK(given > 100000);
+}
+
+Strings split_plainly(const Splitter& splitter, std::string_view text, Encoding encoding = Encoding::Bytes) {
+    const Surroundings around;
+    TextRules rules{around.rules.reporter, around.messages, plain_scanner()};
+    rules.encoding = encoding;
+    Bounds bounds;
+    Buffer rewritten;
+    return pieces_of(splitter.split(rules, text, Bounds::kAll, bounds, rewritten).text, bounds);
+}
+
+TEST_CASE("a short split gives the splitter's pieces") {
+    Random random(1);
+    Heap heap;
+    Array array(heap);
+    int taken = 0;
+    for (int round = 0; round < 20000; ++round) {
+        const std::string whole = random.text({"a", "a", "b", " ", "\t", "\n", ",", "é"}, random.below(64));
+        const Padded text(whole.substr(0, Array::kLongestShortSplit));
+        const Splitter splitter{random.pick({Mode::Blanks, Mode::Byte, Mode::Characters}), ','};
+        const Encoding encoding = random.pick({Encoding::Bytes, Encoding::Utf8});
+        const PieceMasks masks = split_short(splitter, text.view(), encoding);
+        if (masks.begins == 0) continue;
+        ++taken;
+        array.assign_pieces(Text::view_of(text.view()), masks.begins, masks.ends);
+        Strings pieces;
+        for (size_t index = 1; index <= array.size(); ++index) pieces.emplace_back(array.dense(index).view());
+        REQUIRE(pieces == split_plainly(splitter, text.view(), encoding));
+    }
+    CHECK(taken > 15000);
+}
+
+void check_field_index(const Scanner& scanner, Random& random) {
+    const Splitter splitter{random.pick({Mode::Blanks, Mode::Byte, Mode::Csv}), ','};
+    const char terminator = random.pick({'\n', '\n', ';'});
+    std::string lines;
+    std::vector<uint32_t> ends;
+    for (size_t count = 1 + random.below(40); count > 0; --count) {
+        lines += random.text({"a", "a", "b", " ", "\t", ",", ",", "\xc3", terminator == ';' ? "\n" : "c"},
+                             1 + (random.below(4) == 0 ? random.size() : random.below(9)));
+        ends.push_back(static_cast<uint32_t>(lines.size()));
+        lines += terminator;
+    }
+    const Padded text(lines);
+    RecordWindow window{ends.data(), ends.data() + ends.size(), text.view().data()};
+    if (ends.size() > 1) window.take();
+    FieldIndex index;
+    REQUIRE(index.index(scanner, splitter, terminator, 1 + random.below(50), window));
+    while (window.has_indexed_fields()) {
+        const FieldIndex::Fields fields = index.next_fields(window);
+        Strings pieces;
+        for (size_t field = 0; field < fields.count; ++field)
+            pieces.emplace_back(window.data + fields.bounds[2 * field], window.data + fields.bounds[2 * field + 1]);
+        REQUIRE(pieces == split_plainly(splitter, window.take()));
+    }
+}
+
+TEST_CASE("the field index has the splitter's fields, at every level of vector") {
+    for (const Scanner* scanner : vector_scanners()) {
+        CAPTURE(scanner->name);
+        Random random(1);
+        for (int round = 0; round < 1500; ++round) check_field_index(*scanner, random);
+    }
+}
+
+TEST_CASE("deferred sums leave a table as immediate ones do") {
+    Random random(1);
+    Heap heap;
+    for (int round = 0; round < 60; ++round) {
+        Array deferred(heap);
+        Array immediate(heap);
+        DeferredSums sums;
+        const size_t variety = random.pick({3U, 40U, 3000U});
+        for (size_t step = random.below(4000); step > 0; --step) {
+            const Padded text(concat(random.pick({"", "", "k", "-", "a key that is too long to be inline "}),
+                                     std::string(random.below(20) == 0 ? 70 : 0, 'x'), random.below(variety)));
+            const double addend = static_cast<double>(random.below(1000)) / 7;
+            sums.add(deferred, Key::of_text(text.view()), addend);
+            add_to_cell(immediate.at_text(text.view()), addend);
+        }
+        sums.flush(deferred);
+        const auto contents = [&](const Array& array) {
+            std::vector<std::pair<std::string, double>> rows;
+            Buffer scratch;
+            for (const KeyList keys(heap, array); const Key key : keys.keys())
+                rows.emplace_back(key.to_text(scratch).view(), array.find(key)->as_number());
+            return rows;
+        };
+        REQUIRE((contents(deferred) == contents(immediate)));
+    }
+}
+
+TEST_CASE("sorting by values alone gives the general order, or declines") {
+    const Surroundings around;
+    Conversions rules(around.rules);
+    Random random(1);
+    Heap heap;
+    ValueSorter sorter;
+    const auto describe = [&](Value value) {
+        return concat(static_cast<int>(value.kind()), ':',
+                      value.has_text() ? std::string(value.view()) : concat(value.payload));
+    };
+    int taken = 0;
+    for (int round = 0; round < 5000; ++round) {
+        Array array(heap);
+        const size_t style = random.below(4);
+        for (size_t count = 1 + random.below(random.pick({5U, 60U})); count > 0; --count) {
+            const std::string key = concat(random.pick({"", "k"}), random.below(99));
+            const std::string text =
+                random.text({"a", "b", "1", "0", "-", "samefirst", {"\0", 1}, "é"}, random.below(4));
+            const size_t kind = style == 3 ? random.below(3) : style;
+            if (kind == 0) array.set(key, arbitrary_operand(random));
+            if (kind > 0) array.set(key, text, kind == 1 ? Kind::String : Kind::Input);
+        }
+        Strings sorted;
+        for (const Value value : sorter.sort(rules, array)) sorted.push_back(describe(value));
+        if (sorted.empty()) continue;
+        ++taken;
+        const KeyList keys(heap, array);
+        sort_in_named_order(rules, heap, array, keys.keys(), "@val_type_asc");
+        Strings expected;
+        for (const Key key : keys.keys()) expected.push_back(describe(*array.find(key)));
+        REQUIRE(sorted == expected);
+    }
+    CHECK(taken > 3000);
+}
+
+TEST_CASE("a text that is cut and extended in place stays what a copy would be") {
+    Random random(1);
+    Heap heap;
+    heap.mark_ascii();
+    Value owned = Text::empty();
+    std::string model;
+    for (int step = 0; step < 20000; ++step) {
+        const Owned other(heap, random.below(10) == 0 ? heap.keep(owned) : Value());
+        const std::string before = model;
+        if (random.below(2) == 0) {
+            const Padded suffix(
+                random.text({"a", "bc", random.below(50) == 0 ? "é" : "d"}, random.pick({1U, 9U, 200U})));
+            const Text text = Text::view_of(suffix.view());
+            owned =
+                Heap::can_append_quickly(owned, text) ? Heap::append_quickly(owned, text) : heap.append({owned}, text);
+            model += suffix.view();
+        } else {
+            const size_t first = random.below(model.size() / 4 + 1);
+            model = model.substr(first, model.size() - random.below(model.size() / 3 + 1));
+            owned = heap.replace(owned, Text::view_of(owned.view().substr(first, model.size())));
+        }
+        REQUIRE(owned.view() == model);
+        REQUIRE((owned.ascii_bit() == 0 || is_all_ascii(owned.view())));
+        if (other.get().has_text()) REQUIRE(other.get().view() == before);
+    }
+    heap.release(owned);
+}
+
+TEST_CASE("medium numbers parse as strtod() does") {
+    Random random(1);
+    size_t accepted = 0;
+    for (int round = 0; round < 200000; ++round) {
+        const auto digits = [&] {
+            return random.text({"0", "1", "9", "7", random.below(9) == 0 ? "e" : "3"}, random.below(10));
+        };
+        const std::string text =
+            concat(random.pick({"", "", "-", "+"}), digits(), random.pick({".", ".", "", ":"}), digits());
+        double number = 0;
+        if (!parse_medium_number(Padded(text).view(), number)) continue;
+        ++accepted;
+        CAPTURE(text);
+        char* end = nullptr;
+        REQUIRE(std::bit_cast<uint64_t>(number) == std::bit_cast<uint64_t>(std::strtod(text.c_str(), &end)));
+        REQUIRE(*end == 0);
+    }
+    CHECK(accepted > 10000);
+}
+
+}  // namespace
+}  // namespace jitawk::test

@@ -1,0 +1,69 @@
+#include "codegen/ir/lower.h"
+#include "codegen/ir/verifier.h"
+#include "codegen/passes/prepare.h"
+#include "frontend/parse.h"
+#include "test/unit/support.h"
+
+namespace jitawk::test {
+namespace {
+
+using ir::Op;
+
+// The function f, or else the main rules, as they go to LLVM.
+struct Prepared {
+    explicit Prepared(std::string text, ir::Effort effort = ir::Effort::Thorough) {
+        RunOptions options;
+        options.jobs = 1;
+        const ParseResult parsed =
+            parse(std::array{ProgramPart{ProgramPart::Origin::Text, std::move(text)}}, options, Encoding::Bytes);
+        REQUIRE_FALSE(parsed.has_error());
+        const ir::Module module = lower(parsed.program, analyze(parsed.program, options, std::nullopt), options);
+        const auto function = std::ranges::find(module.units, "f", &ir::Unit::title);
+        const auto number =
+            static_cast<uint32_t>(function == module.units.end() ? kMainUnit : function - module.units.begin());
+        unit = prepare(module, ir::whole_region(module, number, 1), effort);
+        CHECK(ir::verify(module, unit).value_or("") == "");
+    }
+
+    long count(Op op) const { return std::ranges::count(unit.instructions, op, &ir::Instruction::op); }
+
+    ir::Unit unit;
+};
+
+TEST_CASE("a field and its key are worked out once") {
+    const Prepared rules("{ count[$3]++; total[$3] += $6 }");
+    CHECK(rules.count(Op::field_text) == 1);
+    CHECK(rules.count(Op::key_of_text) == 1);
+}
+
+TEST_CASE("a field is fetched again after the record changes") {
+    CHECK(Prepared("{ a = $1; b = $1 }").count(Op::field_text) == 1);
+    CHECK(Prepared("{ a = $1; getline; b = $1 }").count(Op::field_text) == 2);
+    CHECK(Prepared("{ a = $1; $2 = 0; b = $1 }").count(Op::field) == 2);
+}
+
+TEST_CASE("work that only one path has done is not shared") {
+    CHECK(Prepared("{ if (NR > 1) a = toupper($1); b = toupper($1) }").count(Op::upper_case) == 2);
+    CHECK(Prepared("{ a = toupper($1); if (NR > 1) b = toupper($1) }").count(Op::upper_case) == 1);
+}
+
+TEST_CASE("a test for an element finds it for the next use, unless something may have moved it") {
+    CHECK(Prepared("$1 in price { print price[$1] }").count(Op::find_element) == 1);
+    CHECK(Prepared("$1 in price { price[$2]; print price[$1] }").count(Op::find_element) == 0);
+}
+
+TEST_CASE("a number that leads to a remainder gets a whole value, and others do not") {
+    const Prepared collatz("function f(n) { while (n > 1) n = n % 2 ? 3 * n + 1 : n / 2; return n } { f($1 + 0) }");
+    CHECK(collatz.count(Op::modulo_wholes) == 1);
+    CHECK(collatz.count(Op::modulo) == 0);
+    CHECK(Prepared("function f(x) { while (x > 1) x = x * 0.9 - 1; return x } { f($1 + 0) }").count(Op::whole_of) == 0);
+}
+
+TEST_CASE("quick code looks for its successor in its outermost loops alone") {
+    const std::string text = "function f(  i, j) { for (; i < 9; i++) for (j = 0; j < i; j++) n++ } { f() }";
+    CHECK(Prepared(text, ir::Effort::Quick).count(Op::is_superseded) == 1);
+    CHECK(Prepared(text).count(Op::is_superseded) == 0);
+}
+
+}  // namespace
+}  // namespace jitawk::test
