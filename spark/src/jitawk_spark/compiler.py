@@ -1,0 +1,71 @@
+"""Checks a program and compiles it, on the driver."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .errors import AwkError
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What jitawk --partial=check says of a program."""
+
+    surveys: int
+    loads_first_file: bool
+    has_keys: bool
+    separator: bytes
+    decodes: bool
+
+
+def find_jitawk() -> str:
+    path = shutil.which(os.environ.get("JITAWK", "jitawk"))
+    if path is None:
+        raise AwkError("jitawk-spark: jitawk is not on the PATH; install it, or name it in JITAWK")
+    return path
+
+
+def call_jitawk(words: Sequence[str]) -> subprocess.CompletedProcess[str]:
+    result = subprocess.run(
+        [find_jitawk(), *words], stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+    )
+    if result.returncode != 0:
+        raise AwkError(result.stderr.rstrip(), result.returncode)
+    return result
+
+
+def list_options() -> dict[str, bool]:
+    """Each of jitawk's options, and whether it may take the next word as its value."""
+    options = {}
+    for letter, name, equals in re.findall(r"^  (?:(-\w), |    )(--[\w-]+)(=?)", call_jitawk(["--help"]).stdout, re.M):
+        options[name] = bool(equals)
+        if letter:
+            options[letter] = bool(equals)
+    return options
+
+
+def check(arguments: Sequence[str]) -> Facts:
+    facts = dict(line.split("=") for line in call_jitawk(["--partial=check", *arguments]).stdout.split())
+    return Facts(
+        surveys=int(facts["surveys"]),
+        loads_first_file=facts["loads-first-file"] == "1",
+        has_keys=facts["has-keys"] == "1",
+        separator=bytes([int(facts["separator"])]),
+        decodes=facts["decodes"] == "1",
+    )
+
+
+def compile_to(path: Path, arguments: Sequence[str], may_be_static: bool) -> None:
+    """A static executable runs on any executor. Some programs and inputs need libraries, which rules that out."""
+    for linking in [["--static"], []] if may_be_static else [[]]:
+        try:
+            sys.stderr.write(call_jitawk([f"--compile={path}", *linking, *arguments]).stderr)
+            return
+        except AwkError:
+            if not linking:
+                raise
