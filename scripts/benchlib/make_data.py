@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
+# Marks a folder that has every file. It is renamed whenever they change.
+COMPLETE = "complete-3"
 AGENTS = [
     "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0",
     "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 Chrome/126.0 Safari/537.36",
@@ -78,6 +80,44 @@ def prose(rng: random.Random, words: list[str], lines: int) -> Iterator[str]:
         yield text.capitalize() + rng.choice([".", ",", "", "", "?"]) + "\n"
 
 
+def reads(rng: random.Random, count: int) -> Iterator[str]:
+    bases = "".join(rng.choices("ACGTN", [30, 20, 20, 30, 0.2], k=2000000))
+    scores = "".join(rng.choices("F:,#", [80, 12, 6, 2], k=2000000))
+    for read in range(count):
+        size, at = rng.choice([151, 151, 151, rng.randrange(35, 151)]), rng.randrange(len(bases) - 151)
+        name = f"@M07:21:HX3:{1 + read * 4 // count}:{1101 + read % 78}:{rng.randrange(32000)}:{read} 1:N:0:ATCACG"
+        yield f"{name}\n{bases[at:at + size]}\n+\n{scores[at:at + size]}\n"
+
+
+def variants(rng: random.Random, count: int, samples: int = 24) -> Iterator[str]:
+    columns = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT".split() + [f"S{n:02}" for n in range(samples)]
+    yield "##fileformat=VCFv4.2\n" + "\t".join(columns) + "\n"
+    genotypes = ["0/0"] * 14 + ["0/1"] * 4 + ["1/1", "./."]
+    calls = [f"{rng.choice(genotypes)}:{rng.randrange(60)}:{rng.randrange(100)}" for _ in range(5000)]
+    for site in range(count):
+        ref, alt = rng.sample("ACGT", 2)
+        info = f"AC={rng.randrange(48)};AF={rng.random() ** 3:.4f};DP={rng.randrange(2000)}" + rng.choice(["", ";DB"])
+        fixed = [f"chr{1 + site * 22 // count}", str(site * 97 + rng.randrange(97)), ".", ref]
+        fixed += [alt + rng.choice([""] * 9 + ["TG"]), f"{rng.lognormvariate(4, 1):.2f}"]
+        fixed += [rng.choice(["PASS"] * 9 + ["LowQual"]), info, "GT:DP:GQ"]
+        yield "\t".join(fixed + rng.choices(calls, k=samples)) + "\n"
+
+
+def events(rng: random.Random, words: list[str], count: int) -> Iterator[str]:
+    word = zipf(rng, words)
+    for event in range(count):
+        second = event * 86400 // count
+        record = {
+            "time": f"2026-03-14T{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}Z",
+            "level": rng.choice(["info"] * 16 + ["warn"] * 3 + ["error"]),
+            "service": rng.choice(words[:30]),
+            "user": {"id": rng.randrange(200000), "region": rng.choice(REGIONS)},
+            "ms": round(rng.lognormvariate(3, 1), 1),
+            "message": " ".join(next(word) for _ in range(rng.randrange(3, 12))) + rng.choice([""] * 9 + [' "sic"']),
+        }
+        yield json.dumps(record, ensure_ascii=False, separators=(",", ":")) + "\n"
+
+
 def make_data(folder: Path, scale: float) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     rng = random.Random(1)
@@ -98,6 +138,12 @@ def make_data(folder: Path, scale: float) -> None:
         out.writelines(f"C{n:07}\t{rng.choice(words).title()}\t{rng.choice(REGIONS)}\n" for n in range(customers))
     with create("prose.txt") as out:
         out.writelines(prose(rng, words, int(1000000 * scale)))
+    with create("reads.fastq") as out:
+        out.writelines(reads(rng, int(600000 * scale)))
+    with create("variants.vcf") as out:
+        out.writelines(variants(rng, int(600000 * scale)))
+    with create("events.jsonl") as out:
+        out.writelines(events(rng, words, int(1000000 * scale)))
     with create("paragraphs.txt") as out:
         out.writelines(line + "\n" * (rng.random() < 0.2) for line in prose(rng, words, int(1000000 * scale)))
     with create("orders.jsonl") as out:
@@ -105,4 +151,4 @@ def make_data(folder: Path, scale: float) -> None:
             item = {"name": row[2], "count": int(row[4]), "price": float(row[5])}
             place = [float(row[8]), float(row[9])]
             out.write(json.dumps({"id": int(row[0]), "item": item, "place": place, "note": row[10]}) + "\n")
-    (folder / "complete").touch()
+    (folder / COMPLETE).touch()

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from .make_data import make_data
-from .workload import Workload, best_times, run
+from .make_data import COMPLETE, make_data
+from .workload import Run, Workload, best_times, run
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,15 @@ class Bench:
     workloads: list[Workload]
     data: Path
     rounds: int
+    is_warm: bool
 
     @property
     def candidates(self) -> list[str]:
         return [self.awk, *self.variants]
+
+    def best_times(self, awks: list[str], workload: Workload, data: Path | None = None) -> dict[str, float]:
+        warm = [awk for awk in awks if awk not in self.peers] if self.is_warm else []
+        return best_times(awks, workload, data or self.data, self.rounds, warm)
 
 
 class WrongOutput(Exception):
@@ -47,19 +52,19 @@ def print_heading(*names: str) -> None:
 
 
 def ensure_data(folder: Path, scale: float = 1) -> Path:
-    if not (folder / "complete").exists():
+    if not (folder / COMPLETE).exists():
         make_data(folder, scale)
     return folder
 
 
-def agreeing(bench: Bench, workload: Workload) -> dict[str, int]:
-    """The peak memory of each awk whose output is the last peer's. Each candidate's must be."""
+def agreeing(bench: Bench, workload: Workload) -> dict[str, Run]:
+    """The run of each awk whose output is the last peer's. Each candidate's must be."""
     runs = {awk: run(awk, workload, bench.data, check=True) for awk in [*bench.candidates, *bench.peers]}
     expected = runs[bench.peers[-1]].digest
     for awk in bench.candidates:
         if expected is None or runs[awk].digest != expected:
             raise WrongOutput(f"{workload.name}: {label(awk)} and {label(bench.peers[-1])} fail or disagree")
-    return {awk: result.peak_bytes for awk, result in runs.items() if result.digest == expected}
+    return {awk: result for awk, result in runs.items() if result.digest == expected}
 
 
 def summarise(bench: Bench, awk: str, ratios: dict[str, float]) -> None:
@@ -76,7 +81,7 @@ def compare(bench: Bench) -> dict[str, float]:
     print_heading("seconds", "group", *map(label, awks), "speed-up")
     ratios: dict[str, dict[str, float]] = {awk: {} for awk in bench.candidates}
     for workload in bench.workloads:
-        times = best_times(list(agreeing(bench, workload)), workload, bench.data, bench.rounds)
+        times = bench.best_times(list(agreeing(bench, workload)), workload)
         for awk in bench.candidates:
             ratios[awk][workload.name] = min(times[peer] for peer in bench.peers if peer in times) / times[awk]
         cells = [f"{times[awk]:.3f}" if awk in times else "-" for awk in awks]
@@ -91,8 +96,8 @@ def memory(bench: Bench) -> None:
     awks = [*bench.candidates, *bench.peers]
     print_heading("program", *(f"{label(awk)} (MB)" for awk in awks))
     for workload in bench.workloads:
-        peaks = agreeing(bench, workload)
-        print_row([workload.name, *(f"{peaks[awk] / 1e6:.0f}" if awk in peaks else "-" for awk in awks)])
+        runs = agreeing(bench, workload)
+        print_row([workload.name, *(f"{runs[awk].peak_bytes / 1e6:.0f}" if awk in runs else "-" for awk in awks)])
 
 
 def large_program(lines: int) -> str:
@@ -147,7 +152,7 @@ def ablation(bench: Bench) -> None:
     for workload in bench.workloads:
         if len({run(awk, workload, bench.data, check=True).digest for awk in [bench.awk, *variants.values()]}) > 1:
             raise WrongOutput(f"{workload.name}: disabling an optimisation changes the output")
-        times = best_times([bench.awk, *variants.values()], workload, bench.data, bench.rounds)
+        times = bench.best_times([bench.awk, *variants.values()], workload)
         for name, awk in variants.items():
             slowdowns[name][workload.name] = times[awk] / times[bench.awk]
     print_heading("disabled", "time, geometric mean", "time, worst", "worst program")
@@ -160,7 +165,7 @@ def scaling(bench: Bench) -> None:
     small = ensure_data(bench.data.with_name(bench.data.name + "-tenth"), 0.1)
     print_heading("program", "a tenth (s)", "all (s)", "time grows", "a tenth (MB)", "all (MB)")
     for workload in (workload for workload in bench.workloads if workload.inputs):
-        times = [best_times([bench.awk], workload, data, bench.rounds)[bench.awk] for data in (small, bench.data)]
+        times = [bench.best_times([bench.awk], workload, data)[bench.awk] for data in (small, bench.data)]
         peaks = [run(bench.awk, workload, data, check=True).peak_bytes for data in (small, bench.data)]
         print_row(
             [

@@ -1,7 +1,10 @@
 """A benchmark program with its input, and how to run and measure it."""
 
+import contextlib
+import fcntl
 import hashlib
 import os
+import re
 import shlex
 import subprocess
 import tempfile
@@ -27,6 +30,19 @@ class Workload:
     def name(self) -> str:
         return self.program.stem
 
+    @property
+    def options(self) -> list[str]:
+        """From a line `# options: OPTION...`."""
+        lines = self.program.read_text().splitlines()
+        return [word for line in lines if line.startswith("# options:") for word in line.split()[2:]]
+
+    def command(self, awk: str, files: list[str]) -> list[str]:
+        """A tool that is no awk has its own form of the program, with {0}, {1} for the files."""
+        words = shlex.split(awk)
+        if "{0}" not in awk:
+            return [*words, *self.options, "-f", str(self.program), *files]
+        return [re.sub(r"\{(\d)\}", lambda number: files[int(number[1])], word) for word in words]
+
 
 @dataclass(frozen=True)
 class Run:
@@ -35,11 +51,11 @@ class Run:
     digest: str | None  # None if the program failed.
 
 
-def run(awk: str, workload: Workload, data: Path, check: bool = False) -> Run:
-    """Times the whole process. With `check`, the output is kept and digested."""
+def run(awk: str, workload: Workload, data: Path, check: bool = False, cache: Path | None = None) -> Run:
+    """Times the whole process. With `check`, the output is kept and digested. Without `cache`, it has an empty one."""
     piped = [str(data / name[1:]) for name in workload.inputs if name.startswith("|")]
     files = [str(data / name) for name in workload.inputs if not name.startswith("|")]
-    command = [*shlex.split(awk), "-f", str(workload.program), *files]
+    command = workload.command(awk, files)
     with tempfile.TemporaryDirectory() as folder, open(
         Path(folder, ".output") if check else os.devnull, "w+b"
     ) as output:
@@ -51,6 +67,7 @@ def run(awk: str, workload: Workload, data: Path, check: bool = False) -> Run:
         child = subprocess.Popen(
             [*wrapper, *command],
             cwd=folder,
+            env={**os.environ, "XDG_CACHE_HOME": str(cache or folder)},
             stdin=feeder.stdout if feeder else subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.DEVNULL,
@@ -74,7 +91,24 @@ def digest(output: bytes, workload: Workload) -> str:
     return hashlib.sha256(b"\n".join(sorted(output.split(b"\n"))) if is_unordered else output).hexdigest()
 
 
-def best_times(awks: Sequence[str], workload: Workload, data: Path, rounds: int) -> dict[str, float]:
-    """The awks take turns, so that drift hits all alike."""
-    results = [{awk: run(awk, workload, data).seconds for awk in awks} for _ in range(rounds)]
+def warm_up(awk: str, workload: Workload, data: Path, cache: Path) -> None:
+    """Four runs, and then the end of any compiling that they left behind, which would share a CPU with the next."""
+    for _ in range(4):
+        run(awk, workload, data, cache=cache)
+    for history in cache.glob("jitawk/*.history"):
+        with contextlib.suppress(FileNotFoundError), history.open() as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+
+
+def best_times(
+    awks: Sequence[str], workload: Workload, data: Path, rounds: int, warm: Sequence[str] = ()
+) -> dict[str, float]:
+    """The awks take turns, so that drift hits all alike. Those in `warm` keep their caches."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        caches = {awk: Path(folder, str(number)) for number, awk in enumerate(warm)}
+        for awk, cache in caches.items():
+            warm_up(awk, workload, data, cache)
+        results = [
+            {awk: run(awk, workload, data, cache=caches.get(awk)).seconds for awk in awks} for _ in range(rounds)
+        ]
     return {awk: min(result[awk] for result in results) for awk in awks}

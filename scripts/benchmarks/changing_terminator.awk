@@ -1,0 +1,3 @@
+# cliffs: numbers.txt
+{ RS = NR % 2 ? " " : "\n"; total += $1 }
+END { print total }

@@ -1,0 +1,3 @@
+# cliffs: wide.tsv
+BEGIN { FS = "\t *"; column = 2 }
+{ print $column }

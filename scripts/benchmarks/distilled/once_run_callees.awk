@@ -1,0 +1,64 @@
+# compute:
+# A hot function that has called 60 other functions once.
+function walk(n) { if (n < 0) return once0(n); return n < 2 ? 1 : walk(n - 1) + walk(n - 2) }
+BEGIN { walk(-1); print walk(35) }
+function once0(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x0/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once1(t "0") }
+function once1(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x1/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once2(t "1") }
+function once2(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x2/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once3(t "2") }
+function once3(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x3/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once4(t "3") }
+function once4(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x4/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once5(t "4") }
+function once5(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x5/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once6(t "5") }
+function once6(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x6/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once7(t "6") }
+function once7(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x7/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once8(t "7") }
+function once8(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x8/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once9(t "8") }
+function once9(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x9/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once10(t "9") }
+function once10(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x10/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once11(t "10") }
+function once11(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x11/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once12(t "11") }
+function once12(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x12/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once13(t "12") }
+function once13(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x13/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once14(t "13") }
+function once14(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x14/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once15(t "14") }
+function once15(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x15/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once16(t "15") }
+function once16(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x16/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once17(t "16") }
+function once17(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x17/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once18(t "17") }
+function once18(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x18/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once19(t "18") }
+function once19(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x19/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once20(t "19") }
+function once20(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x20/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once21(t "20") }
+function once21(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x21/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once22(t "21") }
+function once22(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x22/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once23(t "22") }
+function once23(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x23/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once24(t "23") }
+function once24(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x24/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once25(t "24") }
+function once25(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x25/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once26(t "25") }
+function once26(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x26/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once27(t "26") }
+function once27(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x27/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once28(t "27") }
+function once28(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x28/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once29(t "28") }
+function once29(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x29/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once30(t "29") }
+function once30(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x30/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once31(t "30") }
+function once31(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x31/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once32(t "31") }
+function once32(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x32/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once33(t "32") }
+function once33(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x33/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once34(t "33") }
+function once34(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x34/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once35(t "34") }
+function once35(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x35/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once36(t "35") }
+function once36(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x36/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once37(t "36") }
+function once37(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x37/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once38(t "37") }
+function once38(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x38/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once39(t "38") }
+function once39(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x39/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once40(t "39") }
+function once40(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x40/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once41(t "40") }
+function once41(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x41/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once42(t "41") }
+function once42(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x42/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once43(t "42") }
+function once43(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x43/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once44(t "43") }
+function once44(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x44/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once45(t "44") }
+function once45(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x45/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once46(t "45") }
+function once46(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x46/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once47(t "46") }
+function once47(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x47/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once48(t "47") }
+function once48(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x48/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once49(t "48") }
+function once49(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x49/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once50(t "49") }
+function once50(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x50/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once51(t "50") }
+function once51(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x51/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once52(t "51") }
+function once52(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x52/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once53(t "52") }
+function once53(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 5) "-" k; if (t ~ /x53/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once54(t "53") }
+function once54(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 6) "-" k; if (t ~ /x54/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once55(t "54") }
+function once55(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 7) "-" k; if (t ~ /x55/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once56(t "55") }
+function once56(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 1) "-" k; if (t ~ /x56/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once57(t "56") }
+function once57(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 2) "-" k; if (t ~ /x57/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once58(t "57") }
+function once58(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 3) "-" k; if (t ~ /x58/) seen[t, k] = sprintf("%5d", ++uses[t]) } return once59(t "58") }
+function once59(s,  p, k, t) { split(s, p, ":"); for (k in p) { t = t substr(p[k], 4) "-" k; if (t ~ /x59/) seen[t, k] = sprintf("%5d", ++uses[t]) } return length(t) }

@@ -1,0 +1,3 @@
+# cliffs: numbers.txt
+{ last["key" $1] = $2 }
+END { print length(last) }

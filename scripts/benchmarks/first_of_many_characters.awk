@@ -1,0 +1,3 @@
+# cliffs: wide.tsv
+BEGIN { FS = "" }
+{ print $1 }

@@ -1,0 +1,3 @@
+# cliffs: wide.tsv
+BEGIN { FS = "\t *" }
+{ print $1 }

@@ -1,0 +1,3 @@
+# cliffs: |numbers.txt
+{ print > ("part" $2 % 500) }
+END { print NR }

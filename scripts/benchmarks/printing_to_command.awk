@@ -1,0 +1,2 @@
+# cliffs: numbers.txt
+{ print $2 | "wc -l" }

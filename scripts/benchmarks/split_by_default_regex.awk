@@ -1,0 +1,4 @@
+# cliffs: numbers.txt
+BEGIN { FS = "[ ,]+" }
+{ total += split($0, parts) }
+END { print total }
