@@ -33,6 +33,17 @@ void declare_globals(LoweringContext& context) {
     }
 }
 
+// The regex that the statements test first on $0, if they do nothing when it fails.
+const ast::Expression* find_gate(std::span<ast::Statement* const> statements) {
+    if (statements.size() != 1) return nullptr;
+    const ast::Statement& only = *statements[0];
+    if (only.is(ast::Statement::Kind::Block)) return find_gate(only.children);
+    if (!only.is(ast::Statement::Kind::If) || only.children.size() != 1) return nullptr;
+    const ast::Expression* test = only.expression;
+    while (test->is(ast::Expression::Kind::And)) test = test->operands[0];
+    return test->is(ast::Expression::Kind::Match) ? test->operands[1] : test;
+}
+
 // Lists the variables that a variant logs, each as its plan describes it.
 template <typename Description>
 std::vector<Description> list_logged(LoweringContext& context, Thread thread,
@@ -203,7 +214,11 @@ Unit Lowerer::main_loop() {
     const Label rules = code_.new_label();
     unwind_ = code_.new_label();
     const Label head = next_record_.emplace(code_.begin_loop());
-    if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::resume_line, {integer(0)});
+    if (context_.instrumentation == Instrumentation::CountLines) {
+        code_.emit(Op::resume_line, {integer(0)});
+    } else {
+        gate_ = find_gate(program_.rules[kMainUnit]);
+    }
     code_.branch(Op::next_buffered_record, {}, false, thread_ == Thread::Worker ? exit_ : refill);
     code_.place(rules);
     if (context_.options.uses(Optimisation::Prefetch)) look_ahead();

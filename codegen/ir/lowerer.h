@@ -199,6 +199,7 @@ private:
     bool is_guarded_ = false;  // What is being lowered counts only if a test holds, which the committer makes.
     bool is_in_file_statement_ = false;
     std::optional<Label> next_record_;
+    const Expression* gate_ = nullptr;           // A regex that must match for the main rules to do anything.
     std::map<uint32_t, Operand> deferred_sums_;  // By array; in the serial main rules alone.
     // For each enclosing `for (key in array)`: its variable, and the register that counts its rounds.
     std::vector<std::pair<const Expression*, Operand>> listings_;

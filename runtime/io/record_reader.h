@@ -36,6 +36,12 @@ struct RecordWindow {
         const size_t begin = std::exchange(position, end + 1);
         return {data + begin, end - begin};
     }
+    // Drops the records that end by `limit`, but never the last. Returns how many.
+    size_t skip_up_to(size_t limit) {
+        const uint32_t* first = next;
+        while (next + 1 != last && *next <= limit) position = size_t{*next++} + 1;
+        return static_cast<size_t>(next - first);
+    }
 
     const uint32_t* next = nullptr;
     const uint32_t* last = nullptr;

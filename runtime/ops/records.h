@@ -34,6 +34,15 @@ inline bool record_matches(Context& context, RecordSearch& site, Regex& regex) {
     return !site.rules_out(text, context.input.reader) && context.matcher(regex).may_match(text) &&
            test_record(context, site, regex);
 }
+// For a regex without which no rule acts. A failure also passes over the next records that would fail.
+inline bool record_passes_gate(Context& context, RecordSearch& site, Regex& regex) {
+    if (record_matches(context, site, regex)) return true;
+    // Each line of JSON must still be checked.
+    const auto skipped = context.reads_json ? 0 : static_cast<int64_t>(site.skip_ruled_out(context.input.reader));
+    context.record_number += skipped;
+    context.file_record_number += skipped;
+    return false;
+}
 // For programs that never assign to a field, whose fields are always text.
 inline Text field_text(Context& context, int64_t number) { return {field(context, number)}; }
 void assign_field(Context& context, int64_t number, Value value);

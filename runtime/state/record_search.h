@@ -18,6 +18,13 @@ public:
         return proven_size_ > 0 && start < record.size() && start + proven_size_ <= record.size() &&
                edition_ == reader.edition;
     }
+    // Drops the next records that are ruled out, and returns how many. The window's last stays, since END may read it.
+    size_t skip_ruled_out(RecordReader& reader) const {
+        RecordWindow& window = reader.window;
+        const uintptr_t start = reinterpret_cast<uintptr_t>(window.data + window.position) - begin_;
+        if (start >= size_ || edition_ != reader.edition || window.is_empty()) return 0;
+        return window.skip_up_to(window.position + size_ - start);
+    }
     void search_ahead(Matcher& matcher, const RecordReader& reader) {
         if (--pause_ < 0) search(matcher, reader);
     }
