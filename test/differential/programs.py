@@ -16,15 +16,14 @@ from streams import StreamGenerator
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 from cache import damage  # noqa: E402
 
-ENGINES = [
-    "--engine=jit",
-    "--switch-seed={seed}",
+INTERPRETERS = [
     "--engine=interp --disable=types,dense-arrays,compiled-formats,field-index,deferred-sums,record-search,"
     "constant-keys,ascii-marks,regex-shapes,short-splits,listed-keys,single-characters,printed-parts",
     "--engine=interp --jobs=2 --chunk-size=16",
     "--engine=interp --jobs=8 --chunk-size=40",
 ]
 REFERENCE = "--engine=interp --jobs=1"
+CACHED_JOBS = ["--jobs=1", "--jobs=2 --chunk-size=16", "--jobs=8 --chunk-size=40"]
 
 
 def in_any_array_order(result):
@@ -43,6 +42,8 @@ class Trial:
         self.operands = ["one", *generator.assignments(["late", "n2", "i2", "v1"]), "two"]
         self.environment = {**os.environ, "LC_ALL": generator.pick("C", "C.UTF-8")}
         self.environment["XDG_CACHE_HOME"] = str(self.folder / "cache")
+        # Without --fill-cache, a run as short as these would not look in the cache.
+        self.cache_options = f"--fill-cache {CACHED_JOBS[seed % len(CACHED_JOBS)]}"
         for name in ("one", "two"):
             (self.folder / name).write_text(generator.data())
 
@@ -55,16 +56,20 @@ class Trial:
             compiled = self.execute([self.jitawk, "--compile=jitawk", "-f", "program.awk"])
             result = compiled if compiled.returncode else self.execute(["./jitawk", *self.options, *self.operands])
         else:
-            options = "--fill-cache" if engine == "cache" else engine.format(seed=self.seed)
+            options = self.cache_options if engine in ("cache", "damage") else engine.format(seed=self.seed)
             command = ["gawk"] if engine == "gawk" else [self.jitawk, *options.split()]
             result = self.execute([*command, *self.options, "-f", "program.awk", *self.operands])
         # A NaN's sign depends on the order of a commutative operation's operands, which C compilers choose too.
         return result.returncode, re.sub(rb"[-+](nan|NAN)", rb"\1", result.stdout), result.stderr
 
     def differs(self, engine, expected=None):
+        expected = expected or self.run(REFERENCE)
         if engine == "cache":
-            return self.differs_with_cache(expected or self.run(REFERENCE))
-        expected, actual = expected or self.run(REFERENCE), self.run(engine)
+            return self.differs_with_cache(expected)
+        if engine == "damage":
+            self.run("cache")
+            damage(self.folder / "cache", self.seed)
+        actual = self.run(engine)
         if engine == "gawk":
             has_crashed = actual[0] < 0 or b"internal error" in actual[2]
             return not has_crashed and in_any_array_order(actual) != in_any_array_order(expected)
@@ -72,8 +77,8 @@ class Trial:
 
     def differs_with_cache(self, expected):
         cold, warm = self.run("cache"), self.run("cache")
-        damage(self.folder / "cache", self.seed)
-        return any(actual != expected for actual in (cold, warm, self.run("cache")))
+        status, _, statistics = self.run(f"{self.cache_options} --stats")
+        return cold != expected or warm != expected or (status == 0 and b"\ncached " not in statistics)
 
     def shrink(self, node, engine):
         for index, child in enumerate(node):
@@ -122,14 +127,23 @@ def main():
     )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=150)
-    parser.add_argument("--native-every", type=int, default=10, help="also compile every Nth program; 0 for none")
-    parser.add_argument("--cache-every", type=int, default=7, help="try every Nth with a cold, warm and damaged cache")
-    parser.add_argument("--engine", action="append", help="compare only this: gawk, native, cache or jitawk's options")
+    # A period that 5 divides would miss the programs over streams.
+    parser.add_argument("--native-every", type=int, default=9, help="also compile every Nth program; 0 for none")
+    parser.add_argument("--jit-every", type=int, default=1, help="run every Nth in the JIT, and in a mixture of tiers")
+    parser.add_argument("--cache-every", type=int, default=7, help="run every Nth with a cold and a warm cache")
+    parser.add_argument("--damage-every", type=int, default=7, help="run every Nth with a damaged cache")
+    parser.add_argument("--engine", action="append", help="only this: gawk, native, cache, damage or jitawk's options")
     args = parser.parse_args()
 
     def engines_for(seed):
-        periods = {"native": args.native_every, "cache": args.cache_every}
-        return args.engine or [*ENGINES, *(name for name, n in periods.items() if n and seed % n == 0), "gawk"]
+        periods = {
+            "--engine=jit": args.jit_every,
+            "--switch-seed={seed}": args.jit_every,
+            "native": args.native_every,
+            "cache": args.cache_every,
+            "damage": args.damage_every,
+        }
+        return args.engine or [*INTERPRETERS, *(name for name, n in periods.items() if n and seed % n == 0), "gawk"]
 
     failed = 0
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
