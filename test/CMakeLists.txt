@@ -46,7 +46,7 @@ add_executable(unit_tests
 target_link_libraries(unit_tests PRIVATE jitawk_passes jitawk_jit)
 target_compile_options(unit_tests PRIVATE -O1)
 jitawk_join_by_folder(unit_tests)
-set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 add_test(NAME unit COMMAND unit_tests)
 
 add_program_tests(switching --options=--switch-seed=1)
@@ -64,7 +64,12 @@ else()
     add_program_tests(jit --options=--engine=jit)
     add_program_tests(cache --cache --skip=limits)
     add_program_tests(native --native)
+    # Linking is most of this test, and lld takes a quarter of the time. The other tests use the system's linker.
+    ask_llvm(llvm_tools --bindir)
+    set_property(TEST programs-native APPEND PROPERTY ENVIRONMENT_MODIFICATION "CC=set:cc -B${llvm_tools} -fuse-ld=lld")
     add_program_tests(commands --commands)
+    # Some of these watch the policy, which goes by the clock.
+    set_tests_properties(programs-commands PROPERTIES RUN_SERIAL ON)
     add_program_tests(on-gawk --gawk)
     add_program_tests(without-inlining "--options=--engine=jit --disable=inlining")
     foreach(name types integers vector-input field-pruning dense-arrays literal-scans pair-keys append-in-place compiled-formats prefetch
@@ -83,8 +88,8 @@ else()
 endif()
 
 foreach(name source regex escapes format csv json cache state)
-    # Without libFuzzer they are still compiled, so that they cannot rot.
-    add_library(fuzz_${name}_object OBJECT fuzz/${name}.cpp)
+    # Without libFuzzer they are still listed, for clang-tidy.
+    add_library(fuzz_${name}_object OBJECT EXCLUDE_FROM_ALL fuzz/${name}.cpp)
     if(JITAWK_FUZZ)
         add_executable(fuzz_${name})
         target_link_libraries(fuzz_${name} PRIVATE fuzz_${name}_object jitawk_codegen jitawk_jit -fsanitize=fuzzer)

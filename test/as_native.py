@@ -3,8 +3,8 @@
 -v and -F are held back for the executable, which is the harder case: it must be ready for any text in any global.
 """
 
+import _signal as signal  # The public module takes as long to import as Python takes to start.
 import os
-import signal
 import sys
 
 WITH_VALUE = {

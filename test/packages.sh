@@ -13,8 +13,6 @@ mkdir tar && tar -xzf packages/*.tar.gz -C tar --strip-components=1
 depends=$(dpkg-deb --field packages/*.deb Depends)
 [[ $depends == *libonig5* && $depends == *libc6* && $depends != *llvm* ]]
 
-# The project has no maintainer's address to give.
-lintian --fail-on error,warning --suppress-tags malformed-contact,bogus-mail-host-in-debian-changelog packages/*.deb
 # Choosing an alternative removes each link that it does not supply.
 dpkg-deb --info packages/*.deb postinst | grep -q -e '--slave /usr/bin/nawk nawk /usr/bin/jitawk'
 

@@ -37,7 +37,7 @@ def is_selected(case, args):
     return not args.commands and not case.tags & skipped
 
 
-def execute(case, tools, folder, cache):
+def execute(case, tools, folder, cache, args):
     for name, text in case.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(raw(text))
@@ -49,9 +49,11 @@ def execute(case, tools, folder, cache):
         "XDG_CACHE_HOME": cache,
         "PROJECT": str(HERE.parent),
     }
+    # This saves starting a shell for each run. The script in `tools` serves other programs that call awk.
+    alias = f"alias awk={shlex.quote(shlex.join(launcher(args)))}\n"
     pipe = subprocess.PIPE
     with subprocess.Popen(
-        ["bash", "-c", raw(case.script)],
+        ["bash", "-O", "expand_aliases", "-c", raw(alias + case.script)],
         cwd=folder,
         env=environment,
         stdin=pipe,
@@ -87,7 +89,7 @@ def run_case(case, tools, args):
             if state == "damaged":
                 damage(Path(cache), case.name)
             with tempfile.TemporaryDirectory() as folder:
-                if fault := find_fault(case, *execute(case, tools, Path(folder), cache), args.gawk):
+                if fault := find_fault(case, *execute(case, tools, Path(folder), cache, args), args.gawk):
                     return f"with a {state} cache, {fault}" if args.cache else fault
     return None
 
