@@ -71,8 +71,12 @@ bool Dispatcher::has_workers() const {
     return image.worker_unit != kNoUnit && (image.worker_group == 1 || !context_.options.csv);
 }
 
+bool Dispatcher::can_cut_records() const {
+    return context_.record_separator.is_indexed() && !context_.program.image.reads_terminator;
+}
+
 size_t Dispatcher::count_jobs() {
-    if (!context_.record_separator.is_indexed() || context_.program.image.reads_terminator) return 0;
+    if (!can_cut_records()) return 0;
     if (jobs_ == 0) jobs_ = usable_cpu_count();
     if (jobs_ == 1) resume_offset_ = ~uint64_t{0};
     if (jobs_ == 1 || (!is_measuring_ && are_tables_filling())) return 0;
@@ -87,6 +91,7 @@ bool Dispatcher::is_due() {
     const uint64_t offset = context_.input.reader.offset();
     // The meter also counts the pauses that dropped chunks cause.
     if ((is_measuring_ && !do_threads_pay() && !has_workers()) || offset < resume_offset_) return false;
+    if (!can_cut_records()) return false;
     if (file.size && !file.is_compressed && *file.size < offset + kFewestChunks * chunk_bytes_) return false;
     // A larger pipe means fewer switches between the two processes.
     if (!file.size) fcntl(file.file->descriptor(), F_SETPIPE_SZ, 1 << 20);

@@ -22,6 +22,7 @@ public:
     }
 
 private:
+    bool can_cut_records() const;
     // Zero if threads are not to start now.
     size_t count_jobs();
     bool is_due();
