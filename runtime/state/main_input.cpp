@@ -24,6 +24,7 @@ void MainInput::start(std::span<const std::string> operands, std::unique_ptr<Inp
         arguments_ = own_arguments_.get().as<Array>();
     }
     original_operands_.assign(operands.begin(), operands.end());
+    if (context_.options.sandbox) std::ranges::sort(original_operands_);
     arguments_->set("0", context_.messages.program_name(), Kind::Input);
     for (size_t index = 0; index < operands.size(); ++index)
         arguments_->set(concat(index + 1), operands[index], Kind::Input);
@@ -103,14 +104,15 @@ void MainInput::stop_feeding() {
 }
 
 void MainInput::check_sandbox() {
-    if (!context_.options.sandbox) return;
+    // A program that does not mention ARGV cannot change it.
+    if (!context_.options.sandbox || !own_arguments_.get().is_unset()) return;
     const KeyList keys(context_.heap, *arguments_);
     for (const Key key : keys.keys()) {
         const Value element = *arguments_->find(key);
         if (key.has_same_bits(Key::integer(0)) || element.kind() == Kind::Array) continue;
         const std::string name = to_string(context_, element);
         const bool is_file = !name.empty() && !is_assignment(name);
-        if (is_file && std::ranges::count(original_operands_, name) == 0) {
+        if (is_file && !std::ranges::binary_search(original_operands_, name)) {
             context_.fail(concat("cannot add the input file ", in_quotes(name), " in sandbox mode"));
         }
     }

@@ -107,7 +107,7 @@ private:
     Context& context_;
     Owned own_arguments_;  // ARGV, if the program does not mention it.
     Array* arguments_ = nullptr;
-    std::vector<std::string> original_operands_;
+    std::vector<std::string> original_operands_;  // Sorted, in the sandbox.
     int64_t next_index_ = 1;
     bool has_seen_file_ = false;
     bool is_fed_ = false;
