@@ -9,7 +9,7 @@ build_packages=(cmake ninja-build clang-19 lld-19 llvm-19-dev g++ libonig-dev li
 test_packages=(doctest-dev python3 gawk mawk original-awk busybox sed gzip zstd parallel time hyperfine binutils dpkg-dev
                file tzdata xz-utils bzip2 tabix locales-all mold)
 # shellcheck disable=SC2034
-lint_packages=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy lintian)
+lint_packages=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy lintian git)
 
 is_installed() { [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 
