@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
 """Seeded random arithmetic under -M, compared with gawk."""
 
-import argparse
 import random
 import re
 import subprocess
 import sys
-from pathlib import Path
+
+from seeds import make_range_parser, seeds_of
 
 SIZES = [1, 3, 8, 31, 52, 53, 54, 63, 64, 65, 118, 119, 120, 127, 128, 300]
 REALS = ["0.1", "2.0", "0.0", "1e3", "2.5", "1e-30", "1.5e40", "123456789.123456789", "9007199254740993.0"]
@@ -83,13 +83,10 @@ def run(command, lines):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jitawk", default=str(Path(__file__).resolve().parents[2] / "build/jitawk"))
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=60, help="of programs, each of 100 lines")
+    parser = make_range_parser(__doc__, 60)
     args = parser.parse_args()
     faults = []
-    for seed in range(args.first, args.first + args.count):
+    for seed in seeds_of(args):
         generator = Generator(seed)
         lines = [generator.line() for _ in range(100)]
         engine = "--engine=interp" if seed % 10 else f"--switch-seed={seed}" if seed % 20 else "--engine=jit"

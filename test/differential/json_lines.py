@@ -1,7 +1,6 @@
 #!/usr/bin/env python3
 """Random JSON, some of it damaged: --jsonl and @load "json" must read it as Python's json module does."""
 
-import argparse
 import json
 import random
 import re
@@ -9,6 +8,8 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from seeds import make_parser
 
 NAMES = ["a", "b", "a.b", "1", "2", "", "é", 'quote"d', "a name of over sixteen bytes"]
 PATHS = [*NAMES, "a.1", "a.b.a", "b.2.a", "1.1", "a.01", "a.", ".a"]
@@ -119,8 +120,7 @@ def check_record(text, value, output):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jitawk", default=str(Path(__file__).resolve().parents[2] / "build/jitawk"))
+    parser = make_parser(__doc__)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=20000)
     args = parser.parse_args()

@@ -1,17 +1,16 @@
 #!/usr/bin/env python3
 """Random tables under random programs, cut into parts at random and merged as a random tree: all must equal one run."""
 
-import argparse
 import collections
 import os
 import struct
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from pipelines import COLUMNS, Trial
+from seeds import make_range_parser, on_every_cpu, seeds_of
 
 # What a job may answer in place of the serial run's result. Anything else is a failure.
 REFUSALS = [
@@ -187,22 +186,16 @@ def check(arguments):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).resolve().parents[2] / "build/jitawk"
-    parser.add_argument("--jitawk", type=os.path.abspath, default=str(default))
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=200)
+    parser = make_range_parser(__doc__, 200)
     parser.add_argument("--engine", default="--engine=interp", help="options for the steps of the job")
     parser.add_argument("--native-every", type=int, default=20, help="drive an executable for these seeds; 0 for none")
     args = parser.parse_args()
-    seeds = range(args.first, args.first + args.count)
-    trials = [(args.jitawk, seed, args.engine, args.native_every) for seed in seeds]
+    trials = [(args.jitawk, seed, args.engine, args.native_every) for seed in seeds_of(args)]
     outcomes = collections.Counter()
-    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        for outcome, report in pool.map(check, trials):
-            outcomes[outcome] += 1
-            if report:
-                print(report, flush=True)
+    for outcome, report in on_every_cpu(check, trials):
+        outcomes[outcome] += 1
+        if report:
+            print(report, flush=True)
     print("; ".join(f"{outcome}: {count}" for outcome, count in outcomes.most_common()))
     return 1 if outcomes["wrong"] or outcomes["ran"] < LEAST_SHARE_THAT_RUNS * args.count else 0
 

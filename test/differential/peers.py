@@ -1,14 +1,14 @@
 #!/usr/bin/env python3
 """Seeded random escapes, regexes and tables, compared with the tools whose rules jitawk follows."""
 
-import argparse
 import csv
 import io
 import os
 import random
 import subprocess
 import sys
-from pathlib import Path
+
+from seeds import make_parser
 
 
 def run(command, stdin="", locale="C"):
@@ -170,8 +170,7 @@ def check_tables(jitawk, rng, count):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jitawk", default=str(Path(__file__).resolve().parents[2] / "build/jitawk"))
+    parser = make_parser(__doc__)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=int, default=1500)
     args = parser.parse_args()

@@ -1,7 +1,6 @@
 #!/usr/bin/env python3
 """Random tables, cut into files and compressed at random, under random programs: one job must agree with several."""
 
-import argparse
 import bz2
 import gzip
 import json
@@ -14,8 +13,9 @@ import sys
 import tempfile
 import time
 import zlib
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+
+from seeds import make_range_parser, report_failures, seeds_of
 
 COLUMNS = ["key", "count", "price", "note"]
 KEYS = ["a", "bb", "7", "12", "-3", "x\x1cy", "key-of-over-sixteen-bytes", "é"]
@@ -217,21 +217,10 @@ def check(job):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).resolve().parents[2] / "build/jitawk"
-    parser.add_argument("--jitawk", type=os.path.abspath, default=str(default))
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=200)
+    parser = make_range_parser(__doc__, 200)
     parser.add_argument("--engine", default="--engine=interp", help="options for the runs with several jobs")
     args = parser.parse_args()
-    jobs = [(args.jitawk, seed, args.engine) for seed in range(args.first, args.first + args.count)]
-    failed = 0
-    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        for report in filter(None, pool.map(check, jobs)):
-            failed += 1
-            print(report, flush=True)
-    print(f"{args.count - failed} passed, {failed} failed")
-    return 1 if failed else 0
+    return report_failures(check, [(args.jitawk, seed, args.engine) for seed in seeds_of(args)])
 
 
 if __name__ == "__main__":

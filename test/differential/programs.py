@@ -1,16 +1,15 @@
 #!/usr/bin/env python3
 """Runs generated programs on every engine and on gawk, and shrinks any on which they differ."""
 
-import argparse
 import os
 import re
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from generator import Expression, Generator, Removable, render
+from seeds import make_range_parser, report_failures, seeds_of
 from streams import StreamGenerator
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
@@ -121,12 +120,7 @@ def check(job):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--jitawk", type=os.path.abspath, default=str(Path(__file__).resolve().parents[2] / "build/jitawk")
-    )
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=150)
+    parser = make_range_parser(__doc__, 150)
     # A period that 5 divides would miss the programs over streams.
     parser.add_argument("--native-every", type=int, default=9, help="also compile every Nth program; 0 for none")
     parser.add_argument("--jit-every", type=int, default=1, help="run every Nth in the JIT, and in a mixture of tiers")
@@ -145,16 +139,7 @@ def main():
         }
         return args.engine or [*INTERPRETERS, *(name for name, n in periods.items() if n and seed % n == 0), "gawk"]
 
-    failed = 0
-    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        for report in pool.map(
-            check, [(args.jitawk, seed, engines_for(seed)) for seed in range(args.first, args.first + args.count)]
-        ):
-            if report:
-                failed += 1
-                print(report, flush=True)
-    print(f"{args.count - failed} passed, {failed} failed")
-    return 1 if failed else 0
+    return report_failures(check, [(args.jitawk, seed, engines_for(seed)) for seed in seeds_of(args)])
 
 
 if __name__ == "__main__":
