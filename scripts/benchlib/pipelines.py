@@ -1,6 +1,5 @@
 """Input as pipelines keep it, and programs whose state is more than a sum: one CPU beside all of them."""
 
-import hashlib
 import json
 import os
 import shlex
@@ -10,6 +9,7 @@ import time
 from pathlib import Path
 
 from .modes import Bench, WrongOutput, ensure_data, print_heading, print_row
+from .rivals import from_debian
 
 SUM = ["-F", "\t", "{ sum += $6 } END { print sum }"]
 # The arguments; the last is a pattern for the input.
@@ -73,16 +73,15 @@ def measure(bench: Bench, title: str, cache: Path) -> None:
     commands = [["taskset", "-c", str(max(os.sched_getaffinity(0))), *awk], awk]
     environment = {**os.environ, "XDG_CACHE_HOME": str(cache)}
 
-    def check(command: list[str]) -> tuple[str, bytes]:
-        result = subprocess.run([*command, *arguments], env=environment, capture_output=True, check=True)
-        return hashlib.sha256(result.stdout).hexdigest(), result.stderr
+    def check(command: list[str]) -> bytes:
+        return subprocess.run([*command, *arguments], env=environment, capture_output=True, check=True).stdout
 
     def seconds(command: list[str]) -> float:
         start = time.perf_counter()
         subprocess.run([*command, *arguments], env=environment, stdout=subprocess.DEVNULL, check=True)
         return time.perf_counter() - start
 
-    if len({check([*command, "--fill-cache"])[0] for command in commands}) > 1:
+    if len({check([*command, "--fill-cache"]) for command in commands}) > 1:
         raise WrongOutput(f"{title}: one CPU and several disagree")
     rounds = [[seconds(command) for command in commands] for _ in range(bench.rounds)]
     one, every = (min(times[index] for times in rounds) for index in (0, 1))
@@ -96,6 +95,7 @@ def measure(bench: Bench, title: str, cache: Path) -> None:
 
 
 def report(bench: Bench) -> None:
+    subprocess.run(from_debian("tabix"), check=True)
     ensure_data(bench.data)
     if not (bench.data / "prepared").exists():
         subprocess.run(["sh", "-ec", PREPARATION], cwd=bench.data, check=True)
