@@ -139,7 +139,7 @@ CommandLine settle_left_options(CommandLine command, std::span<const std::string
         lower(program, analysis, command.run, command.profile ? Instrumentation::CountLines : Instrumentation::None);
     module.image.has_operand_assignments = !command.ends_options;
     module.is_verified = command.engine.mode == EngineOptions::Mode::Mixed;
-    if (!is_standalone) fix_settings(module, program, analysis, command.run, command.operands, encoding);
+    if (!is_standalone) fix_settings(module, analysis, command.run, encoding);
     if (command.action == Action::Explain)
         finish_with(explain(program, analysis, command.run, encoding) +
                     explain_fast_paths(program, module, command.run));

@@ -1,9 +1,8 @@
 #include "jit/adaptive_tiering.h"
 
-#include <sys/resource.h>
-
 #include "jit/object_loader.h"
 #include "runtime/support/cpu_count.h"
+#include "runtime/support/memory_limit.h"
 
 namespace jitawk {
 namespace {
@@ -20,12 +19,7 @@ constexpr std::chrono::milliseconds kPause{1};
 constexpr size_t kLargestInlinedCallee = 30;
 
 // LLVM ends the process when memory runs out, so under a tight limit the interpreter carries on alone.
-bool has_room_for_compiler() {
-    return std::ranges::all_of(std::array{RLIMIT_AS, RLIMIT_DATA}, [](auto resource) {
-        rlimit limit{};
-        return getrlimit(resource, &limit) != 0 || limit.rlim_cur >= rlim_t{2} << 30;
-    });
-}
+bool has_room_for_compiler() { return memory_limit().value_or(~size_t{0}) >= size_t{2} << 30; }
 
 size_t weight_of(const CompiledBatch& batch) {
     size_t weight = 0;

@@ -47,9 +47,9 @@ Analysis analyze(const ast::Program& program, const RunOptions& options,
     std::vector<bool> is_set_outside = operands ? rules.is_set_by_operand : mark_globals(program, true);
     mark_assigned(program, options.assignments, is_set_outside);
 
-    for (const Special counter : {Special::NR, Special::FNR}) {
-        if (has_unknown_operands || sets(*operands, counter) || sets(options.assignments, counter))
-            analysis.usage.assigned_specials.set(static_cast<size_t>(counter));
+    for (const Special special : {Special::NR, Special::FNR, Special::SUBSEP, Special::IGNORECASE}) {
+        if (has_unknown_operands || sets(*operands, special) || sets(options.assignments, special))
+            analysis.usage.assigned_specials.set(static_cast<size_t>(special));
     }
 
     analysis.assignments = find_assignments(program, usage, rules);

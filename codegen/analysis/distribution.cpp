@@ -30,8 +30,8 @@ std::optional<EarlyTest> recognize_early_test(const Expression& test) {
     const Expression& counter = test[is_mirrored ? 1 : 0];
     const Expression& bound = test[is_mirrored ? 0 : 1];
     if (!is_counter(counter) || !bound.is(Kind::Number) || !(bound.number <= kEarlyRecords)) return std::nullopt;
-    const bool stops_short = test.operation == (is_mirrored ? Operator::Greater : Operator::Less) ||
-                             test.operation == (is_mirrored ? Operator::LessEqual : Operator::GreaterEqual);
+    const Operator operation = is_mirrored ? mirrored(test.operation) : test.operation;
+    const bool stops_short = operation == Operator::Less || operation == Operator::GreaterEqual;
     return EarlyTest{&counter,
                      static_cast<uint32_t>(std::max(stops_short ? std::ceil(bound.number) - 1 : bound.number, 0.0))};
 }
@@ -132,7 +132,7 @@ private:
         if (const auto guard = plan_.guards.find(&statement); guard != plan_.guards.end()) {
             test = &guard->second.test;
             changes_of(statement, *test).tests.push_back(&statement);
-            given_.insert(root_of(*test->target).symbol);
+            given_.insert(variable_of(*test->target));
         }
         for (const Statement* child : statement.children) visit(*child, test);
     }
@@ -182,7 +182,7 @@ private:
     }
 
     Changes& changes_of(const Statement& statement, const Update& update) {
-        const uint32_t variable = root_of(*update.target).symbol;
+        const uint32_t variable = variable_of(*update.target);
         changes_[variable].depth = depth_of(*update.target);
         changes_[variable].line = statement.position.line;
         return changes_[variable];
@@ -190,7 +190,7 @@ private:
 
     void note_update(const Statement& statement, const Update& update, const Update* test) {
         Changes& changes = changes_of(statement, update);
-        const bool is_own = test != nullptr && root_of(*test->target).symbol == root_of(*update.target).symbol;
+        const bool is_own = test != nullptr && variable_of(*test->target) == variable_of(*update.target);
         (test == nullptr || is_own ? changes.families : changes.guarded_families).insert(family_of(update.effect));
         ++changes.updates;
         plan_.has_sums |= update.effect == kSum || update.effect == kSubtract;

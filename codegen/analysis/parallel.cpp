@@ -10,8 +10,6 @@ using ast::Expression;
 using ast::Statement;
 using Kind = Expression::Kind;
 
-uint32_t variable_of(const Expression& target) { return root_of(target).symbol; }
-
 // A function might.
 bool may_look_at_fields(const Statement& rule) {
     bool may_look = false;
@@ -278,10 +276,10 @@ private:
             (depth == 0) != (shapes_.of[variable] == Shape::Scalar))
             refuse(access.write_line,
                    concat(in_quotes(program_.variables[variable].name), " is changed at two depths"));
-        const auto is_sum = [](Effect effect) { return effect == kSum || effect == kCount; };
+        const auto adds = [](Effect effect) { return effect == kSum || effect == kCount; };
         return {.depth = access.flexible_line != 0 ? depth : 0,
                 .is_only_summed = access.flexible_line == 0 && access.guards.empty() &&
-                                  std::ranges::all_of(access.updates, is_sum, &Update::effect),
+                                  std::ranges::all_of(access.updates, adds, &Update::effect),
                 .is_tested = access.is_tested(),
                 .only_test = find_only_test(access)};
     }

@@ -69,6 +69,8 @@ inline const ast::Expression& root_of(const ast::Expression& target) {
     return target.is(ast::Expression::Kind::Element) ? root_of(target[0]) : target;
 }
 
+inline uint32_t variable_of(const ast::Expression& target) { return root_of(target).symbol; }
+
 inline uint32_t depth_of(const ast::Expression& target) {
     return target.is(ast::Expression::Kind::Element) ? 1 + depth_of(target[0]) : 0;
 }

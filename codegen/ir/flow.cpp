@@ -15,19 +15,20 @@ void step_back(const Unit& unit, const Instruction& instruction, std::vector<boo
 
 }  // namespace
 
-Flow::Flow(const Unit& unit) : label_blocks_(unit.label_count) {
+Flow::Flow(const Unit& unit) {
+    std::vector<uint32_t> label_blocks(unit.label_count);
     for (uint32_t index = 0; index < unit.instructions.size(); ++index) {
         const Instruction& instruction = unit.instructions[index];
         if (index == 0 || instruction.op == Op::Label || unit.instructions[index - 1].ends_block())
             blocks_.push_back({index, index});
-        if (instruction.op == Op::Label) label_blocks_[instruction.target] = static_cast<uint32_t>(blocks_.size() - 1);
+        if (instruction.op == Op::Label) label_blocks[instruction.target] = static_cast<uint32_t>(blocks_.size() - 1);
         ++blocks_.back().end;
     }
     for (uint32_t number = 0; number < blocks_.size(); ++number) {
         BasicBlock& block = blocks_[number];
         const Instruction& last = unit.instructions[block.end - 1];
         if (last.falls_through()) block.successors.push_back(number + 1);
-        if (last.has_label_target()) block.successors.push_back(label_blocks_[last.target]);
+        if (last.has_label_target()) block.successors.push_back(label_blocks[last.target]);
     }
 }
 

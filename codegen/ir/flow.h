@@ -20,7 +20,6 @@ public:
     explicit Flow(const Unit& unit);
 
     const std::vector<BasicBlock>& blocks() const { return blocks_; }
-    uint32_t block_of_label(uint32_t label) const { return label_blocks_[label]; }
 
     // The state at the start of each block, or nothing where no path leads. step(state, index) applies one
     // instruction, and merge(known, arriving) returns whether `known` changed.
@@ -46,7 +45,6 @@ public:
 
 private:
     std::vector<BasicBlock> blocks_;
-    std::vector<uint32_t> label_blocks_;
 };
 
 }  // namespace jitawk::ir

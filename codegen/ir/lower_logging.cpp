@@ -56,7 +56,7 @@ Operand Lowerer::logged_key(const Expression& element) {
 // The action, an element's key, and the operand.
 std::vector<Operand> Lowerer::log_operands(const Update& update) {
     const Expression& target = *update.target;
-    const uint32_t variable = root_of(target).symbol;
+    const uint32_t variable = variable_of(target);
     // Counts are merged with their neighbours, which have another guard or none.
     const Effect effect = is_guarded_ && update.effect == kCount ? kSum : update.effect;
     Operand action = log_action(variable, effect);
@@ -79,7 +79,7 @@ std::vector<Operand> Lowerer::log_operands(const Update& update) {
 void Lowerer::log_update(const Update& update) {
     const std::vector<Operand> operands = log_operands(update);
     if (is_guarded_ && thread_ == Thread::Worker)
-        code_.emit(Op::log_condition, {log_action(root_of(*update.target).symbol, kOnlyIf)});
+        code_.emit(Op::log_condition, {log_action(variable_of(*update.target), kOnlyIf)});
     if (update.target->is(Kind::Element)) {
         code_.emit(for_thread(Op::log_element, Op::fold_element), {operands[0], operands[1], operands[2]});
     } else {

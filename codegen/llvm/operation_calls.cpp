@@ -67,12 +67,12 @@ llvm::Value* OperationCalls::emit(Op op, std::span<const Datum> data, uint32_t l
     std::vector<llvm::Value*> arguments;
     if (signature.takes_context) arguments.push_back(function_.getArg(0));
     for (const Datum datum : data) append_argument(callee, arguments, datum);
-    const bool touches_globals = (signature.effects & ir::kTouchesGlobals) != 0;
+    const bool touches_globals = signature.has(ir::kTouchesGlobals);
     if (touches_globals) expose_globals();
     llvm::CallInst* call = builder_.CreateCall(&callee, arguments);
     call->setAttributes(callee.getAttributes().removeFnAttributes(function_.getContext()));
     if (touches_globals) expose_globals();
-    calls_.push_back({call, (signature.effects & ir::kReports) != 0 ? line : 0, is_inlined});
+    calls_.push_back({call, signature.has(ir::kReports) ? line : 0, is_inlined});
     return call;
 }
 

@@ -38,7 +38,7 @@ private:
         case JsonType::False:
         case JsonType::True: return Value::number(node.type == JsonType::True ? 1 : 0, Kind::Boolean);
         case JsonType::Number: return heap_.copy(text_.substr(node.begin, node.size), Kind::Input);
-        case JsonType::String:
+        case JsonType::String: return heap_.copy(text_.substr(node.begin, node.size));
         case JsonType::EscapedString: return heap_.copy(unescape(node.begin, node.size));
         default: break;
         }

@@ -184,8 +184,7 @@ Text upper_case(Context& context, Buffer& scratch, Text text) {
 }
 
 bool equal_texts_slowly(Context& context, Text left, Text right) {
-    return context.compares_bytes ? left.view() == right.view()
-                                  : compare_texts(context, left.view(), right.view()) == 0;
+    return !context.ignores_case ? left.view() == right.view() : compare_texts(context, left.view(), right.view()) == 0;
 }
 
 void write_conversion(Context& context, Buffer& target, int64_t conversion, Value argument) {

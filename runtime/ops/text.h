@@ -85,7 +85,7 @@ bool equal_texts_slowly(Context& context, Text left, Text right);
 
 inline bool equal_texts(Context& context, Text left, Text right) {
     const size_t size = left.size();
-    if (context.compares_bytes) [[likely]] {
+    if (!context.ignores_case) [[likely]] {
         if (size != right.size()) return false;
         if (size < 8)
             return ((jitawk::load<uint64_t>(left.data()) ^ jitawk::load<uint64_t>(right.data())) &
@@ -97,7 +97,7 @@ inline bool equal_texts(Context& context, Text left, Text right) {
 inline bool less_texts(Context& context, Text left, Text right) {
     const uint64_t first = leading_word(left);
     const uint64_t second = leading_word(right);
-    if (first != second && context.compares_bytes && !context.collates) [[likely]]
+    if (first != second && !context.ignores_case && !context.collates) [[likely]]
         return first < second;
     return compare_texts(context, left.view(), right.view()) < 0;
 }

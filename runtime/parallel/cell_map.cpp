@@ -10,6 +10,14 @@ Value& find_or_mark(Array& array, Key key) {
     return cell;
 }
 
+std::pair<Array*, Key> follow_path(Array& array, Key path) {
+    std::string_view rest = path.long_text();
+    Array* level = &array;
+    Key key = take_key(rest);
+    for (; !rest.empty(); key = take_key(rest)) level = &level->subarray_at(key);
+    return {level, key};
+}
+
 void CellMap::add_keys(Array& array, std::span<const Key> keys) {
     array_ = &array;
     keys_.insert(keys_.end(), keys.begin(), keys.end());
@@ -38,10 +46,7 @@ void PathMap::add_keys(Array& array, std::span<const Key> paths) {
 }
 
 Value& PathMap::find(Place& place) {
-    std::string_view rest = place.path.long_text();
-    Array* level = array_;
-    Key key = take_key(rest);
-    for (; !rest.empty(); key = take_key(rest)) level = &level->subarray_at(key);
+    const auto [level, key] = follow_path(*array_, place.path);
     place.cell = &find_or_mark(*level, key);
     place.owner = level;
     place.layout = level->layout();

@@ -10,6 +10,9 @@ namespace jitawk {
 // A new element has the kind Absent, which the caller must change.
 Value& find_or_mark(Array& array, Key key);
 
+// The array in which a path ends, made if need be, and the path's last key.
+std::pair<Array*, Key> follow_path(Array& array, Key path);
+
 class CellMap {
 public:
     void add_keys(Array& array, std::span<const Key> keys);

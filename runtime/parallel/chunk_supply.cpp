@@ -7,6 +7,21 @@
 namespace jitawk {
 namespace {
 
+// Finds the records in a chunk's text. False if it ends within quotes.
+bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner& scanner) {
+    constexpr size_t kStep = size_t{64} << 10;
+    Quoting quoting;
+    chunk.record_count = 0;
+    for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
+        const std::string_view piece = chunk.bytes.view().substr(start, kStep);
+        const size_t room = chunk.record_count + piece.size() + kScanSlack;
+        if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
+        chunk.record_count += separator.index(scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
+    }
+    chunk.line_count = chunk.record_count + quoting.quoted_newlines;
+    return !quoting.is_open;
+}
+
 // Each thread reads its own range of a regular file.
 class FileSupply final : public ChunkSupply {
 public:
@@ -20,12 +35,7 @@ public:
     bool claim(Chunk& chunk) override { return chunk.number < ranges_->count(); }
 
     void load(Chunk& chunk) override {
-        const std::optional<Ranges::Run> run = ranges_->read(chunk.number, chunk.bytes);
-        if (run) {
-            chunk.begin = run->begin;
-            chunk.file_end = run->file_end;
-        }
-        chunk.is_usable = run && index_records(chunk, separator_, context_.scanner);
+        take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.scanner);
     }
 
     bool accept(const Chunk& chunk) override {
@@ -143,18 +153,12 @@ Cutting choose_cutting(const Context& context, size_t group) {
     return {&context.scanner, separator, '"', context.input.reader.has_seen_quoted_newlines() ? 2U : 1U};
 }
 
-bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner& scanner) {
-    constexpr size_t kStep = size_t{64} << 10;
-    Quoting quoting;
-    chunk.record_count = 0;
-    for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
-        const std::string_view piece = chunk.bytes.view().substr(start, kStep);
-        const size_t room = chunk.record_count + piece.size() + kScanSlack;
-        if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
-        chunk.record_count += separator.index(scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
+void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const Scanner& scanner) {
+    if (run) {
+        chunk.begin = run->begin;
+        chunk.file_end = run->file_end;
     }
-    chunk.line_count = chunk.record_count + quoting.quoted_newlines;
-    return !quoting.is_open;
+    chunk.is_usable = run && index_records(chunk, separator, scanner);
 }
 
 }  // namespace jitawk

@@ -30,7 +30,7 @@ std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting
 // `group` is how many records the main rules take at a time.
 Cutting choose_cutting(const Context& context, size_t group);
 
-// Finds the records in a chunk's text. False if it ends within quotes.
-bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner& scanner);
+// Finds the records in the run that was read into a chunk. Without a run, the chunk is unusable.
+void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const Scanner& scanner);
 
 }  // namespace jitawk

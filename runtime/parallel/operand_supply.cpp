@@ -31,12 +31,7 @@ public:
     }
 
     void load(Chunk& chunk) override {
-        const std::optional<Ranges::Run> run = chunk.file->read(chunk.part, chunk.bytes);
-        if (run) {
-            chunk.begin = run->begin;
-            chunk.file_end = run->file_end;
-        }
-        chunk.is_usable = run && index_records(chunk, separator_, context_.scanner);
+        take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.scanner);
     }
 
     bool accept(const Chunk& chunk) override {

@@ -57,7 +57,7 @@ void Job::feed_lead(const Layout::File& file, uint64_t records) {
         context.fail(concat("the rules load ", in_quotes(file.name), " first, so all of it must be in part 1"));
     std::string text = file.header;
     for (const std::string& record : std::span(file.lead).first(records))
-        text.append(record) += context.options.csv ? '\n' : context.record_separator.byte;
+        text.append(record) += context.record_separator.byte;
     context.record_number = static_cast<int64_t>(file.records_before);
     context.input.feed({file.name, open_text(text), true});
 }

@@ -208,7 +208,7 @@ void check_job(Job& job) {
         "\nloads-first-file=", digit(job.needs.head_has_first_file),
         "\nhas-keys=", digit(std::ranges::any_of(job.image.folded, has_keys)), "\ndecodes=",
         digit(!context.options.encoding.empty() || context.options.decompression == RunOptions::Decompression::ByBytes),
-        "\nseparator=", static_cast<uint8_t>(context.options.csv ? '\n' : context.record_separator.byte), '\n'));
+        "\nseparator=", static_cast<uint8_t>(context.record_separator.byte), '\n'));
 }
 
 void survey_part(Job& job, std::span<const std::string> operands) { Part(job, operands).survey(); }

@@ -69,7 +69,7 @@ void scan_file(Context& context, const Piece& piece, uint64_t begin, uint64_t en
 uint64_t find_cut(Context& context, const Piece& piece, uint64_t offset, Cut cut) {
     if (offset == 0 || offset == piece.file_size) return offset;
     const bool has_quotes = context.options.csv;
-    const char separator = has_quotes ? '\n' : context.record_separator.byte;
+    const char separator = context.record_separator.byte;
     uint64_t found = piece.file_size;
     scan_file(context, piece, offset - 1, piece.file_size, [&](uint64_t start, std::string_view bytes) {
         for (size_t index = 0; index < bytes.size(); ++index) {

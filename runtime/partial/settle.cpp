@@ -59,13 +59,10 @@ private:
 
     // A new element is Absent.
     Value& find_element(Array& outer, Key key) {
-        Array* array = &outer;
-        if (variables_[variable_].has_paths) {
-            if (!PathMap::fits(outer, key)) fail("has an element that is used both as a scalar and as an array");
-            std::string_view path = key.long_text();
-            for (key = take_key(path); !path.empty(); key = take_key(path)) array = &array->subarray_at(key);
-        }
-        return find_or_mark(*array, key);
+        if (!variables_[variable_].has_paths) return find_or_mark(outer, key);
+        if (!PathMap::fits(outer, key)) fail("has an element that is used both as a scalar and as an array");
+        const auto [level, last] = follow_path(outer, key);
+        return find_or_mark(*level, last);
     }
 
     void settle_cell(Key key, std::vector<FoldedStep>& steps) {

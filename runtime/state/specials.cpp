@@ -74,7 +74,6 @@ void react(Context& context, Special special, Value value) {
     case Special::IGNORECASE:
         context.record.split_fully(context);
         context.ignores_case = is_true(context, value);
-        context.compares_bytes = !context.ignores_case;
         ++context.input.reader.edition;  // What was ruled out may match now.
         break;
     default: break;

@@ -65,7 +65,4 @@ void append_formatted_text(Buffer& target, Conversion conversion, std::string_vi
 void append_formatted_character(Buffer& target, Conversion conversion, std::string_view padded_text, Encoding encoding);
 void append_formatted_code(Buffer& target, Conversion conversion, double code, Encoding encoding);
 
-// As print and concatenation show an integer, an infinity or a NaN. Returns false for any other number.
-bool append_unless_fraction(Buffer& target, double number);
-
 }  // namespace jitawk

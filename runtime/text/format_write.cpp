@@ -228,14 +228,4 @@ void append_formatted_code(Buffer& target, Conversion conversion, double code, E
     append_space_aligned(target, conversion, {padded, text.copy(padded, text.size())}, 1);
 }
 
-bool append_unless_fraction(Buffer& target, double number) {
-    if (int64_t integer = 0; to_exact_integer(number, integer)) {
-        append_integer(target, integer);
-        return true;
-    }
-    if (std::fabs(number) < 0x1p63) return false;
-    append_formatted_number(target, {.letter = 'd'}, number);
-    return true;
-}
-
 }  // namespace jitawk

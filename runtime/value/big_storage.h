@@ -16,7 +16,7 @@ namespace jitawk {
     X(mpz_sizeinbase) X(mpz_scan1) X(mpz_cmp) X(mpz_add) X(mpz_sub) X(mpz_mul) X(mpz_tdiv_qr) X(mpz_tdiv_r) X(mpz_pow_ui) \
     X(mpz_and) X(mpz_ior) X(mpz_xor) X(mpz_mul_2exp) X(mpz_fdiv_q_2exp) X(mpfr_get_version) X(mpfr_init2) X(mpfr_clear) \
     X(mpfr_set) X(mpfr_set_d) X(mpfr_set_z) X(mpfr_get_d) X(mpfr_get_z) X(mpfr_get_prec) X(mpfr_strtofr) X(mpfr_snprintf) \
-    X(mpfr_nan_p) X(mpfr_number_p) X(mpfr_integer_p) X(mpfr_sgn) X(mpfr_cmp) X(mpfr_cmp_z) X(mpfr_neg) X(mpfr_add) \
+    X(mpfr_nan_p) X(mpfr_number_p) X(mpfr_integer_p) X(mpfr_sgn) X(mpfr_cmp) X(mpfr_neg) X(mpfr_add) \
     X(mpfr_sub) X(mpfr_mul) X(mpfr_div) X(mpfr_fmod) X(mpfr_pow) X(mpfr_pow_z) X(mpfr_add_z) X(mpfr_sub_z) X(mpfr_z_sub) \
     X(mpfr_sqrt) X(mpfr_exp) X(mpfr_log) X(mpfr_sin) X(mpfr_cos) X(mpfr_atan2) X(mpfr_check_range) X(mpfr_subnormalize) \
     X(mpfr_get_emin) X(mpfr_get_emax) X(mpfr_set_emin) X(mpfr_set_emax)

@@ -69,7 +69,7 @@ ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     Buffer right_scratch;
     const std::string_view first = to_text(rules, left_scratch, left).view();
     const std::string_view second = to_text(rules, right_scratch, right).view();
-    if (asking == Asking::Equality && rules.compares_bytes) return first == second ? Order::Equal : Order::Unordered;
+    if (asking == Asking::Equality && !rules.ignores_case) return first == second ? Order::Equal : Order::Unordered;
     const int order = compare_texts(rules, first, second);
     return order < 0 ? Order::Less : order == 0 ? Order::Equal : Order::Greater;
 }
@@ -84,7 +84,7 @@ double text_to_number(Conversions& rules, Text text) {
 
 void append_number(Conversions& rules, Buffer& target, double number, const NumberFormat& style) {
     if (int64_t integer = 0; to_exact_integer(number, integer)) return append_integer(target, integer);
-    if (!(__builtin_fabs(number) < 0x1p63) && append_unless_fraction(target, number)) return;
+    if (!(__builtin_fabs(number) < 0x1p63)) return append_formatted_number(target, {.letter = 'd'}, number);
     if (style.is_default && rules.format_flags == 0) {
         char* start = target.prepare(kNumberRoom + 1);
         *start = '-';
@@ -143,7 +143,7 @@ int compare_texts(const Conversions& rules, std::string_view left, std::string_v
 
 Order compare_values(Conversions& rules, Value left, Value right, Asking asking) {
     // Text that begins with a letter is no number.
-    if (left.has_text() && right.has_text() && asking == Asking::Equality && rules.compares_bytes &&
+    if (left.has_text() && right.has_text() && asking == Asking::Equality && !rules.ignores_case &&
         !rules.number_syntax.c_library && (*left.data() > '9' || *right.data() > '9') && left.size() > 0 &&
         right.size() > 0)
         return left.size() == right.size() && begin_alike(left.data(), right.data(), left.size()) ? Order::Equal

@@ -15,7 +15,6 @@ class BigNumbers;
 struct Conversions : TextRules {
     explicit Conversions(const TextRules& rules) : TextRules(rules) {}
 
-    bool compares_bytes = true;     // Texts are equal only if their bytes are.
     bool has_plain_numbers = true;  // "017" is seventeen.
     bool collates = false;          // Texts are ordered as the locale says.
     bool warns_of_misread_numbers = false;
