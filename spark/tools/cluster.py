@@ -24,15 +24,24 @@ DRIVER_SETTINGS = {
 }
 
 
+def read_if_alive(path: Path) -> bytes:
+    """A file under /proc, or nothing if its thread or process has ended."""
+    try:
+        return path.read_bytes()
+    except (FileNotFoundError, ProcessLookupError):
+        return b""
+
+
 @dataclass(frozen=True)
 class Cluster:
     url: str
     workers: list[int]
 
     def executors(self) -> list[int]:
-        """The process ids of the workers' children."""
-        lists = (path for worker in self.workers for path in Path(f"/proc/{worker}/task").glob("*/children"))
-        return [int(child) for path in lists for child in path.read_text().split()]
+        """Process ids. A worker has other children: Spark's launch script can leave it a dead subshell."""
+        threads = [thread for worker in self.workers for thread in Path(f"/proc/{worker}/task").iterdir()]
+        children = [int(child) for thread in threads for child in read_if_alive(thread / "children").split()]
+        return [child for child in children if b"ExecutorBackend" in read_if_alive(Path(f"/proc/{child}/cmdline"))]
 
 
 def await_line(log: Path, pattern: str, process: subprocess.Popen[bytes]) -> re.Match[str]:
