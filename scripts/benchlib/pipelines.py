@@ -8,6 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from .make_data import COMPLETE
 from .modes import Bench, WrongOutput, ensure_data, print_heading, print_row
 from .rivals import from_debian
 
@@ -62,7 +63,6 @@ split -n l/16 --filter='gzip > $FILE.gz' orders.tsv packed/x
 gzip < orders.tsv > orders.gz
 bgzip < orders.tsv > orders.bgz
 sed 's/$/\\r/' orders.csv > crlf.csv
-touch prepared
 """
 
 
@@ -97,8 +97,9 @@ def measure(bench: Bench, title: str, cache: Path) -> None:
 def report(bench: Bench) -> None:
     subprocess.run(from_debian("tabix"), check=True)
     ensure_data(bench.data)
-    if not (bench.data / "prepared").exists():
+    if not (marker := bench.data / f"{COMPLETE}-pipelines").exists():
         subprocess.run(["sh", "-ec", PREPARATION], cwd=bench.data, check=True)
+        marker.touch()
     print_heading("Workload", "One CPU (s)", "Every CPU (s)", "Gain", "Records on workers", "Committer's share")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
         for title in CASES:

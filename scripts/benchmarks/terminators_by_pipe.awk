@@ -1,0 +1,3 @@
+# cliffs: |numbers.txt
+{ total += length(RT) + $1 }
+END { print total }
