@@ -14,6 +14,8 @@
 namespace jitawk {
 namespace {
 
+constexpr size_t kLargestMember = kLargestMemberText / 4;
+
 class MemberSource final : public Source {
 public:
     MemberSource(const Compression& compression, std::unique_ptr<Source> file, int descriptor, size_t threads)
@@ -44,7 +46,6 @@ public:
 
 private:
     static constexpr size_t kRunBytes = size_t{128} << 10;
-    static constexpr size_t kLargestMember = kLargestMemberText / 4;
 
     struct Run {
         Buffer text;
@@ -155,12 +156,18 @@ private:
     std::list<Thread> threads_;
 };
 
-bool may_have_members(const Compression& compression, int descriptor) {
+// A lone member is better streamed, so that its records are read while it is decompressed.
+bool has_several_members(const Compression& compression, int descriptor) {
     constexpr size_t kHeaderBytes = 32;
+    if (compression.measure_member == nullptr) return false;
+    const off_t offset = lseek(descriptor, 0, SEEK_CUR);
     Buffer start;
-    return compression.measure_member != nullptr &&
-           read_more_at(descriptor, lseek(descriptor, 0, SEEK_CUR), kHeaderBytes, start) &&
-           compression.measure_member(start.view()) > 0;
+    for (size_t first = kHeaderBytes; read_more_at(descriptor, offset, first + 1, start);) {
+        first = compression.measure_member(start.view());
+        if (first == 0 || first > kLargestMember) break;
+        if (first < start.size()) return true;
+    }
+    return false;
 }
 
 }  // namespace
@@ -168,7 +175,7 @@ bool may_have_members(const Compression& compression, int descriptor) {
 std::unique_ptr<Source> decompressed_on_threads(const Compression& compression, std::unique_ptr<Source> source,
                                                 int descriptor, size_t threads) {
     threads = affordable_threads(threads, Thread::kStackBytes + 2 * kLargestMemberText);
-    if (threads > 1 && may_have_members(compression, descriptor))
+    if (threads > 1 && has_several_members(compression, descriptor))
         return std::make_unique<MemberSource>(compression, std::move(source), descriptor, threads);
     return read_ahead(decompressed(compression, std::move(source)));
 }
