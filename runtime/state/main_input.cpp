@@ -103,18 +103,20 @@ void MainInput::stop_feeding() {
     has_seen_file_ = true;
 }
 
+void MainInput::check_sandbox(const std::string& operand) const {
+    if (!context_.options.sandbox || operand.empty() || is_assignment(operand)) return;
+    if (!std::ranges::binary_search(original_operands_, operand))
+        context_.fail(concat("cannot add the input file ", in_quotes(operand), " in sandbox mode"));
+}
+
 void MainInput::check_sandbox() {
     // A program that does not mention ARGV cannot change it.
     if (!context_.options.sandbox || !own_arguments_.get().is_unset()) return;
     const KeyList keys(context_.heap, *arguments_);
     for (const Key key : keys.keys()) {
         const Value element = *arguments_->find(key);
-        if (key.has_same_bits(Key::integer(0)) || element.kind() == Kind::Array) continue;
-        const std::string name = to_string(context_, element);
-        const bool is_file = !name.empty() && !is_assignment(name);
-        if (is_file && !std::ranges::binary_search(original_operands_, name)) {
-            context_.fail(concat("cannot add the input file ", in_quotes(name), " in sandbox mode"));
-        }
+        if (!key.has_same_bits(Key::integer(0)) && element.kind() != Kind::Array)
+            check_sandbox(to_string(context_, element));
     }
 }
 
@@ -122,7 +124,12 @@ bool MainInput::open_next_file() {
     if (!has_seen_file_ && context_.options.progress && isatty(STDERR_FILENO) != 0) progress_.emplace(total_bytes());
     while (!reader.is_open() && context_.unwinding == Unwinding::No) {
         const std::optional<std::string> name = next_operand();
-        check_sandbox();
+        // Checking all of ARGV for each file would be quadratic.
+        if (name) {
+            check_sandbox(*name);
+        } else {
+            check_sandbox();
+        }
         // The program may yet add to ARGV, and then the input goes on.
         if (!name && has_seen_file_) break;
         open_file(name.value_or("-"));

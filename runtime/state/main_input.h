@@ -89,6 +89,7 @@ public:
     PassedLines passed_lines;
 
 private:
+    void check_sandbox(const std::string& operand) const;
     // Empty if there is none, or ARGC leaves it out.
     std::string operand_at(int64_t index);
     bool is_assignment(const std::string& operand) const;
