@@ -3,15 +3,47 @@
 namespace jitawk {
 namespace {
 
-// Returns the offset after the closing quote.
+// Under --trim, returns the offset of the first byte from `position` on that is not a blank, or is the separator.
+template <bool kTrims>
+size_t skip_blanks(std::string_view text, size_t position, char separator) {
+    while (kTrims && position < text.size() && is_space_or_tab(text[position]) && text[position] != separator)
+        ++position;
+    return position;
+}
+
+// Returns the offset of the separator that follows the field, or the size.
+template <bool kTrims>
 size_t copy_quoted(std::string_view text, size_t position, char separator, Buffer& target) {
     while (true) {
         const size_t quote = std::min(text.find('"', position), text.size());
         target.append_padded(text.substr(position, quote - position));
-        if (quote + 1 >= text.size() || text[quote + 1] == separator) return std::min(quote + 1, text.size());
+        const size_t next = skip_blanks<kTrims>(text, std::min(quote + 1, text.size()), separator);
+        if (next == text.size() || text[next] == separator) return next;
         target.append('"');
         position = quote + (text[quote + 1] == '"' ? 2 : 1);
     }
+}
+
+template <bool kTrims>
+bool copy_fields(std::string_view text, char separator, Bounds& fields, Buffer& rewritten) {
+    bool has_stray_quote = false;
+    fields.clear();
+    rewritten.clear();
+    for (size_t position = 0; position <= text.size(); ++position) {
+        const size_t begin = rewritten.size();
+        position = skip_blanks<kTrims>(text, position, separator);
+        if (position < text.size() && text[position] == '"') {
+            position = copy_quoted<kTrims>(text, position + 1, separator, rewritten);
+        } else {
+            const size_t end = std::min(text.find(separator, position), text.size());
+            const std::string_view field = text.substr(position, end - position);
+            has_stray_quote |= contains(field, '\n') || (field.starts_with(" \"") && !field.ends_with('"'));
+            rewritten.append_padded(kTrims ? trim_blanks(field) : field);
+            position = end;
+        }
+        fields.add(begin, rewritten.size());
+    }
+    return has_stray_quote;
 }
 
 // Returns whether that accounts for every quote in the fields.
@@ -40,23 +72,11 @@ Splitter::Result unquote_fields(const Scanner& scanner, std::string_view text, c
 }
 
 bool split_csv_plainly(std::string_view text, char separator, Bounds& fields, Buffer& rewritten) {
-    bool has_stray_quote = false;
-    fields.clear();
-    rewritten.clear();
-    for (size_t position = 0; position <= text.size(); ++position) {
-        const size_t begin = rewritten.size();
-        if (position < text.size() && text[position] == '"') {
-            position = copy_quoted(text, position + 1, separator, rewritten);
-        } else {
-            const size_t end = std::min(text.find(separator, position), text.size());
-            const std::string_view field = text.substr(position, end - position);
-            has_stray_quote |= contains(field, '\n') || (field.starts_with(" \"") && !field.ends_with('"'));
-            rewritten.append_padded(field);
-            position = end;
-        }
-        fields.add(begin, rewritten.size());
-    }
-    return has_stray_quote;
+    return copy_fields<false>(text, separator, fields, rewritten);
+}
+
+bool split_csv_trimmed(std::string_view text, char separator, Bounds& fields, Buffer& rewritten) {
+    return copy_fields<true>(text, separator, fields, rewritten);
 }
 
 }  // namespace jitawk

@@ -23,4 +23,7 @@ inline Splitter::Result split_csv(const Scanner& scanner, std::string_view text,
 // swallowed a line end, or follows the space after a separator.
 bool split_csv_plainly(std::string_view text, char separator, Bounds& fields, Buffer& rewritten);
 
+// Likewise for --trim: blanks may stand outside a field's quotes, and are left out.
+bool split_csv_trimmed(std::string_view text, char separator, Bounds& fields, Buffer& rewritten);
+
 }  // namespace jitawk

@@ -15,6 +15,7 @@ constexpr bool is_lower(char byte) { return byte >= 'a' && byte <= 'z'; }
 constexpr bool is_name_start(char byte) { return is_upper(byte) || is_lower(byte) || byte == '_'; }
 constexpr bool is_name_part(char byte) { return is_name_start(byte) || is_digit(byte); }
 constexpr bool is_space(char byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+constexpr bool is_space_or_tab(char byte) { return byte == ' ' || byte == '\t'; }
 constexpr bool is_ascii(char byte) { return static_cast<unsigned char>(byte) < 0x80; }
 constexpr char ascii_lower(char byte) { return is_upper(byte) ? static_cast<char>(byte + 'a' - 'A') : byte; }
 constexpr char ascii_upper(char byte) { return is_lower(byte) ? static_cast<char>(byte - 'a' + 'A') : byte; }
@@ -28,11 +29,15 @@ constexpr unsigned digit_value(char byte) {
 
 constexpr bool contains(std::string_view text, char byte) { return text.find(byte) != std::string_view::npos; }
 
-constexpr std::string_view trim_spaces(std::string_view text) {
-    while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
-    while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+template <typename Predicate>
+constexpr std::string_view trim_while(std::string_view text, Predicate is_unwanted) {
+    while (!text.empty() && is_unwanted(text.front())) text.remove_prefix(1);
+    while (!text.empty() && is_unwanted(text.back())) text.remove_suffix(1);
     return text;
 }
+
+constexpr std::string_view trim_spaces(std::string_view text) { return trim_while(text, is_space); }
+constexpr std::string_view trim_blanks(std::string_view text) { return trim_while(text, is_space_or_tab); }
 
 constexpr bool equal_ignoring_ascii_case(std::string_view left, std::string_view right) {
     if (left.size() != right.size()) return false;
