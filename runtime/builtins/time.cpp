@@ -1,10 +1,10 @@
 #include <cerrno>
-#include <clocale>
 #include <cstdlib>
 #include <ctime>
 #include <thread>
 
 #include "runtime/builtins/functions.h"
+#include "runtime/support/locale.h"
 
 namespace jitawk::builtin {
 namespace {
@@ -39,10 +39,7 @@ int64_t local_seconds(Context& context, const std::tm& date) {
 
 // Loaded at first need, to keep it out of every start-up.
 locale_t time_locale() {
-    static const locale_t locale = [] {
-        const locale_t chosen = newlocale(LC_TIME_MASK | LC_CTYPE_MASK, "", nullptr);
-        return chosen != nullptr ? chosen : newlocale(LC_ALL_MASK, "C", nullptr);
-    }();
+    static const locale_t locale = load_locale(LC_TIME_MASK);
     return locale;
 }
 

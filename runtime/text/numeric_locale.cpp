@@ -4,13 +4,12 @@
 
 #include <climits>
 
+#include "runtime/support/locale.h"
+
 namespace jitawk {
 
 locale_t numeric_locale() {
-    static const locale_t locale = [] {
-        const locale_t chosen = newlocale(LC_NUMERIC_MASK | LC_CTYPE_MASK, "", nullptr);
-        return chosen != nullptr ? chosen : newlocale(LC_ALL_MASK, "C", nullptr);
-    }();
+    static const locale_t locale = load_locale(LC_NUMERIC_MASK);
     return locale;
 }
 
