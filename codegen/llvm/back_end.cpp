@@ -23,7 +23,9 @@ void choose_passes(llvm::TargetMachine& machine, int level, bool is_quick) {
     machine.setOptLevel(static_cast<llvm::CodeGenOptLevel>(is_quick ? 0 : level));
     machine.setFastISel(is_quick || level == 0);
     set_option("optimize-regalloc", "true", is_quick);
-    set_option("enable-misched", "false", is_quick);
+    // Scheduling takes 8% of the time to compile, and a CPU that reorders instructions itself gains nothing from it.
+    set_option("enable-misched", "false", level < 3);
+    set_option("disable-post-ra", "true", level < 3);
     llvm::RegisterRegAlloc::setDefault(is_quick     ? Allocator{llvm::createBasicRegisterAllocator}
                                        : level == 0 ? Allocator{llvm::createFastRegisterAllocator}
                                                     : Allocator{llvm::createGreedyRegisterAllocator});
