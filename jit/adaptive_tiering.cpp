@@ -1,5 +1,7 @@
 #include "jit/adaptive_tiering.h"
 
+#include <ctime>
+
 #include "jit/object_loader.h"
 #include "runtime/support/cpu_count.h"
 #include "runtime/support/memory_limit.h"
@@ -21,6 +23,13 @@ constexpr size_t kLargestInlinedCallee = 30;
 // LLVM ends the process when memory runs out, so under a tight limit the interpreter carries on alone.
 bool has_room_for_compiler() { return memory_limit().value_or(~size_t{0}) >= size_t{2} << 30; }
 
+// Unlike the time that passes, this leaves out the program's turns on a shared CPU.
+double seconds_of_this_thread() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
+}
+
 size_t weight_of(const CompiledBatch& batch) {
     size_t weight = 0;
     for (const ir::Region& region : batch.regions) weight += region.weight();
@@ -38,11 +47,11 @@ AdaptiveTiering::~AdaptiveTiering() {
 int32_t AdaptiveTiering::sample(uint32_t unit) {
     std::unique_lock lock(mutex_);
     const bool fills_cache = engine_.options().fills_cache;
-    // The first comes with the first call, and a short run should not even read the clock.
+    // The first comes with the first call, and says nothing of where the time goes.
     if (std::exchange(steps_, steps_ + kStepsPerSample) == 0 && !fills_cache) return kStepsPerSample;
     if (records_.empty()) {
         records_.resize(engine_.module().units.size());
-        start_ = Engine::Clock::now();
+        first_sample_at_ = last_sample_at_ = elapsed();
     }
     if (gives_way_) changed_.wait_for(lock, kPause);
     const double now = elapsed();
@@ -55,7 +64,7 @@ int32_t AdaptiveTiering::sample(uint32_t unit) {
     record.last_seen = now;
     record.steps += kStepsPerSample;
     record.seconds += seconds * static_cast<double>(is_worker ? usable_cpu_count() : 1);
-    if (!is_hot_ && (now >= kHotAfter || fills_cache)) {
+    if (!is_hot_ && (now - first_sample_at_ >= kHotAfter || fills_cache)) {
         become_hot();
     } else if (is_hot_ && now >= next_decision_at_ && !requested_ && !is_over_) {
         consider(now);
@@ -117,7 +126,7 @@ bool AdaptiveTiering::has_idle_cpu() const {
 
 void AdaptiveTiering::consider(double now) {
     next_decision_at_ = std::min(now * kDecisionSpacing, now + kLongestDecisionSpacing);
-    const Policy::Situation situation{now, input_left_.load(std::memory_order_relaxed), has_idle_cpu()};
+    const Policy::Situation situation{now, input_left_.load(std::memory_order_relaxed), has_idle_cpu(), has_improved_};
     if (!policy_.is_promising(steps_, situation)) return;
     std::vector<Policy::Candidate> candidates;
     std::unordered_map<uint32_t, ir::Region> regions;
@@ -128,7 +137,7 @@ void AdaptiveTiering::consider(double now) {
     }
     const Policy::Choice choice = policy_.choose(candidates, situation);
     if (choice.units.empty()) return;
-    CompiledBatch batch{{}, has_improved_ ? ir::Effort::Thorough : choice.effort};
+    CompiledBatch batch{{}, choice.effort};
     for (const uint32_t unit : choice.units) batch.regions.push_back(std::move(regions[unit]));
     request(std::move(batch));
 }
@@ -139,7 +148,6 @@ void AdaptiveTiering::request(CompiledBatch batch) {
     start_thread();
     gives_way_ =
         thread_->is_running() && !has_idle_cpu() && policy_.cost_of_batch(weight, batch.effort) <= kShortCompilation;
-    policy_.note_batch(weight, batch.effort);
     requested_ = std::move(batch);
     changed_.notify_all();
 }
@@ -199,10 +207,12 @@ void AdaptiveTiering::compile_in_background() {
     while (wait_for_work(lock)) {
         CompiledBatch batch = *requested_;
         lock.unlock();
+        const double start = seconds_of_this_thread();
         const std::optional<Engine::Failure> failure = engine_.compile(batch);
         if (failure && failure->is_damage)
             Messages("jitawk").print(concat("warning: ", failure->message, "; the program is interpreted"));
         lock.lock();
+        policy_.note_batch(weight_of(batch), batch.effort, seconds_of_this_thread() - start);
         is_over_ |= failure.has_value();
         note_compiled(batch);
         if (!failure) batches_.push_back(std::move(batch));

@@ -37,13 +37,14 @@ private:
 
     Engine& engine_;
     size_t jobs_;
-    Engine::Clock::time_point start_;
+    Engine::Clock::time_point start_ = Engine::Clock::now();
     std::atomic<double> input_left_ = 0;
 
     std::mutex mutex_;
     std::condition_variable changed_;
     std::vector<Policy::History> records_;  // By unit, from the first sample on.
     uint64_t steps_ = 0;
+    double first_sample_at_ = 0;
     double last_sample_at_ = 0;
     double next_decision_at_ = 0;
     bool is_hot_ = false;

@@ -12,7 +12,7 @@ using ir::Effort;
 // Measured as docs/performance.md says. A slower machine makes every share seem smaller, and so the policy more
 // careful.
 constexpr double kSavingPerStep = 1.6e-9;
-constexpr double kLoadingCost = 6e-3;
+constexpr double kLoadingCost = 9e-3;
 constexpr double kBatchCost = 2e-3;
 constexpr double kInstructionCost = 0.13e-3;
 constexpr double kThoroughFactor = 2.3;
@@ -26,7 +26,8 @@ constexpr double kLargestBatchCost = 0.25;
 constexpr double kTrustInSize = 0.5;  // Dispatch overlaps with the waits of reading records, so less of it is saved.
 constexpr double kLastOfInput = 0.01;
 constexpr double kBoldMultiple = 12;
-constexpr double kBoldStake = 25e-3;
+constexpr double kBoldStake = 28e-3;
+constexpr double kEarly = 15e-3;
 constexpr double kMuchDispatch = 0.2;
 constexpr double kMostlyDispatch = 0.45;
 constexpr double kCarefulMultiple = 3;
@@ -60,7 +61,7 @@ double Policy::saving(const History& history) {
 
 double Policy::cost_of_batch(size_t weight, Effort effort) const {
     const double quick = kBatchCost + static_cast<double>(weight) * kInstructionCost;
-    return (spent_ == 0 ? kLoadingCost : 0) + quick * (effort == Effort::Quick ? 1 : kThoroughFactor);
+    return (expected_ == 0 ? kLoadingCost : 0) + quick * (effort == Effort::Quick ? 1 : kThoroughFactor);
 }
 
 bool Policy::is_promising(uint64_t steps, const Situation& situation) const {
@@ -69,7 +70,12 @@ bool Policy::is_promising(uint64_t steps, const Situation& situation) const {
 }
 
 Policy::Choice Policy::choose(std::span<const Candidate> candidates, const Situation& situation) const {
-    const std::vector<Candidate> ranked = rank(candidates, situation.elapsed);
+    Choice choice = choose_freely(rank(candidates, situation.elapsed), situation);
+    if (situation.needs_thorough_code) choice.effort = Effort::Thorough;
+    return choice;
+}
+
+Policy::Choice Policy::choose_freely(std::span<const Candidate> ranked, const Situation& situation) const {
     const double rate = price(situation.has_idle_cpu);
     const auto thorough_cost = [&](const Plan& plan) { return cost_of_batch(plan.weight, Effort::Thorough); };
 
@@ -84,17 +90,21 @@ Policy::Choice Policy::choose(std::span<const Candidate> candidates, const Situa
     const double bold_stake = std::min(kBoldStake, kBoldStake + situation.elapsed - spent_);
     Plan bold = plan(ranked, {kBoldMultiple, bold_stake}, situation);
     // A phase that begins late works through what the earlier ones gathered, and seldom lasts much longer than they.
-    const bool is_late = bold.start > situation.elapsed / 2 && bold.start > kBoldStake;
-    if (bold.share >= (is_late ? kMostlyDispatch : kMuchDispatch)) {
+    const bool is_late = bold.start > situation.elapsed / 2 && bold.start > kEarly;
+    const bool has_lasted = situation.elapsed - bold.start >= 2 * cost_of_batch(bold.weight, Effort::Quick) * rate;
+    if (is_late ? bold.share >= kMostlyDispatch && has_lasted : bold.share >= kMuchDispatch) {
         // Where generated code is nearly all that runs, its quality counts most.
         const bool is_thorough = bold.share >= kMostlyDispatch && thorough_cost(bold) <= bold_stake;
         return {std::move(bold.units), is_thorough ? Effort::Thorough : Effort::Quick};
     }
-    return {plan(ranked, {kCarefulMultiple, kCarefulShare * situation.elapsed / rate - spent_}, situation).units};
+    const double careful_stake = (kCarefulShare * situation.elapsed / rate - spent_) / pace();
+    return {plan(ranked, {kCarefulMultiple, careful_stake}, situation).units};
 }
 
 Policy::Plan Policy::plan(std::span<const Candidate> ranked, Bet bet, const Situation& situation) const {
-    const double rate = price(situation.has_idle_cpu);
+    const double factor = situation.needs_thorough_code ? kThoroughFactor : 1;
+    const double rate = price(situation.has_idle_cpu) * factor;
+    const double affordable = bet.stake / factor;
     Plan plan;
     double cost = cost_of_batch(0, Effort::Quick);
     double saved = 0;
@@ -102,7 +112,7 @@ Policy::Plan Policy::plan(std::span<const Candidate> ranked, Bet bet, const Situ
     double first_seen = situation.elapsed;
     for (const Candidate& candidate : ranked) {
         if (saving(candidate) * bet.multiple <= cost_of(candidate) * rate) break;
-        if (cost + cost_of(candidate) > bet.stake || (cost > kLargestBatchCost && !plan.units.empty())) {
+        if (cost + cost_of(candidate) > affordable || (cost > kLargestBatchCost && !plan.units.empty())) {
             forgone += saving(candidate);
             continue;
         }
@@ -122,7 +132,7 @@ Policy::Plan Policy::plan(std::span<const Candidate> ranked, Bet bet, const Situ
 
 double Policy::moment_to_improve(size_t weight, bool has_idle_cpu) const {
     // Half the stake stays for code that is still interpreted, which has more to gain.
-    return (spent_ + 2 * cost_of_batch(weight, Effort::Thorough)) * price(has_idle_cpu) / kCarefulShare;
+    return (spent_ + 2 * cost_of_batch(weight, Effort::Thorough) * pace()) * price(has_idle_cpu) / kCarefulShare;
 }
 
 }  // namespace jitawk

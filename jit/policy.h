@@ -4,6 +4,8 @@
 //
 // The cost is so much for loading LLVM, so much for each batch, and so much for each instruction that has run.
 // Thorough code costs over twice as much as quick code. Where a CPU is idle, the program loses only a little of that.
+// Machines differ, so the batches so far set a pace. A slow machine saves as much more as it pays, so that bears only
+// on what share of the time is at stake.
 //
 // The saving is what compiled code would have saved so far, times how much longer the program will run than it has.
 // While it reads files, their sizes tell. Otherwise all we know is its past. Running times spread over many orders
@@ -19,6 +21,7 @@
 // lasts until the same share would pay for it has its quick code replaced by thorough code.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -48,6 +51,7 @@ public:
         double elapsed;
         double input_left = 0;  // As a multiple of what has been read; zero if it is not known.
         bool has_idle_cpu = false;
+        bool needs_thorough_code = false;
     };
 
     struct Choice {
@@ -62,7 +66,10 @@ public:
     double moment_to_improve(size_t weight, bool has_idle_cpu) const;
 
     double cost_of_batch(size_t weight, ir::Effort effort) const;
-    void note_batch(size_t weight, ir::Effort effort) { spent_ += cost_of_batch(weight, effort); }
+    void note_batch(size_t weight, ir::Effort effort, double seconds_taken) {
+        expected_ += cost_of_batch(weight, effort);
+        spent_ += seconds_taken;
+    }
 
     // What compiled code would have saved.
     static double saving(const History& history);
@@ -81,9 +88,13 @@ private:
         double share = 0;    // Of the time since they began, that compiled code would have saved.
     };
 
+    Choice choose_freely(std::span<const Candidate> ranked, const Situation& situation) const;
     Plan plan(std::span<const Candidate> ranked, Bet bet, const Situation& situation) const;
 
+    double pace() const { return expected_ == 0 ? 1 : std::max(spent_ / expected_, 1.0); }
+
     double spent_ = 0;
+    double expected_ = 0;  // What the same batches were thought to cost.
 };
 
 }  // namespace jitawk

@@ -29,7 +29,7 @@ struct Decision {
 
 // Asks the policy again and again, as the engine does. `input_seconds` is how long a file of known size takes.
 std::vector<Decision> play(const std::vector<Habit>& habits, double duration, double input_seconds = 0,
-                           bool has_idle_cpu = false) {
+                           bool has_idle_cpu = false, double slowness = 1) {
     Policy policy;
     std::vector<Decision> decisions;
     std::vector<bool> is_compiled(habits.size());
@@ -48,8 +48,9 @@ std::vector<Decision> play(const std::vector<Habit>& habits, double duration, do
             weight += habits[unit].weight;
             is_compiled[unit] = true;
         }
-        spent += policy.cost_of_batch(weight, choice.effort);
-        policy.note_batch(weight, choice.effort);
+        const double cost = policy.cost_of_batch(weight, choice.effort) * slowness;
+        spent += cost;
+        policy.note_batch(weight, choice.effort, cost);
         decisions.push_back({now, choice, spent});
     }
     return decisions;
@@ -58,16 +59,17 @@ std::vector<Decision> play(const std::vector<Habit>& habits, double duration, do
 constexpr Habit kTightLoop{20, 1, 0.8};
 constexpr Habit kRulesThatMostlyCall{20, 1, 0.15};
 
-TEST_CASE("a phase that begins late is bet on boldly only if it is mostly dispatch") {
-    const auto is_compiled = [](double start, double dispatch) {
-        Policy::Candidate candidate = history_of(0, {100, 1, dispatch}, 0.008);
+TEST_CASE("a phase that begins late is bet on boldly only if it is mostly dispatch, and has lasted") {
+    const auto is_compiled = [](double start, double dispatch, double duration) {
+        Policy::Candidate candidate = history_of(0, {100, 1, dispatch}, duration);
         candidate.first_seen += start;
         candidate.last_seen += start;
         return !Policy().choose({&candidate, 1}, {candidate.last_seen}).units.empty();
     };
-    CHECK(is_compiled(0, 0.3));
-    CHECK_FALSE(is_compiled(0.05, 0.3));
-    CHECK(is_compiled(0.05, 0.8));
+    CHECK(is_compiled(0, 0.3, 0.008));
+    CHECK_FALSE(is_compiled(0.06, 0.3, 0.05));
+    CHECK_FALSE(is_compiled(0.06, 0.8, 0.008));
+    CHECK(is_compiled(0.06, 0.8, 0.05));
 }
 
 TEST_CASE("a tight loop is compiled thoroughly within milliseconds, but not in the first") {
@@ -116,6 +118,23 @@ TEST_CASE("a program with little dispatch never loses more than a fixed share, w
     }
 }
 
+TEST_CASE("where compiling is slower than expected, only the first batch exceeds that share") {
+    const std::vector<Decision> decisions = play(std::vector<Habit>(20, {100, 0.05, 0.18}), 100, 0, false, 3);
+    REQUIRE(decisions.size() > 2);
+    for (const Decision& decision : std::span(decisions).subspan(1)) CHECK(decision.spent <= 0.1501 * decision.moment);
+}
+
+TEST_CASE("code that must be thorough waits until that is affordable") {
+    const auto choose = [](double now, bool needs_thorough_code) {
+        const Policy::Candidate candidate = history_of(0, kRulesThatMostlyCall, now);
+        return Policy().choose({&candidate, 1}, {now, 0, false, needs_thorough_code});
+    };
+    CHECK(choose(0.1, false).units == Units{0});
+    CHECK(choose(0.1, true).units.empty());
+    CHECK(choose(0.3, true).units == Units{0});
+    CHECK(choose(0.3, true).effort == Effort::Thorough);
+}
+
 TEST_CASE("a unit whose part is over is not compiled") {
     Policy::Candidate candidate = history_of(0, kTightLoop, 0.1);
     CHECK(Policy().choose({&candidate, 1}, {0.1}).units == Units{0});
@@ -131,7 +150,7 @@ TEST_CASE("a unit that has often been compiled must be surer to pay") {
 
 TEST_CASE("quick code is improved when that costs a small share of the run") {
     Policy policy;
-    policy.note_batch(100, Effort::Quick);
+    policy.note_batch(100, Effort::Quick, policy.cost_of_batch(100, Effort::Quick));
     const double moment = policy.moment_to_improve(100, false);
     CHECK(moment > 10 * policy.cost_of_batch(100, Effort::Thorough));
     CHECK(moment < 1);
