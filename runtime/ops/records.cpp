@@ -87,10 +87,10 @@ Buffer& open_output(Context& context, int64_t redirection, Text name) {
 void print_record(Context& context, Buffer& output) {
     if (context.quotes_output) [[unlikely]] {
         append_csv_record(context, output);
-        output.append_padded(context.output_record_separator.view());
     } else {
-        print_slowly(context, output, record(context), context.output_record_separator, true);
+        context.record.append_to(context, output);
     }
+    output.append_padded(context.output_record_separator.view());
     finish_output(context, output);
 }
 

@@ -140,7 +140,7 @@ void Record::set_field(Context& context, int64_t number, Value value) {
     if (value.kind() == Kind::MissingField) value = Text::empty();
     const auto index = static_cast<size_t>(number - 1);
     if (!is_modified() || index >= field_count_) begin_change(context, number);
-    state_ |= kStale | kRejoined;
+    mark_stale();
     if (try_pointing_at(index, value)) return;
     ready_count_ = std::min(ready_count_, index);
     heap_.assign(assigned_[index], value);
@@ -154,56 +154,72 @@ void Record::reserve_field(Context& context, int64_t number) {
 void Record::set_field_count(Context& context, int64_t count) {
     if (count < 0) context.fail("NF is set to a negative value");
     begin_change(context, count);
-    state_ |= kStale | kRejoined;
+    mark_stale();
     field_count_ = static_cast<size_t>(count);
     ready_count_ = std::min(ready_count_, field_count_);
 }
 
-// Those up to the first that is assigned, with one check for room. Returns how many they are.
-size_t Record::join_originals(std::string_view separator, Buffer& target) const {
-    if (ready_count_ == 0) return 0;
-    size_t size = 0;
-    for (size_t index = 0; index < ready_count_; ++index) size += original_field(index).size() + separator.size();
-    char* end = target.prepare(size);
-    for (size_t index = 0, count = ready_count_; index < count; ++index) {
-        const Text field = original_field(index);
-        copy_padded(end, field.data(), field.size());
-        copy_padded(end + field.size(), separator.data(), separator.size());
-        end += field.size() + separator.size();
+// Whether these fields lie in the text with just `separator` between each two.
+inline bool Record::are_joined_by(std::string_view separator, size_t first, size_t end) const {
+    if (end - first == 1) return true;
+    if (separator.size() != 1 || field_text_[bounds_[2 * first + 1]] != separator.front()) return false;
+    uint32_t differences = 0;
+    for (size_t index = first + 1; index < end; ++index) {
+        const uint32_t gap = bounds_[2 * index - 1];
+        differences |= (bounds_[2 * index] - gap - 1) | static_cast<uint8_t>(field_text_[gap] ^ separator.front());
     }
-    target.commit(end - separator.size());
-    return ready_count_;
+    return differences == 0;
+}
+
+// Fields that are not assigned, each followed by the separator.
+inline void Record::append_originals(std::string_view separator, size_t first, size_t end, Buffer& target) const {
+    if (are_joined_by(separator, first, end)) {
+        target.append_padded({field_text_ + bounds_[2 * first], field_text_ + bounds_[2 * end - 1]});
+        return target.append_padded(separator);
+    }
+    size_t size = 0;
+    for (size_t index = first; index < end; ++index) size += original_field(index).size() + separator.size();
+    char* next = target.prepare(size);
+    for (size_t index = first; index < end; ++index) {
+        const Text field = original_field(index);
+        copy_padded(next, field.data(), field.size());
+        copy_padded(next + field.size(), separator.data(), separator.size());
+        next += field.size() + separator.size();
+    }
+    target.commit(next);
+}
+
+// The first field from `index` on that is not simply a part of the text, or the count.
+inline size_t Record::end_of_originals(size_t index) const {
+    if ((state_ & kJson) != 0) return index;
+    if (!is_modified()) return field_count_;
+    while (index < field_count_ && is_assigned_[index] == 0) ++index;
+    return index;
 }
 
 void Record::join_fields(Context& context, Buffer& target) {
     split_fully(context);
     const std::string_view separator = context.output_field_separator.view();
-    const Splitter& splitter = context.field_syntax.splitter();
-    const bool may_copy_runs = splitter.mode == Splitter::Mode::Byte &&
-                               separator == std::string_view(&splitter.byte, 1) && !context.quotes_output &&
-                               is_modified() && (state_ & kJson) == 0;
-    size_t index = 0;
-    if (!context.quotes_output && !may_copy_runs) index = join_originals(separator, target);
-    for (; index < field_count_; ++index) {
-        if (index > 0) target.append_padded(separator);
-        const Value value = current_field(index);
+    for (size_t index = 0; index < field_count_;) {
+        if (const size_t end = context.quotes_output ? index : end_of_originals(index); end > index) {
+            append_originals(separator, std::exchange(index, end), end, target);
+            continue;
+        }
+        const Value value = current_field(index++);
         if (context.quotes_output) [[unlikely]] {
             append_csv_field(context, target, value, context.conversion_format, field_count_ == 1);
-        } else if (may_copy_runs && is_assigned_[index] == 0) {
-            // Untouched neighbours that already have OFS between them go in one copy.
-            const size_t begin = bounds_[2 * index];
-            while (index + 1 < field_count_ && is_assigned_[index + 1] == 0 &&
-                   bounds_[2 * index + 2] == bounds_[2 * index + 1] + 1 &&
-                   field_text_[bounds_[2 * index + 1]] == separator.front()) {
-                ++index;
-            }
-            target.append_padded({field_text_ + begin, bounds_[2 * index + 1] - begin});
-        } else if (value.has_text()) {
-            target.append_padded(value.view());
-        } else if (!value.is_unset()) {
-            append_number(context, target, value, context.conversion_format);
+        } else {
+            append_as_text(context, target, value);
         }
+        target.append_padded(separator);
     }
+    if (field_count_ > 0) target.truncate(target.size() - separator.size());
+}
+
+void Record::append_to(Context& context, Buffer& target) {
+    if ((state_ & (kStale | kShown)) != kStale) return target.append_padded(whole(context).view());
+    join_fields(context, target);
+    state_ |= kShown;
 }
 
 void Record::rebuild(Context& context) {

@@ -98,6 +98,12 @@ public:
     bool mark_measured() { return (std::exchange(state_, state_ | kMeasured) & kMeasured) != 0; }
 
     void join_fields(Context& context, Buffer& target);
+    // Changed fields go straight to the target, since most records are printed once and never read again.
+    void append_to(Context& context, Buffer& target);
+    // Called before numbers get another spelling, which must not reach a $0 that has been printed.
+    void settle_shown(Context& context) {
+        if ((state_ & kShown) != 0) whole(context);
+    }
 
     const FieldIndex& index() const { return index_; }
 
@@ -112,12 +118,14 @@ private:
         kNumeric = 64,
         kCounted = 128,  // Its fields are not found yet, but their number is.
         kJson = 256,     // Its fields are those of json_.
+        kShown = 512,    // It was printed while stale, and has not changed since.
     };
 
     // Field numbers from here down stand for no member, and then for each value of a JSON record.
     static constexpr int64_t kNoMember = -(int64_t{1} << 32);
 
     bool is_modified() const { return (state_ & kModified) != 0; }
+    void mark_stale() { state_ = (state_ | kStale | kRejoined) & ~kShown; }
     Text original_field(size_t index) const {
         const uint32_t begin = bounds_[2 * index];
         return Text::view_of({field_text_ + begin, bounds_[2 * index + 1] - begin}, Kind::Input);
@@ -126,9 +134,9 @@ private:
     std::string_view text_as_read() const { return is_modified() ? split_text_ : text_.view(); }
     Value current_field(size_t index) const {
         if (is_modified() && is_assigned_[index] != 0) return assigned_[index];
-        return (state_ & kJson) == 0 ? original_field(index)
-                                     : json_->value_of(text_as_read(), *json_->members()[index]);
+        return (state_ & kJson) == 0 ? original_field(index) : json_field(index);
     }
+    [[gnu::noinline]] Value json_field(size_t index) const;
     void adopt_json() {
         json_->adopt_checked();
         state_ |= kJson;
@@ -148,7 +156,9 @@ private:
     void split(Context& context, uint32_t wanted);
     void set_whole(Context& context, Value value);
     void begin_change(Context& context, int64_t least_count);
-    size_t join_originals(std::string_view separator, Buffer& target) const;
+    bool are_joined_by(std::string_view separator, size_t first, size_t end) const;
+    void append_originals(std::string_view separator, size_t first, size_t end, Buffer& target) const;
+    size_t end_of_originals(size_t index) const;
     void rebuild(Context& context);
 
     Text text_ = Text::empty(Kind::MissingField);

@@ -3,6 +3,8 @@
 
 namespace jitawk {
 
+Value Record::json_field(size_t index) const { return json_->value_of(text_as_read(), *json_->members()[index]); }
+
 int64_t Record::find_member(Context& context, size_t path) {
     if (!is_json()) [[unlikely]] {
         if (text_as_read().empty()) return kNoMember;

@@ -67,10 +67,16 @@ void react(Context& context, Special special, Value value) {
         context.subscript_separator.assign(text().view());
         context.has_pair_keys = context.subscript_separator.view() == std::string_view(&Key::kPairSeparator, 1);
         break;
-    case Special::CONVFMT: context.conversion_format = NumberFormat(text().view()); break;
+    case Special::CONVFMT:
+        context.record.settle_shown(context);
+        context.conversion_format = NumberFormat(text().view());
+        break;
     case Special::OFMT: context.output_format = NumberFormat(text().view()); break;
     case Special::PREC:
-    case Special::ROUNDMODE: set_arithmetic(context, special, value); break;
+    case Special::ROUNDMODE:
+        context.record.settle_shown(context);
+        set_arithmetic(context, special, value);
+        break;
     case Special::IGNORECASE:
         context.record.split_fully(context);
         context.ignores_case = is_true(context, value);

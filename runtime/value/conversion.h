@@ -65,6 +65,11 @@ inline Text to_text(Conversions& rules, Buffer& scratch, Value value) {
     return value.has_text() ? Text{value} : number_to_text(rules, scratch, value);
 }
 
+[[gnu::always_inline]] inline void append_as_text(Conversions& rules, Buffer& target, Value value) {
+    if (value.has_text()) return target.append_padded(value.view());
+    if (!value.is_unset()) append_number(rules, target, value, rules.conversion_format);
+}
+
 std::string to_string(Conversions& rules, Value value);
 
 // The number that a value compares as: empty for text, unless it is input that looks numeric.
