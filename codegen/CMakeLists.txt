@@ -3,6 +3,7 @@ jitawk_library(jitawk_codegen
     analysis/assignment.cpp
     analysis/distribution.cpp
     analysis/parallel.cpp
+    analysis/pieces.cpp
     analysis/shapes.cpp
     analysis/sums.cpp
     analysis/types.cpp

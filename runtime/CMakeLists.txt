@@ -33,6 +33,7 @@ jitawk_library(jitawk_runtime
     ops/big.cpp
     ops/bits.cpp
     ops/control.cpp
+    ops/joined_keys.cpp
     ops/matching.cpp
     ops/records.cpp
     ops/text.cpp

@@ -1,5 +1,6 @@
 #include "codegen/analysis/analysis.h"
 
+#include "codegen/analysis/pieces.h"
 #include "codegen/analysis/sums.h"
 
 namespace jitawk {
@@ -56,6 +57,7 @@ Analysis analyze(const ast::Program& program, const RunOptions& options,
     analysis.types = infer_types(program, usage, analysis.shapes, analysis.assignments, is_set_outside, options);
     if (options.uses(Optimisation::DeferredSums))
         analysis.deferrable_sums = find_deferrable_sums(program, analysis.shapes, analysis.types);
+    analysis.seen_pieces = find_seen_pieces(program, usage, analysis.shapes);
     const bool is_for_parts = options.part.step != PartOptions::Step::None;
     if (is_for_parts || !operands) analysis.distribution = analyze_distribution(program, analysis, options);
     if (usage.reads_input && !is_for_parts && (options.jobs != 1 || !operands))

@@ -11,6 +11,7 @@ struct Analysis {
     Assignments assignments;
     Types types;
     std::vector<uint32_t> deferrable_sums;
+    std::vector<uint32_t> seen_pieces;
     std::optional<ParallelPlan> parallel;  // Empty if no input is read, or by only one job.
 
     std::optional<DistributionPlan> distribution;  // Empty unless partial results may be asked for.

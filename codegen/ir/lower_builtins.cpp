@@ -102,6 +102,10 @@ Operand Lowerer::split(const Expression& call) {
     if (call.operands.size() == 2) return code_.emit(Op::split_like_record, {text, target});
     const Operand separator = regex_source(call[2], {});
     if (!separator.exists()) return code_.emit(Op::split_by_regex, {text, target, module_.regex(call[2].text)});
+    const uint32_t seen = shapes_.is_array(call[1]) ? context_.analysis.seen_pieces[call[1].symbol] : 0;
+    const bool is_at_byte = call[2].is(Kind::String) && call[2].text.size() == 1 && is_ascii(call[2].text[0]);
+    if (seen > 0 && is_at_byte && uses(Optimisation::SeenPieces))
+        return code_.emit(Op::split_first_pieces, {text, target, integer(call[2].text[0]), integer(seen)});
     return code_.emit(Op::split_by_text, {text, target, site(GlobalSlot::Role::DynamicRegex), separator});
 }
 

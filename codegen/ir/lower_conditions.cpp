@@ -75,9 +75,8 @@ Operand Lowerer::comparison_operand(const Expression& expression, const Expressi
     if (is_against_number && is_outside_numeric(expression))
         return code_.emit(Op::outside_comparable, {context_.variables[expression.symbol]});
     const Operand operand = value(expression, as);
-    const bool is_likely_input = operand.type == Type::Text || expression.is(Kind::Field);
-    return as == Type::Value && is_likely_input && is_against_number ? code_.emit(Op::as_number_if_one, {operand})
-                                                                     : operand;
+    const bool is_worth_parsing = is_against_number && (operand.type == Type::Text || is_likely_input(expression));
+    return as == Type::Value && is_worth_parsing ? code_.emit(Op::as_number_if_one, {operand}) : operand;
 }
 
 void Lowerer::branch_on_comparison(const Expression& comparison, bool sense, Label target) {

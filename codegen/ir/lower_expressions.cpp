@@ -25,9 +25,16 @@ bool mentions(const Expression& expression, uint32_t variable) {
                                [&](const Expression* operand) { return mentions(*operand, variable); });
 }
 
+bool Lowerer::is_likely_input(const Expression& expression) const {
+    return expression.is(Kind::Field) ||
+           (types_.of(expression).kinds & (ValueType::kInput | ValueType::kNumber)) == ValueType::kInput;
+}
+
 Operand Lowerer::value(const Expression& expression, Type wanted) {
     const uint32_t outer_line = std::exchange(code_.line, expression.position.line);
     Operand result = natural_value(expression, wanted);
+    if (is_number(wanted) && result.type == Type::Value && is_likely_input(expression))
+        result = code_.emit(Op::parse_if_text, {result});
     if (is_number(wanted)) result = code_.convert(result, wanted);
     code_.line = outer_line;
     return result;

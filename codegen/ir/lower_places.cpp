@@ -56,11 +56,13 @@ Operand Lowerer::array_for_lookup(const Expression& expression, Expressions late
     return result;
 }
 
-// In its natural type; a Key where two numbers make one.
+// In its natural type; a Key where several parts make one.
 Operand Lowerer::subscript(Expressions parts, Expressions later) {
+    const bool has_later_effects = std::ranges::any_of(later, [](const Expression* one) { return one->effects != 0; });
+    if (parts.size() == 1 && parts[0]->is(Kind::Concatenate) && !has_later_effects)
+        return join_subscript(values(parts[0]->operands));
     if (parts.size() == 1) return value_before(*parts[0], later);
     const std::vector<Operand> operands = values(parts);
-    const bool has_later_effects = std::ranges::any_of(later, [](const Expression* one) { return one->effects != 0; });
     if (parts.size() == 2 && is_number(operands[0].type) && is_number(operands[1].type) && !has_later_effects &&
         context_.options.uses(Optimisation::PairKeys)) {
         const bool are_integers = operands[0].type == Type::Integer && operands[1].type == Type::Integer;
@@ -70,8 +72,19 @@ Operand Lowerer::subscript(Expressions parts, Expressions later) {
     const Operand separator = code_.emit(Op::subscript_separator);
     std::vector<Operand> pieces;
     for (const Operand operand : operands) pieces.insert(pieces.end(), {separator, operand});
-    const Operand text = concatenate(std::span(pieces).subspan(1));
-    return has_later_effects ? code_.hold(text) : text;
+    pieces.erase(pieces.begin());
+    return has_later_effects ? code_.hold(concatenate(pieces)) : join_subscript(pieces);
+}
+
+Operand Lowerer::join_subscript(std::vector<Operand> pieces) {
+    const Operand nothing = module_.text("");
+    // `x ""` needs no joining.
+    if (!uses(Optimisation::JoinedKeys) || pieces.size() > 5 ||
+        (pieces.size() == 2 && pieces[1].is_same_place(nothing)))
+        return concatenate(pieces);
+    const Op op = pieces.size() <= 3 ? Op::key_of_three : Op::key_of_five;
+    pieces.resize(5, nothing);
+    return code_.emit(op, {code_.scratch(), pieces[0], pieces[1], pieces[2], pieces[3], pieces[4]});
 }
 
 Operand Lowerer::key(Operand subscript) {

@@ -86,6 +86,7 @@ private:
     // lower_expressions.cpp
     // `wanted` is a hint: for Number and Integer the result is one; otherwise it has its natural type.
     Operand value(const Expression& expression, Type wanted = Type::None);
+    bool is_likely_input(const Expression& expression) const;
     Operand natural_value(const Expression& expression, Type wanted);
     void discard(const Expression& expression);
     // The value, kept safe from whatever `later` does.
@@ -136,6 +137,7 @@ private:
     Operand array(const Expression& expression, Expressions later = {});
     Operand array_for_lookup(const Expression& expression, Expressions later = {});
     Operand subscript(Expressions parts, Expressions later = {});
+    Operand join_subscript(std::vector<Operand> pieces);
     Operand key(Operand subscript);
     Operand constant_key(Operand subscript);
     Operand listing_round(const Expression& element) const;

@@ -15,21 +15,14 @@ struct PieceMasks {
 [[gnu::always_inline]] inline PieceMasks split_short(const Splitter& splitter, std::string_view text,
                                                      Encoding encoding) {
     const uint64_t inside = (uint64_t{1} << text.size()) - 1;
-    const auto where = [&](auto test) {
-        const auto in_lane = [&](size_t offset) {
-            return uint64_t{lane_mask(test(load<ByteLane>(text.data() + offset)))} << offset;
-        };
-        const uint64_t first_half = in_lane(0) | in_lane(kLaneBytes);
-        return inside &
-               (text.size() <= 2 * kLaneBytes ? first_half
-                                              : first_half | in_lane(2 * kLaneBytes) | in_lane(3 * kLaneBytes));
-    };
     if (splitter.mode == Splitter::Mode::Byte && !text.empty()) {
-        const uint64_t separators = where([&](ByteLane lane) { return lane == static_cast<uint8_t>(splitter.byte); });
+        const uint64_t separators =
+            mask_where(text, [&](ByteLane lane) { return lane == static_cast<uint8_t>(splitter.byte); });
         return {separators << 1 | 1, separators | (inside + 1)};
     }
     if (splitter.mode == Splitter::Mode::Blanks) {
-        const uint64_t words = where([](ByteLane lane) { return (lane != ' ') & (lane != '\t') & (lane != '\n'); });
+        const uint64_t words =
+            mask_where(text, [](ByteLane lane) { return (lane != ' ') & (lane != '\t') & (lane != '\n'); });
         return {words & ~(words << 1), ~words & words << 1};
     }
     if (splitter.mode == Splitter::Mode::Characters && (encoding == Encoding::Bytes || is_all_ascii(text)))

@@ -27,8 +27,9 @@ struct Splitter {
         const char first = *separator.data();
         if (separator.size() > 1 || separator.kind() == Kind::Regex || (!is_ascii(first) && encoding == Encoding::Utf8))
             return {Mode::Separator};
-        return {first == ' ' ? Mode::Blanks : Mode::Byte, first};
+        return for_byte(first);
     }
+    static Splitter for_byte(char byte) { return {byte == ' ' ? Mode::Blanks : Mode::Byte, byte}; }
 
     // Finds at least the first `wanted` fields of padded text.
     Result split(const TextRules& rules, std::string_view text, uint32_t wanted, Bounds& fields,

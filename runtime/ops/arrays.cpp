@@ -1,6 +1,5 @@
 #include "runtime/ops/arrays.h"
 
-#include "runtime/io/short_split.h"
 #include "runtime/ops/matching.h"
 #include "runtime/state/calls.h"
 #include "runtime/text/number_format.h"
@@ -110,7 +109,7 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
 [[gnu::always_inline]] inline static int64_t split_by(Context& context, Text text, Array& array,
                                                       const Splitter& splitter) {
     const bool is_short =
-        text.size() <= Array::kLongestShortSplit && !array.is_sealed && context.options.uses(Optimisation::ShortSplits);
+        text.size() <= kLongestMasked && !array.is_sealed && context.options.uses(Optimisation::ShortSplits);
     const PieceMasks pieces = is_short ? split_short(splitter, text.view(), context.encoding) : PieceMasks();
     if (pieces.begins == 0) return split_with(context, text, array, splitter);
     array.assign_pieces(text, pieces.begins, pieces.ends);
@@ -122,6 +121,16 @@ int64_t split_with(Context& context, Text text, Array& array, const Splitter& sp
     const char* pieces = splitter.split(context, text.view(), Bounds::kAll, context.pieces, context.scratch).text;
     array.assign_pieces(pieces == text.data() ? text : Text::view_of(context.scratch.view()), context.pieces);
     return static_cast<int64_t>(context.pieces.size());
+}
+
+int64_t split_first_pieces_slowly(Context& context, Text text, Array& array, int64_t byte, int64_t count) {
+    Bounds& pieces = context.pieces;
+    Splitter::for_byte(static_cast<char>(byte)).split(context, text.view(), Bounds::kAll, pieces, context.scratch);
+    const auto found = static_cast<int64_t>(pieces.size());
+    pieces.truncate(static_cast<size_t>(std::min(found, count)));
+    array.assign_pieces(text, pieces);
+    for (int64_t index = found + 1; index <= count; ++index) array.at_index(index);
+    return found;
 }
 
 int64_t split_like_record(Context& context, Text text, Array& array) {

@@ -1,6 +1,7 @@
 // Arrays. A cell, which is a reference to an element, lasts until its array next changes shape.
 #pragma once
 
+#include "runtime/io/short_split.h"
 #include "runtime/ops/text.h"
 #include "runtime/ops/wholes.h"
 #include "runtime/value/key_list.h"
@@ -140,5 +141,15 @@ int64_t split_with(Context& context, Text text, Array& array, const Splitter& sp
 int64_t split_like_record(Context& context, Text text, Array& array);
 int64_t split_by_text(Context& context, Text text, Array& array, DynamicRegex& site, Text separator);
 int64_t split_by_regex(Context& context, Text text, Array& array, Regex& regex);
+
+// For an array of which the program sees only the elements 1 to `count`, and cannot ask whether they exist.
+int64_t split_first_pieces_slowly(Context& context, Text text, Array& array, int64_t byte, int64_t count);
+inline int64_t split_first_pieces(Context& context, Text text, Array& array, int64_t byte, int64_t count) {
+    if (text.size() > kLongestMasked || !array.can_overwrite_pieces(static_cast<size_t>(count))) [[unlikely]]
+        return split_first_pieces_slowly(context, text, array, byte, count);
+    const PieceMasks pieces = split_short(Splitter::for_byte(static_cast<char>(byte)), text.view(), context.encoding);
+    array.overwrite_pieces(text, pieces.begins, pieces.ends, static_cast<size_t>(count));
+    return std::popcount(pieces.begins);
+}
 
 }  // namespace jitawk::ops

@@ -10,11 +10,8 @@ constexpr size_t kShortText = 128;
 
 // Returns the ASCII bit of what it appended.
 [[gnu::always_inline]] inline uint64_t append_value(Context& context, Buffer& target, Value value) {
-    if (value.has_text()) {
-        target.append_padded(value.view());
-        return value.ascii_bit();
-    }
-    if (!value.is_unset()) append_number(context, target, value, context.conversion_format);
+    append_as_text(context, target, value);
+    if (value.has_text()) return value.ascii_bit();
     return context.conversion_format.is_default ? Value::kAsciiBit : 0;
 }
 
@@ -31,25 +28,6 @@ Remembered find_remembered(Context& context, Text text) {
     if (!context.record.holds(text.view())) return {};
     if (!context.record.mark_measured()) context.record_characters.forget_all();
     return {&context.record_characters};
-}
-
-Text in_case(Context& context, Buffer& scratch, Text text, LetterCase letter_case) {
-    scratch.clear();
-    if (!context.has_plain_letters) [[unlikely]] {
-        append_in_local_case(scratch, text.view(), letter_case, context.encoding);
-        return finish_text(scratch);
-    }
-    const ByteLane lane = jitawk::load<ByteLane>(text.data());
-    if (text.size() <= kLaneBytes &&
-        (has_single_bytes(context, text) || (lane_mask(lane >= 0x80) & ((1U << text.size()) - 1)) == 0)) {
-        const ByteLane changed = ascii_in_case(lane, letter_case);
-        char* target = scratch.prepare(kLaneBytes);
-        std::memcpy(target, &changed, kLaneBytes);
-        return Text::view_of({target, text.size()})
-            .with_ascii_bit(context.encoding == Encoding::Utf8 ? Value::kAsciiBit : 0);
-    }
-    append_in_case(scratch, text.view(), letter_case, context.encoding);
-    return finish_text(scratch).with_ascii_bit(text.ascii_bit());
 }
 
 bool starts_character(std::string_view text, size_t offset) {
@@ -172,26 +150,30 @@ Text character_in_utf8(Context& context, Text text, size_t skipped) {
     return next.size() == 1 ? Text::of_byte(next.front()) : Text::view_of(next);
 }
 
-int64_t index(Context& context, Text text, Text wanted) {
+int64_t index_slowly(Context& context, Text text, Text wanted) {
     return context.ignores_case ? find_ignoring_case(context, text, wanted) : find_text(context, text, wanted.view());
 }
 
-Text lower_case(Context& context, Buffer& scratch, Text text) {
-    return in_case(context, scratch, text, LetterCase::Lower);
-}
-Text upper_case(Context& context, Buffer& scratch, Text text) {
-    return in_case(context, scratch, text, LetterCase::Upper);
+Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase letter_case) {
+    scratch.clear();
+    scratch.prepare(kLaneBytes);
+    if (!context.has_plain_letters) [[unlikely]] {
+        append_in_local_case(scratch, text.view(), letter_case, context.encoding);
+        return finish_text(scratch);
+    }
+    append_in_case(scratch, text.view(), letter_case, context.encoding);
+    return finish_text(scratch).with_ascii_bit(text.ascii_bit());
 }
 
 bool equal_texts_slowly(Context& context, Text left, Text right) {
     return !context.ignores_case ? left.view() == right.view() : compare_texts(context, left.view(), right.view()) == 0;
 }
 
-void write_conversion(Context& context, Buffer& target, int64_t conversion, Value argument) {
+void write_conversion_slowly(Context& context, Buffer& target, int64_t conversion, Value argument) {
     append_conversion(context, target, Conversion::unpack(conversion), argument);
 }
 
-void write_number_conversion(Context& context, Buffer& target, int64_t conversion, double argument) {
+void write_number_conversion_slowly(Context& context, Buffer& target, int64_t conversion, double argument) {
     Conversion unpacked = Conversion::unpack(conversion);
     unpacked.flags |= context.format_flags;
     append_formatted_number(target, unpacked, argument);

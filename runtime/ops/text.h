@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/state/context.h"
+#include "runtime/text/format_usual.h"
 
 namespace jitawk::ops {
 
@@ -77,9 +78,38 @@ inline Text character(Context& context, Text text, int64_t position) {
 // text ""
 inline Text as_string(Text text) { return Text::view_of(text.view()).with_ascii_bit(text.ascii_bit()); }
 
-int64_t index(Context& context, Text text, Text wanted);
-Text lower_case(Context& context, Buffer& scratch, Text text);
-Text upper_case(Context& context, Buffer& scratch, Text text);
+int64_t index_slowly(Context& context, Text text, Text wanted);
+
+// Most calls look for a separator in a field, or for a character in an alphabet.
+inline int64_t index(Context& context, Text text, Text wanted) {
+    if (wanted.size() != 1 || text.size() > kLongestMasked || context.ignores_case)
+        return index_slowly(context, text, wanted);
+    const auto byte = static_cast<uint8_t>(*wanted.data());
+    const uint64_t hits = mask_where(text.view(), [&](ByteLane lane) { return lane == byte; });
+    if (!has_single_bytes(context, text) && hits != 0 && !is_all_ascii(text.view())) [[unlikely]]
+        return index_slowly(context, text, wanted);
+    return __builtin_ffsll(static_cast<int64_t>(hits));
+}
+
+Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase letter_case);
+
+[[gnu::always_inline]] inline Text in_case(Context& context, Buffer& scratch, Text text, LetterCase letter_case) {
+    const ByteLane lane = jitawk::load<ByteLane>(text.data());
+    if (text.size() > kLaneBytes || !context.has_plain_letters || scratch.capacity() <= kLaneBytes ||
+        (!has_single_bytes(context, text) && (lane_mask(lane >= 0x80) & ((1U << text.size()) - 1)) != 0))
+        return in_case_slowly(context, scratch, text, letter_case);
+    const ByteLane changed = ascii_in_case(lane, letter_case);
+    char* target = static_cast<char*>(std::memcpy(scratch.data(), &changed, kLaneBytes));
+    return Text::view_of({target, text.size()})
+        .with_ascii_bit(context.encoding == Encoding::Utf8 ? Value::kAsciiBit : 0);
+}
+
+inline Text lower_case(Context& context, Buffer& scratch, Text text) {
+    return in_case(context, scratch, text, LetterCase::Lower);
+}
+inline Text upper_case(Context& context, Buffer& scratch, Text text) {
+    return in_case(context, scratch, text, LetterCase::Upper);
+}
 
 bool equal_texts_slowly(Context& context, Text left, Text right);
 
@@ -107,8 +137,17 @@ inline void start_text(Buffer& scratch) { scratch.clear(); }
 inline Text finish_text(Buffer& scratch) { return Text::view_of(scratch.view()); }
 inline void write_text(Buffer& target, Text text) { target.append_padded(text.view()); }
 // `conversion` is from Conversion::pack().
-void write_conversion(Context& context, Buffer& target, int64_t conversion, Value argument);
-void write_number_conversion(Context& context, Buffer& target, int64_t conversion, double argument);
+void write_conversion_slowly(Context& context, Buffer& target, int64_t conversion, Value argument);
+inline void write_conversion(Context& context, Buffer& target, int64_t conversion, Value argument) {
+    if (!argument.has_text() || !has_single_bytes(context, {argument}) ||
+        !try_append_usual_text(target, Conversion::unpack(conversion), argument.view()))
+        write_conversion_slowly(context, target, conversion, argument);
+}
+void write_number_conversion_slowly(Context& context, Buffer& target, int64_t conversion, double argument);
+inline void write_number_conversion(Context& context, Buffer& target, int64_t conversion, double argument) {
+    if (context.format_flags != 0 || !try_append_usual_number(target, Conversion::unpack(conversion), argument))
+        write_number_conversion_slowly(context, target, conversion, argument);
+}
 // Takes the pushed arguments.
 void write_format(Context& context, Buffer& target);
 

@@ -6,6 +6,7 @@
 #include "runtime/ops/big.h"
 #include "runtime/ops/bits.h"
 #include "runtime/ops/control.h"
+#include "runtime/ops/joined_keys.h"
 #include "runtime/ops/matching.h"
 #include "runtime/ops/records.h"
 #include "runtime/ops/text.h"

@@ -21,6 +21,19 @@ uint32_t lane_mask(Compared compared) {
     return __builtin_bit_cast(uint16_t, __builtin_convertvector(compared, Flags));
 }
 
+inline constexpr size_t kLongestMasked = 63;
+
+// A bit for each byte that passes `test`, which takes a lane. The text is padded, and no longer than kLongestMasked.
+template <typename Test>
+[[gnu::always_inline]] inline uint64_t mask_where(std::string_view text, Test test) {
+    const auto in_lane = [&](size_t offset) {
+        return uint64_t{lane_mask(test(load<ByteLane>(text.data() + offset)))} << offset;
+    };
+    uint64_t mask = in_lane(0) | in_lane(kLaneBytes);
+    if (text.size() > 2 * kLaneBytes) mask |= in_lane(2 * kLaneBytes) | in_lane(3 * kLaneBytes);
+    return mask & ((uint64_t{1} << text.size()) - 1);
+}
+
 inline uint32_t non_ascii_in_lane(const char* text) { return lane_mask(load<ByteLane>(text) >= 0x80); }
 
 // How many bytes of padded text come before one outside ASCII.

@@ -4,8 +4,7 @@
 #include <cstdio>
 
 #include "runtime/support/strings.h"
-#include "runtime/text/format.h"
-#include "runtime/text/number_format.h"
+#include "runtime/text/format_usual.h"
 #include "runtime/text/numeric_locale.h"
 
 namespace jitawk {
@@ -21,10 +20,6 @@ struct Digits {
     void end_at(const char* end) { size = static_cast<size_t>(end - bytes); }
     std::string_view view() const { return {bytes, size}; }
 };
-
-size_t shortfall(int32_t wanted, size_t size) {
-    return wanted > 0 && static_cast<size_t>(wanted) > size ? static_cast<size_t>(wanted) - size : 0;
-}
 
 char* fill(char* target, char byte, size_t count) {
     constexpr size_t kShort = 32;
@@ -130,35 +125,6 @@ void append_unsigned(Buffer& target, Conversion conversion, double number) {
     append_formatted_digits(target, conversion, false, std::string(digits.view()));
 }
 
-// The usual %d and %f go straight to their place: their size is known before their digits.
-bool try_append_usual(Buffer& target, Conversion conversion, double number) {
-    constexpr int32_t kWidest = 32;
-    const double magnitude = std::fabs(number);
-    if ((conversion.flags & ~(Conversion::kLeft | Conversion::kZero)) != 0 || conversion.width > kWidest ||
-        !(magnitude < 0x1p52))
-        return false;
-    const bool has_precision = conversion.precision != Conversion::kNoPrecision;
-    const bool is_whole = conversion.letter == 'd';
-    if (is_whole ? has_precision : conversion.letter != 'f') return false;
-    const std::optional<FixedNumber> digits =
-        is_whole ? FixedNumber{static_cast<uint64_t>(static_cast<int64_t>(magnitude))}
-                 : FixedNumber::of(magnitude, has_precision ? conversion.precision : 6);
-    if (!digits) return false;
-    const size_t sign = (is_whole ? number <= -1 : std::signbit(number)) ? 1 : 0;
-    const size_t padding = shortfall(conversion.width, sign + digits->size());
-    char* end = target.prepare(kWidest + kNumberRoom);
-    if (conversion.has(Conversion::kLeft)) {
-        *end = '-';
-        target.commit(fill(digits->write(end + sign), ' ', padding));
-        return true;
-    }
-    const bool has_zeros = conversion.has(Conversion::kZero);
-    std::memset(end, has_zeros ? '0' : ' ', kWidest);
-    if (sign != 0) end[has_zeros ? 0 : padding] = '-';
-    target.commit(digits->write(end + sign + padding));
-    return true;
-}
-
 [[gnu::noinline]] void append_unusual(Buffer& target, Conversion conversion, double number) {
     if (!std::isfinite(number)) [[unlikely]] {
         append_non_finite(target, conversion, number);
@@ -201,7 +167,7 @@ void append_formatted_digits(Buffer& target, Conversion conversion, bool is_nega
 }
 
 void append_formatted_number(Buffer& target, Conversion conversion, double number) {
-    if (!try_append_usual(target, conversion, number)) append_unusual(target, conversion, number);
+    if (!try_append_usual_number(target, conversion, number)) append_unusual(target, conversion, number);
 }
 
 void append_formatted_text(Buffer& target, Conversion conversion, std::string_view text, Encoding encoding) {

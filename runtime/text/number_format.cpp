@@ -3,91 +3,38 @@
 #include <charconv>
 #include <optional>
 
-#include "runtime/text/number_parse.h"
-
 namespace jitawk {
 namespace {
 
-constexpr uint32_t kEightDigits = 100'000'000;
-constexpr int kMostPreciseFastPath = 12;
-
-// Eight digit values, first digit in the lowest byte, by halving the number three times in parallel.
-uint64_t spread_digits(uint32_t number) {
-    const uint64_t quads = number / 10000 | uint64_t{number % 10000} << 32;
-    const uint64_t high_pairs = (quads * 10486 >> 20) & 0x0000'007f'0000'007f;
-    const uint64_t pairs = high_pairs | (quads - high_pairs * 100) << 16;
-    const uint64_t tens = (pairs * 103 >> 10) & 0x000f'000f'000f'000f;
-    return tens | (pairs - tens * 10) << 8;
-}
-
-char* write_last_digits(char* target, uint64_t digits, unsigned count) {
-    const uint64_t text = (digits | in_every_byte('0')) >> (64 - 8 * count);
+// Writes the `count` significant digits of `scaled`, of which `whole_digits` come before the point, without the zeros
+// that end a fraction. Nothing but the first test depends on the number's form.
+char* write_significant(char* target, uint32_t scaled, int count, int whole_digits) {
+    const uint64_t digits = spread_digits(scaled) >> 8 * (8 - count);
+    const int kept = 8 - std::countl_zero(digits) / 8;
+    const uint64_t text = digits | in_every_byte('0');
+    if (whole_digits <= 0) {
+        std::memcpy(target, "0.00000", 8);
+        std::memcpy(target + 2 - whole_digits, &text, sizeof text);
+        return target + 2 - whole_digits + kept;
+    }
+    const uint64_t fraction = text >> 8 * (whole_digits - 1) >> 8 << 8 | '.';
     std::memcpy(target, &text, sizeof text);
-    return target + count;
-}
-
-char* write_long_unsigned(char* target, uint64_t number);
-
-[[gnu::always_inline]] inline char* write_unsigned(char* target, uint64_t number) {
-    if (number >= kEightDigits) [[unlikely]]
-        return write_long_unsigned(target, number);
-    return write_last_digits(target, spread_digits(static_cast<uint32_t>(number)), count_digits(number));
-}
-
-char* write_long_unsigned(char* target, uint64_t number) {
-    target = write_unsigned(target, number / kEightDigits);
-    return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), 8);
-}
-
-// Up to sixteen digits.
-[[gnu::always_inline]] inline char* write_zero_padded(char* target, uint64_t number, unsigned count) {
-    if (count > 8) [[unlikely]]
-        target = write_last_digits(target, spread_digits(static_cast<uint32_t>(number / kEightDigits)), count - 8);
-    return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), std::min(count, 8U));
-}
-
-// Below 2^52 every half is a double, and rounding the product cannot cross one. So only a product
-// that lands on a half leaves the direction in doubt.
-std::optional<uint64_t> scale_and_round(double magnitude, int decimals) {
-    const double scaled = magnitude * kPowersOfTen[static_cast<size_t>(decimals)];
-    if (!(scaled < 0x1p52)) return std::nullopt;
-    const auto whole = static_cast<int64_t>(scaled);
-    const double fraction = scaled - static_cast<double>(whole);
-    if (fraction == 0.5) return std::nullopt;
-    return static_cast<uint64_t>(whole) + (fraction > 0.5 ? 1 : 0);
-}
-
-FixedNumber divide_at_point(double magnitude, uint64_t scaled, int decimals) {
-    const auto unit = static_cast<uint64_t>(static_cast<int64_t>(kPowersOfTen[static_cast<size_t>(decimals)]));
-    const auto whole = static_cast<uint64_t>(static_cast<int64_t>(magnitude));
-    const uint64_t fraction = scaled - whole * unit;
-    if (fraction >= unit) [[unlikely]]
-        return {whole + 1, fraction - unit, static_cast<unsigned>(decimals)};
-    return {whole, fraction, static_cast<unsigned>(decimals)};
+    std::memcpy(target + whole_digits, &fraction, sizeof fraction);
+    return target + (kept > whole_digits ? kept + 1 : whole_digits);
 }
 
 char* write_without_last_zeros(char* target, FixedNumber number) {
-    target = write_unsigned(target, number.whole);
-    if (number.fraction == 0) return target;
-    *target = '.';
-    char* end = write_zero_padded(target + 1, number.fraction, number.decimals);
-    for (; number.fraction % kEightDigits == 0; number.fraction /= kEightDigits) end -= 8;
-    return end - std::countl_zero(spread_digits(static_cast<uint32_t>(number.fraction % kEightDigits))) / 8;
+    char* end = number.write(target);
+    if (number.decimals == 0) return end;
+    while (end[-1] == '0') --end;
+    return end[-1] == '.' ? end - 1 : end;
 }
 
 }  // namespace
 
-std::optional<FixedNumber> FixedNumber::of(double magnitude, int decimals) {
-    const std::optional<uint64_t> scaled =
-        decimals <= kMostPreciseFastPath ? scale_and_round(magnitude, decimals) : std::nullopt;
-    return scaled ? std::optional(divide_at_point(magnitude, *scaled, decimals)) : std::nullopt;
-}
-
-char* FixedNumber::write(char* target) const {
-    target = write_unsigned(target, whole);
-    if (decimals == 0) return target;
-    *target = '.';
-    return write_zero_padded(target + 1, fraction, decimals);
+char* write_long_unsigned(char* target, uint64_t number) {
+    target = write_unsigned(target, number / kEightDigits);
+    return write_last_digits(target, spread_digits(static_cast<uint32_t>(number % kEightDigits)), 8);
 }
 
 char* write_integer(char* target, int64_t integer) {
@@ -117,8 +64,10 @@ char* try_write_general(char* target, double magnitude, int precision) {
     if (decimals < 0) return nullptr;
     const std::optional<uint64_t> scaled = scale_and_round(magnitude, decimals);
     // Rounding up to one more digit may change the notation.
-    if (!scaled || static_cast<double>(*scaled) >= kPowersOfTen[static_cast<size_t>(precision)]) return nullptr;
-    return write_without_last_zeros(target, divide_at_point(magnitude, *scaled, decimals));
+    if (!scaled || static_cast<double>(static_cast<int64_t>(*scaled)) >= kPowersOfTen[static_cast<size_t>(precision)])
+        return nullptr;
+    if (precision <= 8) return write_significant(target, static_cast<uint32_t>(*scaled), precision, whole_digits);
+    return write_without_last_zeros(target, FixedNumber::divided(magnitude, *scaled, decimals));
 }
 
 }  // namespace jitawk

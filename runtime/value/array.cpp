@@ -35,15 +35,6 @@ Value& Array::at(Key key, uint32_t hash) {
 
 [[gnu::flatten]] Value& Array::at_text(std::string_view padded_text) { return at(Key::of_text(padded_text)); }
 
-Value& Array::at_index(int64_t index) {
-    const bool has_room = dense_ + dense_size_ != dense_storage_.data() + dense_storage_.capacity();
-    if (static_cast<size_t>(index) == dense_base_ + dense_size_ && has_room && hashed_integers_ == 0) {
-        ++dense_count_;
-        return dense_[dense_size_++] = {};
-    }
-    return at(Key::integer(index));
-}
-
 [[gnu::noinline]] Value& Array::insert(Key key, uint32_t hash) {
     if (key.form() == Key::kInteger) {
         if (table_.is_full() && try_moving_integers_to_dense(key.low)) return at_dense(key.low);
@@ -190,7 +181,7 @@ void Array::assign_pieces(Text text, const Bounds& bounds) {
 
 [[gnu::flatten]] void Array::assign_pieces(Text text, uint64_t begins, uint64_t ends) {
     const uint64_t ascii_bit = heap_.find_ascii_bit(text);
-    const auto bytes = load<std::array<ByteLane, (kLongestShortSplit + 1) / kLaneBytes>>(text.data());
+    const auto bytes = load<ShortText>(text.data());
     clear();
     pieces_text_.clear();
     char* copy = static_cast<char*>(std::memcpy(pieces_text_.prepare(sizeof bytes), &bytes, sizeof bytes));

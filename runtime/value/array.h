@@ -42,7 +42,13 @@ public:
     // These create a missing element. The result lasts until the array next changes shape.
     Value& at(Key key);
     Value& at_text(std::string_view padded_text);
-    Value& at_index(int64_t index);
+    Value& at_index(int64_t index) {
+        const bool has_room = dense_ + dense_size_ != dense_storage_.data() + dense_storage_.capacity();
+        if (static_cast<size_t>(index) != dense_base_ + dense_size_ || !has_room || hashed_integers_ != 0)
+            return at(Key::integer(index));
+        ++dense_count_;
+        return dense_[dense_size_++] = {};
+    }
     // `hash` is the table's for this key.
     Value& at(Key key, uint32_t hash);
 
@@ -61,8 +67,27 @@ public:
     void assign_pieces(Text text, const Bounds& bounds);
 
     // Likewise, from a bit for each offset at which one begins, and for each at which one ends.
-    static constexpr size_t kLongestShortSplit = 63;
     void assign_pieces(Text text, uint64_t begins, uint64_t ends);
+
+    // Whether it has just the elements 1 to `count`, and none of them owns anything.
+    bool can_overwrite_pieces(size_t count) const {
+        if (dense_base_ != 0 || dense_size_ != count + 1 || size() != count || pieces_text_.capacity() == 0)
+            return false;
+        uint64_t tags = 0;
+        for (size_t index = 1; index <= count; ++index) tags |= dense_[index].tag;
+        return !Value{0, tags}.is_counted();
+    }
+    // Then this gives them the first pieces. Those for which there is no piece become untyped.
+    void overwrite_pieces(Text text, uint64_t begins, uint64_t ends, size_t count) {
+        const uint64_t ascii_bit = heap_.find_ascii_bit(text);
+        char* copy = pieces_text_.data();
+        Value* const elements = dense_;
+        move_word<ShortText>(copy, text.data());
+        for (size_t index = 1; index <= count; ++index, begins &= begins - 1, ends &= ends - 1) {
+            const std::string_view piece{copy + std::countr_zero(begins), copy + std::countr_zero(ends)};
+            elements[index] = begins != 0 ? Text::view_of(piece, Kind::Input).with_ascii_bit(ascii_bit) : Value();
+        }
+    }
 
     // Calls `visit` with each element, in no set order.
     template <typename Visit>
@@ -93,6 +118,8 @@ public:
 
 private:
     static constexpr uint64_t kAbsentTag = static_cast<uint64_t>(Kind::Absent);
+
+    using ShortText = std::array<ByteLane, (kLongestMasked + 1) / kLaneBytes>;
 
     template <typename Piece>
     void fill(size_t count, Piece next_piece);

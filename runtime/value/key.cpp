@@ -1,6 +1,5 @@
 #include "runtime/value/key.h"
 
-#include "runtime/support/lane.h"
 #include "runtime/support/strings.h"
 #include "runtime/text/number_format.h"
 #include "runtime/text/number_parse.h"
@@ -9,7 +8,7 @@ namespace jitawk {
 namespace {
 
 // Takes an integer, spelt as awk would print it, from the front of padded text. Returns -1 if there is none.
-int64_t take_integer(std::string_view& text) {
+[[gnu::always_inline]] inline int64_t take_integer(std::string_view& text) {
     const uint64_t others = find_non_digits(load_digits(text.data(), 8));
     size_t count = std::min(static_cast<size_t>(std::countr_zero(others)) / 8, text.size());
     if (count == 0 || (count > 1 && text.front() == '0')) return -1;
@@ -21,24 +20,25 @@ int64_t take_integer(std::string_view& text) {
     return number;
 }
 
+// Likewise with a sign. Returns a number that fits no key if there is none.
+[[gnu::always_inline]] inline int64_t take_signed(std::string_view& text) {
+    const bool is_negative = text.starts_with('-');
+    text.remove_prefix(is_negative ? 1 : 0);
+    const int64_t magnitude = take_integer(text);
+    if (magnitude < (is_negative ? 1 : 0)) return Key::kIntegerLimit;
+    return is_negative ? -magnitude : magnitude;
+}
+
 }  // namespace
 
 Key Key::of_possible_number(std::string_view text) {
-    // Dates, addresses and longer lists of subscripts have several bytes that are no digits.
-    const uint32_t others =
-        lane_mask(load<ByteLane>(text.data()) - '0' > 9) & ((1U << std::min(text.size(), kLaneBytes)) - 1);
-    if ((others & (others - 1)) != 0) return of_other_text(text);
+    if (!may_spell_numbers(load<ByteLane>(text.data()), text.size())) return of_other_text(text);
     std::string_view rest = text;
-    if (rest.starts_with('-')) {
-        rest.remove_prefix(1);
-        const int64_t magnitude = take_integer(rest);
-        return rest.empty() && magnitude > 0 && fits_integer(magnitude) ? of_signed(-magnitude) : of_other_text(text);
-    }
-    const int64_t first = take_integer(rest);
-    if (rest.empty() && fits_integer(first)) return integer(first);
+    const int64_t first = take_signed(rest);
+    if (rest.empty() && fits_signed(first)) return of_signed(first);
     if (fits_pair(first) && rest.front() == kPairSeparator) {
         rest.remove_prefix(1);
-        const int64_t second = take_integer(rest);
+        const int64_t second = take_signed(rest);
         if (rest.empty() && fits_pair(second)) return pair(first, second);
     }
     return of_other_text(text);
@@ -51,9 +51,9 @@ Text Key::to_text(Buffer& scratch) const {
     case kInteger:
     case kNegative: append_integer(scratch, static_cast<int64_t>(low)); break;
     case kPair:
-        append_integer(scratch, static_cast<int64_t>(low >> 32));
+        append_integer(scratch, static_cast<int32_t>(low >> 32));
         scratch.append(kPairSeparator);
-        append_integer(scratch, static_cast<uint32_t>(low));
+        append_integer(scratch, static_cast<int32_t>(low));
         break;
     default: std::memcpy(scratch.prepare(sizeof *this), this, sizeof *this); scratch.truncate(form());
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/support/buffer.h"
+#include "runtime/support/lane.h"
 #include "runtime/value/value.h"
 
 namespace jitawk {
@@ -19,7 +20,7 @@ struct Key {
     uint64_t high;
 
     static bool fits_integer(int64_t number) { return number >= 0 && number < kIntegerLimit; }
-    static bool fits_pair(int64_t number) { return number >= 0 && number < kPairLimit; }
+    static bool fits_pair(int64_t number) { return number > -kPairLimit && number < kPairLimit; }
 
     static Key of_form(Form form, uint64_t low) { return {low, uint64_t{form} << kFormShift}; }
     static Key integer(int64_t number) { return of_form(kInteger, static_cast<uint64_t>(number)); }
@@ -28,13 +29,21 @@ struct Key {
         return of_form(number < 0 ? kNegative : kInteger, static_cast<uint64_t>(number));
     }
     static Key pair(int64_t first, int64_t second) {
-        return of_form(kPair, static_cast<uint64_t>(first << 32 | second));
+        return of_form(kPair, static_cast<uint64_t>(first) << 32 | static_cast<uint32_t>(second));
     }
 
     // `text` must be padded. A long key only borrows it.
     static Key of_text(std::string_view text) {
         if (static_cast<unsigned char>(*text.data() - '-') <= '9' - '-') return of_possible_number(text);
         return of_other_text(text);
+    }
+
+    // False if text of this size, which begins with these bytes, is surely neither an integer nor a pair.
+    [[gnu::always_inline]] static bool may_spell_numbers(ByteLane lane, size_t size) {
+        const uint32_t inside = (1U << std::min(size, kLaneBytes)) - 1;
+        const uint32_t separators = lane_mask(lane == kPairSeparator) & inside;
+        const uint32_t signs = lane_mask(lane == '-') & (separators << 1 | 1);
+        return (lane_mask(lane - '0' > 9) & inside & ~signs) == (separators & -separators);
     }
 
     uint8_t form() const { return static_cast<uint8_t>(high >> kFormShift); }

@@ -102,6 +102,7 @@ class Generator:
             lambda: ["index(", text(), ",", text(), ")"],
             lambda: ["match(", text(), ",", self.pick(*REGEXES), ") + RLENGTH"],
             lambda: [self.condition(depth)],
+            lambda: ["split(", text(), ", few,", self.pick('"a"', '" "', '"."'), ") + length(few[1]) + few[3]"],
             lambda: ["split(", text(), ", pieces,", self.pick(*REGEXES[:3]), ") + length(pieces[1])"],
             lambda: ["finite(", integer(), "^", self.pick("2", "3"), ")"],
             lambda: [self.pick("and(", "or(", "xor(", "rshift("), "length(", text(), "), 3)"],

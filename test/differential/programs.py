@@ -17,7 +17,8 @@ from cache import damage  # noqa: E402
 
 INTERPRETERS = [
     "--engine=interp --disable=types,dense-arrays,compiled-formats,field-index,deferred-sums,record-search,"
-    "constant-keys,ascii-marks,regex-shapes,short-splits,listed-keys,single-characters,printed-parts",
+    "constant-keys,ascii-marks,regex-shapes,short-splits,listed-keys,single-characters,printed-parts,"
+    "seen-pieces,joined-keys",
     "--engine=interp --jobs=2 --chunk-size=16",
     "--engine=interp --jobs=8 --chunk-size=40",
 ]

@@ -44,6 +44,7 @@ class StreamGenerator(Generator):
             f'printf "%5d %-6s %.2f\\n", {field} % 100000, {other}, {field} % 100000',
             f"print substr($0, {whole} % 9, 3), index($0, {other} \"x\"), length($0)",
             f"for (step = 1; step <= length({field}); step++) mixed[substr({field}, step, 1)]++",
+            f"split({field} \"_\" {other}, few, \"{self.pick('_', '.', 'a')}\"); print few[1], few[2] + 1, few[3] < 5",
             f"i2 = split({field} \"_\" {other}, pieces, \"_\"); print pieces[1], pieces[i2]",
             f"print toupper({field}) {other}",
             f"{self.pick('$2', '$5', '$1')} = {other}; print",

@@ -85,7 +85,8 @@ TEST_CASE("equal subscripts have one form") {
     CHECK(key("123456789012345").has_same_bits(Key::integer(123456789012345)));
     CHECK(key("-12").has_same_bits(Key::of_signed(-12)));
     CHECK(key("3\0344").has_same_bits(Key::pair(3, 4)));
-    for (const std::string_view text : {"012", "-0", "-01", "-", "1.0", "3\03404", "3\034", "", "1 "})
+    CHECK(key("-3\034-999999999").has_same_bits(Key::pair(-3, -999999999)));
+    for (const std::string_view text : {"012", "-0", "-01", "-", "1.0", "3\03404", "3\034", "", "1 ", "3\034-0", "1-2"})
         CHECK(key(text).form() == text.size());
 }
 

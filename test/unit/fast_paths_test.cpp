@@ -6,6 +6,7 @@
 #include "runtime/ops/wholes.h"
 #include "runtime/value/deferred_sums.h"
 #include "runtime/value/key_list.h"
+#include "runtime/value/short_join.h"
 #include "runtime/value/sorting.h"
 #include "runtime/value/value_sort.h"
 #include "test/unit/support.h"
@@ -65,7 +66,7 @@ TEST_CASE("a short split gives the splitter's pieces") {
     int taken = 0;
     for (int round = 0; round < 20000; ++round) {
         const std::string whole = random.text({"a", "a", "b", " ", "\t", "\n", ",", "é"}, random.below(64));
-        const Padded text(whole.substr(0, Array::kLongestShortSplit));
+        const Padded text(whole.substr(0, kLongestMasked));
         const Splitter splitter{random.pick({Mode::Blanks, Mode::Byte, Mode::Characters}), ','};
         const Encoding encoding = random.pick({Encoding::Bytes, Encoding::Utf8});
         const PieceMasks masks = split_short(splitter, text.view(), encoding);
@@ -77,6 +78,30 @@ TEST_CASE("a short split gives the splitter's pieces") {
         REQUIRE(pieces == split_plainly(splitter, text.view(), encoding));
     }
     CHECK(taken > 15000);
+}
+
+TEST_CASE("a short join gives the key of the concatenation, which spells it again") {
+    Random random(1);
+    Buffer scratch;
+    int taken = 0;
+    for (int round = 0; round < 50000; ++round) {
+        ShortJoin join;
+        std::string whole;
+        bool fits = true;
+        for (size_t count = 1 + random.below(5); count > 0 && fits; --count) {
+            const int64_t integer = static_cast<int64_t>(random.bits()) >> (26 + random.below(38));
+            const bool is_number = random.below(3) == 0;
+            const Padded text(random.text({"0", "7", "-", "\034", "\034", "a", "\xff"}, random.below(3)));
+            whole += is_number ? concat(integer) : text.view();
+            fits = join.add(is_number ? Value::number(static_cast<double>(integer)) : Text::view_of(text.view()));
+        }
+        REQUIRE(fits == (whole.size() <= Key::kLongestShort));
+        if (!fits) continue;
+        ++taken;
+        REQUIRE(join.key().has_same_bits(Key::of_text(Padded(whole).view())));
+        REQUIRE(join.key().to_text(scratch).view() == whole);
+    }
+    CHECK(taken > 30000);
 }
 
 void check_field_index(const Scanner& scanner, Random& random) {
