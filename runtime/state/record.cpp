@@ -148,7 +148,9 @@ void Record::set_field(Context& context, int64_t number, Value value) {
 }
 
 void Record::reserve_field(Context& context, int64_t number) {
-    if (number > 0 && field(context, number).kind() == Kind::MissingField) begin_change(context, number);
+    if (number <= 0 || field(context, number).kind() != Kind::MissingField) return;
+    settle_shown(context);
+    begin_change(context, number);
 }
 
 void Record::set_field_count(Context& context, int64_t count) {

@@ -100,7 +100,7 @@ public:
     void join_fields(Context& context, Buffer& target);
     // Changed fields go straight to the target, since most records are printed once and never read again.
     void append_to(Context& context, Buffer& target);
-    // Called before numbers get another spelling, which must not reach a $0 that has been printed.
+    // Called before a change that does not make $0 stale, and so must not reach one that has been printed.
     void settle_shown(Context& context) {
         if ((state_ & kShown) != 0) whole(context);
     }
