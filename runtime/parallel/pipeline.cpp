@@ -9,6 +9,7 @@ Pipeline::Pipeline(Context& context, std::unique_ptr<ChunkSupply> supply, const 
       ring_(3 * jobs),
       spare_memory_(jobs),
       counted_records_{context.record_number, context.file_record_number} {
+    context.regex_cache.free_leftovers();
     if (modes != nullptr) workers_.resize(jobs);
     // Each thread makes its own worker, so that the allocator keeps their memory apart. They read
     // the serial state, which must not change until all have.
@@ -39,6 +40,9 @@ Pipeline::~Pipeline() {
         changed_.notify_all();
     }
     threads_.clear();
+    for (const std::unique_ptr<Worker>& worker : workers_) {
+        if (worker) worker->leave_regexes_to(context_.regex_cache);
+    }
     Buffer unused;
     if (used_of_front_ > 0) unused.append(slot_for(head_++).chunk.text().substr(used_of_front_));
     for (; head_ < claimed_ && supply_->needs_text(); ++head_) unused.append(slot_for(head_).chunk.text());

@@ -26,6 +26,8 @@ public:
     // Returns false if the chunk was abandoned, after which the worker must not be used again.
     bool run(Chunk& chunk, RecordCounts before, const char* stack_limit);
 
+    void leave_regexes_to(RegexCache& cache) { cache.keep_leftovers_of(context_.regex_cache); }
+
     static Worker& of(Context& context) { return static_cast<Worker&>(*context.worker); }
 
     [[noreturn]] void abandon_chunk() override;

@@ -47,6 +47,11 @@ public:
 
     void share_warnings_of(const RegexCache& other) { warnings_given_ = other.warnings_given_; }
 
+    // Freeing thousands of regexes is slow, and a run that is ending need not. So a cache that is about to go may leave
+    // them to one that stays, which never matches with them.
+    void keep_leftovers_of(RegexCache& other) { leftovers_.push_back(std::exchange(other.entries_, {})); }
+    void free_leftovers() { leftovers_.clear(); }
+
 private:
     static constexpr size_t kWays = 8;
     static constexpr size_t kMostEntries = 16384;
@@ -101,6 +106,7 @@ private:
     const RegexEnvironment& environment_;
     std::vector<Resident> residents_;
     std::vector<Entry> entries_;  // A hash chooses a set of kWays.
+    std::vector<std::vector<Entry>> leftovers_;
     std::shared_ptr<Regex> newest_;
     size_t made_count_ = 0;
     uint64_t eviction_state_ = 1;

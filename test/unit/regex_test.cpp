@@ -173,6 +173,24 @@ TEST_CASE("the cache gives each source its own regex, however many are alike") {
     }
 }
 
+TEST_CASE("a cache's leftovers outlive it, are not matched with, and are freed on request") {
+    StrictReporter reporter;
+    const RegexEnvironment environment{reporter};
+    RegexCache staying(environment);
+    std::weak_ptr<Regex> left;
+    {
+        const auto own_environment = std::make_unique<RegexEnvironment>(environment);
+        RegexCache going(*own_environment);
+        left = going.get("a+b|c");
+        left.lock()->matcher(false);
+        staying.keep_leftovers_of(going);
+    }
+    CHECK_FALSE(left.expired());
+    CHECK(staying.get("a+b|c") != left.lock());
+    staying.free_leftovers();
+    CHECK(left.expired());
+}
+
 TEST_CASE("invalid regexes are refused") {
     for (const std::string_view pattern :
          {"(a", "[a", "[z-a]", "[[:vowel:]]", "a{3,2}", "a{99999}", "((a{999}){999}){999}", "a\\"}) {
