@@ -136,9 +136,11 @@ void Array::erase(Key key) {
         if (has_dense(key.low)) erase_dense(key.low);
     } else if (HashTable::Entry* entry = table_.find(key, table_.hash(key))) {
         if (key.form() == Key::kInteger) --hashed_integers_;
+        if (key.form() != Key::kInteger) has_lost_text_key_ = true;
         table_.erase(heap_, *entry);
         table_.shrink_if_sparse();
     }
+    if (size() == 0) has_lost_text_key_ = false;
 }
 
 void Array::clear() {
@@ -147,6 +149,7 @@ void Array::clear() {
     if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
     dense_ = dense_storage_.data();
     dense_base_ = dense_size_ = dense_count_ = hashed_integers_ = 0;
+    has_lost_text_key_ = false;
     if (!table_.entries().empty()) table_.clear(heap_);
 }
 

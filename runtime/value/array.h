@@ -22,6 +22,8 @@ public:
 
     const HashTable& table() const { return table_; }
     size_t size() const { return dense_count_ + table_.size(); }
+    // Whether a key other than a non-negative integer was erased since it was last empty or replaced.
+    bool has_lost_text_key() const { return has_lost_text_key_; }
     bool belongs_to(const Heap& heap) const { return &heap == &heap_; }
 
     size_t storage_bytes() const {
@@ -82,6 +84,7 @@ public:
         const uint64_t ascii_bit = heap_.find_ascii_bit(text);
         char* copy = pieces_text_.data();
         Value* const elements = dense_;
+        has_lost_text_key_ = false;
         move_word<ShortText>(copy, text.data());
         for (size_t index = 1; index <= count; ++index, begins &= begins - 1, ends &= ends - 1) {
             const std::string_view piece{copy + std::countr_zero(begins), copy + std::countr_zero(ends)};
@@ -142,6 +145,7 @@ private:
     size_t hashed_integers_ = 0;  // All of them are outside the dense range.
     Buffer pieces_text_;          // What the elements from assign_pieces() are views of.
     uint64_t move_count_ = 0;
+    bool has_lost_text_key_ = false;
     Heap& heap_;
 };
 

@@ -65,6 +65,12 @@ double leading_bytes(std::string_view text) {
     return static_cast<double>(static_cast<int64_t>(__builtin_bswap64(load<uint64_t>(text.data()) & kept) >> 16));
 }
 
+// In such an array gawk does not compare keys to break a tie of values, so they stay ascending in either direction.
+bool has_only_had_small_integers(const Array& array, std::span<const Key> keys) {
+    return !array.has_lost_text_key() &&
+           std::ranges::all_of(keys, [](Key key) { return key.form() == Key::kInteger && key.low <= INT32_MAX; });
+}
+
 class Sorter {
 public:
     Sorter(Conversions& rules, Heap& heap, Criterion criterion) : rules_(rules), heap_(heap), criterion_(criterion) {}
@@ -79,6 +85,7 @@ public:
 
     template <typename Compare>
     void sort(Array& array, std::span<Key> keys, const Compare& compare) {
+        keeps_ties_ = rules_.big_numbers == nullptr && has_only_had_small_integers(array, keys);
         std::vector<Item> items;
         items.reserve(keys.size());
         elements_.reserve(keys.size());
@@ -146,6 +153,7 @@ private:
             if (const int order = compare_strictly(first, second)) return order;
         }
         if (!is_by_value()) return compare_strictly(left.index.view(), right.index.view());
+        if (keeps_ties_) return 0;
         return compare_strictly(left.key.to_text(rules_.digits).view(), right.key.to_text(other_index_).view());
     }
 
@@ -158,6 +166,7 @@ private:
     Conversions& rules_;
     Heap& heap_;
     Criterion criterion_;
+    bool keeps_ties_ = false;
     std::vector<Element> elements_;
     Buffer other_index_;
 };
