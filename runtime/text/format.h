@@ -59,8 +59,9 @@ Format parse_format(std::string_view text);
 
 // Any conversion but %c and %s.
 void append_formatted_number(Buffer& target, Conversion conversion, double number);
-// One of the conversions for integers, given the digits in its base.
-void append_formatted_digits(Buffer& target, Conversion conversion, bool is_negative, std::string digits);
+// One of the conversions for integers, given the digits in its base. `sign` is that of the number before its fraction
+// was cut, since gawk's rules for zero do not hold for 0.5.
+void append_formatted_digits(Buffer& target, Conversion conversion, int sign, std::string digits);
 void append_formatted_text(Buffer& target, Conversion conversion, std::string_view padded_text, Encoding encoding);
 void append_formatted_character(Buffer& target, Conversion conversion, std::string_view padded_text, Encoding encoding);
 void append_formatted_code(Buffer& target, Conversion conversion, double code, Encoding encoding);

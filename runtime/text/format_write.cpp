@@ -98,6 +98,8 @@ void append_integer_digits(Buffer& target, Conversion conversion, std::string_vi
     append_aligned(target, conversion, prefix, shortfall(conversion.precision, digits.size()), digits, digits.size());
 }
 
+int sign_of(double number) { return static_cast<int>(number > 0) - static_cast<int>(number < 0); }
+
 void append_signed(Buffer& target, Conversion conversion, double number) {
     const double magnitude = std::fabs(number);
     Digits digits;
@@ -107,7 +109,7 @@ void append_signed(Buffer& target, Conversion conversion, double number) {
         digits.end_at(write_integer(digits.bytes, static_cast<int64_t>(magnitude)));
     }
     if (conversion.has(Conversion::kGrouped) && magnitude >= 1)
-        return append_formatted_digits(target, conversion, number < 0, std::string(digits.view()));
+        return append_formatted_digits(target, conversion, sign_of(number), std::string(digits.view()));
     append_integer_digits(target, conversion, sign_of(conversion, number <= -1), digits.view());
 }
 
@@ -122,7 +124,7 @@ void append_unsigned(Buffer& target, Conversion conversion, double number) {
     const int base = conversion.letter == 'u' ? 10 : conversion.letter == 'o' ? 8 : 16;
     Digits digits;
     digits.end_at(std::to_chars(digits.bytes, std::end(digits.bytes), bits, base).ptr);
-    append_formatted_digits(target, conversion, false, std::string(digits.view()));
+    append_formatted_digits(target, conversion, sign_of(number), std::string(digits.view()));
 }
 
 [[gnu::noinline]] void append_unusual(Buffer& target, Conversion conversion, double number) {
@@ -150,15 +152,15 @@ std::string Conversion::spell_flags() const {
     return text;
 }
 
-void append_formatted_digits(Buffer& target, Conversion conversion, bool is_negative, std::string digits) {
+void append_formatted_digits(Buffer& target, Conversion conversion, int sign, std::string digits) {
     const char letter = conversion.letter;
     const bool is_zero = digits == "0";
     const bool is_alternate = conversion.has(Conversion::kAlternate);
-    if (is_zero && conversion.precision == 0 && !(is_alternate && letter == 'o')) digits.clear();
+    if (sign == 0 && conversion.precision == 0 && !(is_alternate && letter == 'o')) digits.clear();
     if (letter == 'X') std::ranges::transform(digits, digits.begin(), ascii_upper);
     if (conversion.has(Conversion::kGrouped) && contains("du", letter)) digits = group_digits(digits);
-    std::string_view prefix = letter == 'd' ? sign_of(conversion, is_negative) : "";
-    if (is_alternate && !is_zero && contains("xX", letter)) prefix = letter == 'x' ? "0x" : "0X";
+    std::string_view prefix = letter == 'd' ? sign_of(conversion, sign < 0 && !is_zero) : "";
+    if (is_alternate && sign != 0 && contains("xX", letter)) prefix = letter == 'x' ? "0x" : "0X";
     if (is_alternate && !is_zero && letter == 'o' && shortfall(conversion.precision, digits.size()) == 0) prefix = "0";
     if (digits.size() > kWholeDigits) return append_integer_digits(target, conversion, prefix, Buffer(digits).view());
     Digits padded;

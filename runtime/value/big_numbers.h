@@ -70,7 +70,7 @@ private:
     int sign_of(Value number);
     Value parse(std::string_view text, NumberSyntax syntax);
     Value parse_integer(std::string_view digits, int base, bool is_negative);
-    void append_integer(Buffer& target, Conversion conversion, Value integer);
+    void append_integer(Buffer& target, Conversion conversion, Value integer, int sign);
     void append_real(Buffer& target, Conversion conversion, Value number);
     std::optional<Value> apply_to_wides(BigOperation operation, Wide left, Wide right);
     std::optional<Value> apply_to_integers(BigOperation operation, Value left, Value right);

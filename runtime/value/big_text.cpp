@@ -101,24 +101,26 @@ void BigNumbers::append_formatted(Buffer& target, Conversion conversion, Value v
         return append_formatted_number(target, conversion, to_double(number.get()));
     if (!contains("douxX", conversion.letter)) return append_real(target, conversion, number.get());
     const Owned whole(heap_, truncate(number.get()));
-    if (conversion.letter == 'd' || sign_of(whole.get()) >= 0) return append_integer(target, conversion, whole.get());
+    const int sign = sign_of(number.get());
+    if (conversion.letter == 'd' || sign_of(whole.get()) >= 0)
+        return append_integer(target, conversion, whole.get(), sign);
     // As C has it, if it fits 64 bits.
     if (!whole.get().is_counted() && wide_of(whole.get()) >= INT64_MIN)
-        return append_integer(target, conversion, integer_of(static_cast<uint64_t>(wide_of(whole.get()))));
+        return append_integer(target, conversion, integer_of(static_cast<uint64_t>(wide_of(whole.get()))), sign);
     conversion.letter = 'g';
     append_real(target, conversion, number.get());
 }
 
-void BigNumbers::append_integer(Buffer& target, Conversion conversion, Value integer) {
+void BigNumbers::append_integer(Buffer& target, Conversion conversion, Value integer, int sign) {
     const int base = conversion.letter == 'o' ? 8 : ascii_lower(conversion.letter) == 'x' ? 16 : 10;
     const bool is_negative = sign_of(integer) < 0;
     if (!integer.is_counted()) {
         const Wide wide = wide_of(integer);
-        return append_formatted_digits(target, conversion, is_negative, spell(is_negative ? -wide : wide, base));
+        return append_formatted_digits(target, conversion, sign, spell(is_negative ? -wide : wide, base));
     }
     std::string digits(api().mpz_sizeinbase(big_object(integer).integer, base) + 2, '\0');
     api().mpz_get_str(digits.data(), base, big_object(integer).integer);
-    append_formatted_digits(target, conversion, is_negative, digits.c_str() + (is_negative ? 1 : 0));
+    append_formatted_digits(target, conversion, sign, digits.c_str() + (is_negative ? 1 : 0));
 }
 
 void BigNumbers::append_real(Buffer& target, Conversion conversion, Value number) {
