@@ -239,6 +239,7 @@ private:
             store_variable(program_.find_global("RSTART"), text_position(0));
             store_variable(program_.find_global("RLENGTH"), text_position(-1));
         }
+        if (name == "gensub") return ValueType::of(kString | (types_.of(call[3]).kinds & (kUnset | kInput)));
         if (name == "int") return ValueType::number(truncated_range(call[0]));
         if (name == "length" || name == "index" || name == "match" || name == "split" || name == "sub" ||
             name == "gsub")

@@ -142,8 +142,9 @@ Operand Lowerer::substitute(const Expression& call) {
 Operand Lowerer::gensub(const Expression& call) {
     const Operand source = regex_source(call[0], call.operands.subspan(1));
     const std::vector<Operand> rest = values(call.operands.subspan(1));
-    return code_.emit(Op::general_substitute, {code_.scratch(), rest[2], regex(call[0], source),
-                                               site(GlobalSlot::Role::Replacement), rest[0], rest[1]});
+    return code_.emit_as(
+        representation(call), Op::general_substitute,
+        {code_.scratch(), rest[2], regex(call[0], source), site(GlobalSlot::Role::Replacement), rest[0], rest[1]});
 }
 
 Operand Lowerer::sprintf(const Expression& call) {

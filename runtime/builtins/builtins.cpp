@@ -37,7 +37,7 @@ constexpr Builtin kBuiltins[] = {
     {"fflush", "|s", Number, 0, in::fflush},
     {"system", "s", Number, 0, in::system},
 
-    {"gensub", "rss|s", String, kPureExtension, in::gensub},
+    {"gensub", "rss|s", Any, kPureExtension, in::gensub},
     {"patsplit", "so|ro", Number, kPureExtension, in::patsplit},
     {"strtonum", "s", Number, kPureExtension | kMayBeBig, in::strtonum},
     {"asort", "a|as", Number, kExtension | kCallsBack, in::asort},

@@ -106,7 +106,7 @@ Value gsub(Context& context, Arguments arguments) { return substitute_in_record(
 Value gensub(Context& context, Arguments arguments) {
     Buffer result;
     Replacement replacement;
-    const TextArgument target(context, arguments.size() > 3 ? arguments[3] : context.record.whole(context));
+    const Value target = arguments.size() > 3 ? arguments[3] : context.record.whole(context);
     return context.heap.keep(ops::general_substitute(context, result, target, *regex_argument(context, arguments[0]),
                                                      replacement, TextArgument(context, arguments[1]), arguments[2]));
 }

@@ -199,15 +199,23 @@ int64_t substitute(Context& context, Buffer& result, Text target, Regex& regex, 
     return static_cast<int64_t>(count);
 }
 
-Text general_substitute(Context& context, Buffer& result, Text target, Regex& regex, Replacement& site,
-                        Text replacement, Value which) {
+Value general_substitute(Context& context, Buffer& result, Value target, Regex& regex, Replacement& site,
+                         Text replacement, Value which) {
+    Buffer digits;
+    const std::string_view text = to_text(context, digits, target).view();
     const uint32_t chosen = chosen_match(context, which);
     Matcher& matcher = context.matcher(regex);
     const Template given{site, replacement.view(), kGensubRules};
-    const size_t count = chosen == 0   ? replace_up_to(context, result, matcher, given, target.view(), Bounds::kAll)
-                         : chosen == 1 ? replace_first(context, result, matcher, given, target.view())
-                                       : replace_chosen(context, result, matcher, given, target.view(), chosen);
-    return count == 0 ? target.with_kind(Kind::String) : Text::view_of(result.view());
+    const size_t count = chosen == 0   ? replace_up_to(context, result, matcher, given, text, Bounds::kAll)
+                         : chosen == 1 ? replace_first(context, result, matcher, given, text)
+                                       : replace_chosen(context, result, matcher, given, text, chosen);
+    if (count > 0) return Text::view_of(result.view());
+    const bool matches_nowhere = chosen <= 1 || context.pieces.size() == 0;
+    if (matches_nowhere && target.is_unset()) return Value::of_kind(Kind::Unassigned);
+    if (matches_nowhere && target.has_text() && target.kind() != Kind::Regex) return target;
+    if (target.has_text()) return Text{target}.with_kind(Kind::String);
+    result.assign(text);
+    return Text::view_of(result.view());
 }
 
 }  // namespace jitawk::ops

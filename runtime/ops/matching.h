@@ -23,8 +23,8 @@ inline Text substituted_text(Context& context, Buffer& /*result*/, Text target) 
     return Text{{context.substituted.payload, context.substituted.tag}}.with_kind(
         target.kind() == Kind::Regex ? Kind::Regex : Kind::String);
 }
-// gensub()
-Text general_substitute(Context& context, Buffer& result, Text target, Regex& regex, Replacement& site,
-                        Text replacement, Value which);
+// gensub(). Where the regex matches nowhere, input stays input and an unset value stays unset, as in gawk.
+Value general_substitute(Context& context, Buffer& result, Value target, Regex& regex, Replacement& site,
+                         Text replacement, Value which);
 
 }  // namespace jitawk::ops

@@ -80,6 +80,8 @@ class Generator:
             parts = self.assignment(flavour, depth - 1)
         elif self.functions and not self.is_pure and self.chance(0.12):
             parts = self.call(flavour, depth - 1)
+        elif flavour == "any" and self.chance(0.15):
+            parts = self.maybe_unchanged(depth - 1)
         else:
             parts = getattr(self, "number" if flavour == "any" else flavour)(depth - 1)
         return Expression(["(", *parts, ")"])
@@ -146,6 +148,13 @@ class Generator:
             lambda: ["sprintf(", self.pick(*FORMATS), ",", anything(), ")"],
             lambda: [f'substr(gensub({self.pick(*REGEXES)}, "<&>", {which()},', anything(), '""), 1, 60)'],
         )()
+
+    def maybe_unchanged(self, depth):
+        """Input is always fresh: gawk's gensub makes a string of any that has served as a number."""
+        fresh = ["as_input(", self.expression("any", depth), '"")']
+        other = self.pick("unset", "10", '"10"')
+        target = self.pick(fresh, other, [self.condition(depth), "?", fresh, ":", other])
+        return [f'gensub({self.pick(*REGEXES)}, "", 1,', target, ")"]
 
     def condition(self, depth):
         def anything():

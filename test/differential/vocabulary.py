@@ -17,4 +17,7 @@ REGEXES = ["/a/", "/[0-9]+/", "/^[a-z]/", "/b*/", "/0$/", "/a|ab|abc/", "/[^0-9]
 FORMATS = ['"%d"', '"%s"', '"%5.2f"', '"%g"', '"%x"', '"%-6s|"', '"%.17g"', '"%03d"', '"%e"', '"%.3s"']
 COMPARISONS = ["<", "<=", "==", "!=", ">", ">="]
 
-PRELUDE = "function finite(x) { return x > -1e300 && x < 1e300 ? x : 1 }\n"
+PRELUDE = (
+    "function finite(x) { return x > -1e300 && x < 1e300 ? x : 1 }\n"
+    'function as_input(text,    parts) { split(text "~", parts, "~"); return parts[1] }\n'
+)
