@@ -18,7 +18,8 @@ std::vector<std::string> environment_entries(Context& context, const Array& envi
     const KeyList names(context.heap, environment);
     for (const Key name : names.keys()) {
         const Value value = *environment.find(name);
-        if (value.kind() != Kind::Array)
+        // Looking for a name makes an element, but must not export it.
+        if (value.kind() != Kind::Array && !value.is_unset())
             entries.push_back(concat(name.to_text(scratch).view(), '=', to_string(context, value)));
     }
     return entries;
