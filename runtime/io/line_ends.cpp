@@ -16,7 +16,8 @@ public:
             if (result.error) return result;
             if (std::exchange(holds_return_, false)) *target = '\r';
             const std::string_view text(target, result.size + held);
-            if (result.size == 0) return {style_ == Style::Unknown && rules_.has_header ? 0 : held};
+            // A table may have lost the LF of its last CRLF, as to a shell's $(...).
+            if (result.size == 0) return {rules_.has_header || rules_.has_quotes ? 0 : held};
             if (style_ == Style::Unknown) find_style(text);
             has_seen_return_ = has_seen_return_ || contains(text, '\r');
             if (!has_seen_return_) return result;
