@@ -1,3 +1,5 @@
+# The system's Python starts sooner than a version manager's, and the tests start it a thousand times.
+set(Python3_ROOT_DIR /usr)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 function(add_script_test name script)

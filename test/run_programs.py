@@ -17,6 +17,8 @@ from cases import raw, read_cases
 
 HERE = Path(__file__).resolve().parent
 TIME_LIMIT = 120
+# One call of awk, with nothing that a shell would expand or redirect.
+PLAIN_CALL = re.compile(r"awk (?:'[^']*'|[-\w ./=:,+])*\n?", re.ASCII)
 
 
 def launcher(args):
@@ -37,6 +39,16 @@ def is_selected(case, args):
     return not args.commands and not case.tags & skipped
 
 
+def command_for(case, args):
+    """Starts as few shells as it can: one takes longer than most cases do."""
+    if PLAIN_CALL.fullmatch(case.script):
+        words = re.findall(r"(?:'[^']*'|[^\s'])+", case.script, re.ASCII)[1:]
+        return [*launcher(args), *(raw(word.replace("'", "")) for word in words)]
+    # The script in `tools` serves other programs that call awk.
+    alias = f"alias awk={shlex.quote(shlex.join(launcher(args)))}\n"
+    return ["bash", "-O", "expand_aliases", "-c", raw(alias + case.script)]
+
+
 def execute(case, tools, folder, cache, args):
     for name, text in case.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -49,11 +61,9 @@ def execute(case, tools, folder, cache, args):
         "XDG_CACHE_HOME": cache,
         "PROJECT": str(HERE.parent),
     }
-    # This saves starting a shell for each run. The script in `tools` serves other programs that call awk.
-    alias = f"alias awk={shlex.quote(shlex.join(launcher(args)))}\n"
     pipe = subprocess.PIPE
     with subprocess.Popen(
-        ["bash", "-O", "expand_aliases", "-c", raw(alias + case.script)],
+        command_for(case, args),
         cwd=folder,
         env=environment,
         stdin=pipe,
