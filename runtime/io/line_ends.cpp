@@ -17,7 +17,7 @@ public:
             if (std::exchange(holds_return_, false)) *target = '\r';
             const std::string_view text(target, result.size + held);
             // A table may have lost the LF of its last CRLF, as to a shell's $(...).
-            if (result.size == 0) return {rules_.has_header || rules_.has_quotes ? 0 : held};
+            if (result.size == 0) return {is_table() ? 0 : held};
             if (style_ == Style::Unknown) find_style(text);
             has_seen_return_ = has_seen_return_ || contains(text, '\r');
             if (!has_seen_return_) return result;
@@ -46,6 +46,8 @@ public:
 private:
     enum class Style : uint8_t { Unknown, Newlines, Returns };
 
+    bool is_table() const { return rules_.has_header || rules_.has_quotes; }
+
     // The first line end outside quotes decides, unless those that came with it show it to be a stray CR.
     void find_style(std::string_view text) {
         size_t returns = 0;
@@ -57,8 +59,7 @@ private:
             if (text[index] == '\r' && index + 1 < text.size() && !contains("\r\n", text[index + 1])) ++returns;
         }
         if (returns + newlines == 0) return;
-        const bool is_table = rules_.has_header || rules_.has_quotes;
-        const bool has_few_newlines = newlines <= (rules_.has_header ? 1 : 0) || (is_table && newlines < returns);
+        const bool has_few_newlines = newlines <= (rules_.has_header ? 1 : 0) || (is_table() && newlines < returns);
         style_ = returns > 0 && has_few_newlines ? Style::Returns : Style::Newlines;
     }
 

@@ -98,7 +98,7 @@ void append_integer_digits(Buffer& target, Conversion conversion, std::string_vi
     append_aligned(target, conversion, prefix, shortfall(conversion.precision, digits.size()), digits, digits.size());
 }
 
-int sign_of(double number) { return static_cast<int>(number > 0) - static_cast<int>(number < 0); }
+int signum(double number) { return static_cast<int>(number > 0) - static_cast<int>(number < 0); }
 
 void append_signed(Buffer& target, Conversion conversion, double number) {
     const double magnitude = std::fabs(number);
@@ -109,7 +109,7 @@ void append_signed(Buffer& target, Conversion conversion, double number) {
         digits.end_at(write_integer(digits.bytes, static_cast<int64_t>(magnitude)));
     }
     if (conversion.has(Conversion::kGrouped) && magnitude >= 1)
-        return append_formatted_digits(target, conversion, sign_of(number), std::string(digits.view()));
+        return append_formatted_digits(target, conversion, signum(number), std::string(digits.view()));
     append_integer_digits(target, conversion, sign_of(conversion, number <= -1), digits.view());
 }
 
@@ -124,7 +124,7 @@ void append_unsigned(Buffer& target, Conversion conversion, double number) {
     const int base = conversion.letter == 'u' ? 10 : conversion.letter == 'o' ? 8 : 16;
     Digits digits;
     digits.end_at(std::to_chars(digits.bytes, std::end(digits.bytes), bits, base).ptr);
-    append_formatted_digits(target, conversion, sign_of(number), std::string(digits.view()));
+    append_formatted_digits(target, conversion, signum(number), std::string(digits.view()));
 }
 
 [[gnu::noinline]] void append_unusual(Buffer& target, Conversion conversion, double number) {

@@ -135,8 +135,11 @@ void Array::erase(Key key) {
     if (key.form() == Key::kInteger && covers(key.low)) {
         if (has_dense(key.low)) erase_dense(key.low);
     } else if (HashTable::Entry* entry = table_.find(key, table_.hash(key))) {
-        if (key.form() == Key::kInteger) --hashed_integers_;
-        if (key.form() != Key::kInteger) has_lost_text_key_ = true;
+        if (key.form() == Key::kInteger) {
+            --hashed_integers_;
+        } else {
+            has_lost_text_key_ = true;
+        }
         table_.erase(heap_, *entry);
         table_.shrink_if_sparse();
     }

@@ -85,7 +85,7 @@ public:
 
     template <typename Compare>
     void sort(Array& array, std::span<Key> keys, const Compare& compare) {
-        keeps_ties_ = rules_.big_numbers == nullptr && has_only_had_small_integers(array, keys);
+        keeps_ties_ = is_by_value() && rules_.big_numbers == nullptr && has_only_had_small_integers(array, keys);
         std::vector<Item> items;
         items.reserve(keys.size());
         elements_.reserve(keys.size());
