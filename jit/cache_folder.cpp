@@ -97,11 +97,11 @@ FileDescriptor CacheFolder::open_folder() const {
     return is_private(folder, S_IFDIR) ? std::move(folder) : FileDescriptor();
 }
 
-FileDescriptor CacheFolder::open_entry(const std::string& name) const {
+FileDescriptor CacheFolder::open_entry(const std::string& name, int access_mode) const {
     const FileDescriptor folder = open_folder();
     if (!folder.is_open()) return {};
     FileDescriptor file =
-        above_standard(openat(folder.get(), name.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK));
+        above_standard(openat(folder.get(), name.c_str(), access_mode | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK));
     return is_private(file, S_IFREG) ? std::move(file) : FileDescriptor();
 }
 
@@ -112,7 +112,7 @@ void CacheFolder::create() const {
 
 // A file ends with a digest of its name and contents, so neither a damaged one nor another program's passes.
 std::optional<std::string> CacheFolder::read(const std::string& name) const {
-    const FileDescriptor file = open_entry(name);
+    const FileDescriptor file = open_entry(name, O_RDONLY);
     const off_t size = file.is_open() ? lseek(file.get(), 0, SEEK_END) : 0;
     if (size < static_cast<off_t>(kDigestSize) || size > static_cast<off_t>(kMostBytes)) return std::nullopt;
     std::string contents(static_cast<size_t>(size), '\0');
@@ -144,8 +144,9 @@ void CacheFolder::remove(const std::string& name) const {
     if (const FileDescriptor folder = open_folder(); folder.is_open()) unlinkat(folder.get(), name.c_str(), 0);
 }
 
+// NFS gives an exclusive lock only through a descriptor that can write.
 FileDescriptor CacheFolder::lock(const std::string& name) const {
-    FileDescriptor file = open_entry(name);
+    FileDescriptor file = open_entry(name, O_RDWR);
     const bool can_replace = access((parent_ + "/jitawk").c_str(), W_OK) == 0;
     return can_replace && flock(file.get(), LOCK_EX | LOCK_NB) == 0 ? std::move(file) : FileDescriptor();
 }

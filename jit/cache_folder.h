@@ -32,7 +32,7 @@ private:
 
     // Each use opens it again, so the program keeps all its descriptors.
     FileDescriptor open_folder() const;
-    FileDescriptor open_entry(const std::string& name) const;
+    FileDescriptor open_entry(const std::string& name, int access_mode) const;
     void create() const;
 
     std::string parent_;

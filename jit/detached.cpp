@@ -1,7 +1,6 @@
 #include "jit/detached.h"
 
 #include <fcntl.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -15,7 +14,8 @@ constexpr unsigned kMostSeconds = 120;
 
 bool let_go_of_run(int kept) {
     constexpr int kPlace = STDERR_FILENO + 1;
-    if (dup2(kept, kPlace) < 0 || syscall(SYS_close_range, kPlace + 1, ~0U, 0) != 0) return false;
+    if (dup2(kept, kPlace) < 0) return false;
+    closefrom(kPlace + 1);
     const int nowhere = open("/dev/null", O_RDWR);
     for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
         if (dup2(nowhere, standard) < 0) return false;

@@ -27,9 +27,7 @@ void adopt_time_zone(Context& context) {
     tzset();
 }
 
-int64_t local_seconds(Context& context, const std::tm& date) {
-    adopt_time_zone(context);
-    if (const std::optional<int64_t> seconds = context.calendar.try_local_seconds(date)) return *seconds;
+int64_t library_seconds(Context& context, const std::tm& date) {
     if (context.worker != nullptr) context.worker->abandon_chunk();
     const std::optional<int64_t> seconds = context.calendar.local_seconds(date);
     if (!seconds)
@@ -37,10 +35,32 @@ int64_t local_seconds(Context& context, const std::tm& date) {
     return *seconds;
 }
 
+int64_t local_seconds(Context& context, const std::tm& date) {
+    adopt_time_zone(context);
+    const std::optional<int64_t> seconds = context.calendar.try_local_seconds(date);
+    return seconds ? *seconds : library_seconds(context, date);
+}
+
 // Loaded at first need, to keep it out of every start-up.
 locale_t time_locale() {
     static const locale_t locale = load_locale(LC_TIME_MASK);
     return locale;
+}
+
+// The C library works out %s by mktime(), whose answers depend on the call before. So it must count as such a call.
+std::string with_seconds_written_out(Context& context, std::string format, const std::tm& date) {
+    for (size_t start = 0; (start = format.find('%', start)) != std::string::npos;) {
+        const size_t letter = format.find_first_not_of("_-^#0123456789EO", start + 1);
+        if (letter == std::string::npos) break;
+        if (format[letter] == 's' && letter == start + 1) {
+            format.replace(start, 2, concat(local_seconds(context, date)));
+            continue;
+        }
+        // With flags or a width it is left to the library, whose calls must then come in order.
+        if (format[letter] == 's') library_seconds(context, date);
+        start = letter + 1;
+    }
+    return format;
 }
 
 bool is_flag_set(Context& context, Arguments arguments, size_t index) {
@@ -84,14 +104,15 @@ Value mktime(Context& context, Arguments arguments) {
 Value strftime(Context& context, Arguments arguments) {
     const Value* given = arguments.empty() ? context.find_procinfo("strftime") : arguments.data();
     // The added space tells an empty result from one that does not fit.
-    const std::string format = ' ' + (given != nullptr && given->kind() != Kind::Array ? to_string(context, *given)
-                                                                                       : "%a %b %e %H:%M:%S %Z %Y");
+    std::string format = ' ' + (given != nullptr && given->kind() != Kind::Array ? to_string(context, *given)
+                                                                                 : "%a %b %e %H:%M:%S %Z %Y");
     const double moment = to_number(context, arguments.size() > 1 ? arguments[1] : systime(context, {}));
     if (!(std::abs(moment) < 0x1p52)) return Text::empty();
     adopt_time_zone(context);
     const std::optional<std::tm> time = context.calendar.to_date(
         to_index(moment), is_flag_set(context, arguments, 2) ? Calendar::Zone::Utc : Calendar::Zone::Local);
     if (!time) return Text::empty();
+    format = with_seconds_written_out(context, std::move(format), *time);
     for (std::string result(256, '\0'); result.size() < (format.size() + 1000) * 1000;
          result.resize(result.size() * 4)) {
         const size_t size = strftime_l(result.data(), result.size(), format.c_str(), &*time, time_locale());

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <set>
 
@@ -13,9 +14,11 @@
 namespace jitawk {
 namespace {
 
+// The kernel refuses a mask that is smaller than its own, and one cpu_set_t holds only 1,024 CPUs.
 size_t cpus_in_affinity() {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return static_cast<size_t>(CPU_COUNT(&allowed));
+    std::array<cpu_set_t, 64> allowed{};
+    if (sched_getaffinity(0, sizeof allowed, allowed.data()) == 0)
+        return static_cast<size_t>(CPU_COUNT_S(sizeof allowed, allowed.data()));
     return static_cast<size_t>(std::max(sysconf(_SC_NPROCESSORS_ONLN), 1L));
 }
 

@@ -2,13 +2,17 @@
 #pragma once
 
 #include <clocale>
+#include <initializer_list>
 
 namespace jitawk {
 
-// These categories and the character set; or C, if the environment names a locale that is not installed.
+// One category, and the character set. Either is C if the environment names a locale for it that is not installed.
 inline locale_t load_locale(int category_mask) {
-    const locale_t chosen = newlocale(category_mask | LC_CTYPE_MASK, "", nullptr);
-    return chosen != nullptr ? chosen : newlocale(LC_ALL_MASK, "C", nullptr);
+    locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
+    for (const int mask : {category_mask, LC_CTYPE_MASK}) {
+        if (const locale_t changed = newlocale(mask, "", locale)) locale = changed;
+    }
+    return locale;
 }
 
 }  // namespace jitawk
