@@ -18,8 +18,12 @@ public:
     virtual ~Codec() = default;
     // Takes some bytes off `input`. Both sizes fit 32 bits. After a member's end, the next one begins.
     virtual Step step(std::string_view& input, char* target, size_t capacity) = 0;
+    // Whether a whole file can end with the member that has just ended.
+    virtual bool may_end_file() const { return true; }
 };
 
+// Adds to either inflater the rules that neither, or only one of them, checks.
+std::unique_ptr<Codec> make_gzip_codec(std::unique_ptr<Codec> inflater);
 std::unique_ptr<Codec> make_zlib_codec();
 std::unique_ptr<Codec> make_zstd_codec();
 // These are null if their library cannot be loaded.

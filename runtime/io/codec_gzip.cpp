@@ -95,7 +95,48 @@ private:
     int status_ = ISAL_DECOMP_OK;
 };
 
+constexpr size_t kBgzipHeaderSize = 18;
+
+class GzipCodec final : public Codec {
+public:
+    explicit GzipCodec(std::unique_ptr<Codec> inflater) : inflater_(std::move(inflater)) {}
+
+    Step step(std::string_view& input, char* target, size_t capacity) override {
+        constexpr size_t kFlagsOffset = 3;
+        constexpr uint8_t kReservedFlags = 0xe0;
+        if (taken_ < kBgzipHeaderSize) header_.replace(taken_, kBgzipHeaderSize, input, 0, kBgzipHeaderSize - taken_);
+        if (header_.size() > kFlagsOffset && (static_cast<uint8_t>(header_[kFlagsOffset]) & kReservedFlags) != 0)
+            return {0, false, "unknown header flags set"};
+        const size_t offered = input.size();
+        const Step result = inflater_->step(input, target, capacity);
+        taken_ += offered - input.size();
+        has_text_ |= result.size > 0;
+        if (result.ends_member) end_member();
+        return result;
+    }
+
+    bool may_end_file() const override { return may_end_file_; }
+
+private:
+    // bgzip closes a file with an empty block, so that one that is cut between two blocks can be told.
+    void end_member() {
+        may_end_file_ = !std::exchange(has_text_, false) || measure_bgzip_block(header_) == 0;
+        header_.clear();
+        taken_ = 0;
+    }
+
+    std::unique_ptr<Codec> inflater_;
+    std::string header_;  // The member's first bytes.
+    size_t taken_ = 0;    // How many of its bytes the inflater has had.
+    bool has_text_ = false;
+    bool may_end_file_ = true;
+};
+
 }  // namespace
+
+std::unique_ptr<Codec> make_gzip_codec(std::unique_ptr<Codec> inflater) {
+    return std::make_unique<GzipCodec>(std::move(inflater));
+}
 
 std::unique_ptr<Codec> make_zlib_codec() { return std::make_unique<ZlibCodec>(); }
 
@@ -106,8 +147,7 @@ std::unique_ptr<Codec> make_isal_codec() {
 
 // bgzip puts each member's size, less one, in an extra field named BC.
 size_t measure_bgzip_block(std::string_view bytes) {
-    constexpr size_t kHeaderSize = 18;
-    if (bytes.size() < kHeaderSize) return kHeaderSize;
+    if (bytes.size() < kBgzipHeaderSize) return kBgzipHeaderSize;
     if (!bytes.starts_with("\x1f\x8b\x08\x04") || bytes.substr(12, 4) != std::string_view("BC\x02\0", 4)) return 0;
     return size_t{load<uint16_t>(&bytes[16])} + 1;
 }

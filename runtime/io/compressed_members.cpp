@@ -1,7 +1,8 @@
 // Decompresses bgzip's blocks and zstd's frames on several threads.
 //
 // Each thread takes the next run of whole members. From the first run that cannot be told apart or decompressed, the
-// plain decompressor takes over, so damage is reported in one way only.
+// plain decompressor takes over, so damage is reported in one way only. It also gets the file's last member, which
+// tells whether the file is whole.
 #include <unistd.h>
 
 #include <condition_variable>
@@ -83,9 +84,11 @@ private:
         bytes.clear();
         size_t whole = 0;
         for (size_t wanted = kRunBytes; whole == 0 && wanted > 0 && wanted <= kLargestMember;) {
-            if (!read_more_at(descriptor_, next_offset_, wanted, bytes)) break;
+            if (!read_more_at(descriptor_, next_offset_, wanted + 1, bytes)) break;
             while ((wanted = compression_.measure_member(bytes.view().substr(whole))) > 0 &&
-                   wanted <= bytes.size() - whole) {
+                   wanted < bytes.size() - whole) {
+                if (compression_.compare(bytes.view().substr(whole + wanted)) == Compression::Likeness::None)
+                    return bytes.truncate(whole);
                 whole += wanted;
             }
         }

@@ -15,14 +15,14 @@ using Likeness = Compression::Likeness;
 
 constexpr size_t kLongestMagic = 10;
 
-std::unique_ptr<Codec> make_gzip_codec() {
+std::unique_ptr<Codec> make_fastest_gzip_codec() {
     std::unique_ptr<Codec> codec = make_isal_codec();
-    return codec ? std::move(codec) : make_zlib_codec();
+    return make_gzip_codec(codec ? std::move(codec) : make_zlib_codec());
 }
 
 // bzip2 begins with letters, so the mark of its first block, or of its end, must follow.
 constexpr Compression kCompressions[] = {
-    {"gzip", {".gz", ".bgz"}, {"\x1f\x8b"}, make_gzip_codec, "", measure_bgzip_block, true},
+    {"gzip", {".gz", ".bgz"}, {"\x1f\x8b"}, make_fastest_gzip_codec, "", measure_bgzip_block, true},
     {"zstd", {".zst"}, {"\x28\xb5\x2f\xfd", "_\x2a\x4d\x18"}, make_zstd_codec, "", measure_zstd_frame},
     {"xz", {".xz"}, {"\xfd\x37zXZ\0"sv}, make_xz_codec, "liblzma.so.5", nullptr, true},
     {"bzip2", {".bz2"}, {"BZh?1AY&SY", "BZh?\x17\x72\x45\x38\x50\x90"}, make_bzip2_codec, "libbz2.so.1"},
@@ -48,7 +48,9 @@ public:
             if (size > 0) return {size};
             if (!pending_.empty() || !error_.empty()) continue;
             SourceRead refill = source_->read(input_.prepare(kInputSize), kInputSize);
-            if (refill.error || (refill.size == 0 && is_between_members_)) return refill;
+            if (refill.error) return refill;
+            if (refill.size == 0 && !codec_->may_end_file()) is_between_members_ = false;
+            if (refill.size == 0 && is_between_members_) return refill;
             if (refill.size == 0) error_ = "the compressed data is cut short";
             pending_ = {input_.data(), refill.size};
         }

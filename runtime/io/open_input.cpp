@@ -41,9 +41,11 @@ void add_decompression(OpenedInput& input, RunOptions::Decompression when, const
     if (!input.is_compressed) return;
     constexpr uint64_t kWorthAThread = 64 << 10;
     const size_t cpus = threads && input.size > kWorthAThread ? usable_cpu_count() : 1;
-    input.source = cpus == 1 ? decompressed(*compression, std::move(input.source))
-                             : decompressed_on_threads(*compression, std::move(input.source), descriptor,
-                                                       threads.value_or(0) != 0 ? threads.value_or(0) : cpus);
+    const size_t wanted = threads.value_or(0) != 0 ? threads.value_or(0) : cpus;
+    input.source =
+        cpus == 1 ? decompressed(*compression, std::move(input.source))
+                  : decompressed_on_threads(*compression, std::move(input.source), descriptor,
+                                            std::min<uint64_t>(wanted, input.size.value_or(0) / kWorthAThread + 1));
 }
 
 void add_decoding(OpenedInput& input, const Decoding& decoding, const Messages& messages, const std::string& name) {

@@ -109,15 +109,9 @@ bool FileAhead::prepare_ranges() {
 }
 
 std::optional<Ranges::Run> FileAhead::read(uint64_t part, Buffer& bytes) {
-    std::optional<Ranges::Run> run;
-    if (ranges_) {
-        run = ranges_->read(part, bytes);
-    } else if (read_start(bytes, kLargestText) && bytes.size() < kLargestText) {
-        run = {rules_.header.size(), 0};
-    }
-    const char separator = rules_.layout.cutting.separator;
-    if (run && bytes.size() > run->begin && bytes.view().back() != separator) bytes.append(separator);
-    return run;
+    if (ranges_) return ranges_->read(part, bytes);
+    if (!read_start(bytes, kLargestText) || bytes.size() >= kLargestText) return std::nullopt;
+    return Ranges::Run{rules_.header.size(), 0};
 }
 
 OpenedInput FileAhead::adopt() {

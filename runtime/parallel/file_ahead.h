@@ -32,7 +32,7 @@ public:
 
     const FileOperand& operand() const { return operand_; }
     uint64_t part_count() const { return ranges_ ? ranges_->count() : 1; }
-    // As Ranges::read(). The text ends in a separator.
+    // As Ranges::read().
     std::optional<Ranges::Run> read(uint64_t part, Buffer& bytes);
 
     // Whether its name still leads to the same contents.
