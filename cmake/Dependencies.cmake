@@ -27,5 +27,5 @@ include_directories(SYSTEM ${JITAWK_ONIGURUMA_INCLUDE_DIR} ${JITAWK_FAST_FLOAT_I
 # LLVM's own libraries are not built with sanitizers, and its headers must match them.
 function(jitawk_use_llvm target)
     target_include_directories(${target} SYSTEM PRIVATE ${JITAWK_LLVM_INCLUDE_DIR})
-    target_compile_options(${target} PRIVATE -O1 -fno-sanitize=all)
+    target_compile_options(${target} PRIVATE -O1 -fno-exceptions -fno-sanitize=all)
 endfunction()

@@ -8,8 +8,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # Shared by the native and the bitcode build of the runtime, which must agree bit for bit.
-set(JITAWK_SEMANTIC_FLAGS -ffp-contract=off -fno-math-errno -fsigned-char -fno-exceptions -fno-rtti)
+set(JITAWK_SEMANTIC_FLAGS -ffp-contract=off -fno-math-errno -fsigned-char -fno-rtti)
 
+# Nothing throws, but exceptions stay on: runtime/support/escape.h needs their clean-ups.
 add_compile_options(${JITAWK_SEMANTIC_FLAGS} -ffunction-sections -fdata-sections -fno-semantic-interposition
                     -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
                     -Wall -Wextra -Wconversion -Wshadow -Wno-unneeded-internal-declaration -Wno-missing-field-initializers)
@@ -19,6 +20,9 @@ include_directories(${PROJECT_SOURCE_DIR})
 
 if(JITAWK_WARNINGS_AS_ERRORS)
     add_compile_options(-Werror)
+endif()
+if(JITAWK_CHECKED)
+    add_compile_definitions(JITAWK_CHECKED)
 endif()
 if(JITAWK_SANITIZE)
     add_compile_options(-fsanitize=${JITAWK_SANITIZE} -fno-sanitize=function,vptr -fno-sanitize-recover=all -O1 -gline-tables-only)

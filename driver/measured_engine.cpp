@@ -73,6 +73,11 @@ std::string as_text(const Figures& figures) {
         rows.push_back({"in parallel", concat(fixed(figures.parallel_records, 0), " records, ",
                                               milliseconds(figures.commit_seconds), " to commit")});
     }
+    if constexpr (checks::kEnabled) {
+        using enum checks::Work;
+        rows.push_back({"bytes of work", concat(total(Copied), " copied, ", total(Scanned), " scanned, ",
+                                                total(Allocated), " allocated")});
+    }
     rows.push_back({"peak memory", fixed(figures.peak_bytes / 1e6, 1) + " MB"});
     return format_table(rows);
 }

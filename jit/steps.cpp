@@ -89,35 +89,50 @@ template <auto Function, typename Result, typename... Operands>
     return apply<Function, Result, Operands...>(step, slots, std::index_sequence_for<Operands...>(), context);
 }
 
-template <auto Function, unsigned Effects, bool Sense>
+// In a checked build, the operation runs under the eye of checks::note().
+template <auto Function, ir::Op Operation>
+[[gnu::always_inline]] inline decltype(auto) perform(const Step& step, Slots slots, Context& context) {
+    if constexpr (checks::kEnabled) {
+        const ir::Signature& row = ir::signature_of(Operation);
+        const checks::Scope scope({row.name.data(),
+                                   context.procinfo != nullptr ? ir::with_failed_writes(row.effects) : row.effects,
+                                   row.has(ir::kAddsElement) ? slots[step.operands[0]].as<Array>() : nullptr});
+        return invoke<Function>(Function, step, slots, context);
+    } else {
+        return invoke<Function>(Function, step, slots, context);
+    }
+}
+
+template <auto Function, ir::Op Operation, unsigned Effects, bool Sense>
 JITAWK_STEP void operate(STEP_PARAMETERS) {
     if constexpr ((Effects & ir::kReports) != 0) context.line = step->line;
     const Slots slots{frame, globals};
     using Result = decltype(invoke<Function>(Function, *step, slots, context));
     if constexpr (std::is_void_v<Result>) {
-        invoke<Function>(Function, *step, slots, context);
+        perform<Function, Operation>(*step, slots, context);
     } else if constexpr (std::is_same_v<Result, bool>) {
-        if (invoke<Function>(Function, *step, slots, context) == Sense) {
+        if (perform<Function, Operation>(*step, slots, context) == Sense) {
             asm volatile("");  // A real branch can be predicted; a conditional move of `step` cannot.
             GO_TO(jump_target(step, result), );
         }
     } else {
-        Result value = invoke<Function>(Function, *step, slots, context);
+        Result value = perform<Function, Operation>(*step, slots, context);
         GO_TO(step + 1, write<Result>(slots[result], value));
     }
     GO_TO(step + 1, );
 }
 
-template <auto Function, unsigned Effects>
+template <auto Function, ir::Op Operation, unsigned Effects>
 constexpr std::array<Step::Handler, 2> handlers_of() {
     using Result = decltype(invoke<Function>(Function, std::declval<Step&>(), Slots(), std::declval<Context&>()));
-    return {operate<Function, Effects, false>, operate<Function, Effects, std::is_same_v<Result, bool>>};
+    return {operate<Function, Operation, Effects, false>,
+            operate<Function, Operation, Effects, std::is_same_v<Result, bool>>};
 }
 
 using enum ir::Effects;
 
 constexpr std::array<Step::Handler, 2> kOperationHandlers[] = {
-#define OP(name, effects) handlers_of<&ops::name, (effects)>(),
+#define OP(name, effects) handlers_of<&ops::name, ir::Op::name, (effects)>(),
 #include "runtime/ops/ops.def"
 #undef OP
 };

@@ -116,7 +116,9 @@ jitawk_library(jitawk_runtime
     state/streams.cpp
     support/buffer.cpp
     support/calendar.cpp
+    support/checks.cpp
     support/cpu_count.cpp
+    support/escape.cpp
     support/file.cpp
     support/large_stack.cpp
     support/memory.cpp
@@ -162,7 +164,7 @@ set(JITAWK_BITCODE ${CMAKE_CURRENT_BINARY_DIR}/operations.bc CACHE INTERNAL "")
 add_custom_command(
     OUTPUT ${JITAWK_BITCODE}
     COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -O2 -DNDEBUG -fPIC -fno-semantic-interposition -fno-vectorize
-            -fno-slp-vectorize -fno-asynchronous-unwind-tables ${JITAWK_SEMANTIC_FLAGS} -I${PROJECT_SOURCE_DIR}
+            -fno-slp-vectorize -fno-exceptions -fno-asynchronous-unwind-tables ${JITAWK_SEMANTIC_FLAGS} -I${PROJECT_SOURCE_DIR}
             -ffile-prefix-map=${PROJECT_SOURCE_DIR}/= -emit-llvm -MD -MF ${JITAWK_BITCODE}.d
             -c ${CMAKE_CURRENT_SOURCE_DIR}/run/bitcode.cpp -o ${JITAWK_BITCODE}
     DEPFILE ${JITAWK_BITCODE}.d

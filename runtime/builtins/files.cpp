@@ -187,7 +187,7 @@ Value begin_in_place(Context& context, Arguments arguments) {
 }
 
 Value end_in_place(Context& context, Arguments) {
-    if (context.in_place_edit) context.in_place_edit->commit(context);
+    if (context.in_place_edit) context.in_place_edit->finish(context);
     return number(0);
 }
 

@@ -129,6 +129,7 @@ bool FieldIndex::index(const Scanner& scanner, const Splitter& splitter, char te
     if (end == window.next) return false;
     const Lot lot{window.data, window.position, {window.next, end}, terminator, splitter.byte, only_counts_};
     const std::string_view text(lot.data + lot.begin, lot.ends.back() - lot.begin);
+    checks::count(checks::Work::Scanned, text.size());
     if (splitter.mode == Csv && contains(text, '"')) return false;
     bounds_.reserve(2 * (kMostBytes + kWidth + kScanSlack));
     starts_.reserve(kMostRecords + 1);

@@ -118,6 +118,7 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
 
 int64_t split_with(Context& context, Text text, Array& array, const Splitter& splitter) {
     require_unsealed(context, array);
+    checks::count(checks::Work::Scanned, text.size());
     const char* pieces = splitter.split(context, text.view(), Bounds::kAll, context.pieces, context.scratch).text;
     array.assign_pieces(pieces == text.data() ? text : Text::view_of(context.scratch.view()), context.pieces);
     return static_cast<int64_t>(context.pieces.size());

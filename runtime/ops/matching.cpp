@@ -112,6 +112,7 @@ struct Template {
 [[gnu::always_inline]] inline size_t replace_up_to(Context& context, Buffer& result, Matcher& matcher,
                                                    const Template& replacement, std::string_view text, uint32_t limit) {
     if (!matcher.may_match(text)) return 0;
+    checks::count(checks::Work::Scanned, text.size());
     if (matcher.can_squeeze() && limit == Bounds::kAll && replacement.is_at_most_a_byte())
         return matcher.squeeze(text, replacement.text, result);
     matcher.find_all(text, {limit}, context.pieces);

@@ -65,11 +65,18 @@ public:
 
     // False if the text surely has no match. It costs no call.
     bool may_match(std::string_view text) const { return edges_.admits(text); }
-    bool test(std::string_view text) { return may_match(text) && has_match(text); }
-    std::optional<Span> find(std::string_view text) {
-        return may_match(text) ? if_found(first_match(text)) : std::nullopt;
+    bool test(std::string_view text) {
+        if (!may_match(text)) return false;
+        const bool is_found = has_match(text);
+        checks::count(checks::Work::Scanned, is_found ? 0 : text.size());
+        return is_found;
     }
-
+    std::optional<Span> find(std::string_view text) {
+        if (!may_match(text)) return std::nullopt;
+        const Span match = first_match(text);
+        checks::count(checks::Work::Scanned, std::min(match.end, text.size()));
+        return if_found(match);
+    }
     // The first match at or after `from`. Lowers `undecided` to the first offset from which the
     // answer could change if the text went on.
     std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) {
@@ -81,6 +88,7 @@ public:
             return if_found(next_match_warily(text, from, undecided, memory));
         streaming_steps_ = 0;
         const Span match = next_match(text, from, undecided);
+        checks::count(checks::Work::Scanned, std::min(match.end, text.size()) - from);
         memory.steps += streaming_steps_;
         return if_found(match);
     }

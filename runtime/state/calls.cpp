@@ -30,6 +30,7 @@ Value call_function(Context& context, const FunctionEntry& function, std::span<c
     for (size_t index = 0; index < std::min<size_t>(arguments.size(), function.parameter_count); ++index) {
         frame[index + 1] = context.heap.keep(arguments[index]);
     }
+    checks::note(ir::kTouchesGlobals);
     context.program.executor.call(context, function.unit, frame);
     return frame[0];
 }

@@ -23,11 +23,15 @@ void Buffer::grow(size_t extra) {
     limit_ = data_ + capacity;
 }
 
-void Buffer::append(std::string_view text) { end_ = std::copy(text.begin(), text.end(), prepare(text.size())); }
+void Buffer::append(std::string_view text) {
+    checks::count(checks::Work::Copied, text.size());
+    end_ = std::copy(text.begin(), text.end(), prepare(text.size()));
+}
 
 void Buffer::assign(std::string_view text) {
     clear();
     if (text.empty()) return;
+    checks::count(checks::Work::Copied, text.size());
     std::memmove(prepare(text.size()), text.data(), text.size());
     end_ += text.size();
 }

@@ -9,6 +9,7 @@ namespace jitawk {
 // Copies from padded text to padded storage that does not overlap it; may write past `size`.
 inline void copy_padded(char* target, const char* source, size_t size) {
     constexpr size_t kShort = 32;
+    checks::count(checks::Work::Copied, size);
     if (size <= kShort) [[likely]] {
         std::memcpy(target, source, kShort);
     } else {
@@ -61,7 +62,7 @@ public:
     // `text` may be a part of this buffer.
     void assign(std::string_view text);
 
-    void swap(Buffer& other) {
+    void swap(Buffer& other) noexcept {
         std::swap(data_, other.data_);
         std::swap(end_, other.end_);
         std::swap(limit_, other.limit_);

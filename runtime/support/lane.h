@@ -5,6 +5,7 @@
 #include <bit>
 #include <string_view>
 
+#include "runtime/support/checks.h"
 #include "runtime/support/memory.h"
 
 namespace jitawk {
@@ -46,12 +47,25 @@ inline size_t ascii_prefix(std::string_view text) {
     }
 }
 
-inline bool is_all_ascii(std::string_view padded_text) { return ascii_prefix(padded_text) == padded_text.size(); }
+inline bool is_all_ascii(std::string_view padded_text) {
+    const size_t plain = ascii_prefix(padded_text);
+    checks::count(checks::Work::Scanned, plain);
+    return plain == padded_text.size();
+}
 
 // Whether two padded texts begin with the same `size` bytes. Short ones cost one vector compare, and no call.
 inline bool begin_alike(const char* left, const char* right, size_t size) {
     if (size > kLaneBytes) return std::memcmp(left, right, size) == 0;
     return (lane_mask(load<ByteLane>(left) != load<ByteLane>(right)) & ((1U << size) - 1)) == 0;
+}
+
+// For padded texts. One that two variables share is not read.
+inline bool are_same_text(std::string_view left, std::string_view right) {
+    if (left.size() != right.size()) return false;
+    if (left.data() == right.data()) return true;
+    const bool is_same = begin_alike(left.data(), right.data(), left.size());
+    checks::count(checks::Work::Scanned, is_same ? left.size() : 0);
+    return is_same;
 }
 
 // The two may overlap.

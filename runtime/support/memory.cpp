@@ -59,6 +59,7 @@ void* allocate(size_t bytes) { return reallocate(nullptr, bytes); }
 
 void* reallocate(void* block, size_t bytes) {
     ShortageScope::check_size(bytes);
+    checks::count(checks::Work::Allocated, bytes);
     void* result = std::realloc(block, bytes);
     if (result == nullptr) out_of_memory();
     if (!kSanitized && bytes >= 16 * kHugePage) prefer_huge_pages(result);
@@ -81,6 +82,7 @@ void Block::grow(size_t bytes) {
     }
     bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
     ShortageScope::check_size(bytes);
+    checks::count(checks::Work::Allocated, bytes);
     void* target = map_aligned(bytes);
     if (is_mapped(bytes_)) {
         if (mremap(data_, bytes_, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, target) == MAP_FAILED) out_of_memory();

@@ -6,6 +6,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "runtime/support/checks.h"
+
 namespace jitawk {
 
 // All text that a running program sees is followed by this many readable bytes, so vector code
@@ -80,7 +82,7 @@ public:
     size_t bytes() const { return bytes_; }
 
 private:
-    void swap(Block& other) {
+    void swap(Block& other) noexcept {
         std::swap(data_, other.data_);
         std::swap(bytes_, other.bytes_);
     }

@@ -9,6 +9,8 @@ class Reporter {
 public:
     virtual ~Reporter() = default;
     virtual void warn(const std::string& message) = 0;
+    // The next message is about no line of the program.
+    virtual void forget_line() {}
     [[noreturn]] void fail(const std::string& message) {
         stop(message);
         __builtin_trap();

@@ -113,6 +113,7 @@ std::string encode(char32_t code, Encoding encoding) {
 }
 
 size_t count_characters(std::string_view text) {
+    checks::count(checks::Work::Scanned, text.size());
     for (size_t count = 0;;) {
         const size_t plain = ascii_prefix(text);
         if (plain == text.size()) return count + plain;
@@ -125,6 +126,7 @@ size_t count_characters(std::string_view text) {
 }
 
 size_t skip_characters(std::string_view text, size_t count) {
+    checks::count(checks::Work::Scanned, std::min(count, text.size()));
     for (size_t offset = 0;;) {
         if (count == 1 && offset < text.size()) return offset + decode(text.substr(offset), Encoding::Utf8).size;
         const size_t plain = ascii_prefix(text.substr(offset, count));

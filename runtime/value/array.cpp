@@ -15,6 +15,7 @@ Value* Array::find_hashed(Key key) const { return find_in_table(key); }
 inline Value& Array::at_dense(size_t index) {
     Value& element = dense(index);
     if (element.tag == kAbsentTag) {
+        checks::note(ir::kAddsElement, this);
         element = {};
         ++dense_count_;
     }
@@ -36,6 +37,7 @@ Value& Array::at(Key key, uint32_t hash) {
 [[gnu::flatten]] Value& Array::at_text(std::string_view padded_text) { return at(Key::of_text(padded_text)); }
 
 [[gnu::noinline]] Value& Array::insert(Key key, uint32_t hash) {
+    checks::note(ir::kAddsElement, this);
     if (key.form() == Key::kInteger) {
         if (table_.is_full() && try_moving_integers_to_dense(key.low)) return at_dense(key.low);
         ++hashed_integers_;
@@ -132,6 +134,7 @@ void Array::erase_dense(size_t index) {
 }
 
 void Array::erase(Key key) {
+    checks::note(ir::kRemovesElements);
     if (key.form() == Key::kInteger && covers(key.low)) {
         if (has_dense(key.low)) erase_dense(key.low);
     } else if (HashTable::Entry* entry = table_.find(key, table_.hash(key))) {
@@ -148,6 +151,7 @@ void Array::erase(Key key) {
 
 void Array::clear() {
     constexpr size_t kLargestKept = 4096;
+    checks::note(ir::kRemovesElements);
     for (const Value element : std::span(dense_, dense_size_)) heap_.release(element);
     if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
     dense_ = dense_storage_.data();
@@ -200,6 +204,7 @@ void Array::assign_pieces(Text text, const Bounds& bounds) {
 
 void Array::list_keys(Storage<Key>& keys) const {
     keys.reserve(size());
+    checks::count(checks::Work::Scanned, (dense_size_ + table_.entries().size()) * sizeof(Key));
     Key* next_integer = keys.data();
     for (size_t index = 0; index < dense_size_; ++index) {
         if (dense_[index].tag != kAbsentTag) *next_integer++ = Key::integer(static_cast<int64_t>(dense_base_ + index));
@@ -219,7 +224,10 @@ Value* Array::find_named(std::string_view name) const { return find(Key::of_text
 
 Value& Array::at_named(std::string_view name) { return at_text(Buffer(name).view()); }
 
-void Array::set(std::string_view name, Value value) { heap_.assign(at_named(name), value); }
+void Array::set(std::string_view name, Value value) {
+    checks::note(ir::kStoresElement);
+    heap_.assign(at_named(name), value);
+}
 
 void Array::set(std::string_view name, std::string_view text, Kind kind) {
     set(name, Owned(heap_, heap_.copy(text, kind)).get());

@@ -48,6 +48,7 @@ public:
         const bool has_room = dense_ + dense_size_ != dense_storage_.data() + dense_storage_.capacity();
         if (static_cast<size_t>(index) != dense_base_ + dense_size_ || !has_room || hashed_integers_ != 0)
             return at(Key::integer(index));
+        checks::note(ir::kAddsElement, this);
         ++dense_count_;
         return dense_[dense_size_++] = {};
     }
@@ -81,6 +82,7 @@ public:
     }
     // Then this gives them the first pieces. Those for which there is no piece become untyped.
     void overwrite_pieces(Text text, uint64_t begins, uint64_t ends, size_t count) {
+        checks::note(ir::kRemovesElements);
         const uint64_t ascii_bit = heap_.find_ascii_bit(text);
         char* copy = pieces_text_.data();
         Value* const elements = dense_;

@@ -12,6 +12,7 @@ void warn_of_misread_number(Conversions& rules, std::string_view text, double nu
     const bool has_decimal_comma = parse_number(text, {.decimal_comma = true}).is_whole_text;
     const Notice notice = has_decimal_comma ? Notice::DecimalComma : Notice::NotANumber;
     if (rules.messages.is_given(notice) || (is_compared && !has_decimal_comma) || trim_spaces(text).empty()) return;
+    if (std::ranges::count(rules.given_texts, text.data()) > 0) return;
     rules.reporter.warn(
         has_decimal_comma
             ? concat(in_quotes(text), " is not read as a decimal number; give --decimal-comma if it is one")
@@ -23,8 +24,10 @@ void warn_of_misread_number(Conversions& rules, std::string_view text, double nu
 ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     auto& [last, parsed] = rules.long_number;
     const bool is_unchanged = !text.is_counted() || std::exchange(header_of(text).is_parsed, true);
-    if (!is_unchanged || last.payload != text.payload || last.tag != text.tag)
+    if (!is_unchanged || last.payload != text.payload || last.tag != text.tag) {
+        checks::count(checks::Work::Scanned, text.size());
         parsed = parse_number(text.view(), syntax);
+    }
     last = text;
     return parsed;
 }
@@ -69,7 +72,8 @@ ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     Buffer right_scratch;
     const std::string_view first = to_text(rules, left_scratch, left).view();
     const std::string_view second = to_text(rules, right_scratch, right).view();
-    if (asking == Asking::Equality && !rules.ignores_case) return first == second ? Order::Equal : Order::Unordered;
+    if (asking == Asking::Equality && !rules.ignores_case)
+        return are_same_text(first, second) ? Order::Equal : Order::Unordered;
     const int order = compare_texts(rules, first, second);
     return order < 0 ? Order::Less : order == 0 ? Order::Equal : Order::Greater;
 }
@@ -106,6 +110,11 @@ void append_in_style(Conversions& rules, Buffer& target, Value number, const Num
     const auto takes_text = [](const FormatPiece& piece) { return piece.conversion.takes_text(); };
     if (std::ranges::any_of(style.format.pieces, takes_text))
         return append_conversion(rules, target, {.letter = 'g'}, number);
+    // A bad CONVFMT or OFMT is no fault of the line that converts, which most conversions do not note.
+    if (!style.format.error.empty() || style.format.arguments_needed > 1) {
+        rules.reporter.forget_line();
+        rules.reporter.fail("CONVFMT or OFMT is not a format for one number");
+    }
     append_format(rules, target, style.format, {&number, 1});
 }
 
@@ -134,6 +143,7 @@ bool is_text_true(Conversions& rules, Text text) {
 }
 
 int compare_texts(const Conversions& rules, std::string_view left, std::string_view right) {
+    if (left.data() == right.data() && left.size() == right.size()) return 0;
     if (rules.ignores_case) return compare_ignoring_case(left, right, rules.encoding);
     if (rules.collates) {
         if (const int order = std::strcoll(std::string(left).c_str(), std::string(right).c_str())) return order;
@@ -146,8 +156,7 @@ Order compare_values(Conversions& rules, Value left, Value right, Asking asking)
     if (left.has_text() && right.has_text() && asking == Asking::Equality && !rules.ignores_case &&
         !rules.number_syntax.c_library && (*left.data() > '9' || *right.data() > '9') && left.size() > 0 &&
         right.size() > 0)
-        return left.size() == right.size() && begin_alike(left.data(), right.data(), left.size()) ? Order::Equal
-                                                                                                  : Order::Unordered;
+        return are_same_text(left.view(), right.view()) ? Order::Equal : Order::Unordered;
     double first = 0;
     double second = 0;
     if (right.kind() == Kind::String || !try_comparable_number(rules, left, first) ||

@@ -18,9 +18,10 @@ struct Conversions : TextRules {
     bool has_plain_numbers = true;  // "017" is seventeen.
     bool collates = false;          // Texts are ordered as the locale says.
     bool warns_of_misread_numbers = false;
-    bool has_unset_fields = false;      // A missing field equals zero as well as "".
-    uint8_t format_flags = 0;           // Added to those of each conversion.
-    BigNumbers* big_numbers = nullptr;  // Under -M.
+    std::vector<const char*> given_texts;  // From the command line, and so no table's fault.
+    bool has_unset_fields = false;         // A missing field equals zero as well as "".
+    uint8_t format_flags = 0;              // Added to those of each conversion.
+    BigNumbers* big_numbers = nullptr;     // Under -M.
     NumberSyntax number_syntax;
     NumberFormat conversion_format{"%.6g"};
 

@@ -20,6 +20,7 @@ void release_entry(Heap& heap, const HashTable::Entry& entry) {
 
 uint32_t HashTable::hash_long(Key key) const {
     const std::string_view text = key.long_text();
+    checks::count(checks::Work::Scanned, text.size());
     return static_cast<uint32_t>(XXH3_64bits_withSeed(text.data(), text.size(), seed_));
 }
 

@@ -38,6 +38,7 @@ bool is_large_part(Value large, Text text) {
 // A small block holds eight bytes and then whole lanes. Filling one of the smallest whatever the size spares a
 // branch that would be mispredicted. The text must be padded, and may be a later part of the target.
 void fill_block(char* target, std::string_view text, size_t capacity) {
+    checks::count(checks::Work::Copied, text.size());
     if (capacity > kPadding) {
         std::memmove(target, text.data(), text.size());
         return;
@@ -48,18 +49,51 @@ void fill_block(char* target, std::string_view text, size_t capacity) {
         move_word<ByteLane>(target + done, text.data() + done);
 }
 
-void free_array(Array* array) {
-    Header* header = &header_of(array->as_value());
-    array->~Array();
-    std::free(header);
-}
-
 }  // namespace
 
 Heap::Heap() : hash_seed_(load<uint64_t>(std::bit_cast<const void*>(getauxval(AT_RANDOM)))) {}
 
 Heap::~Heap() {
-    for (const std::vector<Array*>& spare : spare_arrays_) std::ranges::for_each(spare, free_array);
+    for (const std::vector<Array*>& spare : spare_arrays_) {
+        for (const Array* array : spare) free_object(array->as_value());
+    }
+    if (has_lost_values_) free_lost_values();
+}
+
+// Releasing must not ask for memory, since it runs in destructors, which a worker cannot leave.
+void Heap::keep_ledger() {
+    ledger_ = std::make_unique<std::unordered_map<void*, Value>>();
+    for (std::vector<Array*>& spare : spare_arrays_) spare.reserve(kMostSpareArrays);
+}
+
+Value Heap::enter_in_ledger(Value object) {
+    if (ledger_) ledger_->emplace(&header_of(object), object);
+    return object;
+}
+
+void Heap::free_block(void* block) {
+    if (ledger_) ledger_->erase(block);
+    std::free(block);
+}
+
+void Heap::free_object(Value object) {
+    if (object.is_big()) BigNumbers::destroy(object);
+    if (object.kind() == Kind::KeyList) object.as<KeyList>()->~KeyList();
+    if (object.kind() == Kind::Array) object.as<Array>()->~Array();
+    free_block(&header_of(object));
+}
+
+// The objects may own one another. So each gets one more owner, and all are emptied before any is freed.
+void Heap::free_lost_values() {
+    std::vector<Value> objects;
+    for (const auto& [block, object] : *ledger_) {
+        if (object.is_counted()) objects.push_back(keep(object));
+    }
+    for (const Value object : objects) {
+        if (object.kind() == Kind::Array) object.as<Array>()->clear();
+    }
+    for (const Value object : objects) free_object(object);
+    for (const auto& [block, nothing] : *ledger_) std::free(block);
 }
 
 char* Heap::carve(size_t bytes) {
@@ -79,6 +113,7 @@ inline char* Heap::allocate_text(size_t capacity) {
     if (size_class >= kSizeClasses || kSanitized) [[unlikely]] {
         if (capacity > Text::kLongest) out_of_memory();
         void* block = allocate(sizeof(LargeHeader) + capacity + kPadding);
+        if (ledger_) ledger_->emplace(block, Value());
         return reinterpret_cast<char*>(new (block) LargeHeader{0, static_cast<uint32_t>(capacity), {1, 0, false}} + 1);
     }
     FreeBlock*& free_list = free_lists_[size_class];
@@ -92,12 +127,15 @@ Text Heap::copy(std::string_view text, Kind kind) {
     if (text.empty()) return Text::empty(kind);
     char* target = allocate_text(text.size());
     std::memcpy(target, text.data(), text.size());
+    checks::count(checks::Work::Copied, text.size());
     const Text copied = Text::make({target, text.size()}, kind, Value::kCountedBit);
     return copied.with_ascii_bit(find_ascii_bit(copied));
 }
 
 Text Heap::copy_view(Text text) {
     if (text.size() <= 1) return Text::of_byte(*text.data(), text.size(), text.kind());
+    if (text.size() > kSizeClasses * kGranule && copier_ != nullptr) [[unlikely]]
+        return copier_->copy(text);
     const uint64_t tag = (text.tag ^ (Value::kViewBit | Value::kCountedBit)) | find_ascii_bit(text);
     const Text copied{Value::pointer(allocate_text(text.size()), tag)};
     const size_t capacity = header_of(copied).small_capacity;
@@ -134,6 +172,7 @@ Text Heap::append(Text owned, Text suffix) {
     char* target = owned.as<char>();
     // A small text keeps a lane to spare, which the next append will need to be quick.
     const bool in_place = is_sole_owner(owned) && size + kLaneBytes <= capacity_of(owned);
+    checks::count(checks::Work::Copied, in_place ? suffix.size() : size);
     if (!in_place) {
         constexpr size_t kSmallest = 56;
         target = allocate_text(std::max(std::clamp(size + size / 2 + kLaneBytes, kSmallest, Text::kLongest), size));
@@ -152,7 +191,7 @@ void* Heap::allocate_object(size_t bytes) { return new (allocate(sizeof(Header) 
 
 Value Heap::make_array() {
     std::vector<Array*>& spare = spare_arrays_[0];
-    if (spare.empty()) return (new (allocate_object(sizeof(Array))) Array(*this))->as_value();
+    if (spare.empty()) return enter_in_ledger((new (allocate_object(sizeof(Array))) Array(*this))->as_value());
     const Value array = spare.back()->as_value();
     spare.pop_back();
     return array;
@@ -171,7 +210,7 @@ void Heap::destroy(Value value) {
     if (!value.has_text()) {
         destroy_object(value);
     } else if (header.small_capacity == 0) {
-        std::free(reinterpret_cast<char*>(large_header_of(value)) - large_header_of(value)->dropped);
+        free_block(reinterpret_cast<char*>(large_header_of(value)) - large_header_of(value)->dropped);
     } else {
         FreeBlock*& free_list = free_lists_[(header.small_capacity + sizeof(Header)) / kGranule];
         free_list = new (&header) FreeBlock{free_list};
@@ -194,18 +233,14 @@ void Heap::destroy_object(Value value) {
 
 // An emptied array is kept with its storage. One that may become a lasting subarray must be small.
 void Heap::dispose_of(Value object) {
-    constexpr size_t kMostSpare = 64;
     constexpr size_t kMostBytes = 512;
-    if (object.kind() != Kind::Array) {
-        if (object.is_big()) BigNumbers::destroy(object);
-        if (object.kind() == Kind::KeyList) object.as<KeyList>()->~KeyList();
-        return std::free(&header_of(object));
-    }
+    if (object.kind() != Kind::Array) return free_object(object);
+    const checks::Scope nobody_has_its_cells;
     Array& array = *object.as<Array>();
     array.clear();
     std::vector<Array*>& spare = spare_arrays_[array.is_local ? 1 : 0];
-    if (kSanitized || spare.size() == kMostSpare || (!array.is_local && array.storage_bytes() > kMostBytes))
-        return free_array(&array);
+    if (kSanitized || spare.size() == kMostSpareArrays || (!array.is_local && array.storage_bytes() > kMostBytes))
+        return free_object(object);
     array.role = Array::Role::Array;
     header_of(object).references = 1;
     spare.push_back(&array);

@@ -4,6 +4,8 @@
 #pragma once
 
 #include <array>
+#include <memory>
+#include <unordered_map>
 #include <vector>
 
 #include "runtime/support/lane.h"
@@ -21,6 +23,16 @@ struct [[gnu::packed]] Header {
 };
 
 inline Header& header_of(Value value) { return value.as<Header>()[-1]; }
+
+// Makes the copies of long borrowed texts, where one copy can serve many times.
+class Copier {
+public:
+    // The result is owned.
+    virtual Text copy(Text view) = 0;
+
+protected:
+    ~Copier() = default;
+};
 
 class Heap {
 public:
@@ -71,6 +83,15 @@ public:
     // Room for an object of a kind that destroy() knows, with a count of one.
     static void* allocate_object(size_t bytes);
 
+    // A worker may leave the program's frames without releasing what they own. So its heap lists what it takes from
+    // malloc(), and after such a loss frees all that is still listed when it goes.
+    void keep_ledger();
+    void note_lost_values() { has_lost_values_ = true; }
+    // For an object from allocate_object(). Returns it.
+    Value enter_in_ledger(Value object);
+
+    void copy_long_views_with(Copier& copier) { copier_ = &copier; }
+
     uint64_t hash_seed() const { return hash_seed_; }
     bool allows_dense_arrays() const { return allows_dense_arrays_; }
     void forbid_dense_arrays() { allows_dense_arrays_ = false; }
@@ -83,6 +104,7 @@ public:
 private:
     static constexpr size_t kGranule = 16;
     static constexpr size_t kSizeClasses = 33;
+    static constexpr size_t kMostSpareArrays = 64;
 
     struct FreeBlock {
         FreeBlock* next;
@@ -96,6 +118,9 @@ private:
     void destroy_object(Value value);
     char* allocate_text(size_t capacity);
     char* carve(size_t bytes);
+    void free_block(void* block);
+    void free_object(Value object);
+    void free_lost_values();
 
     std::array<FreeBlock*, kSizeClasses> free_lists_{};
     char* unused_ = nullptr;
@@ -104,6 +129,10 @@ private:
     std::vector<Value> dying_;
     size_t dying_depth_ = 0;
     std::array<std::vector<Array*>, 2> spare_arrays_;  // Empty ones: any, and those that were local.
+    // By block: its object, or for text nothing.
+    std::unique_ptr<std::unordered_map<void*, Value>> ledger_;
+    bool has_lost_values_ = false;
+    Copier* copier_ = nullptr;
     uint64_t hash_seed_;
     bool allows_dense_arrays_ = true;
     bool marks_ascii_ = false;

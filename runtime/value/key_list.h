@@ -27,8 +27,8 @@ public:
 
     // Owned by the result.
     static Value make(Heap& heap, const Array& array) {
-        return Value::pointer(new (Heap::allocate_object(sizeof(KeyList))) KeyList(heap, array),
-                              Value::kCountedBit | static_cast<uint64_t>(Kind::KeyList));
+        return heap.enter_in_ledger(Value::pointer(new (Heap::allocate_object(sizeof(KeyList))) KeyList(heap, array),
+                                                   Value::kCountedBit | static_cast<uint64_t>(Kind::KeyList)));
     }
 
     std::span<Key> keys() const { return {keys_.data(), size_}; }

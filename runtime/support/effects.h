@@ -30,6 +30,15 @@ enum Effects : uint32_t {
     kTakesSecond = 1 << 16,
 
     kBulky = 1 << 17,  // Inlining it takes too long for quick code.
+
+    kWrites = 1 << 18,  // To a file or command. See with_failed_writes().
 };
+
+inline constexpr unsigned kEveryEffect = ~0U;
+
+// PROCINFO can let a program go on after a failed write, which then sets ERRNO and an element of PROCINFO.
+constexpr unsigned with_failed_writes(unsigned effects) {
+    return (effects & kWrites) != 0 ? effects | kChangesSettings | kRemovesElements : effects;
+}
 
 }  // namespace jitawk::ir
