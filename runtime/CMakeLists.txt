@@ -50,6 +50,7 @@ jitawk_library(jitawk_runtime
     parallel/operand_supply.cpp
     parallel/pipeline.cpp
     parallel/ranges.cpp
+    parallel/settings_check.cpp
     parallel/sharded_sums.cpp
     parallel/worker.cpp
     parallel/yield_meter.cpp
@@ -110,6 +111,7 @@ jitawk_library(jitawk_runtime
     state/look_ahead.cpp
     state/main_input.cpp
     state/record.cpp
+    state/record_copies.cpp
     state/record_json.cpp
     state/record_search.cpp
     state/specials.cpp

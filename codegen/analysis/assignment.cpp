@@ -165,8 +165,7 @@ private:
     bool is_overwritten(const Expression& expression, size_t index) const {
         if (!expression[index].is(Kind::Variable)) return false;
         if (expression.is(Kind::Assign)) return index == 0 && expression.operation == ast::Operator::None;
-        // On a worker, it does not return unless it has read a record.
-        if (expression.is(Kind::GetlineMain)) return rules_.is_per_record;
+        if (expression.is(Kind::GetlineMain)) return rules_.does_getline_succeed;
         return rules_.is_per_record && expression.is(Kind::BuiltinCall) && expression.builtin().mode(index) == 'o';
     }
 

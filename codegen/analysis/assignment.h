@@ -16,6 +16,8 @@ struct AssignmentRules {
     // Asks instead whether a value can come from before the current record. Filling or clearing a
     // whole array then counts as assigning it.
     bool is_per_record = false;
+    // As on a worker, which gives up its chunk if there is no record for a plain getline.
+    bool does_getline_succeed = false;
 };
 
 struct Assignments {

@@ -1,6 +1,7 @@
 #include "codegen/analysis/parallel.h"
 
 #include "codegen/analysis/assignment.h"
+#include "codegen/analysis/last_record.h"
 #include "codegen/analysis/updates.h"
 
 namespace jitawk {
@@ -9,19 +10,6 @@ namespace {
 using ast::Expression;
 using ast::Statement;
 using Kind = Expression::Kind;
-
-// A function might.
-bool may_look_at_fields(const Statement& rule) {
-    bool may_look = false;
-    ast::for_each_statement(rule, [&](const Statement& statement) {
-        may_look |= statement.is(Statement::Kind::Print) && statement.arguments.empty();
-        ast::for_each_own_expression(statement, [&](const Expression& expression) {
-            may_look |= expression.is(Kind::Field) || expression.is_special(Special::NF) || expression.is(Kind::Call) ||
-                        expression.is(Kind::IndirectCall);
-        });
-    });
-    return may_look;
-}
 
 // Who runs a rule like FNR == 1. Workers that do can go from file to file.
 enum class FileStarts : uint8_t { SerialRun, Workers, Parts };
@@ -50,10 +38,8 @@ public:
         if (!plan_.obstacle) classify_variables();
         std::erase_if(plan_.updates, [&](const auto& entry) { return !is_logged(entry.second); });
         std::erase_if(plan_.guards, [&](const auto& entry) { return !is_logged(entry.second.test); });
-        plan_.end_sees_changed_fields =
-            (usage_.assigns_fields || usage_.may_assign_record) &&
-            (std::ranges::any_of(usage_.functions, &FunctionUsage::is_called_by_name) ||
-             std::ranges::any_of(program_.rules[kEndUnit], [](auto* rule) { return may_look_at_fields(*rule); }));
+        plan_.end_reads_record = may_read_last_record(program_, usage_, shapes_);
+        plan_.end_sees_changed_fields = plan_.end_reads_record && (usage_.assigns_fields || usage_.may_assign_record);
         return std::move(plan_);
     }
 
@@ -147,13 +133,6 @@ private:
         }
     }
 
-    void note_getline(const Expression& getline) {
-        ++plan_.getline_count;
-        // At the end of the input, the serial run's getline leaves the old value there.
-        if (const Expression* target = getline.target(); target != nullptr && target->is(Kind::Variable))
-            accesses_[target->symbol].is_carried_anywhere = true;
-    }
-
     void note(const Expression& expression) {
         const uint32_t line = expression.position.line;
         if (const Expression* target = expression.target()) note_write(*target);
@@ -164,7 +143,7 @@ private:
             plan_.counts_records |= expression.is_special(Special::NR) || expression.is_special(Special::FNR);
             break;
         case Kind::Range: refuse(line, "a range pattern depends on earlier records"); break;
-        case Kind::GetlineMain: note_getline(expression); break;
+        case Kind::GetlineMain: ++plan_.getline_count; break;
         case Kind::GetlineFrom: refuse(line, "getline from a file or command reads in order"); break;
         case Kind::IndirectCall: refuse(line, "an indirect call could do anything"); break;
         case Kind::BuiltinCall: note_builtin(expression); break;
@@ -209,14 +188,20 @@ private:
             refuse(target.position.line, concat("it assigns to ", kSpecials[target.symbol].name));
     }
 
+    std::vector<bool> find_reads_of_earlier_values(bool does_getline_succeed) const {
+        const AssignmentRules rules{std::vector<bool>(accesses_.size()), true, does_getline_succeed};
+        return find_assignments(program_, usage_, rules).may_precede_assignment;
+    }
+
+    // In the serial run, a getline at the end of the input leaves its variable as some worker may have set it.
     void find_carried_reads() {
-        const Assignments assignments = find_assignments(program_, usage_, {std::vector<bool>(accesses_.size()), true});
-        const std::vector<bool>& is_carried = assignments.may_precede_assignment;
+        std::vector<bool> is_carried = find_reads_of_earlier_values(false);
         ast::for_each_statement(program_, [&](const Statement& statement, uint32_t) {
             ast::for_each_own_expression(statement, [&](const Expression& expression) {
                 if (is_carried[expression.id]) accesses_[expression.symbol].is_carried_anywhere = true;
             });
         });
+        if (plan_.getline_count > 0) is_carried = find_reads_of_earlier_values(true);
         for (Access& access : accesses_) {
             const auto carried = std::ranges::find_if(
                 access.mentions, [&](const Expression* mention) { return is_carried[mention->id]; });
@@ -277,11 +262,14 @@ private:
             refuse(access.write_line,
                    concat(in_quotes(program_.variables[variable].name), " is changed at two depths"));
         const auto adds = [](Effect effect) { return effect == kSum || effect == kCount; };
-        return {.depth = access.flexible_line != 0 ? depth : 0,
-                .is_only_summed = access.flexible_line == 0 && access.guards.empty() &&
-                                  std::ranges::all_of(access.updates, adds, &Update::effect),
-                .is_tested = access.is_tested(),
-                .only_test = find_only_test(access)};
+        return {
+            .depth = access.flexible_line != 0 ? depth : 0,
+            .is_summed = std::ranges::any_of(
+                access.updates, [](Effect effect) { return is_sum(effect) || effect == kCountFirst; }, &Update::effect),
+            .is_only_summed = access.flexible_line == 0 && access.guards.empty() &&
+                              std::ranges::all_of(access.updates, adds, &Update::effect),
+            .is_tested = access.is_tested(),
+            .only_test = find_only_test(access)};
     }
 
     void classify_variables() {
@@ -290,6 +278,9 @@ private:
             if (!program_.variables[variable].is_global()) continue;
             if (shapes_.of[variable] == Shape::Flexible && accesses_[variable].write_line != 0)
                 refuse(accesses_[variable].write_line, "it changes a variable that is seen by name");
+            if (program_.variables[variable].name == "FIELDS" && shapes_.is_built_in_array[variable] &&
+                accesses_[variable].write_line != 0)
+                refuse(accesses_[variable].write_line, "it changes FIELDS, which the input fills too");
             plan_.sharing[variable] = classify(variable);
             if (plan_.sharing[variable] <= Sharing::SetPerFile && !accesses_[variable].mentions.empty())
                 plan_.is_shared_class[shapes_.class_of[variable]] = true;

@@ -59,6 +59,7 @@ struct ParallelPlan {
     std::unordered_map<const ast::Statement*, GuardedUpdates> guards;
     std::unordered_map<uint32_t, LoggedVariable> logging;  // By variable; the slots are not filled in.
     uint32_t getline_count = 0;
+    bool end_reads_record = false;
     bool end_sees_changed_fields = false;
     bool counts_records = false;
     bool redirects_output = false;

@@ -54,8 +54,8 @@ bool next_record(Context& context) { return context.input.next_record(); }
 bool test_record(Context& context, RecordSearch& site, Regex& regex) {
     Matcher& matcher = context.matcher(regex);
     const std::string_view text = record(context).view();
-    const bool is_proven = site.proves(text, context.input.reader);
-    site.search_ahead(matcher, context.input.reader);
+    const bool is_proven = site.proves(text, context.input.reader, context.ignores_case);
+    site.search_ahead(matcher, context.input.reader, context.ignores_case);
     return is_proven || matcher.test(text);
 }
 

@@ -31,14 +31,14 @@ inline double field_number(Context& context, int64_t number) { return parse_if_t
 bool test_record(Context& context, RecordSearch& site, Regex& regex);
 inline bool record_matches(Context& context, RecordSearch& site, Regex& regex) {
     const std::string_view text = record(context).view();
-    return !site.rules_out(text, context.input.reader) && context.matcher(regex).may_match(text) &&
-           test_record(context, site, regex);
+    return !site.rules_out(text, context.input.reader, context.ignores_case) &&
+           context.matcher(regex).may_match(text) && test_record(context, site, regex);
 }
 // For a regex without which no rule acts. A failure also passes over the next records that would fail.
 inline bool record_passes_gate(Context& context, RecordSearch& site, Regex& regex) {
     if (record_matches(context, site, regex)) return true;
-    // Each line of JSON must still be checked.
-    const auto skipped = context.reads_json ? 0 : static_cast<int64_t>(site.skip_ruled_out(context.input.reader));
+    if (context.reads_json) return false;  // Each line must still be checked.
+    const auto skipped = static_cast<int64_t>(site.skip_ruled_out(context.input.reader, context.ignores_case));
     context.record_number += skipped;
     context.file_record_number += skipped;
     return false;

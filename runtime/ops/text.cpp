@@ -26,7 +26,8 @@ Remembered find_remembered(Context& context, Text text) {
     if (text.is_counted()) return {&context.characters, std::exchange(header_of(text).is_measured, true)};
     if (!text.is_view()) return {&context.characters};
     if (!context.record.holds(text.view())) return {};
-    if (!context.record.mark_measured()) context.record_characters.forget_all();
+    if (std::exchange(context.measured_record, context.record.edition()) != context.record.edition())
+        context.record_characters.forget_all();
     return {&context.record_characters};
 }
 
@@ -124,6 +125,12 @@ Text append_to_held(Context& context, Value current, Value held, Text suffix) {
     return result;
 }
 
+Text append_for_cell(Context& context, Value held, Value& cell, Text suffix) {
+    Value& current = follow_alias(cell);
+    if (current.payload == held.payload && current.tag == held.tag) context.heap.assign(current, Text::empty());
+    return append(context, held, suffix);
+}
+
 int64_t length_in_utf8(Context& context, Text text) {
     const auto [index, is_unchanged] = find_remembered(context, text);
     return static_cast<int64_t>(index != nullptr ? index->length(text.view(), is_unchanged)
@@ -151,12 +158,16 @@ Text character_in_utf8(Context& context, Text text, size_t skipped) {
 }
 
 int64_t index_slowly(Context& context, Text text, Text wanted) {
-    return context.ignores_case ? find_ignoring_case(context, text, wanted) : find_text(context, text, wanted.view());
+    const int64_t position =
+        context.ignores_case ? find_ignoring_case(context, text, wanted) : find_text(context, text, wanted.view());
+    checks::count(checks::Work::Scanned, position > 0 ? static_cast<size_t>(position) : text.size());
+    return position;
 }
 
 Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase letter_case) {
     scratch.clear();
     scratch.prepare(kLaneBytes);
+    checks::count(checks::Work::Copied, text.size());
     if (!context.has_plain_letters) [[unlikely]] {
         append_in_local_case(scratch, text.view(), letter_case, context.encoding);
         return finish_text(scratch);
@@ -166,7 +177,8 @@ Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase let
 }
 
 bool equal_texts_slowly(Context& context, Text left, Text right) {
-    return !context.ignores_case ? left.view() == right.view() : compare_texts(context, left.view(), right.view()) == 0;
+    return !context.ignores_case ? are_same_text(left.view(), right.view())
+                                 : compare_texts(context, left.view(), right.view()) == 0;
 }
 
 void write_conversion_slowly(Context& context, Buffer& target, int64_t conversion, Value argument) {

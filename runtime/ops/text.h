@@ -44,6 +44,8 @@ inline Text append(Context& context, Value owned, Text suffix) {
 }
 // For `s = s f()`: `held` is what s was before the call, and `current` what it is now. Takes both over.
 Text append_to_held(Context& context, Value current, Value held, Text suffix);
+// Likewise where s is in a cell, into which the result must then be stored. Takes `held` over.
+Text append_for_cell(Context& context, Value held, Value& cell, Text suffix);
 
 int64_t length_in_utf8(Context& context, Text text);
 Text substring_in_utf8(Context& context, Text text, size_t skipped, size_t count);

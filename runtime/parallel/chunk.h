@@ -26,7 +26,10 @@ struct Guard {
 
 // Two words, which travel in registers.
 struct LogEntry {
-    uint64_t operand;  // A number, or the offset and size of text in Chunk::texts.
+    static constexpr uint64_t kLastingBit = 1 << 16;
+
+    // A number; the offset and size of text in Chunk::texts; or with kLastingBit, an index into Chunk::lasting_texts.
+    uint64_t operand;
     uint64_t bits;
 
     static LogEntry make(uint64_t operand, Effect effect, Kind kind) {
@@ -87,6 +90,8 @@ struct Chunk {
     std::vector<GuardedOutput> guarded_output;
     std::vector<VariableLog> logs;
     Buffer texts;
+    // Long constants and texts of the serial run. They outlast the workers unchanged, so need no copy in `texts`.
+    std::vector<std::string_view> lasting_texts;
     PassedLines passed_lines;
     std::optional<std::tm> last_local_time;  // See Calendar.
     std::optional<LogEntry> last_record;     // If it may be the last of all.

@@ -19,6 +19,11 @@ bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner
         chunk.record_count += separator.index(scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
     }
     chunk.line_count = chunk.record_count + quoting.quoted_newlines;
+    // A file's last record may lack its terminator. The scans for fields need one, so it is put just past the text.
+    if (!chunk.text().empty() && chunk.text().back() != separator.byte) {
+        *chunk.bytes.prepare(1) = separator.byte;
+        chunk.ends[chunk.record_count++] = static_cast<uint32_t>(chunk.bytes.size());
+    }
     return !quoting.is_open;
 }
 

@@ -14,13 +14,6 @@ double count_up(double start, double count) {
     return start;
 }
 
-Value operand_of(const Chunk& chunk, const LogEntry& entry) {
-    const Value operand{entry.operand, static_cast<uint64_t>(entry.kind())};
-    if (!operand.has_text()) return operand;
-    return Text::view_of(chunk.texts.view().substr(entry.operand >> 32, static_cast<uint32_t>(entry.operand)),
-                         entry.kind());
-}
-
 }  // namespace
 
 Committer::Committer(Context& context, const LogModes& modes, size_t worker_count)
@@ -32,6 +25,22 @@ Committer::Committer(Context& context, const LogModes& modes, size_t worker_coun
       outcomes_(image_.logged.size()) {}
 
 Array* Committer::array_of(size_t target) const { return context_.globals.array_at(image_.logged[target].slot); }
+
+Value Committer::operand_of(const Chunk& chunk, const LogEntry& entry) {
+    const Value operand{entry.operand, static_cast<uint64_t>(entry.kind())};
+    if (!operand.has_text()) return operand;
+    if ((entry.bits & LogEntry::kLastingBit) != 0)
+        return copy_once(chunk.lasting_texts[entry.operand]).with_kind(entry.kind());
+    return Text::view_of(chunk.texts.view().substr(entry.operand >> 32, static_cast<uint32_t>(entry.operand)),
+                         entry.kind());
+}
+
+// The original may be freed once the workers stop, and a worker cannot tell whether it has a reference count.
+Text Committer::copy_once(std::string_view lasting) {
+    const std::pair place(lasting.data(), lasting.size());
+    if (!copies_.contains(place)) copies_.emplace(place, Owned(context_.heap, context_.heap.copy(lasting)));
+    return copies_.at(place).text();
+}
 
 bool Committer::can_commit(const Chunk& chunk) const {
     for (size_t target = 0; target < chunk.logs.size(); ++target) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "runtime/parallel/cell_map.h"
 #include "runtime/parallel/chunk.h"
 #include "runtime/parallel/log_mode.h"
@@ -18,6 +20,8 @@ public:
 
 private:
     Array* array_of(size_t target) const;
+    Value operand_of(const Chunk& chunk, const LogEntry& entry);
+    Text copy_once(std::string_view lasting);
     bool holds(Guard guard) const { return outcomes_[guard.target][guard.number] != 0; }
     void write_output(const Chunk& chunk);
     void replay(Chunk& chunk, size_t target);
@@ -32,7 +36,8 @@ private:
     // By worker, then by variable. A variable uses one kind or neither.
     std::vector<std::vector<CellMap>> cell_maps_;
     std::vector<std::vector<PathMap>> path_maps_;
-    std::vector<std::vector<uint8_t>> outcomes_;  // Of each variable's tests in the chunk at hand.
+    std::vector<std::vector<uint8_t>> outcomes_;              // Of each variable's tests in the chunk at hand.
+    std::map<std::pair<const char*, size_t>, Owned> copies_;  // Of lasting texts, by where the originals are.
 };
 
 }  // namespace jitawk

@@ -20,6 +20,7 @@ constexpr uint64_t kLongestPause = 256;  // In chunks.
 // A stack, and the usual size of a worker and its chunks.
 constexpr size_t kBytesPerJob = Thread::kStackBytes + (size_t{16} << 20);
 
+constexpr uint64_t kExpansion = 4;  // Of a compressed file, as a guess.
 constexpr size_t kLongestFilePause = 64;
 constexpr size_t kMostFilesAtOnce = 4096;
 // A worker's shard has no bound but this.
@@ -35,19 +36,19 @@ std::optional<size_t> count_logged_elements(Context& context) {
     return count;
 }
 
-// Opening a file costs about as much as reading a page. One compressed file does better on its own.
-bool are_worth_threads(std::span<const FileOperand> files, uint64_t least_bytes) {
+// Opening a file costs about as much as reading a page. It stops counting at `enough`. One compressed file does
+// better on its own.
+uint64_t estimate_bytes(std::span<const FileOperand> files, uint64_t enough) {
     constexpr uint64_t kBytesPerFile = 4096;
-    constexpr uint64_t kExpansion = 4;
     uint64_t bytes = 0;
     for (const FileOperand& file : files) {
         struct stat status{};
-        if (stat(file.name.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) break;
+        if (bytes >= enough || stat(file.name.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) break;
         const bool is_compressed = compression_by_name(file.name) != nullptr;
+        if (is_compressed && files.size() == 1) break;
         bytes += static_cast<uint64_t>(status.st_size) * (is_compressed ? kExpansion : 1) + kBytesPerFile;
-        if (bytes >= least_bytes) return !is_compressed || files.size() > 1;
     }
-    return false;
+    return bytes;
 }
 
 }  // namespace
@@ -75,12 +76,23 @@ bool Dispatcher::can_cut_records() const {
     return context_.record_separator.is_indexed() && !context_.program.image.reads_terminator;
 }
 
-size_t Dispatcher::count_jobs() {
+// A compressed file that has outgrown the guess is taken to go on for as long again.
+uint64_t Dispatcher::chunks_left_in_file() const {
+    const OpenedInput& file = context_.input.file();
+    if (!file.size) return ~uint64_t{0};
+    const uint64_t offset = context_.input.reader.offset();
+    const uint64_t end = file.is_compressed ? std::max(*file.size * kExpansion, 2 * offset) : *file.size;
+    return (end - std::min(end, offset)) / chunk_bytes_;
+}
+
+// A thread that would get no chunk is not started.
+size_t Dispatcher::count_jobs(uint64_t chunks) {
     if (!can_cut_records()) return 0;
     if (jobs_ == 0) jobs_ = usable_cpu_count();
     if (jobs_ == 1) resume_offset_ = ~uint64_t{0};
     if (jobs_ == 1 || (!is_measuring_ && are_tables_filling())) return 0;
-    const size_t jobs = affordable_threads(jobs_, kBytesPerJob);
+    chunks_expected_ = chunks;
+    const size_t jobs = affordable_threads(std::min<uint64_t>(jobs_, chunks), kBytesPerJob);
     if (jobs > 1) return jobs;
     pause();
     return 0;
@@ -92,7 +104,7 @@ bool Dispatcher::is_due() {
     // The meter also counts the pauses that dropped chunks cause.
     if ((is_measuring_ && !do_threads_pay() && !has_workers()) || offset < resume_offset_) return false;
     if (!can_cut_records()) return false;
-    if (file.size && !file.is_compressed && *file.size < offset + kFewestChunks * chunk_bytes_) return false;
+    if (chunks_left_in_file() < kFewestChunks) return false;
     // A larger pipe means fewer switches between the two processes.
     if (!file.size) fcntl(file.file->descriptor(), F_SETPIPE_SZ, 1 << 20);
     if (jobs_ == 0) jobs_ = usable_cpu_count();
@@ -138,7 +150,7 @@ bool Dispatcher::do_threads_pay() {
 
 bool Dispatcher::take_turn() {
     if (read_ahead_) return next_window();
-    const size_t jobs = is_due() ? count_jobs() : 0;
+    const size_t jobs = is_due() ? count_jobs(chunks_left_in_file()) : 0;
     return jobs > 0 && share(make_chunk_supply(context_, cutting(), chunk_bytes_), jobs);
 }
 
@@ -147,19 +159,22 @@ bool Dispatcher::take_files() {
     if (files_to_pass_ > 0) --files_to_pass_;
     if (files_to_pass_ > 0 || (is_measuring_ && !do_threads_pay() && !has_workers())) return false;
     if (uses_workers() && context_.program.image.end_sees_changed_fields) return false;
-    const uint64_t least_bytes = kFewestChunks * chunk_bytes_;
     constexpr size_t kFilesLookedAt = 256;
-    const std::vector<FileOperand> files = context_.input.plain_files_ahead(kFilesLookedAt);
-    const size_t jobs =
-        !files.empty() && context_.input.is_next(files[0]) && are_worth_threads(files, least_bytes) ? count_jobs() : 0;
+    std::vector<FileOperand> files = context_.input.plain_files_ahead(kFilesLookedAt);
+    const auto count_chunks = [&](uint64_t enough) {
+        return estimate_bytes(files, enough * chunk_bytes_) / chunk_bytes_;
+    };
+    size_t jobs = 0;
+    if (!files.empty() && context_.input.is_next(files[0]) && count_chunks(kFewestChunks) >= kFewestChunks) {
+        files = context_.input.plain_files_ahead(kMostFilesAtOnce);
+        jobs = count_jobs(count_chunks(jobs_ != 0 ? jobs_ : usable_cpu_count()));
+    }
     is_across_files_ = true;
     if (jobs == 0) {
         pause();
         return false;
     }
-    return share(make_operand_supply(context_, context_.input.plain_files_ahead(kMostFilesAtOnce), cutting(),
-                                     chunk_bytes_, !uses_workers()),
-                 jobs);
+    return share(make_operand_supply(context_, std::move(files), cutting(), chunk_bytes_, !uses_workers()), jobs);
 }
 
 bool Dispatcher::share(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
@@ -199,7 +214,8 @@ void Dispatcher::run_workers(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
     pause();
 }
 
-// Returns true if it stops only because a table has grown large enough for shards.
+// Returns true if it stops only to start again: with shards for a table that has grown, or with more jobs for a
+// compressed file that is longer than it seemed.
 bool Dispatcher::commit_chunks(Pipeline& pipeline, const LogModes& modes, size_t jobs) {
     Statistics& statistics = context_.statistics;
     Committer committer(context_, modes, jobs);
@@ -222,7 +238,9 @@ bool Dispatcher::commit_chunks(Pipeline& pipeline, const LogModes& modes, size_t
         pipeline.pop(chunk->size);
         context_.input.report_progress();
         if (is_full || !do_threads_pay()) break;
-        if (count_shardable() > shardable) return true;
+        const bool wants_more_jobs =
+            !is_across_files_ && chunks_expected_ < jobs_ && chunks_left_in_file() > 2 * chunks_expected_;
+        if (wants_more_jobs || count_shardable() > shardable) return true;
     }
     return false;
 }

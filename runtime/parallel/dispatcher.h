@@ -23,8 +23,9 @@ public:
 
 private:
     bool can_cut_records() const;
-    // Zero if threads are not to start now.
-    size_t count_jobs();
+    uint64_t chunks_left_in_file() const;
+    // For about that many chunks. Zero if threads are not to start now.
+    size_t count_jobs(uint64_t chunks);
     bool is_due();
     bool has_workers() const;
     bool uses_workers() const { return has_workers() && yield_.uses_threads(); }
@@ -51,7 +52,8 @@ private:
     uint64_t pause_bytes_ = 0;
     std::unique_ptr<Pipeline> read_ahead_;
     const Chunk* current_ = nullptr;
-    uint64_t chunks_done_ = 0;  // Since threads last started.
+    uint64_t chunks_expected_ = 0;  // When threads last started.
+    uint64_t chunks_done_ = 0;      // Since threads last started.
     // As the pause within a file, for the files that come next.
     size_t files_to_pass_ = 0;
     size_t pause_files_ = 0;

@@ -158,7 +158,7 @@ void Pipeline::pop(size_t size) {
         context_.input.reader.skip(size, context_.scanner.count_byte(slot.chunk.text().substr(0, size), '\n'));
         return;
     }
-    context_.input.reader.skip(size, slot.chunk.line_count);
+    context_.input.reader.skip(slot.chunk.size, slot.chunk.line_count);
     const std::lock_guard lock(mutex_);
     if (keeps_text()) recycle(slot.chunk);
     slot.chunk.file.reset();

@@ -1,10 +1,7 @@
 #include "runtime/parallel/worker.h"
 
 #include "runtime/parallel/file_ahead.h"
-
-#if __has_feature(address_sanitizer)
-#include <sanitizer/lsan_interface.h>
-#endif
+#include "runtime/parallel/settings_check.h"
 
 namespace jitawk {
 namespace {
@@ -23,27 +20,18 @@ Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_
     : context_(serial.program, nullptr),
       has_met_mixed_order_(modes.has_met_mixed_order),
       first_abandoned_(first_abandoned) {
+    context_.heap.keep_ledger();
     context_.environment = serial.environment;
     context_.procinfo = nullptr;
     context_.phase = Phase::Main;
     context_.share_warnings_of(serial);
-    for (size_t index = 0; index < kSpecials.size(); ++index) {
-        const auto special = static_cast<Special>(index);
-        const Value value = borrow_across_threads(serial.specials[index]);
-        const bool shapes_input = special == Special::FS || special == Special::RS || special == Special::FPAT ||
-                                  special == Special::FIELDWIDTHS;
-        if (shapes_input) {
-            context_.heap.assign(context_.specials[index], value);
-        } else if (!is_counter(special)) {
-            set_special(context_, special, value);
-        }
-    }
-    context_.field_syntax.copy_from(context_, serial.field_syntax);
+    adopt_settings(context_, serial);
     context_.input.header = serial.input.header;
     context_.globals.borrow_from(serial.globals);
     context_.standard_output.open({}, {}, kMostBytes);
     for (const LogMode& mode : modes.of) writers_.push_back(std::make_unique<LogWriter>(context_.heap, mode));
     context_.worker = this;
+    if constexpr (checks::kEnabled) check_same_settings(context_, serial);
 }
 
 void Worker::start(Chunk& chunk, RecordCounts before) {
@@ -52,6 +40,7 @@ void Worker::start(Chunk& chunk, RecordCounts before) {
     chunk.guarded_output.clear();
     segment_bytes_ = 0;
     chunk.texts.clear();
+    chunk.lasting_texts.clear();
     chunk.logs.resize(writers_.size());
     for (size_t target = 0; target < writers_.size(); ++target) writers_[target]->start(chunk.logs[target]);
     context_.standard_output.clear();
@@ -87,28 +76,39 @@ void Worker::finish(Chunk& chunk) {
 }
 
 bool Worker::run(Chunk& chunk, RecordCounts before, const char* stack_limit) {
-#if __has_feature(address_sanitizer)
-    const __lsan::ScopedDisabler abandoned_frames_are_not_freed;
-#endif
     context_.stack_limit = stack_limit;
     start(chunk, before);
     const ShortageScope scope(*this, kLargestBlock);
-    // No exception may cross generated code. The few values that the skipped frames own are lost.
-    if (setjmp(abandon_point_) != 0) return false;  // NOLINT(cert-err52-cpp)
-    Value result;
-    context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
-    finish(chunk);
-    return true;
+    const bool is_finished = escape_.run([&] {
+        Value result;
+        context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
+        finish(chunk);
+    });
+    if (!is_finished) context_.heap.note_lost_values();
+    return is_finished;
 }
 
-void Worker::abandon_chunk() { std::longjmp(abandon_point_, 1); }  // NOLINT(cert-err52-cpp)
+void Worker::abandon_chunk() { escape_.leave(); }
 
-uint64_t Worker::store_text(std::string_view text) {
+// The committer does not know an entry's line or record, so a warning that it might give must drop the chunk here.
+void Worker::convert_as_committer(size_t target, Effect effect, Value operand) {
+    if (context_.program.image.logged[target].is_summed) to_number(context_, operand);
+    if ((effect & kAssign) != kAssign) as_comparable_number(context_, operand);
+}
+
+LogEntry Worker::make_text_entry(Effect effect, Text text) {
+    constexpr size_t kLongestCopied = 256;
+    if (text.size() > kLongestCopied && !text.is_view() && !text.is_counted()) {
+        LogEntry entry = LogEntry::make(chunk_->lasting_texts.size(), effect, text.kind());
+        entry.bits |= LogEntry::kLastingBit;
+        chunk_->lasting_texts.push_back(text.view());
+        return entry;
+    }
     Buffer& texts = chunk_->texts;
     if (texts.size() + text.size() > kMostBytes) abandon_chunk();
     const uint64_t location = texts.size() << 32 | text.size();
-    texts.append_padded(text);
-    return location;
+    texts.append_padded(text.view());
+    return LogEntry::make(location, effect, text.kind());
 }
 
 void Worker::direct_output(Redirection how, std::string_view name) {
@@ -139,6 +139,7 @@ bool Worker::must_fail(LoggedVariable::Test test, double& bound, Effect effect, 
 
 bool Worker::begin_test(size_t target, LogWriter::Cell cell, Effect effect, Value operand) {
     LogWriter& log = *writers_[target];
+    meet_warnings(target, effect, operand);
     if (must_fail(log.skipped_test, cell.bound, effect, operand)) {
         if (effect == kCountFirst) log.add(cell, make_entry(kCount, operand));
         return false;

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <atomic>
-#include <csetjmp>
 
 #include "runtime/parallel/log_writer.h"
 #include "runtime/state/context.h"
+#include "runtime/support/escape.h"
 
 namespace jitawk {
 
@@ -43,8 +43,13 @@ public:
     void count(size_t target, int64_t steps) { writers_[target]->count(steps); }
     void note_assignment(size_t target) { writers_[target]->is_copy_assigned = true; }
     LogEntry make_entry(Effect effect, Value operand) {
-        return LogEntry::make(operand.has_text() ? store_text(operand.view()) : operand.payload, effect,
-                              operand.kind());
+        return operand.has_text() ? make_text_entry(effect, {operand})
+                                  : LogEntry::make(operand.payload, effect, operand.kind());
+    }
+    // For an operand that is about to be logged.
+    void meet_warnings(size_t target, Effect effect, Value operand) {
+        if (operand.kind() == Kind::Input && context_.warns_of_misread_numbers)
+            convert_as_committer(target, effect, operand);
     }
     void direct_output(Redirection how, std::string_view name);
 
@@ -60,10 +65,11 @@ private:
     // The serial run may never reach this chunk, so no record of it may take the machine's memory.
     static constexpr size_t kLargestBlock = 4 * kMostBytes;
 
+    void convert_as_committer(size_t target, Effect effect, Value operand);
     void start(Chunk& chunk, RecordCounts before);
     void finish(Chunk& chunk);
     bool must_fail(LoggedVariable::Test test, double& bound, Effect effect, Value operand);
-    uint64_t store_text(std::string_view text);
+    LogEntry make_text_entry(Effect effect, Text text);
 
     Context context_;
     std::atomic<bool>& has_met_mixed_order_;
@@ -72,7 +78,7 @@ private:
     Chunk* chunk_ = nullptr;
     size_t segment_bytes_ = 0;
     GuardedOutput guarded_{};
-    std::jmp_buf abandon_point_{};
+    Escape escape_;
 };
 
 }  // namespace jitawk

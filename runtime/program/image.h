@@ -72,12 +72,13 @@ struct LoggedVariable {
 
     uint32_t slot;
     uint32_t depth = 0;  // Of the elements, if any may be an array. Their keys are then paths: see write_key().
+    bool is_summed = false;
     bool is_only_summed = false;
     bool is_tested = false;
     Test only_test = Test::Other;
 
     static void list_members(auto& self, auto& archive) {
-        archive(self.slot, self.depth, self.is_only_summed, self.is_tested, self.only_test);
+        archive(self.slot, self.depth, self.is_summed, self.is_only_summed, self.is_tested, self.only_test);
     }
 };
 
@@ -119,11 +120,15 @@ struct PartImage {
     std::vector<uint32_t> given;  // Slots that the rules read as BEGIN and the head left them.
     PartNeeds needs;
     bool has_guarded_prints = false;
+    bool end_reads_record = false;
+    // What the rules may ask of the time zone and the locale.
     bool reads_zone = false;
+    bool groups_digits = false;
+    std::string date_formats;
 
     static void list_members(auto& self, auto& archive) {
         archive(self.unit, self.refusal, self.digest, self.folded, self.given, self.needs, self.has_guarded_prints,
-                self.reads_zone);
+                self.end_reads_record, self.reads_zone, self.groups_digits, self.date_formats);
     }
 };
 

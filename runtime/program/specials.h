@@ -51,6 +51,11 @@ inline constexpr auto kSpecials = std::to_array<SpecialVariable>({
 });
 
 constexpr bool is_counter(Special special) { return special <= Special::FNR; }
+// Whether the runtime uses it as text.
+constexpr bool is_text_setting(Special special) {
+    return (special >= Special::FS && special <= Special::OFMT) || special == Special::FPAT ||
+           special == Special::FIELDWIDTHS;
+}
 constexpr bool is_extension(Special special) { return special >= Special::RT; }
 
 std::optional<Special> find_special(std::string_view name, bool with_extensions);

@@ -18,6 +18,7 @@ public:
     explicit FatalShortage(Context& context) : context_(context) {}
 
     void give_up() override {
+        const checks::Scope any_operation_may_run_out;
         context_.release_reserve();
         context_.fail("out of memory");
     }
@@ -86,12 +87,7 @@ void prepare(Context& context, const Invocation& invocation) {
     if (context.procinfo != nullptr) fill_procinfo(context, *context.procinfo, invocation.command_line);
     Array* function_table = options.has_extensions() ? context.globals.find_array("FUNCTAB") : nullptr;
     if (function_table != nullptr) fill_function_table(context.program.image, *function_table);
-    const char separator = options.csv_separator != 0 ? options.csv_separator : ',';
-    if (options.csv) {
-        context.field_syntax.choose_csv(context, separator);
-        context.record_separator.choose_csv();
-    }
-    if (context.quotes_output) set_special(context, Special::OFS, std::string{separator});
+
     if (options.part.step == PartOptions::Step::None) {
         context.input.start(invocation.operands, std::make_unique<Dispatcher>(context));
     } else {

@@ -45,7 +45,9 @@ int run_command(Context& context, const std::string& command) {
     if (context.options.sandbox) context.fail("system() is not allowed in sandbox mode");
     context.streams.flush_all();
     if (command.empty() || context.streams.is_muted) return 0;
-    const pid_t child = start_command(context, command, {});
+    // A merge's --lines file takes the place of standard output for a while.
+    const int output = context.standard_output.descriptor();
+    const pid_t child = start_command(context, command, {.output = output == STDOUT_FILENO ? -1 : output});
     if (child < 0) {
         set_errno(context, errno);
         return -1;

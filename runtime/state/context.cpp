@@ -65,6 +65,7 @@ Context::~Context() {
 }
 
 std::string Context::describe(std::string_view severity, const std::string& message) {
+    if (line != 0) checks::note(ir::kReports);
     std::string text = concat(line == 0 ? "" : program.image.locate(line) + ": ", severity, ": ", message);
     const int64_t number = file_record_number - input.records_before();
     if (number > 0) text += concat(" (", input.file_name(), ", record ", number, ")");
@@ -73,7 +74,8 @@ std::string Context::describe(std::string_view severity, const std::string& mess
 
 void Context::warn(const std::string& message) {
     if (worker != nullptr) worker->abandon_chunk();
-    standard_output.flush(*this);
+    // A failure that passed would set ERRNO, which a warning must not.
+    if (!may_outlive_failure_of(standard_output)) standard_output.flush(*this);
     messages.print(describe("warning", message));
 }
 
@@ -87,6 +89,7 @@ void Context::share_warnings_of(const Context& other) {
 }
 
 void Context::run_unit(Phase new_phase, uint32_t unit) {
+    checks::note(ir::kTouchesGlobals);
     const Phase outer = std::exchange(phase, new_phase);
     Value result;
     program.executor.call(*this, unit, &result);
@@ -108,14 +111,15 @@ void Context::before_write() {
     if (worker != nullptr) worker->abandon_chunk();
 }
 
-// A failure is fatal unless PROCINFO says otherwise.
+bool Context::may_outlive_failure_of(const Output& output) const {
+    return find_stream_setting(output.name(), "NONFATAL") != nullptr ||
+           (&output == &standard_output && find_stream_setting("-", "NONFATAL") != nullptr);
+}
+
 void Context::write_failed(const Output& output, int error) {
     const bool is_standard = &output == &standard_output;
     if (is_standard && in_place_edit) in_place_edit->note_failed_write(error);
-    if (find_stream_setting(output.name(), "NONFATAL") != nullptr ||
-        (is_standard && find_stream_setting("-", "NONFATAL") != nullptr)) {
-        return set_errno(*this, error);
-    }
+    if (may_outlive_failure_of(output)) return set_errno(*this, error);
     if (error == EPIPE && is_standard) {
         streams.flush_quietly();
         die_of_broken_pipe();
@@ -133,7 +137,9 @@ void Context::close_standard_output() {
 }
 
 void Context::exit(int status) {
+    const checks::Scope no_operation_goes_on;
     line = 0;
+    if (const std::unique_ptr<InPlaceEdit> edit = std::move(last_edit); edit && status != 0) edit->undo(*this);
     if (!is_stopping_) input.give_back_standard_input();
     if (!streams.close_all() && status == 0) status = kFatalStatus;
     close_standard_output();

@@ -12,6 +12,7 @@
 #include "runtime/state/main_input.h"
 #include "runtime/state/program.h"
 #include "runtime/state/record.h"
+#include "runtime/state/record_copies.h"
 #include "runtime/state/specials.h"
 #include "runtime/state/streams.h"
 #include "runtime/support/calendar.h"
@@ -53,7 +54,8 @@ struct SerialState {
     double random_seed = 1;
     uint64_t random_state = 1;
     std::unique_ptr<InPlaceEdit> in_place_edit;
-    Folder* folder = nullptr;  // Takes the updates, while the rules run on a part of the input.
+    std::unique_ptr<InPlaceEdit> last_edit;  // Finished, but undone if the END rules fail.
+    Folder* folder = nullptr;                // Takes the updates, while the rules run on a part of the input.
     Statistics statistics;
     std::atomic<uint32_t> profiled_line = 0;
     std::vector<uint64_t> statement_counts;
@@ -133,11 +135,13 @@ public:
     Calendar calendar;
     CharacterIndex characters;
     CharacterIndex record_characters;  // For parts of $0, which are all forgotten together.
+    uint64_t measured_record = 0;      // The edition of $0 that those are of.
 
     // Input and output.
     int64_t record_number = 0;
     int64_t file_record_number = 0;
     Record record;
+    RecordCopies record_copies{heap, record};
     FieldSyntax field_syntax;
     RecordSeparator record_separator;
     MainInput input;
@@ -146,6 +150,7 @@ public:
 
     // The built-in variables, and what is derived from them.
     std::array<Value, kSpecials.size()> specials;
+    std::array<Buffer, kSpecials.size()> converted_settings;  // See text_of_setting().
     Buffer output_field_separator{" "};
     Buffer output_record_separator{"\n"};
     Buffer subscript_separator{"\034"};
@@ -159,10 +164,12 @@ public:
 
 private:
     void stop(const std::string& message) override;
+    void forget_line() override { line = 0; }
     void before_write() override;
     void write_failed(const Output& output, int error) override;
     bool holds_other_text(const Output& output) const override { return streams.held.has_text_besides(output); }
     void before_writing(const Output& output) override { streams.held.before_writing(output); }
+    bool may_outlive_failure_of(const Output& output) const;
     void close_standard_output();
     std::string describe(std::string_view severity, const std::string& message);
 

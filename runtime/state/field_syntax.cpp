@@ -6,48 +6,32 @@
 
 namespace jitawk {
 
-void FieldSyntax::choose(Context& context, Special variable, Text text) {
-    variable_ = variable;
-    if (variable == Special::FPAT) {
-        use_regex(context, Splitter::Mode::Pattern, text.view());
-    } else if (variable == Special::FIELDWIDTHS) {
-        parse_widths(context, text.view());
-    } else {
-        splitter_ = Splitter::for_separator(text, context.encoding);
-        if (splitter_.mode == Splitter::Mode::Characters && !context.options.has_extensions()) {
-            parse_widths(context, "*");
-        } else if (splitter_.mode == Splitter::Mode::Separator) {
-            use_regex(context, Splitter::Mode::Separator, text.view());
-        } else if (splitter_.mode == Splitter::Mode::Byte && is_paragraph_mode_ && splitter_.byte != '\n') {
-            use_regex(context, Splitter::Mode::Separator,
-                      concat(contains("\\]^[", splitter_.byte) ? "[\\" : "[", splitter_.byte, "\n]"));
-        }
-    }
-    apply_trim(context);
-}
-
-void FieldSyntax::choose_csv(const Context& context, char separator) {
-    splitter_ = {Splitter::Mode::Csv, separator};
-    apply_trim(context);
-}
-
-void FieldSyntax::apply_trim(const Context& context) {
+void FieldSyntax::choose(Context& context, Choice choice) {
     using enum Splitter::Mode;
+    choice_ = choice;
+    if (choice.csv_separator != 0) {
+        splitter_ = {Csv, choice.csv_separator};
+    } else {
+        use_variable(context, text_of_setting(context, choice.variable));
+    }
     if (context.options.trim && splitter_.mode != Blanks && splitter_.mode != Characters)
         splitter_.untrimmed = std::exchange(splitter_.mode, Trimmed);
 }
 
-void FieldSyntax::set_paragraph_mode(Context& context, bool is_on) {
-    is_paragraph_mode_ = is_on;
-    Buffer scratch;
-    if (variable_ == Special::FS)
-        choose(context, variable_, to_text(context, scratch, get_special(context, variable_)));
-}
-
-void FieldSyntax::copy_from(Context& context, const FieldSyntax& other) {
-    splitter_ = other.splitter_;
-    if (splitter_.regex != nullptr) use_regex(context, splitter_.mode, other.regex_->source());
-    splitter_.untrimmed = other.splitter_.untrimmed;
+void FieldSyntax::use_variable(Context& context, Text text) {
+    if (choice_.variable == Special::FPAT) return use_regex(context, Splitter::Mode::Pattern, text.view());
+    if (choice_.variable == Special::FIELDWIDTHS) return parse_widths(context, text.view());
+    splitter_ = Splitter::for_separator(text, context.encoding);
+    const bool has_paragraphs = context.record_separator.mode == RecordSeparator::Mode::Paragraph;
+    if (splitter_.mode == Splitter::Mode::Characters && !context.options.has_extensions()) {
+        parse_widths(context, "*");
+    } else if (splitter_.mode == Splitter::Mode::Separator) {
+        use_regex(context, Splitter::Mode::Separator, text.view());
+    } else if (splitter_.mode == Splitter::Mode::Byte && has_paragraphs && splitter_.byte != '\n') {
+        // Within a paragraph, a newline separates too.
+        use_regex(context, Splitter::Mode::Separator,
+                  concat(contains("\\]^[", splitter_.byte) ? "[\\" : "[", splitter_.byte, "\n]"));
+    }
 }
 
 void FieldSyntax::use_regex(Context& context, Splitter::Mode mode, std::string_view source) {

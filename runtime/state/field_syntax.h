@@ -7,25 +7,28 @@ namespace jitawk {
 
 class Context;
 
-// Whichever of FS, FPAT and FIELDWIDTHS was set last.
+// How records are split into fields.
 class FieldSyntax {
 public:
-    const Splitter& splitter() const { return splitter_; }
+    // What decides that, besides the options and the values of the built-in variables.
+    struct Choice {
+        Special variable = Special::FS;  // Whichever of FS, FPAT and FIELDWIDTHS was set last.
+        char csv_separator = 0;          // If this is not zero, records are CSV and the variables do not count.
+    };
 
-    void choose(Context& context, Special variable, Text text);
-    void choose_csv(const Context& context, char separator);
-    // In paragraph mode a newline separates too, if FS is a single character.
-    void set_paragraph_mode(Context& context, bool is_on);
-    void copy_from(Context& context, const FieldSyntax& other);
+    const Splitter& splitter() const { return splitter_; }
+    Choice choice() const { return choice_; }
+
+    // Call it again whenever the chosen variable or RS changes.
+    void choose(Context& context, Choice choice);
 
 private:
+    void use_variable(Context& context, Text text);
     void use_regex(Context& context, Splitter::Mode mode, std::string_view source);
-    void apply_trim(const Context& context);
     void parse_widths(Context& context, std::string_view text);
 
-    Splitter splitter_;
-    Special variable_ = Special::FS;
-    bool is_paragraph_mode_ = false;
+    Choice choice_;
+    Splitter splitter_ = Splitter::for_byte(' ');
     std::shared_ptr<Regex> regex_;
     std::vector<FieldWidth> widths_;
 };

@@ -103,6 +103,10 @@ void Globals::assign_from_outside(std::string_view assignment) {
     }
     Heap& heap = context_.heap;
     const Owned value(heap, heap.copy(decoded.text, is_regex ? Kind::Regex : Kind::Input));
+    if (context_.warns_of_misread_numbers && !parse_number(value.get().view()).is_whole_text) {
+        outside_texts_.push_back(heap.keep(value.get()));
+        context_.given_texts.push_back(value.get().data());
+    }
     if (const auto special = find_special(name, context_.options.has_extensions())) {
         set_special(context_, *special, value.get());
         return;
@@ -138,6 +142,7 @@ void Globals::borrow_from(const Globals& owner) {
         slots_[index] = borrow_across_threads(owner.slots_[index]);
     }
     for (const Value text : owner.outside_texts_) outside_texts_.push_back(borrow_across_threads(text));
+    context_.given_texts = owner.context_.given_texts;
 }
 
 void Globals::fill_symbol_table() {
@@ -153,6 +158,8 @@ void Globals::fill_symbol_table() {
 }
 
 void Globals::publish_specials() {
+    // It replaces only copies that are out of date, and nothing that was borrowed outlasts a change to the original.
+    const checks::Scope frees_nothing_borrowed;
     for (size_t index = 0; index < kSpecials.size(); ++index)
         symbol_table_->set(kSpecials[index].name, get_special(context_, static_cast<Special>(index)));
 }

@@ -36,7 +36,7 @@ char likeliest_separator(std::string_view row) {
 }  // namespace
 
 void TableHeader::choose_separator(Context& context, char given, std::string_view row) {
-    if (is_csv_) context.field_syntax.choose_csv(context, given != 0 ? given : likeliest_separator(row));
+    if (is_csv_) context.field_syntax.choose(context, {.csv_separator = given != 0 ? given : likeliest_separator(row)});
     separator_ = context.field_syntax.splitter().byte != 0 ? context.field_syntax.splitter().byte : ' ';
 }
 

@@ -1,6 +1,7 @@
 #include "runtime/state/in_place.h"
 
 #include <fcntl.h>
+#include <sys/sendfile.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -60,10 +61,14 @@ bool InPlaceEdit::begin(Context& context, const std::string& path, const std::st
     return true;
 }
 
-void InPlaceEdit::check_original(Context& context) const {
+bool InPlaceEdit::is_original_in_place() const {
     struct stat status{};
-    if (fstatat(folder_.get(), name_.c_str(), &status, 0) != 0 ||
-        FileIdentity(status.st_dev, status.st_ino) != original_)
+    return fstatat(folder_.get(), name_.c_str(), &status, 0) == 0 &&
+           FileIdentity(status.st_dev, status.st_ino) == original_;
+}
+
+void InPlaceEdit::check_original(Context& context) const {
+    if (!is_original_in_place())
         context.fail(concat("cannot edit ", in_quotes(path_), " in place: that is no longer the file that was opened"));
 }
 
@@ -92,21 +97,23 @@ void InPlaceEdit::create_file(Context& context, const struct stat& original) {
 }
 
 // Without the sync, a crash soon after the rename could leave the name on an empty file.
-void InPlaceEdit::complete_file(Context& context) {
-    errno = write_error_ != 0 ? write_error_ : context.standard_output.try_flush();
-    require(context, errno == 0);
+void InPlaceEdit::give_file_a_name(Context& context) {
     require(context, fsync(file_.get()) == 0 || errno == EINVAL);
     const std::string source = concat("/proc/self/fd/", file_.get());
     choose_temporary_name(context, [&](const char* name) {
         return linkat(AT_FDCWD, source.c_str(), folder_.get(), name, AT_SYMLINK_FOLLOW) == 0;
     });
-    require(context, dup2(real_output_.get(), STDOUT_FILENO) >= 0);
     errno = file_.close();
     require(context, errno == 0);
 }
 
 void InPlaceEdit::commit(Context& context) {
-    complete_file(context);
+    errno = write_error_ != 0 ? write_error_ : context.standard_output.try_flush();
+    require(context, errno == 0);
+    require(context, dup2(real_output_.get(), STDOUT_FILENO) >= 0);
+    real_output_.close();
+    const FileIdentity edited = identity_of(file_.get()).value_or(FileIdentity());
+    give_file_a_name(context);
     check_original(context);
     const int folder = folder_.get();
     if (!backup_name_.empty()) {
@@ -115,8 +122,38 @@ void InPlaceEdit::commit(Context& context) {
             context.fail(
                 concat("cannot keep ", in_quotes(path_), " as ", in_quotes(backup_name_), ": ", error_text(errno)));
     }
+    replaced_ = above_standard(openat(folder, name_.c_str(), O_RDONLY | O_CLOEXEC));
     require(context, renameat(folder, temporary_name_.c_str(), folder, name_.c_str()) == 0);
+    temporary_name_.clear();
+    original_ = edited;
+}
+
+void InPlaceEdit::say_that_it_is_left(const Context& context) const {
+    context.messages.print(concat("warning: ", in_quotes(path_), " is left as it was, because the program failed"));
+}
+
+// The END rules must find the last file edited, and yet may still fail. So that edit is kept for undo().
+void InPlaceEdit::finish(Context& context) {
+    if (context.exit_status != 0) {
+        say_that_it_is_left(context);
+        return discard(context);
+    }
+    commit(context);
+    if (context.phase == Phase::End) context.last_edit = std::move(context.in_place_edit);
     context.in_place_edit.reset();
+}
+
+// A file that has lost its name cannot be linked again, so it is copied. One that END has moved or replaced stays.
+void InPlaceEdit::undo(Context& context) {
+    struct stat original{};
+    if (fstat(replaced_.get(), &original) != 0 || !is_original_in_place()) return;
+    create_file(context, original);
+    for (off_t copied = 0; copied < original.st_size;)
+        require(context, sendfile(file_.get(), replaced_.get(), &copied, static_cast<size_t>(original.st_size)) > 0);
+    futimens(file_.get(), std::array{original.st_atim, original.st_mtim}.data());
+    give_file_a_name(context);
+    require(context, renameat(folder_.get(), temporary_name_.c_str(), folder_.get(), name_.c_str()) == 0);
+    say_that_it_is_left(context);
 }
 
 void InPlaceEdit::discard(Context& context) {

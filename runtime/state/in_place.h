@@ -20,8 +20,11 @@ class InPlaceEdit {
 public:
     // Starts Context::in_place_edit, or warns why it cannot.
     static bool begin(Context& context, const std::string& path, const std::string& backup_suffix);
-    void commit(Context& context);
+    // Replaces the original, unless the program is exiting with an error.
+    void finish(Context& context);
     void discard(Context& context);
+    // Puts the original's contents back, after an edit that was finished.
+    void undo(Context& context);
 
     // Even if PROCINFO lets the program go on, the result is no longer complete.
     void note_failed_write(int error) { write_error_ = error; }
@@ -31,18 +34,22 @@ private:
     void create_file(Context& context, const struct stat& original);
     // Tries names in the folder until `create` succeeds with one.
     void choose_temporary_name(Context& context, const std::function<bool(const char*)>& create);
-    void complete_file(Context& context);
+    void give_file_a_name(Context& context);
+    void commit(Context& context);
+    void say_that_it_is_left(const Context& context) const;
+    bool is_original_in_place() const;
     void check_original(Context& context) const;
 
     std::string path_;
     std::string name_;  // In the folder, as the next two are.
     std::string backup_name_;
     std::string temporary_name_;
-    FileIdentity original_;
+    FileIdentity original_;  // Of the file that is to be replaced.
     int write_error_ = 0;
     FileDescriptor folder_;
     FileDescriptor file_;
     FileDescriptor real_output_;
+    FileDescriptor replaced_;  // For undo().
 };
 
 }  // namespace jitawk

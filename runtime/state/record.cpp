@@ -13,6 +13,7 @@ Record::~Record() {
 void Record::detach() {
     const std::string_view original = text_as_read();
     if (original.data() == own_text_.data()) return;
+    checks::note(ir::kChangesRecord);
     own_text_.assign(original);
     if (text_.data() == original.data()) text_ = Text::view_of(own_text_.view(), text_.kind());
     // The bounds may count from before the record.
@@ -20,7 +21,7 @@ void Record::detach() {
     if (field_text_ != unquoted_.data())
         field_text_ = std::bit_cast<const char*>(reinterpret_cast<uintptr_t>(own_text_.data()) - lead);
     split_text_ = own_text_.view();
-    state_ &= ~kMeasured;
+    state_ &= ~kHasEdition;
 }
 
 [[gnu::always_inline]] inline void Record::split(Context& context, uint32_t wanted) {
@@ -53,6 +54,7 @@ void Record::detach() {
             context.messages.take(Notice::StrayQuote);
         }
     }
+    checks::count(checks::Work::Scanned, result.is_complete ? text.size() : own_bounds_.end(own_bounds_.size() - 1));
     field_text_ = result.text;
     bounds_ = const_cast<uint32_t*>(own_bounds_.offsets().data());
     ready_count_ = field_count_ = own_bounds_.size();
@@ -99,6 +101,7 @@ void Record::set_whole(Context& context, Value value) {
 }
 
 void Record::begin_change(Context& context, int64_t least_count) {
+    checks::note(ir::kChangesRecord);
     if (least_count > kMostFields) context.fail(concat("a record cannot be given more than ", kMostFields, " fields"));
     split_fully(context);
     const size_t count = std::max(static_cast<size_t>(least_count), field_count_);
@@ -229,7 +232,7 @@ void Record::rebuild(Context& context) {
     join_fields(context, rebuilt_);
     if (rebuilt_.size() > Text::kLongest) context.fail("the record is longer than 4 GB");
     text_ = Text::view_of(rebuilt_.view());
-    state_ &= ~(kStale | kMeasured);
+    state_ &= ~(kStale | kHasEdition);
 }
 
 }  // namespace jitawk

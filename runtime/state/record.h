@@ -30,6 +30,7 @@ public:
 
     // The text is borrowed until the next record, or until detach().
     void borrow(std::string_view text) {
+        checks::note(ir::kChangesRecord);
         text_ = Text::view_of(text, Kind::Input);
         ready_count_ = 0;
         state_ = 0;
@@ -37,6 +38,7 @@ public:
     // The window's next record, with its fields if they are indexed.
     void take_from(RecordWindow& window) {
         if (!window.has_indexed_fields()) return borrow(window.take());
+        checks::note(ir::kChangesRecord);
         const FieldIndex::Fields fields = index_.next_fields(window);
         text_ = Text::view_of(window.take(), Kind::Input);
         field_count_ = text_.size() == 0 ? 0 : fields.count;
@@ -94,8 +96,14 @@ public:
         };
         return is_in(text_.view()) || (is_modified() && is_in(split_text_)) || is_in(unquoted_.view());
     }
-    // Returns false the first time that it is called for each text of $0.
-    bool mark_measured() { return (std::exchange(state_, state_ | kMeasured) & kMeasured) != 0; }
+    std::string_view text_as_read() const { return is_modified() ? split_text_ : text_.view(); }
+    // A number that changes whenever any text that it holds may have.
+    uint64_t edition() {
+        if ((std::exchange(state_, state_ | kHasEdition) & kHasEdition) == 0) ++edition_;
+        return edition_;
+    }
+    // The longer of $0 as it was read, and as it was last rebuilt.
+    size_t size() const { return std::max(text_.size(), text_as_read().size()); }
 
     void join_fields(Context& context, Buffer& target);
     // Changed fields go straight to the target, since most records are printed once and never read again.
@@ -113,7 +121,7 @@ private:
         kComplete = 2,
         kModified = 4,
         kStale = 8,
-        kMeasured = 16,
+        kHasEdition = 16,  // edition_ is that of the present text.
         kRejoined = 32,
         kNumeric = 64,
         kCounted = 128,  // Its fields are not found yet, but their number is.
@@ -125,13 +133,16 @@ private:
     static constexpr int64_t kNoMember = -(int64_t{1} << 32);
 
     bool is_modified() const { return (state_ & kModified) != 0; }
-    void mark_stale() { state_ = (state_ | kStale | kRejoined) & ~kShown; }
+    void mark_stale() {
+        checks::note(ir::kChangesRecord);
+        state_ = (state_ | kStale | kRejoined) & ~kShown;
+    }
     Text original_field(size_t index) const {
         const uint32_t begin = bounds_[2 * index];
         return Text::view_of({field_text_ + begin, bounds_[2 * index + 1] - begin}, Kind::Input);
     }
     bool try_pointing_at(size_t index, Value value);
-    std::string_view text_as_read() const { return is_modified() ? split_text_ : text_.view(); }
+
     Value current_field(size_t index) const {
         if (is_modified() && is_assigned_[index] != 0) return assigned_[index];
         return (state_ & kJson) == 0 ? original_field(index) : json_field(index);
@@ -172,6 +183,7 @@ private:
     uint32_t* bounds_ = nullptr;  // In own_bounds_ or in index_.
     size_t field_count_ = 0;
     std::string_view split_text_;  // Once it is modified, the text as it was read.
+    uint64_t edition_ = 0;
     Bounds own_bounds_;
     FieldIndex index_;
 

@@ -2,16 +2,18 @@
 
 namespace jitawk {
 
-void RecordSearch::search(Matcher& matcher, const RecordReader& reader) {
+void RecordSearch::search(Matcher& matcher, const RecordReader& reader, bool ignores_case) {
     const RecordWindow& window = reader.window;
     const char* next = window.data + window.position;
-    // A record that the program has changed is tested, though the search is still ahead of it.
+    // No text is searched twice, though its records are tested if the program changes them or IGNORECASE.
     if (window.is_empty() || (edition_ == reader.edition && reinterpret_cast<uintptr_t>(next) - begin_ < size_)) return;
     begin_ = reinterpret_cast<uintptr_t>(next);
     const std::string_view text(next, window.last[-1] - window.position);
     size_ = matcher.skip_hopeless(text);
+    checks::count(checks::Work::Scanned, size_);
     proven_size_ = size_ < text.size() ? matcher.proven_size() : 0;
     edition_ = reader.edition;
+    ignores_case_ = ignores_case;
     // Where most records are candidates, searching twice only costs.
     constexpr int64_t kMostCredit = 8;
     constexpr int64_t kPause = 512;

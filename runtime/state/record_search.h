@@ -8,34 +8,38 @@ namespace jitawk {
 // been read for what a match would need. The records before the first such place then fail at once.
 class RecordSearch {
 public:
-    bool rules_out(std::string_view record, const RecordReader& reader) const {
+    bool rules_out(std::string_view record, const RecordReader& reader, bool ignores_case) const {
         const uintptr_t start = reinterpret_cast<uintptr_t>(record.data()) - begin_;
-        return start < size_ && start + record.size() <= size_ && edition_ == reader.edition;
+        return start < size_ && start + record.size() <= size_ && applies(reader, ignores_case);
     }
     // Whether the search has stopped at a match that lies within the record.
-    bool proves(std::string_view record, const RecordReader& reader) const {
+    bool proves(std::string_view record, const RecordReader& reader, bool ignores_case) const {
         const uintptr_t start = begin_ + size_ - reinterpret_cast<uintptr_t>(record.data());
         return proven_size_ > 0 && start < record.size() && start + proven_size_ <= record.size() &&
-               edition_ == reader.edition;
+               applies(reader, ignores_case);
     }
     // Drops the next records that are ruled out, and returns how many. The window's last stays, since END may read it.
-    size_t skip_ruled_out(RecordReader& reader) const {
+    size_t skip_ruled_out(RecordReader& reader, bool ignores_case) const {
         RecordWindow& window = reader.window;
         const uintptr_t start = reinterpret_cast<uintptr_t>(window.data + window.position) - begin_;
-        if (start >= size_ || edition_ != reader.edition || window.is_empty()) return 0;
+        if (start >= size_ || !applies(reader, ignores_case) || window.is_empty()) return 0;
         return window.skip_up_to(window.position + size_ - start);
     }
-    void search_ahead(Matcher& matcher, const RecordReader& reader) {
-        if (--pause_ < 0) search(matcher, reader);
+    void search_ahead(Matcher& matcher, const RecordReader& reader, bool ignores_case) {
+        if (--pause_ < 0) search(matcher, reader, ignores_case);
     }
 
 private:
-    void search(Matcher& matcher, const RecordReader& reader);
+    bool applies(const RecordReader& reader, bool ignores_case) const {
+        return edition_ == reader.edition && ignores_case_ == ignores_case;
+    }
+    void search(Matcher& matcher, const RecordReader& reader, bool ignores_case);
 
     uintptr_t begin_ = 0;
     size_t size_ = 0;
     size_t proven_size_ = 0;
     uint64_t edition_ = 0;
+    bool ignores_case_ = false;
     int64_t pause_ = 8;  // Tests to let pass.
     int64_t credit_ = 0;
 };

@@ -7,94 +7,119 @@ namespace {
 
 Value& stored(Context& context, Special special) { return context.specials[static_cast<size_t>(special)]; }
 
-void set_field_mode(Context& context, Special special, Text text) {
-    if (context.options.csv) {
-        const bool agrees =
-            special == Special::FS && text.view() == std::string_view(&context.field_syntax.splitter().byte, 1);
-        if (!agrees)
-            context.warn_once(
-                concat(kSpecials[static_cast<size_t>(special)].name, " has no effect with --csv; use --csv-separator"));
-        return;
-    }
-    context.record.split_fully(context);
-    context.input.reader.window.indexed_end = nullptr;
-    context.field_syntax.choose(context, special, text);
-    if (context.procinfo != nullptr) context.procinfo->set("FS", kSpecials[static_cast<size_t>(special)].name);
+Buffer& converted(Context& context, Special special) {
+    return context.converted_settings[static_cast<size_t>(special)];
 }
 
-void set_record_separator(Context& context, Text text) {
-    if (context.options.csv || context.reads_json)
-        return context.warn_once(concat("RS has no effect with --", context.reads_json ? "jsonl" : "csv"));
-    context.record.split_fully(context);
+void derive_record_separator(Context& context, Text text) {
     RecordSeparator& separator = context.record_separator;
+    if (context.options.csv) return separator.choose_csv();
+    if (context.reads_json) return;
     separator.choose(text, context.regex_cache);
     if (!context.options.has_extensions() && separator.mode == RecordSeparator::Mode::Regex)
         separator.choose(Text::view_of(text.view().substr(0, 1)), context.regex_cache);
     if (!separator.is_indexed()) context.matcher(*separator.regex);  // Reports an invalid regex where it is assigned.
-    context.field_syntax.set_paragraph_mode(context, text.size() == 0);
-    context.input.forget_index();
 }
 
-void set_arithmetic(Context& context, Special special, Value value) {
+void derive_arithmetic(Context& context, Special special, Value value) {
     if (context.big_numbers == nullptr) return;
     if (const auto problem = special == Special::PREC ? context.big_numbers->set_precision(value)
                                                       : context.big_numbers->set_rounding(to_string(context, value)))
         context.warn(*problem);
 }
 
-// Updates what the runtime derives from a variable.
-void react(Context& context, Special special, Value value) {
-    Buffer scratch;
-    const auto text = [&] { return to_text(context, scratch, value); };
+// Works out what the runtime keeps for a variable, on every thread alike. FieldSyntax does so for the fields.
+void derive(Context& context, Special special) {
+    const Value value = stored(context, special);
+    const auto text = [&] { return text_of_setting(context, special); };
     switch (special) {
-    case Special::NF: context.record.set_field_count(context, to_index(to_number(context, value))); break;
-    case Special::NR:
-        context.statistics.records_not_in_nr += context.record_number;
-        context.record_number = to_index(to_number(context, value));
-        context.statistics.records_not_in_nr -= context.record_number;
-        break;
-    case Special::FNR: context.file_record_number = to_index(to_number(context, value)); break;
-    case Special::FS:
-    case Special::FPAT:
-    case Special::FIELDWIDTHS: set_field_mode(context, special, text()); break;
-    case Special::RS: set_record_separator(context, text()); break;
-    case Special::OFS:
-        context.record.whole(context);
-        context.output_field_separator.assign(text().view());
-        break;
+    case Special::RS: derive_record_separator(context, text()); break;
+    case Special::OFS: context.output_field_separator.assign(text().view()); break;
     case Special::ORS: context.output_record_separator.assign(text().view()); break;
     case Special::SUBSEP:
         context.subscript_separator.assign(text().view());
         context.has_pair_keys = context.subscript_separator.view() == std::string_view(&Key::kPairSeparator, 1);
         break;
-    case Special::CONVFMT:
-        context.record.settle_shown(context);
-        context.conversion_format = NumberFormat(text().view());
-        break;
+    case Special::CONVFMT: context.conversion_format = NumberFormat(text().view()); break;
     case Special::OFMT: context.output_format = NumberFormat(text().view()); break;
     case Special::PREC:
-    case Special::ROUNDMODE:
-        context.record.settle_shown(context);
-        set_arithmetic(context, special, value);
-        break;
-    case Special::IGNORECASE:
-        context.record.split_fully(context);
-        context.ignores_case = is_true(context, value);
-        ++context.input.reader.edition;  // What was ruled out may match now.
-        break;
+    case Special::ROUNDMODE: derive_arithmetic(context, special, value); break;
+    case Special::IGNORECASE: context.ignores_case = is_true(context, value); break;
     default: break;
     }
 }
 
+void change_field_syntax(Context& context, Special special) {
+    const std::string_view name = kSpecials[static_cast<size_t>(special)].name;
+    if (const char separator = context.field_syntax.choice().csv_separator) {
+        if (special != Special::FS || text_of_setting(context, special).view() != std::string{separator})
+            context.warn_once(concat(name, " has no effect with --csv; use --csv-separator"));
+        return;
+    }
+    context.record.split_fully(context);
+    context.input.reader.window.indexed_end = nullptr;
+    context.field_syntax.choose(context, {special});
+    if (context.procinfo != nullptr) context.procinfo->set("FS", name);
+}
+
+void change_record_separator(Context& context) {
+    if (context.options.csv || context.reads_json)
+        return context.warn_once(concat("RS has no effect with --", context.reads_json ? "jsonl" : "csv"));
+    context.record.split_fully(context);
+    derive(context, Special::RS);
+    const FieldSyntax::Choice fields = context.field_syntax.choice();
+    if (fields.variable == Special::FS) context.field_syntax.choose(context, fields);
+    context.input.forget_index();
+}
+
+// Carries out an assignment whose value has been stored. The current record is first finished under the old setting.
+void react(Context& context, Special special) {
+    const auto count = [&] { return to_index(to_number(context, stored(context, special))); };
+    switch (special) {
+    case Special::NF: return context.record.set_field_count(context, count());
+    case Special::NR:
+        context.statistics.records_not_in_nr += context.record_number;
+        context.record_number = count();
+        context.statistics.records_not_in_nr -= context.record_number;
+        return;
+    case Special::FNR: context.file_record_number = count(); return;
+    case Special::FS:
+    case Special::FPAT:
+    case Special::FIELDWIDTHS: return change_field_syntax(context, special);
+    case Special::RS: return change_record_separator(context);
+    case Special::OFS: context.record.whole(context); break;
+    case Special::CONVFMT:
+    case Special::PREC:
+    case Special::ROUNDMODE: context.record.settle_shown(context); break;
+    case Special::IGNORECASE: context.record.split_fully(context); break;
+    default: break;
+    }
+    derive(context, special);
+}
+
 }  // namespace
 
-// The context's members already agree with these values.
+// Apart from what the options change, the context's members already agree with these values.
 void initialize_specials(Context& context) {
     for (size_t index = 0; index < kSpecials.size(); ++index) {
         const SpecialVariable& row = kSpecials[index];
         context.specials[index] =
             row.is_number ? Value::number(parse_number(row.initial).value) : context.heap.copy(row.initial);
     }
+    const char separator = context.options.csv_separator != 0 ? context.options.csv_separator : ',';
+    if (context.quotes_output) set_special(context, Special::OFS, std::string{separator});
+    if (!context.options.csv) return;
+    derive(context, Special::RS);
+    context.field_syntax.choose(context, {.csv_separator = separator});
+}
+
+void adopt_settings(Context& worker, const Context& serial) {
+    for (size_t index = 0; index < kSpecials.size(); ++index) {
+        worker.heap.assign(worker.specials[index], borrow_across_threads(serial.specials[index]));
+        worker.converted_settings[index].assign(serial.converted_settings[index].view());
+        derive(worker, static_cast<Special>(index));
+    }
+    worker.field_syntax.choose(worker, serial.field_syntax.choice());
 }
 
 Value get_special(Context& context, Special special) {
@@ -106,10 +131,20 @@ Value get_special(Context& context, Special special) {
     }
 }
 
+Text text_of_setting(Context& context, Special special) {
+    const Value value = stored(context, special);
+    return value.has_text() ? Text{value} : Text::view_of(converted(context, special).view());
+}
+
 void set_special(Context& context, Special special, Value value) {
+    checks::note(ir::kChangesSettings);
     if (value.kind() == Kind::Untyped) value = Value::of_kind(Kind::Unassigned);
     context.heap.assign(stored(context, special), value);
-    react(context, special, stored(context, special));
+    if (!value.has_text() && is_text_setting(special)) {
+        converted(context, special).clear();
+        append_as_text(context, converted(context, special), value);
+    }
+    react(context, special);
 }
 
 void set_special(Context& context, Special special, std::string_view text, Kind kind) {
@@ -118,6 +153,7 @@ void set_special(Context& context, Special special, std::string_view text, Kind 
 
 void remember_terminator(Context& context, std::string_view terminator) {
     if (!context.program.image.reads_terminator) return;
+    checks::note(ir::kChangesSettings);
     context.heap.assign(stored(context, Special::RT), terminator.empty() ? Text::empty() : Text::view_of(terminator));
 }
 
