@@ -15,6 +15,7 @@ jitawk_library(jitawk_codegen
     ir/fixed_settings.cpp
     ir/flow.cpp
     ir/lower.cpp
+    ir/lower_appends.cpp
     ir/lower_assignments.cpp
     ir/lower_big.cpp
     ir/lower_builtins.cpp

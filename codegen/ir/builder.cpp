@@ -105,13 +105,13 @@ Operand UnitBuilder::hold(Operand borrowed) {
 
 void UnitBuilder::adopt(Operand owner, Operand owned) { emit_into(owner, Op::adopt, {owner, owned}); }
 
-// A holder that lingers would keep `s = s x` from appending in place.
-void UnitBuilder::release_holders() {
-    for (size_t index = 0; index < holders_.used; ++index) adopt(holders_.registers[index], module_.unset());
+void UnitBuilder::release_holders(size_t first, size_t last) {
+    for (size_t index = first; index < last; ++index) adopt(holders_.registers[index], module_.unset());
 }
 
 void UnitBuilder::append(Instruction instruction, std::span<const Operand> operands) {
     instruction.line = line;
+    instruction.outlives_failed_write = module_.outlives_failed_writes;
     instruction.first_operand = static_cast<uint32_t>(unit_.operands.size());
     instruction.operand_count = static_cast<uint32_t>(operands.size());
     for (const Operand operand : operands) unit_.operands.push_back(operand);

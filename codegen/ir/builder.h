@@ -32,6 +32,7 @@ public:
 
     Module module;
     bool marks_ascii = false;
+    bool outlives_failed_writes = false;
 
 private:
     Operand interned(StringMap<Operand>& known, GlobalSlot::Role role, std::string_view value, Type type);
@@ -70,7 +71,12 @@ public:
     Operand hold(Operand borrowed);
     // Gives an owned value to `owner`, which releases what it had.
     void adopt(Operand owner, Operand owned);
-    void release_holders();
+    size_t holder_count() const { return holders_.used; }
+    // From the first to before the last. One that lingered would keep `s = s x` from appending in place.
+    void release_holders(size_t first, size_t last);
+    // Those of the current statement.
+    void release_holders() { release_holders(0, holders_.used); }
+    void release_all_holders() { release_holders(0, holders_.registers.size()); }
 
     // Operands are converted to the types that the operation takes.
     Operand emit(Op op, std::initializer_list<Operand> operands = {}) {

@@ -7,8 +7,8 @@
 #include <array>
 #include <span>
 
-#include "runtime/ops/effects.h"
 #include "runtime/program/image.h"
+#include "runtime/support/effects.h"
 
 namespace jitawk::ir {
 
@@ -82,16 +82,20 @@ struct Instruction {
     bool ends_block() const { return is_branch() || !falls_through(); }
     // A call may do anything.
     bool has(unsigned any_of) const {
-        return is_runtime_op(op) ? signature_of(op).has(any_of) : op == Op::Call && (any_of & kTouchesGlobals) != 0;
+        if (!is_runtime_op(op)) return op == Op::Call && (any_of & kTouchesGlobals) != 0;
+        const unsigned effects = signature_of(op).effects;
+        return ((outlives_failed_write ? with_failed_writes(effects) : effects) & any_of) != 0;
     }
 
     static void list_members(auto& self, auto& archive) {
-        archive(self.op, self.sense, self.line, self.target, self.first_operand, self.operand_count, self.result);
+        archive(self.op, self.sense, self.outlives_failed_write, self.line, self.target, self.first_operand,
+                self.operand_count, self.result);
     }
 
     Op op;
     bool sense = false;
     bool is_hot = false;  // Worth making fast, and not small. Set when a region is prepared.
+    bool outlives_failed_write = false;
     uint32_t line = 0;
     uint32_t target = 0;
     uint32_t first_operand = 0;

@@ -109,7 +109,10 @@ void describe_parts(LoweringContext& context, const DistributionPlan& plan) {
     for (const uint32_t variable : plan.given) image.given.push_back(context.variables[variable].index);
     image.needs = plan.needs;
     image.has_guarded_prints = plan.has_guarded_prints;
+    image.end_reads_record = plan.end_reads_record;
     image.reads_zone = plan.reads_zone;
+    image.groups_digits = plan.groups_digits;
+    image.date_formats = plan.date_formats;
 }
 
 void describe_program(LoweringContext& context) {
@@ -231,6 +234,7 @@ Unit Lowerer::main_loop() {
         code_.jump(exit_);
     }
     code_.place(unwind_);
+    code_.release_all_holders();
     code_.branch(Op::resumes_main_loop, {}, false, exit_);
     code_.jump(head);
     code_.end_loop();
@@ -270,6 +274,7 @@ ir::Module lower(const ast::Program& program, const Analysis& analysis, const Ru
     using namespace ir;
     ir::LoweringContext context{program, analysis, options, instrumentation};
     context.module.marks_ascii = options.uses(Optimisation::AsciiMarks);
+    context.module.outlives_failed_writes = analysis.usage.has_procinfo;
     describe_program(context);
     declare_globals(context);
     if (analysis.has_workers()) describe_workers(context, *analysis.parallel);

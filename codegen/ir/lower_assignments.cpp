@@ -1,18 +1,6 @@
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk::ir {
-namespace {
-
-// Whether its value can depend on which elements exist.
-bool counts_elements(const ast::Expression& expression) {
-    const bool inspects = expression.calls("typeof") || expression.calls("isarray") || expression.calls("length");
-    return expression.is(ast::Expression::Kind::In) || (inspects && !expression[0].is(ast::Expression::Kind::Field)) ||
-           std::ranges::any_of(expression.operands,
-                               [](const ast::Expression* operand) { return counts_elements(*operand); });
-}
-
-}  // namespace
-
 // As in gawk, the value is evaluated before the target's subscripts.
 Operand Lowerer::assign(const Expression& assignment, bool is_used) {
     if (assignment.is(Kind::PostIncrement) || assignment.operation != ast::Operator::None)
@@ -22,6 +10,7 @@ Operand Lowerer::assign(const Expression& assignment, bool is_used) {
         assign_unused(target, assignment[1]);
         return {};
     }
+    if (is_append(target, assignment[1])) return append(target, assignment[1], true);
     const Operand stored = value_to_store(target, assignment[1]);
     Place place = locate(target);
     // Storing text can free or move the original, so the result is read back from a target that keeps it as it is.
@@ -43,11 +32,17 @@ Operand Lowerer::value_to_store(const Expression& target, const Expression& sour
 }
 
 void Lowerer::assign_unused(const Expression& target, const Expression& source) {
-    if (can_append(target, source)) return append(target, source);
+    if (is_append(target, source)) {
+        append(target, source, false);
+        return;
+    }
     // list = list == "" ? item : list "," item
-    if (source.is(Kind::Conditional) && (can_append(target, source[1]) || can_append(target, source[2]))) {
+    if (source.is(Kind::Conditional) && (is_append(target, source[1]) || is_append(target, source[2]))) {
         const auto assign_arm = [&](const Expression& arm) {
-            if (can_append(target, arm)) return append(target, arm);
+            if (is_append(target, arm)) {
+                append(target, arm, false);
+                return;
+            }
             const Operand stored = value(arm);
             Place place = locate(target);
             store(place, stored);
@@ -89,47 +84,6 @@ Operand Lowerer::update(const Expression& assignment, bool is_used) {
     const Operand after = arithmetic(operation, before, operand, fits ? type : Type::Number);
     store(place, is_used && !is_postfix ? code_.pin(after) : after);
     return is_postfix ? before : after;
-}
-
-// s = s x
-bool Lowerer::can_append(const Expression& target, const Expression& whole) const {
-    const bool is_variable =
-        target.is(Kind::Variable) && shapes_.of[target.symbol] == Shape::Scalar && !is_logged(target.symbol);
-    const bool is_element =
-        target.is(Kind::Element) && whole.effects == 0 && !usage_.has_sealed_arrays && !counts_elements(whole);
-    return whole.is(Kind::Concatenate) && (is_variable || is_element) && ast::is_same(target, whole[0]) &&
-           uses(Optimisation::AppendInPlace);
-}
-
-void Lowerer::append(const Expression& target, const Expression& whole) {
-    const Expressions parts = whole.operands.subspan(1);
-    if (target.is(Kind::Element)) {
-        // Reading the element comes first, and fixes its place in the array's order.
-        Place place = locate(target);
-        const auto may_create = [](const Expression* part) {
-            return !part->operands.empty() && !(part->is(Kind::Field) && (*part)[0].operands.empty());
-        };
-        if (shapes_.is_flexible(target) || std::ranges::any_of(parts, may_create)) load(place);
-        const Operand suffix = concatenate(values(parts));
-        place.cell = {};
-        code_.emit(Op::append_to, {cell(place), suffix});
-        return;
-    }
-    const Operand variable = context_.variables[target.symbol];
-    if (whole.effects == 0) return append_to_variable(target.symbol, parts);
-    const Operand held = code_.hold(variable);
-    code_.emit_into(variable, Op::append_to_held, {variable, held, concatenate(values(parts))});
-    code_.move(held.as(Type::Value), module_.unset());
-}
-
-// A few parts go on one by one, unless the first append could move what a later part is a view of.
-void Lowerer::append_to_variable(uint32_t variable, Expressions parts) {
-    const Operand place = context_.variables[variable];
-    std::vector<Operand> operands = values(parts);
-    if (parts.size() > 3 ||
-        std::ranges::any_of(parts.subspan(1), [&](const Expression* part) { return mentions(*part, variable); }))
-        operands = {concatenate(operands)};
-    for (const Operand operand : operands) code_.emit_into(place, Op::append, {place, operand});
 }
 
 }  // namespace jitawk::ir

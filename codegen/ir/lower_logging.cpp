@@ -97,11 +97,14 @@ void Lowerer::log_guarded(const Statement& statement, const GuardedUpdates& guar
     } else {
         code_.branch(for_thread(Op::test_scalar, Op::fold_scalar_test), {operands[0], operands[1]}, false, end);
     }
+    code_.release_holders();
+    const size_t holders = code_.holder_count();
     is_guarded_ = true;
     this->statement(*statement.children[0]);
     is_guarded_ = false;
     code_.emit(for_thread(Op::end_test, Op::end_folded_test));
     code_.place(end);
+    code_.release_holders(0, holders);
 }
 
 }  // namespace jitawk::ir

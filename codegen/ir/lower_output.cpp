@@ -10,7 +10,8 @@ void Lowerer::print(const Statement& statement) {
         if (arguments.empty() && context_.options.has_extensions()) fail("printf needs a format");
         if (arguments.empty()) return;
         const std::optional<Format> format = constant_format(arguments);
-        const std::vector<Operand> operands = format_arguments(arguments, format);
+        std::vector<Operand> operands = format_arguments(arguments, format);
+        keep_through_opening(statement, operands);
         const Operand output = open_output(statement, name);
         write_format(output, operands, format);
         code_.emit(Op::finish_output, {output});
@@ -31,6 +32,7 @@ void Lowerer::print_items(const Statement& statement, Operand name) {
         items.push_back(
             values(arguments[index]->is(Kind::Concatenate) ? arguments[index]->operands : arguments.subspan(index, 1)));
     for (const Operand item : writes_parts ? std::vector<Operand>() : values(arguments)) items.push_back({item});
+    for (std::vector<Operand>& parts : items) keep_through_opening(statement, parts);
     const Operand output = open_output(statement, name);
     for (const std::vector<Operand>& parts : items) {
         const bool is_last = &parts == &items.back();
@@ -44,6 +46,16 @@ void Lowerer::print_items(const Statement& statement, Operand name) {
             code_.emit(parts.size() == 1 ? Op::print_item : Op::end_item, {output, item});
         }
     }
+}
+
+// Opening the destination may fail, or flush another that does, and so replace the text of ERRNO or of an element.
+void Lowerer::keep_through_opening(const Statement& statement, std::span<Operand> operands) {
+    bool is_at_risk = false;
+    ast::for_each_own_expression(statement, [&](const Expression& expression) {
+        is_at_risk |= expression.is(Kind::Element) || expression.is(Kind::Special) || shapes_.is_flexible(expression);
+    });
+    if (!is_at_risk || statement.expression == nullptr || !module_.outlives_failed_writes) return;
+    for (Operand& operand : operands) operand = code_.hold(operand);
 }
 
 Operand Lowerer::open_output(const Statement& statement, Operand name) {

@@ -25,7 +25,10 @@ void Lowerer::plain_statement(const Statement& statement) {
     begin_statement(statement.position.line);
     if (context_.instrumentation == Instrumentation::CountLines)
         code_.emit(Op::count_statement, {integer(module_.add_counter(code_.line))});
-    if (plan_ != nullptr && plan_->updates.contains(&statement)) return log_update(plan_->updates.at(&statement));
+    if (plan_ != nullptr && plan_->updates.contains(&statement)) {
+        log_update(plan_->updates.at(&statement));
+        return code_.release_holders();
+    }
     if (plan_ != nullptr && plan_->guards.contains(&statement))
         return log_guarded(statement, plan_->guards.at(&statement));
     switch (statement.kind) {
@@ -37,7 +40,7 @@ void Lowerer::plain_statement(const Statement& statement) {
     case DoWhile: return loop(statement);
     case ForIn: return for_in(statement);
     case Switch: return switch_statement(statement);
-    case Delete: return delete_statement(statement);
+    case Delete: delete_statement(statement); return code_.release_holders();
     case Break: return code_.jump(break_targets_.back());
     case Continue: return code_.jump(continue_targets_.back());
     case Next: return next_record_ ? code_.jump(*next_record_) : leave(Unwinding::Next);
@@ -50,15 +53,24 @@ void Lowerer::plain_statement(const Statement& statement) {
     }
 }
 
+// Jumps if a statement's condition is false. Returns how many holders the code there must release.
+size_t Lowerer::test(const Expression& condition, Label otherwise) {
+    branch(condition, false, otherwise);
+    code_.release_holders();
+    return code_.holder_count();
+}
+
 void Lowerer::if_statement(const Statement& statement) {
     const Label otherwise = code_.new_label();
-    branch(*statement.expression, false, otherwise);
+    const size_t holders = test(*statement.expression, otherwise);
     this->statement(*statement.children[0]);
-    if (statement.children.size() == 1) return code_.place(otherwise);
+    const bool has_two_ways = statement.children.size() > 1 || holders > 0;
+    if (!has_two_ways) return code_.place(otherwise);
     const Label end = code_.new_label();
     code_.jump(end);
     code_.place(otherwise);
-    this->statement(*statement.children[1]);
+    code_.release_holders(0, holders);
+    if (statement.children.size() > 1) this->statement(*statement.children[1]);
     code_.place(end);
 }
 
@@ -80,23 +92,25 @@ void Lowerer::loop_body(const Statement& body, Label exit) {
 
 void Lowerer::loop(const Statement& statement) {
     const Label exit = code_.new_label();
-    const auto test = [&] {
+    size_t holders = 0;
+    const auto test_condition = [&] {
         if (statement.expression == nullptr) return;
         begin_statement(statement.expression->position.line);
-        branch(*statement.expression, false, exit);
+        holders = test(*statement.expression, exit);
     };
     const bool tests_first = statement.is(Statement::Kind::Loop);
     const Label head = begin_loop();
-    if (tests_first) test();
+    if (tests_first) test_condition();
     loop_body(*statement.children[0], exit);
     if (tests_first) {
         this->statement(*statement.children[1]);
     } else {
-        test();
+        test_condition();
     }
     code_.jump(head);
     code_.end_loop();
     code_.place(exit);
+    code_.release_holders(0, holders);
 }
 
 void Lowerer::for_in(const Statement& statement) {
@@ -104,6 +118,7 @@ void Lowerer::for_in(const Statement& statement) {
     const Operand position = code_.add_register(Type::Integer);
     code_.adopt(
         keys, code_.emit(usage_.has_procinfo ? Op::list_sorted_keys : Op::list_keys, {array(*statement.arguments[1])}));
+    code_.release_holders();
     if (usage_.has_procinfo) check_unwinding();
     code_.move(position, integer(0));
     const Label exit = code_.new_label();
@@ -140,13 +155,16 @@ void Lowerer::switch_statement(const Statement& statement) {
         }
     }
     code_.jump(otherwise);
+    const size_t holders = code_.holder_count();
     break_targets_.push_back(exit);
     for (size_t index = 0; index < labels.size(); ++index) {
         code_.place(labels[index]);
+        code_.release_holders(0, holders);
         this->statement(*statement.children[index]);
     }
     break_targets_.pop_back();
     code_.place(exit);
+    code_.release_holders(0, holders);
 }
 
 void Lowerer::delete_statement(const Statement& statement) {

@@ -62,6 +62,7 @@ private:
     void statement(const Statement& statement);
     void plain_statement(const Statement& statement);
     void begin_statement(uint32_t line);
+    size_t test(const Expression& condition, Label otherwise);
     void if_statement(const Statement& statement);
     void loop(const Statement& statement);
     void loop_body(const Statement& body, Label exit);
@@ -77,6 +78,7 @@ private:
     // lower_output.cpp
     void print(const Statement& statement);
     void print_items(const Statement& statement, Operand name);
+    void keep_through_opening(const Statement& statement, std::span<Operand> operands);
     Operand open_output(const Statement& statement, Operand name);
     std::optional<Format> constant_format(Expressions arguments) const;
     std::vector<Operand> format_arguments(Expressions arguments, const std::optional<Format>& format);
@@ -150,9 +152,17 @@ private:
     Operand update(const Expression& assignment, bool is_used);
     void assign_unused(const Expression& target, const Expression& source);
     Operand value_to_store(const Expression& target, const Expression& source);
-    bool can_append(const Expression& target, const Expression& whole) const;
-    void append(const Expression& target, const Expression& whole);
+
+    // lower_appends.cpp
+    bool is_append(const Expression& target, const Expression& source) const;
+    // Returns the new text, if `is_used`.
+    Operand append(const Expression& target, const Expression& whole, bool is_used);
     void append_to_variable(uint32_t variable, Expressions parts);
+    void append_to_element(const Expression& target, Expressions parts);
+    Operand append_to_special(const Expression& target, Expressions parts);
+    Operand append_to_held(const Expression& target, Expressions parts);
+    Operand suffix_without_holders(const Expression& target, Expressions parts);
+
     // lower_logging.cpp
     void log_update(const Update& update);
     void log_guarded(const Statement& statement, const GuardedUpdates& guarded);

@@ -13,6 +13,8 @@ from .modes import Bench, WrongOutput, label, print_heading, print_row
 from .workload import Workload, run
 
 LOCALES = ("C", "C.UTF-8")
+# Marks a folder that has every input. It is renamed whenever they change.
+COMPLETE = "complete-2"
 MOST_OF_PEER = 1.0
 MOST_OF_ONE_JOB = 1.15
 # Ten times the size, with room for tables that outgrow a cache. A quadratic program takes a hundred times as long.
@@ -30,16 +32,17 @@ def inputs(size: int) -> Iterator[tuple[str, str]]:
     yield "names.txt", "".join(" ".join(rng.choices(names, k=2)) + "\n" for _ in range(size))
     yield "paragraphs.txt", "".join(f"{i} é {bases[i:i + 200]}\n" for i in range(size // 10))
     yield "quoted.csv", f'1,"say ""é"" {bases}"\n' * 16
+    yield "long_rows.txt", (" ".join(map(str, range(size // 20))) + "\n") * 20
     yield "wide.tsv", ("\t ".join(str(i % 100) for i in range(5000)) + "\n") * (size // 500)
 
 
 def ensure_inputs(data: Path, size: int) -> Path:
     folder = data.with_name(f"{data.name}-cliffs-{size}")
-    if not (folder / "complete").exists():
+    if not (folder / COMPLETE).exists():
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in inputs(size):
             (folder / name).write_text(text, encoding="utf-8")
-        (folder / "complete").touch()
+        (folder / COMPLETE).touch()
     return folder
 
 
