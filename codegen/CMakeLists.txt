@@ -2,7 +2,9 @@ jitawk_library(jitawk_codegen
     analysis/analysis.cpp
     analysis/assignment.cpp
     analysis/distribution.cpp
+    analysis/last_record.cpp
     analysis/parallel.cpp
+    analysis/part_start.cpp
     analysis/pieces.cpp
     analysis/shapes.cpp
     analysis/sums.cpp

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "codegen/analysis/part_start.h"
 #include "driver/table.h"
 #include "runtime/regex/oniguruma.h"
 
@@ -170,7 +171,12 @@ private:
         const DistributionPlan plan = analyze_distribution(program_, analysis_, options_);
         if (plan.obstacle)
             return {{concat("It cannot run in parts, because ", plan.obstacle->describe(program_.sources), '.')}};
-        std::vector<TableRow> rows{{"It can run in parts, whose states are then merged."}};
+        const PartStart start = predict_part_start(program_, options_, environment_.encoding);
+        if (start == PartStart::LongSeparator) return {{"It cannot run in parts, because RS is not one byte."}};
+        std::vector<TableRow> rows{
+            {start == PartStart::Fit
+                 ? "It can run in parts, whose states are then merged."
+                 : "It needs BEGIN to leave RS one byte and NR zero, and not to exit; --partial=check tells."}};
         const auto add = [&](bool is_true, std::string text) {
             if (is_true) rows.push_back({std::move(text)});
         };

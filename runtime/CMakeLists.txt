@@ -54,6 +54,7 @@ jitawk_library(jitawk_runtime
     parallel/sharded_sums.cpp
     parallel/worker.cpp
     parallel/yield_meter.cpp
+    partial/agreement.cpp
     partial/exact_sum.cpp
     partial/folder.cpp
     partial/folding.cpp
@@ -61,6 +62,7 @@ jitawk_library(jitawk_runtime
     partial/job.cpp
     partial/last_record.cpp
     partial/layout.cpp
+    partial/lines_file.cpp
     partial/merge.cpp
     partial/part.cpp
     partial/pieces.cpp

@@ -125,6 +125,7 @@ private:
         if (statement.is(Statement::Kind::If)) note_rare_branches(statement);
         if (statement.is(Statement::Kind::Print) || statement.is(Statement::Kind::Printf))
             plan_.has_guarded_prints |= test != nullptr;
+        if (statement.is(Statement::Kind::Printf)) note_format(statement.arguments);
         if (statement.expression != nullptr) visit(*statement.expression);
         for (const Expression* argument : statement.arguments) visit(*argument);
         if (const auto update = plan_.updates.find(&statement); update != plan_.updates.end())
@@ -145,11 +146,24 @@ private:
             return;
         }
         if (is_counter(expression)) counted = PartNeeds::kAll;
-        if (expression.is(Kind::BuiltinCall)) plan_.reads_zone |= expression.builtin().has(Builtin::kReadsZone);
+        if (expression.is(Kind::BuiltinCall)) note_builtin(expression);
         if (expression.is(Kind::Variable)) note_variable(expression);
         if (expression.is_special(Special::ERRNO))
             refuse(expression.position.line, "ERRNO is not the same in every part");
         for (const Expression* operand : expression.operands) visit(*operand);
+    }
+
+    void note_format(std::span<Expression* const> arguments) {
+        plan_.groups_digits |=
+            !arguments.empty() && (!arguments[0]->is(Kind::String) || contains(arguments[0]->text, '\''));
+    }
+
+    void note_builtin(const Expression& call) {
+        constexpr std::string_view kLocalConversions = "%a%A%b%B%c%p%r%x%X%Z%Ec%Ex%EX%EY%Ob%OB%Od";
+        plan_.reads_zone |= call.builtin().has(Builtin::kReadsZone);
+        if (call.calls("sprintf")) note_format(call.operands);
+        if (call.calls("strftime"))
+            plan_.date_formats += concat(call[0].is(Kind::String) ? call[0].text : kLocalConversions, ' ');
     }
 
     void note_variable(const Expression& mention) {

@@ -21,6 +21,8 @@ struct DistributionPlan : ParallelPlan {
     bool has_guarded_prints = false;
     bool has_sums = false;
     bool reads_zone = false;
+    bool groups_digits = false;
+    std::string date_formats = {};
 };
 
 DistributionPlan plan_distribution(const ast::Program& program, const Usage& usage, const Shapes& shapes);

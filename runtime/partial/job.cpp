@@ -17,19 +17,11 @@ Job::Job(Context& context)
     if (image.unit == kNoUnit) context.fail("the program cannot run in parts, because " + image.refusal);
 }
 
-void Job::open_output(Output& output, const std::string& name) const {
-    constexpr size_t kFlushSize = size_t{64} << 10;
-    FileDescriptor file = open_file(name, O_WRONLY | O_CREAT | O_TRUNC);
-    if (!file.is_open()) context.fail(concat("cannot write to ", in_quotes(name), ": ", error_text(errno)));
-    output.open(std::move(file), name, kFlushSize);
-}
-
-void Job::open_lines_file(Output& output) const {
-    if (!options.lines_file.empty()) open_output(output, options.lines_file);
-}
-
 void Job::mute() {
-    open_output(context.standard_output, "/dev/null");
+    constexpr size_t kFlushSize = size_t{64} << 10;
+    FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
+    if (!nowhere.is_open()) context.fail("cannot write to '/dev/null': " + error_text(errno));
+    context.standard_output.open(std::move(nowhere), "/dev/null", kFlushSize);
     context.streams.is_muted = true;
 }
 
@@ -116,12 +108,10 @@ std::vector<Setting> Job::list_settings(bool has_variables) const {
     return settings;
 }
 
-void Job::check_settings(const State& state, bool has_variables) const {
-    for (const Setting& own : list_settings(has_variables)) {
-        const Setting* theirs = find_named(state.settings, own.name);
-        if (theirs != nullptr && *theirs != own)
-            context.fail(concat(own.name, " is not as it was when the parts were read"));
-    }
+Agreement Job::agreement_of(std::span<const State> states) const {
+    Agreement agreement;
+    for (const State& state : states) require(agreement.add(state));
+    return agreement;
 }
 
 std::vector<State> Job::read(std::span<const std::string> names, bool is_whole) const {
@@ -134,7 +124,7 @@ std::vector<State> Job::read(std::span<const std::string> names, bool is_whole) 
         if (const Fault fault = read_states(*bytes, states)) context.fail(concat(title, ' ', *fault));
     }
     require(put_in_order(states, image.digest, is_whole));
-    check_settings(states.front(), false);
+    require(agreement_of(states).check(list_settings(false)));
     return states;
 }
 

@@ -2,6 +2,7 @@
 // states.
 #pragma once
 
+#include "runtime/partial/agreement.h"
 #include "runtime/partial/layout.h"
 #include "runtime/state/context.h"
 
@@ -18,9 +19,6 @@ public:
 
     // From then on, the program's output goes nowhere.
     void mute();
-    // Does nothing without --lines.
-    void open_lines_file(Output& output) const;
-    // Closes the file that standard output was sent to.
     void restore_output();
     void run_begin();
     // The ordinary main rules, on the head of the input.
@@ -43,8 +41,8 @@ public:
 
     // The options, and with `has_variables` what BEGIN and the head have left for the rules.
     std::vector<Setting> list_settings(bool has_variables) const;
-    // Fails if any of those is not as the state has it.
-    void check_settings(const State& state, bool has_variables) const;
+    // Fails if there is none.
+    Agreement agreement_of(std::span<const State> states) const;
 
     // Standard input if there are no names.
     std::vector<State> read(std::span<const std::string> names, bool is_whole) const;
@@ -59,7 +57,6 @@ public:
     const PartNeeds& needs;
 
 private:
-    void open_output(Output& output, const std::string& name) const;
     void run_unit(Phase phase, uint32_t unit);
     void feed_lead(const Layout::File& file, uint64_t records);
 

@@ -5,11 +5,12 @@
 
 namespace jitawk {
 
-// Fields that were assigned need not be what splitting $0 would give.
+// Fields that were assigned need not be what splitting $0 would give. JSON goes as it was read, for its names.
 std::string save_last_record(Context& context) {
     Record& record = context.record;
     WireWriter wire;
-    write_value(wire, record.field(context, 0));
+    const bool is_changed_json = context.reads_json && record.is_rejoined();
+    write_value(wire, is_changed_json ? Text::view_of(record.text_as_read()) : record.field(context, 0));
     wire.flag(record.is_rejoined());
     if (!record.is_rejoined()) return std::move(wire.bytes);
     const int64_t count = record.field_count(context);
@@ -23,11 +24,16 @@ bool restore_last_record(Context& context, std::string_view saved) {
     WireReader wire(saved);
     const Owned whole = read_value(wire, context.heap);
     const bool has_fields = wire.flag();
-    record.set_field(context, 0, has_fields ? Text::empty() : whole.get());
+    record.set_field(context, 0, has_fields && !context.reads_json ? Text::empty() : whole.get());
     if (!has_fields) return wire.is_finished();
-    int64_t number = 0;
-    record.set_field_count(context, 0);
-    wire.each([&] { record.set_field(context, ++number, read_value(wire, context.heap).get()); });
+    int64_t count = 0;
+    wire.each([&] {
+        const Owned field = read_value(wire, context.heap);
+        if (field.get().kind() != Kind::MissingField || record.field(context, count + 1).kind() != Kind::MissingField)
+            record.set_field(context, count + 1, field.get());
+        ++count;
+    });
+    record.set_field_count(context, count);
     return wire.is_finished();
 }
 

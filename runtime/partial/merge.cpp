@@ -1,6 +1,7 @@
 #include "runtime/partial/merge.h"
 
 #include "runtime/partial/last_record.h"
+#include "runtime/partial/lines_file.h"
 #include "runtime/partial/settle.h"
 
 namespace jitawk {
@@ -15,8 +16,11 @@ std::vector<State> read_results(const Job& job, std::span<const std::string> ope
 }
 
 // Takes what the states hold, and returns it as one, but for their summaries.
-State join(Context& context, std::span<State> states, Summary& summary) {
+State join(const Job& job, std::span<State> states, Summary& summary) {
+    std::vector<Setting> settings = job.agreement_of(states).settings();
+    Context& context = job.context;
     State joined = std::move(states.front());
+    joined.settings = std::move(settings);
     if (!summary.add(joined.summary)) context.fail(std::string(kUnfit));
     for (State& state : states.subspan(1)) {
         if (!summary.add(std::exchange(state.summary, {}))) context.fail(std::string(kUnfit));
@@ -26,6 +30,14 @@ State join(Context& context, std::span<State> states, Summary& summary) {
         joined.last_part = state.last_part;
     }
     return joined;
+}
+
+// Its own file's header tells how it is split.
+void restore_record(Job& job, const Layout& layout, std::string_view saved) {
+    const auto file = std::find_if(layout.files.rbegin(), layout.files.rend(),
+                                   [](const Layout::File& one) { return one.records > 0; });
+    if (file != layout.files.rend()) job.feed_header(*file);
+    if (!restore_last_record(job.context, saved)) job.context.fail(std::string(kUnfit));
 }
 
 // With --header, END sees the last file's.
@@ -47,7 +59,7 @@ void merge_into_state(Job& job, std::span<const std::string> operands) {
     for (auto first = states.begin(); first != states.end();) {
         const auto end = std::ranges::upper_bound(first, states.end(), first->shard, {}, &State::shard);
         Summary summary(context, context.heap, context.program.image);
-        State joined = join(context, {first, end}, summary);
+        State joined = join(job, {first, end}, summary);
         joined.summary = std::move(summary.write(1).front());
         job.write(write_state(joined));
         first = end;
@@ -58,19 +70,22 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     Context& context = job.context;
     std::vector<State> states = read_results(job, operands, true);
     const Layout layout = job.lay_out(states);
-    job.open_lines_file(context.standard_output);
+    const Agreement agreed = job.agreement_of(states);
+    LinesFile lines(job);
+    job.require(agreed.check(lines.settings()));
+    lines.start(context.standard_output);
     job.run_begin();
     job.run_head(layout);
-    job.check_settings(states.front(), true);
-    if (!job.options.lines_file.empty()) job.restore_output();
+    job.require(agreed.check(job.list_settings(true)));
+    lines.finish(context.standard_output);
+    if (!job.options.lines_file.empty()) context.standard_output.open_standard_output(context.options.interactive);
     job.run_file_heads(layout, layout.files.size() - 1, layout.files.back().records);
     context.file_record_number = 0;
 
     Summary summary(context, context.heap, context.program.image);
-    State joined = join(context, states, summary);
+    State joined = join(job, states, summary);
     settle(context, summary, std::move(joined.printed));
-    if (!joined.last_record.empty() && !restore_last_record(context, joined.last_record))
-        context.fail(std::string(kUnfit));
+    if (!joined.last_record.empty()) restore_record(job, layout, joined.last_record);
     end_input(job, layout);
 }
 

@@ -2,6 +2,7 @@
 
 #include "runtime/partial/folder.h"
 #include "runtime/partial/last_record.h"
+#include "runtime/partial/lines_file.h"
 #include "runtime/partial/pieces.h"
 #include "runtime/support/stable_hash.h"
 
@@ -17,7 +18,7 @@ constexpr size_t kMostLeadBytes = size_t{256} << 20;
 class Part {
 public:
     Part(Job& job, std::span<const std::string> operands)
-        : job_(job), context_(job.context), pieces_(list_pieces(context_, operands)) {
+        : job_(job), context_(job.context), pieces_(list_pieces(context_, operands)), stamps_(stamp_files()) {
         if (!job.options.survey_file.empty()) read_survey();
         job.mute();
         job.run_begin();
@@ -35,6 +36,7 @@ public:
         context_.input.stop_feeding();
         context_.input.passed_lines = {};
         State state = job_.make_state(is_outline ? State::Kind::Outline : State::Kind::Census);
+        add_stamps(state);
         state.pieces = std::move(pieces_);
         job_.write(write_state(state));
     }
@@ -48,19 +50,41 @@ public:
         const Layout::Place start = place_of(0);
         job_.run_file_heads(layout_, start.file, align(start, 0));
         Output lines;
-        job_.open_lines_file(lines);
+        LinesFile lines_file(job_);
+        lines_file.start(lines);
         Folder folder(context_, job_.options.number, lines.is_open() ? &lines : nullptr);
         for (size_t index = 0; index < pieces_.size(); ++index) {
-            if (run_piece(index)) state.last_record = save_last_record(context_);
+            if (run_piece(index) && job_.image.end_reads_record) state.last_record = save_last_record(context_);
         }
         folder.finish();
-        if (lines.is_open()) lines.close(context_);
+        lines_file.finish(lines);
+        std::ranges::copy(lines_file.settings(), std::back_inserter(state.settings));
+        add_stamps(state);
         state.pieces = std::move(pieces_);
         state.printed = std::move(folder.printed);
         write_shards(std::move(state), folder.summary);
     }
 
 private:
+    // A whole file that no survey has read is read once, as in the serial run, and so may change.
+    std::vector<Setting> stamp_files() const {
+        const bool is_surveyed = job_.options.step == PartOptions::Step::Survey || !job_.options.survey_file.empty();
+        std::vector<Setting> stamps;
+        for (const Piece& piece : pieces_) {
+            if (is_surveyed || piece.form == Form::Range)
+                std::ranges::move(stamp_file(context_, piece), std::back_inserter(stamps));
+        }
+        return stamps;
+    }
+
+    // The files must still be as they were for the survey, and when this step began.
+    void add_stamps(State& state) {
+        context_.file_record_number = 0;  // No record is to blame.
+        std::ranges::copy(stamps_, std::back_inserter(state.settings));
+        job_.require(agreement_.add({.settings = stamps_}));
+        job_.require(agreement_.check(stamp_files()));
+    }
+
     void read_survey() {
         std::vector<State> states = job_.read(std::span(&job_.options.survey_file, 1), true);
         if (states[0].kind == State::Kind::Result || states[0].part_count != job_.options.count ||
@@ -79,6 +103,7 @@ private:
         };
         if (!std::ranges::equal(own, pieces_, {}, position, position))
             context_.fail("this part's input is not what was surveyed");
+        agreement_ = job_.agreement_of(states);
         pieces_ = std::move(own);
     }
 
@@ -189,6 +214,8 @@ private:
     Job& job_;
     Context& context_;
     std::vector<Piece> pieces_;
+    std::vector<Setting> stamps_;
+    Agreement agreement_;
     std::optional<State::Kind> surveyed_;
     Layout layout_;
     size_t first_place_ = 0;

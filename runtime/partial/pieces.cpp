@@ -5,8 +5,11 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <climits>
 
+#include "runtime/partial/agreement.h"
 #include "runtime/state/context.h"
+#include "runtime/support/stable_hash.h"
 
 namespace jitawk {
 namespace {
@@ -63,6 +66,21 @@ void scan_file(Context& context, const Piece& piece, uint64_t begin, uint64_t en
             fail_to(context, "read", piece, errno != 0 ? error_text(errno) : "it has become shorter");
         if (!visit(begin, bytes.view())) return;
     }
+}
+
+// The hash of its size and of a few blocks, evenly spread from its start to its end.
+uint64_t sample_contents(Context& context, const Piece& piece, uint64_t size) {
+    constexpr uint64_t kBlocks = 8;
+    const uint64_t block_bytes = size <= kBlocks * 4096 ? size : 4096;
+    uint64_t hash = stable_hash(concat(size));
+    for (uint64_t block = 0; block < (block_bytes == size ? 1 : kBlocks); ++block) {
+        const uint64_t begin = (size - block_bytes) * block / (kBlocks - 1);
+        scan_file(context, piece, begin, begin + block_bytes, [&](uint64_t, std::string_view bytes) {
+            hash = stable_hash(bytes, hash);
+            return true;
+        });
+    }
+    return hash;
 }
 
 // The byte before the offset tells whether a record begins there.
@@ -123,6 +141,23 @@ std::vector<Piece> list_pieces(Context& context, std::span<const std::string> op
         context.fail("--input-name is for standard input alone");
     if (!options.input_name.empty()) pieces[0].name = options.input_name;
     return pieces;
+}
+
+// Machines may each have a copy, so the time of its last change is compared only among those that see the very same
+// file. All compare some of its bytes. Another part's whole file may have this name too.
+std::vector<Setting> stamp_file(Context& context, const Piece& piece) {
+    struct stat status{};
+    if (piece.form == Form::Stream || stat(piece.name.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return {};
+    const auto size = static_cast<uint64_t>(status.st_size);
+    if (piece.form == Form::Range && size != piece.file_size) fail_to(context, "read", piece, "its size has changed");
+    const std::string scope =
+        piece.form == Form::Range ? concat("size ", size) : concat("part ", context.options.part.number);
+    std::array<char, HOST_NAME_MAX + 1> host{};
+    gethostname(host.data(), HOST_NAME_MAX);
+    const uint64_t place = stable_hash(concat(host.data(), ' ', status.st_dev, ' ', status.st_ino));
+    return {file_setting(piece.name, scope, sample_contents(context, piece, size)),
+            file_setting(piece.name, concat(scope, " at ", place),
+                         stable_hash(concat(status.st_mtim.tv_sec, '.', status.st_mtim.tv_nsec)))};
 }
 
 bool has_odd_quotes(Context& context, const Piece& piece) {

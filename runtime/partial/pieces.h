@@ -14,6 +14,9 @@ struct Cut {
 // From the operands and options; only where they lie is filled in.
 std::vector<Piece> list_pieces(Context& context, std::span<const std::string> operands);
 
+// Settings by which other steps can tell whether the piece's file has changed. None for a stream or a pipe.
+std::vector<Setting> stamp_file(Context& context, const Piece& piece);
+
 // Whether a range's bytes have an odd number of quotes.
 bool has_odd_quotes(Context& context, const Piece& piece);
 

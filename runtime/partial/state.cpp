@@ -77,10 +77,7 @@ Fault find_disagreement(const State& one, const State& other) {
     if (one.kind != other.kind) return "the states and surveys are from different passes";
     if (one.part_count != other.part_count || one.shard_count != other.shard_count)
         return "the states are from jobs with different numbers of parts or shards";
-    if (one.settings == other.settings) return {};
-    const auto [first, second] = std::ranges::mismatch(one.settings, other.settings);
-    return concat("parts ", one.first_part, " and ", other.first_part, " ran with different values of ",
-                  (first != one.settings.end() ? first : second)->name);
+    return {};
 }
 
 }  // namespace

@@ -26,7 +26,7 @@ struct Piece {
     std::vector<std::string> lead = {};  // Its first records, where other parts need them.
 };
 
-// Something that must be the same wherever the job runs.
+// Something that must be the same in every step that lists it: see agreement.h.
 struct Setting {
     std::string name;
     uint64_t fingerprint;
