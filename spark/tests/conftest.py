@@ -31,6 +31,8 @@ def spark(cluster, tmp_path_factory):
         "spark.hadoop.fs.viewfs.mounttable.store.link./files": tmp_path_factory.getbasetemp().as_uri(),
         "spark.sql.files.maxPartitionBytes": "40000",
         "spark.sql.files.openCostInBytes": "1",
+        # So that a small job shows whether the driver takes a result in one piece.
+        "spark.driver.maxResultSize": "20m",
         "spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse")),
     }
     with SparkSession.builder.master(cluster.url).config(map=DRIVER_SETTINGS | settings).getOrCreate() as session:

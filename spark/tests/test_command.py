@@ -8,8 +8,11 @@ from pathlib import Path
 import pytest
 
 from jitawk_spark import AwkError
-from jitawk_spark.command import parse
+from jitawk_spark.command import execute, parse
+from jitawk_spark.compiler import call_jitawk
 from jitawk_spark.inputs import cut_local_files
+from jitawk_spark.options import first_option
+from jitawk_spark.paths import list_local_files, local_path
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -22,6 +25,8 @@ PACKAGE = Path(__file__).resolve().parents[1]
         ("-bf prog --assign x=1 a b", "-bf prog --assign x=1"),
         ("--field-sep : --source=P a b", "--field-sep : --source=P"),
         ("--master local --header --output=out P a b", "--header -- P"),
+        ("--cs --re --ch -Lfatal P a b", "--cs --re --ch -Lfatal -- P"),
+        ("-W assign x=1 -Wfile prog -- a b", "-W assign x=1 -Wfile prog"),
     ],
 )
 def test_paths_are_told_from_awks_arguments(words, arguments):
@@ -29,10 +34,91 @@ def test_paths_are_told_from_awks_arguments(words, arguments):
     assert (command.arguments, command.paths) == (arguments.split(), ["a", "b"])
 
 
+def test_every_option_of_jitawks_takes_the_words_that_its_help_shows():
+    unusable = "--partial --range --input-name --survey --surveyed --shards --lines --compile --emit --explain-escapes"
+    rows = re.findall(r"^  (?:(-\w), |    )(--[\w-]+)(=?)", call_jitawk(["--help"]).stdout, re.M)
+    expected = {word: 1 + len(equals) for *words, equals in rows for word in words if word}
+    expected |= dict.fromkeys(unusable.split(), 1)
+    assert len(expected) > 60
+    assert {word: len(first_option([word, "next"]).words) for word in expected} == expected
+
+
 @pytest.mark.parametrize("words", ["P", "-f prog", "--master", "--part-size=0 P a", "--conf x P a"])
 def test_misuse(words):
     with pytest.raises(AwkError, match="jitawk-spark --help"):
         parse(words.split())
+
+
+@pytest.mark.parametrize(
+    "name, path",
+    [
+        ("hdfs:/x", None),
+        ("s3a://bucket/x", None),
+        ("12:00/x", "12:00/x"),
+        ("log:1", "log:1"),
+        ("./hdfs:/x", "./hdfs:/x"),
+        ("file:/a%20b#1?", "/a b#1?"),
+        ("FILE://localhost/x", "/x"),
+    ],
+)
+def test_urls_are_told_from_local_paths(name, path):
+    assert local_path(name) == path
+
+
+def test_a_file_url_with_a_host_is_refused():
+    with pytest.raises(AwkError, match="names a host"):
+        local_path("file://data/x")
+
+
+@pytest.mark.parametrize("words", ["1 {}", "-f {} plain", "--incl={} 1 plain"])
+@pytest.mark.parametrize("name", ["-", "/dev/stdin", "/dev/fd/{}", "/proc/self/fd/{}", "link", "own/plain", "pipe"])
+def test_what_only_the_driver_could_read_is_refused(tmp_path, monkeypatch, words, name):
+    monkeypatch.chdir(tmp_path)
+    os.mkfifo("pipe")
+    os.symlink("/proc/self/cwd", "own")
+    with open("plain", "w") as file:
+        os.symlink(f"/dev/fd/{file.fileno()}", "link")
+        name = name.format(file.fileno())
+        with pytest.raises(AwkError, match=f"'{name}' is not a regular file"):
+            execute(parse(words.format(name).split()))
+
+
+def test_other_links_are_followed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    os.makedirs("a/b")
+    Path("plain").touch()
+    os.symlink("../../plain", "a/b/file")
+    os.symlink("a/b", "link")
+    assert list_local_files("link") == ["link/file"]
+
+
+@pytest.mark.parametrize("option", ["--master=sc://localhost", "--conf=spark.api.mode=connect"])
+def test_spark_connect_is_refused(option):
+    with pytest.raises(AwkError, match="Spark Connect cannot run this"):
+        execute(parse([option, "1", __file__]))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"LC_CTYPE": "C"}, {"LC_CTYPE": "C.UTF-8"}, {"LANG": "absent", "LANGUAGE": "de", "LOCPATH": "", "TZDIR": "z"}],
+)
+def test_settings_are_as_the_user_gave_them(settings):
+    script = "import runpy, sys; print(sorted(runpy.run_path(sys.argv[1])['user_settings']().items()))"
+    command = [sys.executable, "-c", script, PACKAGE / "src/jitawk_spark/environment.py"]
+    assert subprocess.check_output(command, env=settings, text=True) == f"{sorted(settings.items())}\n"
+
+
+def test_the_command_has_the_users_locale_streams_and_status(tmp_path, spark_folder):
+    (tmp_path / "in").write_bytes("café\n".encode())
+    program = r"""{ print length($0) }
+        END { getline line < "-"; print line, length(line); print "\351" > "/dev/stderr"; exit 3 }"""
+    result = subprocess.run(
+        [Path(sys.executable).with_name("jitawk-spark"), "--master=local[1]", program, tmp_path / "in"],
+        env={name: value for name, value in os.environ.items() if not re.match("LANG|LC_", name)},
+        input="é\n".encode(),
+        capture_output=True,
+    )
+    assert (result.returncode, result.stdout.decode(), result.stderr[-2:]) == (3, "5\né 2\n", b"\351\n")
 
 
 def test_files_are_joined_and_cut(tmp_path, monkeypatch):

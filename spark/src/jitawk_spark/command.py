@@ -10,22 +10,25 @@ Runs an awk program on Spark. AWK-OPTIONS are jitawk's; with -f or -e there is n
 """
 
 import contextlib
+import io
 import os
 import re
-import signal
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import cast
 
 from pyspark.sql import SparkSession
 
 from . import compiler
-from .errors import AwkError
-from .job import run
+from .errors import AwkError, awk_errors
+from .job import NO_CONNECT, drive
+from .options import begins_with_option, first_option
+from .paths import local_path, refuse_stream
 
 OWN_OPTIONS = ("--master", "--output", "--part-size", "--conf")
-PROGRAM_OPTIONS = ("-f", "-e", "-E", "--file", "--source", "--exec")
+PROGRAM_OPTIONS = ("file", "source", "exec")
 
 
 @dataclass
@@ -54,18 +57,6 @@ def misuse(message: str) -> AwkError:
     return AwkError(f"jitawk-spark: {message}\nTry 'jitawk-spark --help' for the options.")
 
 
-def identify(word: str, options: dict[str, bool]) -> tuple[str, bool]:
-    """The jitawk option in a word that has a value, and whether that is the next word. jitawk reports what is amiss."""
-    if word.startswith("--"):
-        name = word.partition("=")[0]
-        name = name if name in options else next((known for known in options if known.startswith(name)), name)
-        return name, options.get(name, False) and "=" not in word
-    for index in range(1, len(word)):
-        if options.get(f"-{word[index]}"):
-            return f"-{word[index]}", index == len(word) - 1
-    return word, False
-
-
 def take_value(name: str, words: list[str]) -> str:
     if not words:
         raise misuse(f"{name} needs a value")
@@ -73,15 +64,18 @@ def take_value(name: str, words: list[str]) -> str:
 
 
 def parse(words: list[str]) -> Command:
-    command, has_program, options = Command(), False, compiler.list_options()
-    while words and re.match("-.", words[0]) and (word := words.pop(0)) != "--":
-        name, equals, value = word.partition("=")
+    command, has_program = Command(), False
+    while begins_with_option(words):
+        name, equals, value = words[0].partition("=")
         if name in OWN_OPTIONS:
+            words.pop(0)
             command.set_option(name, value if equals else take_value(name, words))
             continue
-        name, takes_next = identify(word, options)
-        has_program = has_program or name in PROGRAM_OPTIONS
-        command.arguments += [word, take_value(word, words)] if takes_next else [word]
+        option = first_option(words)
+        has_program = has_program or option.name in PROGRAM_OPTIONS
+        command.arguments += option.words
+        words = words[len(option.words) :]
+    words = words[1:] if words[:1] == ["--"] else words
     if len(words) < (1 if has_program else 2):
         raise misuse("there must be a program and at least one path")
     command.arguments += [] if has_program else ["--", words.pop(0)]
@@ -89,8 +83,16 @@ def parse(words: list[str]) -> Command:
     return command
 
 
+def asks_for_connect(command: Command) -> bool:
+    mode = command.settings.get("spark.api.mode", os.environ.get("SPARK_API_MODE", ""))
+    names = {"spark.remote", "SPARK_REMOTE", "SPARK_CONNECT_MODE_ENABLED"} & {*command.settings, *os.environ}
+    return command.master.startswith("sc://") or mode.lower() == "connect" or bool(names)
+
+
 @contextlib.contextmanager
 def open_session(command: Command) -> Iterator[SparkSession]:
+    if asks_for_connect(command):
+        raise AwkError(NO_CONNECT)
     logging = Path(__file__).with_name("log4j2.properties").as_uri()
     settings = {
         "spark.ui.enabled": "false",
@@ -108,26 +110,26 @@ def open_session(command: Command) -> Iterator[SparkSession]:
         yield spark
 
 
-def write(data: bytes) -> None:
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    sys.stdout.buffer.write(data)
-    sys.stdout.flush()
+def execute(command: Command) -> None:
+    # A refusal need not wait for Spark to start.
+    compiler.check(command.arguments)
+    for path in filter(None, map(local_path, command.paths)):
+        refuse_stream(path)
+    with open_session(command) as spark:
+        drive(spark, command.arguments, command.paths, command.output, command.part_bytes, is_captured=False)
 
 
 def main() -> int:
     if sys.argv[1:2] in (["--help"], ["-h"]):
         print(__doc__, end="")
         return 0
+    # awk's messages may quote bytes that are not text.
+    cast(io.TextIOWrapper, sys.stderr).reconfigure(errors="surrogateescape")
     try:
-        command = parse(sys.argv[1:])
-        # A refusal need not wait for Spark to start.
-        compiler.check(command.arguments)
-        with open_session(command) as spark:
-            printed = run(spark, command.arguments, command.paths, command.output, command.part_bytes)
+        with awk_errors():
+            execute(parse(sys.argv[1:]))
     except AwkError as error:
-        write(error.printed)
         if str(error):
             print(error, file=sys.stderr)
         return error.status
-    write(printed)
     return 0

@@ -1,7 +1,6 @@
 """Checks a program and compiles it, on the driver."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,7 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .environment import user_environment
 from .errors import AwkError
+from .options import list_program_files
+from .paths import refuse_stream
 
 
 @dataclass(frozen=True)
@@ -32,24 +34,21 @@ def find_jitawk() -> str:
 
 def call_jitawk(words: Sequence[str]) -> subprocess.CompletedProcess[str]:
     result = subprocess.run(
-        [find_jitawk(), *words], stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+        [find_jitawk(), *words],
+        env=user_environment(),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
     )
     if result.returncode != 0:
         raise AwkError(result.stderr.rstrip(), result.returncode)
     return result
 
 
-def list_options() -> dict[str, bool]:
-    """Each of jitawk's options, and whether it may take the next word as its value."""
-    options = {}
-    for letter, name, equals in re.findall(r"^  (?:(-\w), |    )(--[\w-]+)(=?)", call_jitawk(["--help"]).stdout, re.M):
-        options[name] = bool(equals)
-        if letter:
-            options[letter] = bool(equals)
-    return options
-
-
 def check(arguments: Sequence[str]) -> Facts:
+    for path in list_program_files(arguments):
+        refuse_stream(path)
     facts = dict(line.split("=") for line in call_jitawk(["--partial=check", *arguments]).stdout.split())
     return Facts(
         surveys=int(facts["surveys"]),

@@ -5,18 +5,22 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
 
 from pyspark import RDD
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.functions import col
 
 from .compiler import Facts
 from .errors import AwkError
+from .paths import list_local_files, local_path
+from .storage import RemoteFile, Storage
 
 COMPRESSED = (".gz", ".bgz", ".zst", ".xz", ".bz2")
 READ_BY_SPARK = (".gz", ".bz2")
 NEEDS_LIBRARY = (".xz", ".bz2")
+# How jitawk knows UTF-16 and UTF-32: by a byte-order mark, or a zero in every other byte.
+WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0\0\xfe\xff|([^\0]\0){8}|(\0[^\0]){8}")
+WIDE_TEXT_BYTES = 16
 
 # A task costs about as much as 100 MB of simple rules, and a lost one is done again.
 SMALLEST_PART = 16 << 20
@@ -26,33 +30,15 @@ MOST_FILES_IN_PART = 256
 
 @dataclass
 class Parts:
-    """The words that name each part's input, and what goes to its standard input."""
+    """The words that name each part's input, and what goes to its standard input. `options` are for every step."""
 
     words: list[list[str]] = field(default_factory=list)
     streams: "list[RDD[bytes]]" = field(default_factory=list)
+    options: set[str] = field(default_factory=set)
 
     def add_stream(self, words: list[str], stream: "RDD[bytes]") -> None:
         self.words += [words] * stream.getNumPartitions()
         self.streams.append(stream)
-
-
-def local_path(name: str) -> str | None:
-    """None if only Spark can reach it."""
-    if name.startswith("file:"):
-        return unquote(urlsplit(name).path)
-    return None if re.match(r"[A-Za-z][\w+.-]*://", name) else name
-
-
-def list_local_files(path: str) -> list[str]:
-    if not os.path.exists(path):
-        raise AwkError(f"jitawk-spark: cannot open '{path}': there is no such file or folder")
-    if os.path.isdir(path):
-        names = sorted(name for name in os.listdir(path) if not name.startswith(("_", ".")))
-        return [file for name in names for file in list_local_files(os.path.join(path, name))]
-    if not os.path.isfile(path):
-        raise AwkError(f"jitawk-spark: '{path}' is not a regular file, so executors cannot read it")
-    # awk would take it for an assignment.
-    return [f"./{path}" if re.match(r"[A-Za-z_][\w:]*=", path) else path]
 
 
 def cut_local_files(files: Sequence[str], part_bytes: int, keeps_first_whole: bool) -> Iterator[list[str]]:
@@ -90,8 +76,9 @@ class Cutter:
                 continue
             self.add_local_files(local_files)
             local_files = []
-            for url in sorted(self.spark.read.option("recursiveFileLookup", True).text(path).inputFiles()):
-                self.add_remote_file(unquote(url))
+            storage = Storage(self.spark)
+            for file in storage.list_files(path):
+                self.add_remote_file(storage, file)
         self.add_local_files(local_files)
         return self.finish()
 
@@ -121,21 +108,42 @@ class Cutter:
             self.parts.words += words
             self.parts.streams.append(context.parallelize([], len(words)))
 
-    def add_remote_file(self, url: str) -> None:
-        words = [f"--input-name={url}"]
-        if self.parts.words and self.parts.words[-1][0] == words[0]:
-            raise AwkError(f"jitawk-spark: '{url}' is named twice in a row, which only local files may be")
-        pattern = re.sub(r"([][*?{}\\])", r"\\\1", url)
-        is_packed = url.lower().endswith(COMPRESSED) and not url.endswith(READ_BY_SPARK)
-        separator = self.facts.separator
-        if is_packed or self.facts.decodes or not separator.isascii():
-            column = self.spark.read.format("binaryFile").load(pattern).select("content")
-            words, separator = [*words, "--decompress"], b""
+    def add_remote_file(self, storage: Storage, file: RemoteFile) -> None:
+        words = [f"--input-name={file.url}"]
+        if self.parts.words and self.parts.words[-1] == words:
+            raise AwkError(f"jitawk-spark: '{file.url}' is named twice in a row, which only local files may be")
+        if file.size == 0:
+            stream: "RDD[bytes]" = self.spark.sparkContext.parallelize([], 1)
+        elif self.can_read_by_lines(storage, file.url):
+            stream = self.read_lines(file.url)
         else:
-            # As text, bytes that are not UTF-8 would be replaced.
-            column = self.spark.read.text(pattern, lineSep=separator.decode()).select(col("value").cast("binary"))
-        stream = column.rdd.map(lambda row: bytes(row[0]) + separator)
+            stream = self.read_whole(file.url)
+        if stream.getNumPartitions() == 0:
+            raise AwkError(f"jitawk-spark: Spark's reader passes over '{file.url}' because of its name; rename it")
         self.parts.add_stream(words, stream.coalesce(1) if self.must_be_whole() else stream)
+
+    def can_read_by_lines(self, storage: Storage, url: str) -> bool:
+        is_packed = url.lower().endswith(COMPRESSED) and not url.endswith(READ_BY_SPARK)
+        if is_packed or self.facts.decodes or not self.facts.separator.isascii():
+            return False
+        return not WIDE_TEXT.match(storage.read_start(url, WIDE_TEXT_BYTES))
+
+    def read_lines(self, url: str) -> "RDD[bytes]":
+        separator = self.facts.separator
+        lines = self.load(url, "text", lineSep=separator.decode())
+        # As text, bytes that are not UTF-8 would be replaced.
+        return lines.select(col("value").cast("binary")).rdd.map(lambda row: bytes(row[0]) + separator)
+
+    def read_whole(self, url: str) -> "RDD[bytes]":
+        # jitawk does not go by the name of what is on its standard input.
+        if url.lower().endswith(COMPRESSED):
+            self.parts.options.add("--decompress")
+        return self.load(url, "binaryFile").select("content").rdd.map(lambda row: bytes(row[0]))
+
+    def load(self, url: str, form: str, **options: str) -> DataFrame:
+        """The file is read whatever its name, which is no pattern and may begin with _ or a dot."""
+        pattern = re.sub(r"([][*?{}\\])", r"\\\1", url)
+        return self.spark.read.options(ignoredPathSegmentRegex="", **options).format(form).load(pattern)
 
 
 def needs_libraries(parts: Parts) -> bool:

@@ -2,35 +2,42 @@
 
 import atexit
 import contextlib
-import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 from pyspark import RDD, SparkContext, cloudpickle
 from pyspark.sql import SparkSession
 
-from . import compiler, tasks
-from .errors import AwkError
-from .inputs import Cutter, needs_libraries
+from . import compiler
+from .download import download
+from .environment import user_environment, user_settings
+from .errors import AwkError, awk_errors
+from .inputs import Cutter, Parts, needs_libraries
 from .outputs import Output, open_output
-from .tasks import Executable, Pass, State
+from .states import Chunk, list_warnings
+from .tasks import Executable, Pass
+
+Source: TypeAlias = "Sequence[str] | RDD[str] | RDD[bytes]"
 
 # How many states one merge takes.
 FAN_IN = 16
 MOST_SHARDS = 256
+NO_CONNECT = "jitawk-spark: Spark Connect cannot run this, since it has no RDDs; use a session with a master"
 
 
 def run(
     spark: SparkSession,
     arguments: Sequence[str],
-    source: "Sequence[str] | RDD[str] | RDD[bytes]",
+    source: Source,
     output: str | None = None,
     part_bytes: int | None = None,
 ) -> bytes:
@@ -41,72 +48,114 @@ def run(
     """
     if isinstance(arguments, str) or isinstance(source, str):
         raise TypeError("the arguments and the paths must be lists")
+    if not isinstance(spark, SparkSession):
+        raise AwkError(NO_CONNECT)
+    with awk_errors():
+        return drive(spark, arguments, source, output, part_bytes, is_captured=True)
+
+
+def drive(
+    spark: SparkSession,
+    arguments: Sequence[str],
+    source: Source,
+    output: str | None,
+    part_bytes: int | None,
+    is_captured: bool,
+) -> bytes:
+    """Unless it `is_captured`, what is printed goes straight to this process's standard output."""
     facts = compiler.check(arguments)
     cutter = Cutter(spark, facts, part_bytes)
     parts = cutter.cut_lines(source) if isinstance(source, RDD) else cutter.cut_paths(source)
     context = spark.sparkContext
     shards = min(context.defaultParallelism, MOST_SHARDS) if facts.has_keys and len(parts.words) > FAN_IN else 1
-    with contextlib.closing(open_output(output)) as destination, awk_errors():
-        path = ship(context, arguments, may_be_static=not facts.decodes and not needs_libraries(parts))
-        settings = {name: value for name, value in os.environ.items() if tasks.is_setting(name)}
-        step = Pass(Executable(path.name, os.getcwd(), settings), context.broadcast(parts.words), None)
+    with (
+        tempfile.TemporaryDirectory(prefix="jitawk-") as scratch,
+        contextlib.closing(open_output(spark, output, is_captured, Path(scratch))) as destination,
+    ):
+        path = ship_program(context, arguments, facts, parts)
+        step = Pass(Executable(path.name, os.getcwd(), user_settings()), context.broadcast(parts.words), None)
         streams = context.union(parts.streams)
         for _ in range(facts.surveys):
-            surveys = streams.mapPartitionsWithIndex(step.survey).collect()
-            step = replace(step, surveyed=context.broadcast(b"".join(surveys)))
-        states = merge_as_tree(step.executable, destination.fold(step, streams, shards), len(parts.words), shards)
-        return finish(path, states.collect(), destination)
+            step = replace(step, surveyed=ship_surveys(streams.mapPartitionsWithIndex(step.survey), Path(scratch)).name)
+        chunks = merge_as_tree(step.executable, destination.fold(step, streams, shards), len(parts.words), shards)
+        return finish(path, chunks, Path(scratch), destination)
 
 
-def ship(context: SparkContext, arguments: Sequence[str], may_be_static: bool) -> Path:
-    """Any executor that starts later fetches the file too, so it stays until Python exits."""
+def name_shipment() -> Path:
+    """Spark knows a file by its name alone. Executors that start later fetch it too, so it stays until Python exits."""
     folder = Path(tempfile.mkdtemp(prefix="jitawk-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    path = folder / folder.name
-    compiler.compile_to(path, arguments, may_be_static)
+    return folder / folder.name
+
+
+def ship_program(context: SparkContext, arguments: Sequence[str], facts: compiler.Facts, parts: Parts) -> Path:
+    path = name_shipment()
+    compiler.compile_to(path, [*parts.options, *arguments], not facts.decodes and not needs_libraries(parts))
     context.addFile(path.as_uri())
-    cloudpickle.register_pickle_by_value(tasks)  # type: ignore[no-untyped-call]
+    # Executors do not have this package.
+    cloudpickle.register_pickle_by_value(sys.modules[__package__])  # type: ignore[no-untyped-call]
     return path
 
 
-def merge_as_tree(executable: Executable, states: "RDD[State]", parts: int, shards: int) -> "RDD[State]":
+def ship_surveys(chunks: "RDD[Chunk]", scratch: Path) -> Path:
+    path = name_shipment()
+    with path.open("wb") as file:
+        file.writelines(survey.path(scratch).read_bytes() for survey in download(chunks, scratch))
+    chunks.context.addFile(path.as_uri())
+    return path
+
+
+def merge_as_tree(executable: Executable, chunks: "RDD[Chunk]", parts: int, shards: int) -> "RDD[Chunk]":
     """Many parts come down to one state for each shard, so that the driver gets each key once."""
     span = 1
     while parts > FAN_IN and span < parts:
         span *= FAN_IN
-        states = merge_spans(executable, states, span, -(-parts // span), shards)
-    return states
+        chunks = merge_spans(executable, chunks, span, -(-parts // span), shards)
+    return chunks
 
 
-def merge_spans(executable: Executable, states: "RDD[State]", span: int, spans: int, shards: int) -> "RDD[State]":
+def merge_spans(executable: Executable, chunks: "RDD[Chunk]", span: int, spans: int, shards: int) -> "RDD[Chunk]":
+    def choose_merge(chunk: Chunk) -> int:
+        shard, first, *_ = chunk[0]
+        return shard * spans + first // span
+
     # A large job has far more merges than Spark could schedule as tasks of their own.
-    task_count = min(spans * shards, states.context.defaultParallelism)
-    groups = states.groupBy(lambda state: state.shard * spans + state.first // span, task_count, int)
-    return groups.values().map(executable.merge)
+    task_count = min(spans * shards, chunks.context.defaultParallelism)
+    gathered = chunks.keyBy(choose_merge).partitionBy(task_count, int).values()
+    return gathered.mapPartitions(lambda share: executable.merge(share, span))
 
 
-def finish(path: Path, states: list[State], destination: Output) -> bytes:
-    result = subprocess.run(
-        ["jitawk", "--merge", *destination.merge_words()],
-        executable=path,
-        input=b"".join(state.data for state in states),
-        capture_output=True,
-    )
-    messages = result.stderr.decode(errors="replace")
-    sys.stderr.writelines(f"{line}\n" for line in tasks.join_warnings(states) if line not in messages)
-    if result.returncode != 0:
-        raise AwkError(messages.rstrip(), result.returncode if result.returncode > 0 else 2, result.stdout)
+def finish(path: Path, chunks: "RDD[Chunk]", scratch: Path, destination: Output) -> bytes:
+    states = download(chunks, scratch)
+    result = run_last_merge(path, [state.path(scratch) for state in states], destination)
+    status, printed, messages = result.returncode, result.stdout or b"", os.fsdecode(result.stderr)
+    sys.stderr.writelines(f"{line}\n" for line in list_warnings(states) if line not in messages)
+    if status < 0:
+        raise describe_signal(-status, printed)
+    # An error that names no line of the program is the merge's own, and then the parts' lines cannot be trusted.
+    if status != 2 or not re.search("^jitawk: fatal: ", messages, re.M):
+        destination.commit(is_success=status == 0)
+    if status != 0:
+        raise AwkError(messages.rstrip(), status, printed)
     sys.stderr.write(messages)
-    return destination.commit(result.stdout)
+    return printed
 
 
-@contextlib.contextmanager
-def awk_errors() -> Iterator[None]:
-    """Spark reports a task's failure as a long trace, with awk's message somewhere in it."""
-    try:
-        yield
-    except Exception as error:
-        found = re.search(f'{tasks.FAILURE_MARK}(".*")$', str(error), re.M)
-        if found is None:
-            raise
-        raise AwkError(json.loads(found[1])) from None
+def run_last_merge(path: Path, states: list[Path], destination: Output) -> subprocess.CompletedProcess[bytes]:
+    """It keeps the driver's standard input and other descriptors, which the program may name."""
+    with destination.open_for_merge() as (words, output):
+        return subprocess.run(
+            ["jitawk", "--merge", *words, *states],
+            executable=path,
+            env=user_environment(),
+            stdout=output,
+            stderr=subprocess.PIPE,
+            close_fds=False,
+        )
+
+
+def describe_signal(number: int, printed: bytes) -> AwkError:
+    """Like awk, the command ends quietly when its reader has gone."""
+    if number == signal.SIGPIPE:
+        return AwkError("", 128 + number, printed)
+    return AwkError(f"jitawk: killed by signal {number}", 2, printed)

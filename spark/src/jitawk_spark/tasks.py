@@ -1,45 +1,25 @@
-"""What executors run. It is sent to them by value, so it imports nothing of this package."""
+"""What executors run."""
 
 import contextlib
-import json
+import itertools
 import os
-import struct
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from pyspark import Broadcast, SparkFiles
 
-FAILURE_MARK = "jitawk failed: "
-MOST_WARNINGS = 20
-# docs/states.md
-SIZE_OFFSET = 16
-FRAME_BYTES = 32
+from .environment import task_environment
+from .errors import task_failure
+from .notices import join_warnings
+from .states import Chunk, cut_states, list_warnings, save_states
 
 
-def is_setting(name: str) -> bool:
-    """Whether an environment variable can change awk's answers, and so must be the driver's."""
-    return name in ("LANG", "TZ") or name.startswith("LC_")
-
-
-def split_states(data: bytes) -> Iterator[bytes]:
-    start = 0
-    while start < len(data):
-        end = start + FRAME_BYTES + struct.unpack_from("<Q", data, start + SIZE_OFFSET)[0]
-        yield data[start:end]
-        start = end
-
-
-@dataclass(frozen=True)
-class State:
-    """Of one shard, and of the parts from `first` on. The first part is number zero."""
-
-    shard: int
-    first: int
-    data: bytes
-    warnings: tuple[str, ...]
+def find_shipped(name: str) -> str:
+    return os.path.abspath(SparkFiles.get(name))
 
 
 @dataclass(frozen=True)
@@ -48,33 +28,36 @@ class Executable:
     folder: str
     settings: dict[str, str]
 
-    def run(self, words: Sequence[str], blocks: Iterable[bytes]) -> tuple[bytes, tuple[str, ...]]:
-        """Returns its output and its warnings."""
-        environment = {name: value for name, value in os.environ.items() if not is_setting(name)} | self.settings
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+    def run(self, words: Sequence[str], blocks: Iterable[bytes], output: IO[bytes]) -> tuple[str, ...]:
+        """Returns its warnings."""
+        with tempfile.TemporaryFile("w+", errors="surrogateescape", newline="\n") as errors:
             with subprocess.Popen(
                 ["jitawk", *words],
-                executable=os.path.abspath(SparkFiles.get(self.name)),
+                executable=find_shipped(self.name),
                 cwd=self.folder if os.path.isdir(self.folder) else None,
-                env=environment,
+                env=task_environment(self.settings),
                 stdin=subprocess.PIPE,
                 stdout=output,
                 stderr=errors,
             ) as process:
                 feed(process, blocks)
-            output.seek(0)
             errors.seek(0)
-            messages = errors.read().decode(errors="replace").splitlines()
-            if process.returncode != 0:
-                status = process.returncode
-                reason = messages[-1:] if status > 0 else [f"jitawk: killed by signal {-status}"]
-                raise RuntimeError(FAILURE_MARK + json.dumps("".join(reason)))
-            return output.read(), tuple(messages[:MOST_WARNINGS])
+            if process.returncode < 0:
+                raise task_failure(f"jitawk: killed by signal {-process.returncode}")
+            if process.returncode > 0:
+                raise task_failure(errors.read().rstrip().rpartition("\n")[2])
+            return join_warnings(line.rstrip("\n") for line in errors)
 
-    def merge(self, states: Iterable[State]) -> State:
-        group = sorted(states, key=lambda state: state.first)
-        data, warnings = self.run(["--merge=partial"], (state.data for state in group))
-        return State(group[0].shard, group[0].first, data, join_warnings(group, warnings))
+    def merge(self, chunks: Iterable[Chunk], span: int) -> Iterator[Chunk]:
+        """Makes one state for each shard of each `span` neighbouring parts."""
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            states = save_states(chunks, folder)
+            for (shard, _), members in itertools.groupby(states, lambda state: (state.shard, state.first // span)):
+                group = list(members)
+                with tempfile.TemporaryFile() as output:
+                    more = self.run(["--merge=partial", *(str(state.path(folder)) for state in group)], [], output)
+                    yield from cut_states(output, shard, group[0].first, list_warnings(group) + more)
 
 
 def feed(process: subprocess.Popen[bytes], blocks: Iterable[bytes]) -> None:
@@ -84,54 +67,46 @@ def feed(process: subprocess.Popen[bytes], blocks: Iterable[bytes]) -> None:
         pipe.writelines(blocks)
 
 
-def join_warnings(states: Iterable[State], more: Iterable[str] = ()) -> tuple[str, ...]:
-    return tuple(dict.fromkeys([*(warning for state in states for warning in state.warnings), *more]))[:MOST_WARNINGS]
-
-
 @dataclass(frozen=True)
 class Pass:
-    """One pass over every part."""
+    """One pass over every part. `surveyed` names the shipped file that has the last surveys."""
 
     executable: Executable
     inputs: "Broadcast[list[list[str]]]"
-    surveyed: "Broadcast[bytes] | None"
+    surveyed: str | None
 
-    def run(self, step: str, index: int, words: list[str], blocks: Iterable[bytes]) -> tuple[bytes, tuple[str, ...]]:
-        with tempfile.NamedTemporaryFile() as survey:
-            if self.surveyed is not None:
-                survey.write(self.surveyed.value)
-                survey.flush()
-                words = [*words, f"--surveyed={survey.name}"]
-            inputs = self.inputs.value
-            return self.executable.run([f"--{step}={index + 1}/{len(inputs)}", *words, *inputs[index]], blocks)
+    def run(self, step: str, index: int, words: list[str], blocks: Iterable[bytes]) -> Iterator[Chunk]:
+        inputs = self.inputs.value
+        survey = [] if self.surveyed is None else [f"--surveyed={find_shipped(self.surveyed)}"]
+        words = [f"--{step}={index + 1}/{len(inputs)}", *words, *survey, *inputs[index]]
+        with tempfile.TemporaryFile() as output:
+            warnings = self.executable.run(words, blocks, output)
+            yield from cut_states(output, 0, index, warnings)
 
-    def survey(self, index: int, blocks: Iterable[bytes]) -> list[bytes]:
-        return [self.run("survey", index, [], blocks)[0]]
+    def survey(self, index: int, blocks: Iterable[bytes]) -> Iterator[Chunk]:
+        return self.run("survey", index, [], blocks)
 
-    def fold(self, index: int, blocks: Iterable[bytes], shards: int, lines: str | None = None) -> list[State]:
+    def fold(self, index: int, blocks: Iterable[bytes], shards: int, lines: str | None = None) -> Iterator[Chunk]:
         words = [f"--shards={shards}", *([] if lines is None else [f"--lines={lines}"])]
-        data, warnings = self.run("partial", index, words, blocks)
-        return [State(shard, index, state, warnings) for shard, state in enumerate(split_states(data))]
+        return self.run("partial", index, words, blocks)
 
-    def fold_into_folder(self, index: int, blocks: Iterable[bytes], shards: int, folder: str) -> list[State]:
+    def fold_into_folder(self, index: int, blocks: Iterable[bytes], shards: int, folder: str) -> Iterator[Chunk]:
         """Each attempt writes a file of its own, and only a whole one gets the part's name."""
         with tempfile.TemporaryDirectory(dir=folder) as attempt:
             lines = os.path.join(attempt, "lines")
-            states = self.fold(index, blocks, shards, lines)
+            yield from self.fold(index, blocks, shards, lines)
             os.replace(lines, os.path.join(folder, str(index)))
-        return states
 
-    def fold_with_lines(self, index: int, blocks: Iterable[bytes], shards: int) -> Iterator[State | bytes]:
+    def fold_with_lines(self, index: int, blocks: Iterable[bytes], shards: int) -> Iterator[Chunk | str]:
         with tempfile.NamedTemporaryFile() as lines:
             yield from self.fold(index, blocks, shards, lines.name)
-            yield from read_text_blocks(Path(lines.name))
+            yield from read_text_blocks(lines)
 
 
-def read_text_blocks(path: Path) -> Iterator[bytes]:
-    """For Spark's writer, which adds a newline to each, and replaces what is not UTF-8."""
-    with path.open("rb") as file:
-        while block := b"".join(file.readlines(1 << 20)):
-            if not block.endswith(b"\n") or block.decode(errors="replace").encode() != block:
-                message = "jitawk-spark: output that goes through Spark's writer must be whole lines of UTF-8"
-                raise RuntimeError(FAILURE_MARK + json.dumps(message))
-            yield block[:-1]
+def read_text_blocks(file: IO[bytes]) -> Iterator[str]:
+    """For Spark's writer, which takes text and adds a newline to each."""
+    while block := b"".join(file.readlines(128 << 10)):
+        text = block.decode(errors="replace")
+        if not text.endswith("\n") or text.encode() != block:
+            raise task_failure("jitawk-spark: output that goes through Spark's writer must be whole lines of UTF-8")
+        yield text[:-1]
