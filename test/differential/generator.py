@@ -264,8 +264,8 @@ class Generator:
     def input_statement(self):
         target = self.pick("", *self.variables["any"], "mixed[1]")
         return self.pick(
-            [f'print (getline {target} < "one")'],
-            [f"print (getline {target})"] if self.in_main else ['close("one")'],
+            [f'print (getline {target} < "side")'],
+            [f"print (getline {target})"] if self.in_main else ['close("side")'],
             ["FS =", self.pick('"a"', '"[ .]+"', '" "')],
             [self.pick("$0 = $0", "$1 = $1", "NF++", "if (NF) NF--", "NR = 7")],
         )
@@ -380,6 +380,12 @@ class Generator:
         self.in_main = False
         return rules
 
+    def late_getline(self):
+        """One that finds no record leaves its variable as it was."""
+        statement = f"print (getline {(name := self.pick('v1', 's1', 'own'))}); print {name}"
+        pattern = self.pick("END", "END", "NR == 3", "FNR == 1", "FNR == 200", "NR == 40")
+        return Removable([pattern, "{", statement, "}\n"] if self.chance(0.3) else [])
+
     def report(self):
         scalars = [
             Removable([f'print {name}, ({name} < 5), ({name} == "")\n'])
@@ -392,7 +398,7 @@ class Generator:
         ]
         return ["END {", *scalars, *arrays, "print NR, $0 }\n"]
 
-    def program(self):
+    def program(self, settings):
         functions = [self.function(f"f{index}") for index in range(self.random.randint(0, 3))]
         begin = [
             'BEGIN { table[0] = 1; table[1] = "b"; table[2] = 0.5; delete mixed }\n',
@@ -401,17 +407,16 @@ class Generator:
         return [
             PRELUDE,
             *functions,
+            *settings.rules(),
             *begin,
             *self.main_rules(),
             Removable(["END", self.block(2), "\n"]),
+            self.late_getline(),
             self.report(),
         ]
 
     def assignments(self, names):
         return [f"{name}={self.pick(*WORDS, '')}" for name in names if self.chance(0.3)]
 
-    def data(self):
-        lines = (
-            " ".join(self.random.choices(WORDS, k=self.random.randint(0, 5))) for _ in range(self.pick(1, 3, 6, 40))
-        )
-        return "".join(line + "\n" for line in lines)
+    def rows(self):
+        return [self.random.choices(WORDS, k=self.random.randint(0, 5)) for _ in range(self.pick(1, 3, 6, 40))]

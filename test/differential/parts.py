@@ -3,6 +3,7 @@
 
 import collections
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -42,6 +43,9 @@ class PartsTrial(Trial):
     def operand_between(self):
         return []
 
+    def rule_for_settings(self):
+        return f"{self.field('count')} == 7 {{ kept = $0 }} END {{ getline kept; print kept }}"
+
     def rule(self, n):
         key, count, price, note = map(self.field, COLUMNS)
         x, order = self.pick(count, price, f"{count} * 2", note, "NR", f"{count} - 50"), self.pick("<", "<=", ">", ">=")
@@ -76,7 +80,7 @@ class Job:
         self.trial, self.folder, self.command = trial, folder, command
 
     def run(self, *words, data=b""):
-        environment = {**os.environ, "LC_ALL": "C.UTF-8", "TZ": "Europe/Oslo", "JITAWK_CACHE": "off"}
+        environment = {**os.environ, "LC_ALL": self.trial.locale, "TZ": "Europe/Oslo", "JITAWK_CACHE": "off"}
         result = subprocess.run(
             [*self.command, *words], input=data, cwd=self.folder, env=environment, capture_output=True, timeout=120
         )
@@ -85,7 +89,8 @@ class Job:
         return result.stdout
 
     def cut_stream(self, name):
-        lines = (self.folder / name).read_bytes().splitlines(keepends=True)
+        end = re.escape(self.trial.line_end[-1].encode())
+        lines = re.findall(b"(?s).*?" + end + b"|.+", (self.folder / name).read_bytes())
         cuts = sorted(self.trial.random.randint(0, len(lines)) for _ in range(self.trial.pick(0, 1, 3)))
         return [([f"--input-name={name}"], b"".join(lines[a:b])) for a, b in zip([0, *cuts], [*cuts, len(lines)])]
 
@@ -128,14 +133,14 @@ class Job:
             (self.folder / "survey").write_bytes(b"".join(surveys))
             given = ["--surveyed=survey"]
         shards, has_lines, printed, states = trial.pick(1, 1, 3), trial.chance(0.4), b"", []
-        lines = ["--lines=lines"] if has_lines else []
         for number, (words, data) in zip(numbers, parts):
+            lines = [f"--lines=lines{len(states)}"] if has_lines else []
             state = self.run(f"--partial={number}", f"--shards={shards}", *lines, *given, *words, data=data)
+            printed += (self.folder / f"lines{len(states)}").read_bytes() if has_lines else b""
             states.append(split(state))
-            printed += (self.folder / "lines").read_bytes() if has_lines else b""
         merged = [state for shard in zip(*states) for state in self.merge_as_tree(list(shard))]
         trial.random.shuffle(merged)
-        end = self.run("--merge", *lines, data=b"".join(merged))
+        end = self.run("--merge", *(["--lines=lines"] if has_lines else []), data=b"".join(merged))
         return ((self.folder / "lines").read_bytes() if has_lines else b"") + printed + end
 
 

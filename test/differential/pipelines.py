@@ -15,7 +15,7 @@ import time
 import zlib
 from pathlib import Path
 
-from seeds import make_range_parser, report_failures, seeds_of
+from seeds import make_range_parser, report_agreement, seeds_of, take_statistics
 
 COLUMNS = ["key", "count", "price", "note"]
 KEYS = ["a", "bb", "7", "12", "-3", "x\x1cy", "key-of-over-sixteen-bytes", "é"]
@@ -48,8 +48,12 @@ COMPRESSIONS = {
 class Trial:
     def __init__(self, seed):
         self.random = random.Random(seed)
-        self.format = self.pick("plain", "plain", "header", "csv", "csv header", "jsonl")
-        self.line_end = "\n" if self.format == "plain" else self.pick("\n", "\r\n")
+        # What was read ahead must then be cut again, and a terminator that a file lacks must not appear.
+        self.changes_terminator = seed % 10 == 5
+        formats = ["plain"] if self.changes_terminator else ["plain", "plain", "header", "csv", "csv header", "jsonl"]
+        self.format = self.pick(*formats)
+        self.line_end = self.pick(*(["\n", "\n", "\0", ";"] if self.format == "plain" else ["\n", "\r\n"]))
+        self.locale = self.pick("C", "C.UTF-8", "C.UTF-8", "tr_TR.UTF-8")
         self.oddness = self.pick(0, 0, 0.002, 0.05)
         self.key_count = self.pick(0, 30, 3000)
         # Only a large compressed file is decompressed on threads.
@@ -85,7 +89,8 @@ class Trial:
         if "header" in self.format and (rows or self.chance(0.5)):
             lines.insert(0, ",".join(COLUMNS if self.chance(0.9) else COLUMNS[::-1]))
         mark = "\ufeff" if self.format != "plain" and self.chance(0.1) else ""
-        return (mark + self.line_end.join(lines) + (self.line_end if lines and self.chance(0.8) else "")).encode()
+        is_ended = lines and self.chance(0.2 if self.changes_terminator else 0.8)
+        return (mark + self.line_end.join(lines) + (self.line_end if is_ended else "")).encode()
 
     def compress(self, data, suffix):
         make_member, most = COMPRESSIONS[suffix]
@@ -94,7 +99,7 @@ class Trial:
             size = self.random.randint(1, most if self.is_large else 2 * len(data) + 1)
             members.append(make_member(data[:size]))
             data = data[size:]
-        return b"".join(members)
+        return b"".join(members) + (bgzip_block(b"") if suffix == ".BGZ" else b"")
 
     def write_files(self, folder):
         """Returns the operands, and those of the same text uncompressed; None if a file is damaged."""
@@ -163,9 +168,24 @@ class Trial:
             f"ENDFILE {{ v{n} = v{n} FNR }}",
         )
 
+    def rule_for_settings(self):
+        """These are rare, or make the program serial; another thread then reads ahead of it."""
+        count, number = self.field("count"), self.random.randrange(100)
+        return self.pick(
+            f'FNR > 5 && {count} == {number} {{ RS = "," }} {{ u += length($0) }}',
+            'FNR == 3 { FS = NR % 2 ? "," : "1" } { u += NF }',
+            "{ FS = FS; IGNORECASE = NR % 3 } /PLAIN/ { u++ }",
+            f"{count} == {number} {{ kept = $0 }} END {{ getline kept; print kept }}",
+            f"{count} == {number} {{ kept = $0 }} FNR == 7 {{ getline kept; print kept }}",
+        )
+
     def program(self):
         count = self.pick(1, 1, 2, 3)
         lines = ['function file() { return substr(FILENAME, 1, index(FILENAME, "_")) }', *map(self.rule, range(count))]
+        if self.changes_terminator:
+            lines.append('FILENAME ~ /^f[1-9]/ && FNR == 2 { RS = "," } { u = (u * 3 + length($0)) % 1009 }')
+        elif self.chance(0.3):
+            lines.append(self.rule_for_settings())
         for n in range(count):
             lines.append(f'END {{ printf "%s %s %.17g\\n", v{n}, w{n}, v{n}; for (k in a{n}) print k, a{n}[k]')
             lines.append(f'for (k in b{n}) printf "%s %.17g\\n", k, b{n}[k]')
@@ -176,6 +196,8 @@ class Trial:
     def options(self):
         if self.format == "jsonl":
             return [self.pick("--jsonl", "--jsonl=skip", "--jsonl=skip")]
+        if self.format == "plain":
+            return ["-F,", "-v", f"RS=\\{ord(self.line_end):o}"]
         return [*(["--csv"] if "csv" in self.format else ["-F,"]), *(["--header"] if "header" in self.format else [])]
 
 
@@ -192,35 +214,40 @@ def check(job):
         def run(settings, files):
             side = folder / "side"
             side.write_bytes(b"")
-            environment = {**os.environ, "LC_ALL": "C.UTF-8", "TZ": "Europe/Oslo", "JITAWK_CACHE": "off"}
-            command = [jitawk, *settings, *options, program, *files]
+            environment = {**os.environ, "LC_ALL": trial.locale, "TZ": "Europe/Oslo", "JITAWK_CACHE": "off"}
+            command = [jitawk, "--stats=json", *settings, *options, program, *files]
             result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, timeout=120)
-            return result.returncode, result.stdout.replace(b"-nan", b"+nan"), side.read_bytes(), result.stderr
+            errors, has_workers = take_statistics(result.stderr)
+            if has_workers:
+                ways.add("threads" if "--chunk-size" in settings[-1] else "production policy")
+            return result.returncode, result.stdout.replace(b"-nan", b"+nan"), side.read_bytes(), errors
 
-        serial = ["--engine=interp", "--jobs=1"]
+        serial, ways = ["--engine=interp", "--jobs=1"], set()
         expected = run(serial, operands)
         if expected[0] not in (0, 2):
-            return f"seed {seed}: status {expected[0]}: {expected[3]}\n{program}"
+            return [], f"seed {seed}: status {expected[0]}: {expected[3]}\n{program}"
         if plain and run(serial, plain)[:3] != expected[:3]:
-            return f"seed {seed}: compressed input gives another result"
+            return [], f"seed {seed}: compressed input gives another result"
         sizes = (5000, 40000, 262144) if trial.is_large else (1, 16, 100, 700, 5000)
-        for jobs in 2, trial.pick(3, 8):
-            settings = [*engine.format(seed=seed).split(), f"--jobs={jobs}", f"--chunk-size={trial.pick(*sizes)}"]
+        choices = [[f"--jobs={jobs}", f"--chunk-size={trial.pick(*sizes)}"] for jobs in (2, trial.pick(3, 8))]
+        for choice in [*choices, *([["--jobs=2"]] if trial.is_large else [])]:
+            settings = [*engine.format(seed=seed).split(), *choice]
             actual = run(settings, operands)
             if actual != expected:
                 lines = [pair for pair in zip(expected[1].split(b"\n"), actual[1].split(b"\n")) if pair[0] != pair[1]]
-                return (
+                return [], (
                     f"seed {seed} differs with {settings} {options} {operands}\n{program}\n"
                     f"{expected[0]}, {actual[0]}; {lines[:2]}; {expected[3][:400]}, {actual[3][:400]}\n"
                 )
-    return None
+    return ["failed alike"] if expected[0] == 2 else list(ways) or ["no worker ran"], None
 
 
 def main():
     parser = make_range_parser(__doc__, 200)
     parser.add_argument("--engine", default="--engine=interp", help="options for the runs with several jobs")
     args = parser.parse_args()
-    return report_failures(check, [(args.jitawk, seed, args.engine) for seed in seeds_of(args)])
+    least_shares = {"threads": 0.4} if args.count >= 50 else {}
+    return report_agreement(check, [(args.jitawk, seed, args.engine) for seed in seeds_of(args)], least_shares)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,10 @@ import tempfile
 from pathlib import Path
 
 from generator import Expression, Generator, Removable, render
-from seeds import make_range_parser, report_failures, seeds_of
+from seeds import make_range_parser, report_agreement, seeds_of, take_statistics
+from settings import Settings
 from streams import StreamGenerator
+from workers import WorkerGenerator
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 from cache import damage  # noqa: E402
@@ -22,6 +24,11 @@ INTERPRETERS = [
     "--engine=interp --jobs=2 --chunk-size=16",
     "--engine=interp --jobs=8 --chunk-size=40",
 ]
+# Without --chunk-size, threads start only on a large input, and the clock has a say.
+PRODUCTION = "--jobs=2"
+LARGE_BYTES = 1_500_000
+GENERATORS = {"types": Generator, "streams": StreamGenerator, "workers": WorkerGenerator}
+KINDS = ["types", "workers", "types", "workers", "streams"]
 REFERENCE = "--engine=interp --jobs=1"
 CACHED_JOBS = ["--jobs=1", "--jobs=2 --chunk-size=16", "--jobs=8 --chunk-size=40"]
 
@@ -34,31 +41,58 @@ def in_any_array_order(result):
 
 
 class Trial:
-    def __init__(self, jitawk, seed, folder):
-        generator = (StreamGenerator if seed % 5 == 4 else Generator)(seed)
-        self.jitawk, self.seed, self.folder = jitawk, seed, Path(folder)
-        self.tree = generator.program()
+    def __init__(self, args, seed, folder):
+        kind = args.kind or KINDS[seed % len(KINDS)]
+        generator = GENERATORS[kind](seed)
+        self.jitawk, self.gawk, self.seed, self.folder = args.jitawk, args.gawk, seed, Path(folder)
+        self.settings = Settings(generator)
+        self.tree = generator.program(self.settings)
         self.options = [word for text in generator.assignments(["given", "i1", "n1", "s1"]) for word in ("-v", text)]
-        self.operands = ["one", *generator.assignments(["late", "n2", "i2", "v1"]), "two"]
-        self.environment = {**os.environ, "LC_ALL": generator.pick("C", "C.UTF-8")}
+        first, *others = self.settings.names
+        self.operands = [first, *generator.assignments(["late", "n2", "i2", "v1"]), *others]
+        self.environment = {**os.environ, "LC_ALL": self.settings.locale}
         self.environment["XDG_CACHE_HOME"] = str(self.folder / "cache")
         # Without --fill-cache, a run as short as these would not look in the cache.
         self.cache_options = f"--fill-cache {CACHED_JOBS[seed % len(CACHED_JOBS)]}"
-        for name in ("one", "two"):
-            (self.folder / name).write_text(generator.data())
+        self.is_large = kind == "workers" and seed % 7 == 1
+        self.ran_workers = set()
+        self.write_files(generator)
 
-    def execute(self, command):
-        return subprocess.run(command, cwd=self.folder, env=self.environment, capture_output=True, timeout=60)
+    def write_files(self, generator):
+        (self.folder / "gawk").mkdir()
+        for name in [*self.settings.names, "side"]:
+            rows = generator.rows()
+            is_long = self.is_large and name == self.settings.names[-1]
+            repeats = LARGE_BYTES // len(self.settings.text(rows)[1]) + 1 if is_long else 1
+            text, for_gawk = self.settings.text(rows, repeats)
+            (self.folder / name).write_text(for_gawk if name == "side" else text)
+            (self.folder / "gawk" / name).write_text(for_gawk)
+
+    def suits_gawk(self, has_csv):
+        """Which rows --header skips depends on the separators, so they must be the ones that were written."""
+        written = [word for word in self.settings.assignments if not word.startswith("FPAT")]
+        changes_separators = set(re.findall(r'[FR]S = "[^"]*"', render(self.tree))) - set(written)
+        form = self.settings.format
+        return form != "jsonl" and (has_csv or "csv" not in form) and not ("header" in form and changes_separators)
+
+    def execute(self, command, folder="."):
+        return subprocess.run(command, cwd=self.folder / folder, env=self.environment, capture_output=True, timeout=120)
 
     def run(self, engine):
-        (self.folder / "program.awk").write_text(render(self.tree))
+        program = self.folder / "program.awk"
+        program.write_text(render(self.tree))
+        options, words = self.settings.options(), [*self.options, "-f", program, *self.operands]
         if engine == "native":
-            compiled = self.execute([self.jitawk, "--compile=jitawk", "-f", "program.awk"])
+            compiled = self.execute([self.jitawk, *options, "--compile=jitawk", "-f", program])
             result = compiled if compiled.returncode else self.execute(["./jitawk", *self.options, *self.operands])
+        elif engine == "gawk":
+            result = self.execute([self.gawk, *(set(options) & {"--csv"}), *words], "gawk")
         else:
-            options = self.cache_options if engine in ("cache", "damage") else engine.format(seed=self.seed)
-            command = ["gawk"] if engine == "gawk" else [self.jitawk, *options.split()]
-            result = self.execute([*command, *self.options, "-f", "program.awk", *self.operands])
+            chosen = (self.cache_options if engine in ("cache", "damage") else engine.format(seed=self.seed)).split()
+            statistics = [] if "--stats" in chosen else ["--stats=json"]
+            result = self.execute([self.jitawk, *chosen, *statistics, *options, *words])
+            result.stderr, has_workers = take_statistics(result.stderr)
+            self.ran_workers |= {engine} if has_workers else set()
         # A NaN's sign depends on the order of a commutative operation's operands, which C compilers choose too.
         return result.returncode, re.sub(rb"[-+](nan|NAN)", rb"\1", result.stdout), result.stderr
 
@@ -96,28 +130,47 @@ class Trial:
     def describe(self, engine):
         for _ in range(2):
             self.shrink(self.tree, engine)
-        files = {name: (self.folder / name).read_text()[:40] for name in ("one", "two")}
+        files = {name: (self.folder / name).read_text()[:40] for name in self.settings.names}
+        options = [*self.settings.options(), *self.options]
         program = re.sub(r"\s*\n\s*", "\n", render(self.tree[1:]))
         expected, actual = self.run(REFERENCE), self.run(engine)
         lines = [pair for pair in zip(expected[1].splitlines(), actual[1].splitlines()) if pair[0] != pair[1]]
         return (
-            f"seed {self.seed} differs on {engine} ({self.environment['LC_ALL']}) {self.options} {self.operands}\n"
+            f"seed {self.seed} differs on {engine} ({self.environment['LC_ALL']}) {options} {self.operands}\n"
             f"{files}\n{program}reference, other: {expected[0]}, {actual[0]}; {lines[:2]}; "
             f"{expected[2][:300]}, {actual[2][:300]}\n"
         )
 
 
+def ways_of_agreeing(trial, engines, expected):
+    """Nothing counts if the program merely fails everywhere, nor for threads if no worker ran."""
+    if expected[0] == 2:
+        return ["failed alike"]
+    ways = {
+        "engines": True,
+        "gawk": "gawk" in engines,
+        "threads": trial.ran_workers,
+        "production policy": PRODUCTION in trial.ran_workers,
+        "engines, threads and gawk": "gawk" in engines and trial.ran_workers and "--engine=jit" in engines,
+    }
+    return [way for way, counts in ways.items() if counts]
+
+
 def check(job):
-    jitawk, seed, engines = job
+    args, seed, engines = job
     with tempfile.TemporaryDirectory() as folder:
-        trial = Trial(jitawk, seed, folder)
+        trial = Trial(args, seed, folder)
+        engines = [engine for engine in engines if engine != "gawk" or trial.suits_gawk(args.gawk_has_csv)]
+        if trial.is_large:
+            engines = [engine for engine in engines if "--chunk-size" not in engine] + [PRODUCTION]
         try:
             expected = trial.run(REFERENCE)
-            if expected[0] == 1:
-                return f"seed {seed} is not a valid program: {expected[2]}"
-            return next((trial.describe(engine) for engine in engines if trial.differs(engine, expected)), None)
+            if expected[0] not in (0, 2, 3):
+                return [], f"seed {seed} ends with status {expected[0]}: {expected[2]}"
+            report = next((trial.describe(engine) for engine in engines if trial.differs(engine, expected)), None)
+            return ways_of_agreeing(trial, engines, expected), report
         except subprocess.TimeoutExpired as error:
-            return f"seed {seed}: {error}"
+            return [], f"seed {seed}: {error}"
 
 
 def main():
@@ -128,7 +181,10 @@ def main():
     parser.add_argument("--cache-every", type=int, default=7, help="run every Nth with a cold and a warm cache")
     parser.add_argument("--damage-every", type=int, default=7, help="run every Nth with a damaged cache")
     parser.add_argument("--engine", action="append", help="only this: gawk, native, cache, damage or jitawk's options")
+    parser.add_argument("--kind", choices=GENERATORS, help="only programs of this kind")
+    parser.add_argument("--gawk", default="gawk", help="the gawk to compare with; from 5.3 on, also under --csv")
     args = parser.parse_args()
+    args.gawk_has_csv = subprocess.run([args.gawk, "--csv", "BEGIN {}"], capture_output=True).returncode == 0
 
     def engines_for(seed):
         periods = {
@@ -140,7 +196,10 @@ def main():
         }
         return args.engine or [*INTERPRETERS, *(name for name, n in periods.items() if n and seed % n == 0), "gawk"]
 
-    return report_failures(check, [(args.jitawk, seed, engines_for(seed)) for seed in seeds_of(args)])
+    least_shares = {"engines": 0.85} if args.count >= 20 else {}
+    if args.count >= 20 and not args.kind and any("--chunk-size" in engine for engine in args.engine or INTERPRETERS):
+        least_shares |= {"threads": 0.25, "production policy": 0.01}
+    return report_agreement(check, [(args, seed, engines_for(seed)) for seed in seeds_of(args)], least_shares)
 
 
 if __name__ == "__main__":

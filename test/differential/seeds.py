@@ -1,6 +1,8 @@
 """What the differential tests share: their common options, and checking many seeds at once."""
 
 import argparse
+import collections
+import json
 import os
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -37,3 +39,23 @@ def report_failures(check, trials):
         print(report, flush=True)
     print(f"{len(trials) - failed} passed, {failed} failed")
     return 1 if failed else 0
+
+
+def take_statistics(errors):
+    """Splits what a run with --stats=json wrote to standard error: its messages, and whether any worker ran."""
+    messages, start, figures = errors.rpartition(b'{"seconds"')
+    return (messages, json.loads(start + figures.splitlines()[0])["parallel_records"] > 0) if start else (errors, False)
+
+
+def report_agreement(check, trials, least_shares):
+    """`check` returns the ways in which a trial agreed, and a report if it failed. Some ways must be common enough."""
+    counts = collections.Counter()
+    for ways, report in on_every_cpu(check, trials):
+        counts.update(["FAILED"] if report else ways)
+        if report:
+            print(report, flush=True)
+    print(f"of {len(trials)}: " + "; ".join(f"{way}: {count}" for way, count in counts.most_common()))
+    too_rare = [way for way, share in least_shares.items() if counts[way] < share * len(trials)]
+    for way in too_rare:
+        print(f"too few trials count for '{way}'")
+    return 1 if counts["FAILED"] or too_rare else 0

@@ -14,7 +14,6 @@ KEYS = ["a", "bb", "GET", "key-of-over-sixteen-bytes", "12", "x_y", "Bot"]
 class StreamGenerator(Generator):
     def __init__(self, seed):
         super().__init__(seed)
-        self.separator = self.pick(" ", " ", "\t", ",")
         self.turn = self.pick(30, 150, 400)
 
     def field(self):
@@ -81,21 +80,22 @@ class StreamGenerator(Generator):
         statements = (Removable([self.everyday_statement(), "\n"]) for _ in range(self.random.randint(1, 3)))
         return Removable([pattern, "{", *statements, "}\n"])
 
-    def program(self):
-        parts = ["", f"BEGIN {{ delete counts; FS = \"{self.separator.encode('unicode_escape').decode()}\" }}\n"]
+    def program(self, settings):
+        parts = ["", "BEGIN { delete counts }\n", *settings.rules()]
         if self.chance(0.15):
             parts.append(Removable(self.dense_then_sparse()))
         if self.chance(0.4):
             parts.append(Removable([f"NR == {self.turn} {{", self.upset(), "}\n"]))
-        return [*parts, *(self.rule() for _ in range(self.pick(1, 1, 2, 3))), "END { IGNORECASE = 0 }\n", self.report()]
+        rules = [self.rule() for _ in range(self.pick(1, 1, 2, 3))]
+        return [*parts, *rules, self.late_getline(), "END { IGNORECASE = 0 }\n", self.report()]
 
-    def line(self, oddness):
+    def row(self, oddness):
         words = [self.pick(*KEYS), self.random.randrange(100), self.random.randrange(10**6), self.pick(*KEYS)]
         if self.chance(oddness):
             words[self.random.randrange(4)] = self.pick(*ODD_WORDS)
             words = self.pick(words, words, words, words[:2], words * 20, [])
-        return self.separator.join(map(str, words)) + "\n"
+        return list(map(str, words))
 
-    def data(self):
+    def rows(self):
         oddness = self.pick(0.01, 0.2)
-        return "".join(self.line(oddness if number > self.turn else 0) for number in range(self.pick(200, 700)))
+        return [self.row(oddness if number > self.turn else 0) for number in range(self.pick(200, 700))]
