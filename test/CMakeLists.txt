@@ -11,9 +11,12 @@ function(add_program_tests name)
     add_script_test(programs-${name} run_programs.py ${skipped} ${ARGN})
 endfunction()
 
+set(pipeline_seeds 150)
 if(JITAWK_SANITIZE)
     set(skipped --skip=limits)
     set(without_native --native-every=0)
+    # A run takes several times as long under a sanitizer.
+    set(pipeline_seeds 60)
 endif()
 
 add_program_tests(jobs-2 "--options=--jobs=2 --chunk-size=64")
@@ -52,7 +55,7 @@ set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION 
 add_test(NAME unit COMMAND unit_tests)
 
 add_program_tests(switching --options=--switch-seed=1)
-add_script_test(pipelines differential/pipelines.py --count=150 --engine=--switch-seed={seed})
+add_script_test(pipelines differential/pipelines.py --count=${pipeline_seeds} --engine=--switch-seed={seed})
 add_script_test(parts differential/parts.py --count=200 ${without_native})
 add_script_test(parts-compiled differential/parts.py --first=1000 --count=12 --native-every=0 --engine=--switch-seed={seed})
 add_script_test(json differential/json_lines.py)
