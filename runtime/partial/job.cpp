@@ -114,7 +114,7 @@ Agreement Job::agreement_of(std::span<const State> states) const {
     return agreement;
 }
 
-std::vector<State> Job::read(std::span<const std::string> names, bool is_whole) const {
+std::vector<State> Job::read(std::span<const std::string> names, bool is_whole) {
     std::vector<State> states;
     const std::string standard_input = "-";
     for (const std::string& name : names.empty() ? std::span(&standard_input, 1) : names) {
@@ -124,7 +124,8 @@ std::vector<State> Job::read(std::span<const std::string> names, bool is_whole) 
         if (const Fault fault = read_states(*bytes, states)) context.fail(concat(title, ' ', *fault));
     }
     require(put_in_order(states, image.digest, is_whole));
-    require(agreement_of(states).check(list_settings(false)));
+    agreed = agreement_of(states);
+    require(agreed.check(list_settings(false)));
     return states;
 }
 

@@ -44,8 +44,8 @@ public:
     // Fails if there is none.
     Agreement agreement_of(std::span<const State> states) const;
 
-    // Standard input if there are no names.
-    std::vector<State> read(std::span<const std::string> names, bool is_whole) const;
+    // Standard input if there are no names. Sets `agreed`.
+    std::vector<State> read(std::span<const std::string> names, bool is_whole);
     Layout lay_out(std::span<const State> states) const;
     // For the part that the options name.
     State make_state(State::Kind kind) const;
@@ -55,6 +55,7 @@ public:
     const PartOptions& options;
     const PartImage& image;
     const PartNeeds& needs;
+    Agreement agreed;  // The settings of the states that were read.
 
 private:
     void run_unit(Phase phase, uint32_t unit);

@@ -9,18 +9,15 @@ namespace {
 
 constexpr std::string_view kUnfit = "a state does not fit this program";
 
-std::vector<State> read_results(const Job& job, std::span<const std::string> operands, bool is_whole) {
+std::vector<State> read_results(Job& job, std::span<const std::string> operands, bool is_whole) {
     std::vector<State> states = job.read(operands, is_whole);
     if (states.front().kind != State::Kind::Result) job.context.fail("surveys are given to --surveyed, and not merged");
     return states;
 }
 
 // Takes what the states hold, and returns it as one, but for their summaries.
-State join(const Job& job, std::span<State> states, Summary& summary) {
-    std::vector<Setting> settings = job.agreement_of(states).settings();
-    Context& context = job.context;
+State join(Context& context, std::span<State> states, Summary& summary) {
     State joined = std::move(states.front());
-    joined.settings = std::move(settings);
     if (!summary.add(joined.summary)) context.fail(std::string(kUnfit));
     for (State& state : states.subspan(1)) {
         if (!summary.add(std::exchange(state.summary, {}))) context.fail(std::string(kUnfit));
@@ -59,7 +56,9 @@ void merge_into_state(Job& job, std::span<const std::string> operands) {
     for (auto first = states.begin(); first != states.end();) {
         const auto end = std::ranges::upper_bound(first, states.end(), first->shard, {}, &State::shard);
         Summary summary(context, context.heap, context.program.image);
-        State joined = join(job, {first, end}, summary);
+        const Agreement in_shard = job.agreement_of({first, end});
+        State joined = join(context, {first, end}, summary);
+        joined.settings = in_shard.settings();
         joined.summary = std::move(summary.write(1).front());
         job.write(write_state(joined));
         first = end;
@@ -70,20 +69,19 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     Context& context = job.context;
     std::vector<State> states = read_results(job, operands, true);
     const Layout layout = job.lay_out(states);
-    const Agreement agreed = job.agreement_of(states);
     LinesFile lines(job);
-    job.require(agreed.check(lines.settings()));
+    job.require(job.agreed.check(lines.settings()));
     lines.start(context.standard_output);
     job.run_begin();
     job.run_head(layout);
-    job.require(agreed.check(job.list_settings(true)));
+    job.require(job.agreed.check(job.list_settings(true)));
     lines.finish(context.standard_output);
     if (!job.options.lines_file.empty()) context.standard_output.open_standard_output(context.options.interactive);
     job.run_file_heads(layout, layout.files.size() - 1, layout.files.back().records);
     context.file_record_number = 0;
 
     Summary summary(context, context.heap, context.program.image);
-    State joined = join(job, states, summary);
+    State joined = join(context, states, summary);
     settle(context, summary, std::move(joined.printed));
     if (!joined.last_record.empty()) restore_record(job, layout, joined.last_record);
     end_input(job, layout);

@@ -81,8 +81,8 @@ private:
     void add_stamps(State& state) {
         context_.file_record_number = 0;  // No record is to blame.
         std::ranges::copy(stamps_, std::back_inserter(state.settings));
-        job_.require(agreement_.add({.settings = stamps_}));
-        job_.require(agreement_.check(stamp_files()));
+        job_.require(job_.agreed.add({.settings = stamps_}));
+        job_.require(job_.agreed.check(stamp_files()));
     }
 
     void read_survey() {
@@ -103,7 +103,6 @@ private:
         };
         if (!std::ranges::equal(own, pieces_, {}, position, position))
             context_.fail("this part's input is not what was surveyed");
-        agreement_ = job_.agreement_of(states);
         pieces_ = std::move(own);
     }
 
@@ -215,7 +214,6 @@ private:
     Context& context_;
     std::vector<Piece> pieces_;
     std::vector<Setting> stamps_;
-    Agreement agreement_;
     std::optional<State::Kind> surveyed_;
     Layout layout_;
     size_t first_place_ = 0;

@@ -30,8 +30,6 @@ struct Piece {
 struct Setting {
     std::string name;
     uint64_t fingerprint;
-
-    bool operator==(const Setting&) const = default;
 };
 
 struct State {
