@@ -10,12 +10,10 @@
 namespace jitawk {
 namespace {
 
-constexpr size_t kStandardFlushSize = size_t{64} << 10;
-
 // stdbuf says "L" for lines, or else a size.
 size_t standard_flush_size() {
     const char* mode = std::getenv("_STDBUF_O");
-    if (mode == nullptr) return isatty(STDOUT_FILENO) != 0 ? Output::kUnbuffered : kStandardFlushSize;
+    if (mode == nullptr) return isatty(STDOUT_FILENO) != 0 ? Output::kUnbuffered : Output::kStandardFlushSize;
     size_t size = 0;
     std::from_chars(mode, mode + std::strlen(mode), size);
     return std::max(size, Output::kUnbuffered);

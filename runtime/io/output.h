@@ -31,6 +31,7 @@ protected:
 class Output : public Buffer {
 public:
     static constexpr size_t kUnbuffered = 1;
+    static constexpr size_t kStandardFlushSize = size_t{64} << 10;
 
     // A terminal is not buffered, and stdbuf(1) has its way.
     void open_standard_output(bool is_interactive);

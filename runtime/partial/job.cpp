@@ -18,10 +18,9 @@ Job::Job(Context& context)
 }
 
 void Job::mute() {
-    constexpr size_t kFlushSize = size_t{64} << 10;
     FileDescriptor nowhere = open_file("/dev/null", O_WRONLY);
     if (!nowhere.is_open()) context.fail("cannot write to '/dev/null': " + error_text(errno));
-    context.standard_output.open(std::move(nowhere), "/dev/null", kFlushSize);
+    context.standard_output.open(std::move(nowhere), "/dev/null", Output::kStandardFlushSize);
     context.streams.is_muted = true;
 }
 

@@ -35,12 +35,11 @@ void LinesFile::note_contents() {
 
 // The output gets a descriptor of its own, so that the lock lasts until the file has been looked at again.
 void LinesFile::start(Output& output) {
-    constexpr size_t kFlushSize = size_t{64} << 10;
     if (name_.empty()) return;
     require(!is_regular_ || ftruncate(file_.get(), 0) == 0);
-    FileDescriptor copy(fcntl(file_.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    FileDescriptor copy = duplicate(file_.get());
     require(copy.is_open());
-    output.open(std::move(copy), name_, kFlushSize);
+    output.open(std::move(copy), name_, Output::kStandardFlushSize);
 }
 
 void LinesFile::finish(Output& output) {

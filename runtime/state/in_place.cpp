@@ -55,7 +55,7 @@ bool InPlaceEdit::begin(Context& context, const std::string& path, const std::st
     edit.require(context, edit.folder_.is_open());
     edit.check_original(context);
     edit.create_file(context, original);
-    edit.real_output_ = FileDescriptor(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    edit.real_output_ = duplicate(STDOUT_FILENO);
     // Commands that the program runs write to the file too.
     edit.require(context, edit.real_output_.is_open() && dup2(edit.file_.get(), STDOUT_FILENO) >= 0);
     return true;

@@ -103,7 +103,7 @@ FileDescriptor Streams::below_reserve(FileDescriptor file) {
     if (open_files_.empty()) return file;
     if (first_reserved_descriptor_ == 0) first_reserved_descriptor_ = first_reserved_descriptor();
     if (file.get() < first_reserved_descriptor_ || !free_a_descriptor()) return file;
-    FileDescriptor lower(fcntl(file.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    FileDescriptor lower = duplicate(file.get());
     return lower.is_open() ? std::move(lower) : std::move(file);
 }
 
@@ -130,8 +130,7 @@ FileDescriptor Streams::open_descriptor(const std::string& path, int flags) {
     if (!is_inherited && held.has_text() && is_fifo(path)) flush_all();
     FileDescriptor file;
     with_descriptors([&] {
-        file = is_inherited ? FileDescriptor(fcntl(static_cast<int>(number), F_DUPFD_CLOEXEC, STDERR_FILENO + 1))
-                            : jitawk::open_file(path, flags);
+        file = is_inherited ? duplicate(static_cast<int>(number)) : jitawk::open_file(path, flags);
         return file.is_open();
     });
     return below_reserve(std::move(file));
@@ -251,8 +250,7 @@ bool Streams::open_command(Stream& stream) {
     std::optional<Pipe> from_child = reads && !stream.is_terminal ? open_pipe(false) : Pipe();
     if (!from_child) return false;
     if (stream.is_terminal) {
-        from_child = {FileDescriptor(fcntl(to_child->write_end.get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1)),
-                      FileDescriptor::borrow(to_child->read_end.get())};
+        from_child = {duplicate(to_child->write_end.get()), FileDescriptor::borrow(to_child->read_end.get())};
     }
     stream.child = start_command(context_, stream.name,
                                  {to_child->read_end.get(), from_child->write_end.get(), stream.is_terminal});

@@ -29,10 +29,11 @@ int FileDescriptor::close() {
     return ::close(number) == 0 || errno == EINTR ? 0 : errno;
 }
 
+FileDescriptor duplicate(int number) { return FileDescriptor(fcntl(number, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)); }
+
 FileDescriptor above_standard(int number) {
     FileDescriptor file(number);
-    return number < 0 || number > STDERR_FILENO ? std::move(file)
-                                                : FileDescriptor(fcntl(number, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    return number < 0 || number > STDERR_FILENO ? std::move(file) : duplicate(number);
 }
 
 FileDescriptor open_file(const std::string& path, int flags) {

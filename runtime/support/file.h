@@ -40,6 +40,8 @@ private:
     bool is_owned_ = true;
 };
 
+// The copy is close-on-exec, and has the lowest free number above standard error.
+FileDescriptor duplicate(int number);
 // If standard output was closed, the next file opened would take its place.
 FileDescriptor above_standard(int number);
 
