@@ -38,8 +38,9 @@ Value Committer::operand_of(const Chunk& chunk, const LogEntry& entry) {
 // The original may be freed once the workers stop, and a worker cannot tell whether it has a reference count.
 Text Committer::copy_once(std::string_view lasting) {
     const std::pair place(lasting.data(), lasting.size());
-    if (!copies_.contains(place)) copies_.emplace(place, Owned(context_.heap, context_.heap.copy(lasting)));
-    return copies_.at(place).text();
+    auto known = copies_.find(place);
+    if (known == copies_.end()) known = copies_.emplace(place, Owned(context_.heap, context_.heap.copy(lasting))).first;
+    return known->second.text();
 }
 
 bool Committer::can_commit(const Chunk& chunk) const {
