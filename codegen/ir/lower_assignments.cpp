@@ -1,6 +1,7 @@
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk::ir {
+
 // As in gawk, the value is evaluated before the target's subscripts.
 Operand Lowerer::assign(const Expression& assignment, bool is_used) {
     if (assignment.is(Kind::PostIncrement) || assignment.operation != ast::Operator::None)

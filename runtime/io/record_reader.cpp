@@ -39,7 +39,6 @@ void RecordSeparator::choose(Text text, RegexCache& regexes) {
 size_t RecordSeparator::index(const Scanner& scanner, std::string_view text, Quoting& quoting, size_t base,
                               uint32_t* ends) const {
     checks::count(checks::Work::Scanned, text.size());
-
     return mode == Mode::Csv ? scanner.index_csv_records(text, quoting, static_cast<uint32_t>(base), ends)
                              : scanner.index_byte(text, byte, static_cast<uint32_t>(base), ends);
 }

@@ -77,6 +77,7 @@ public:
         checks::count(checks::Work::Scanned, std::min(match.end, text.size()));
         return if_found(match);
     }
+
     // The first match at or after `from`. Lowers `undecided` to the first offset from which the
     // answer could change if the text went on.
     std::optional<Span> search(std::string_view text, size_t from, size_t& undecided) {

@@ -87,7 +87,6 @@ void prepare(Context& context, const Invocation& invocation) {
     if (context.procinfo != nullptr) fill_procinfo(context, *context.procinfo, invocation.command_line);
     Array* function_table = options.has_extensions() ? context.globals.find_array("FUNCTAB") : nullptr;
     if (function_table != nullptr) fill_function_table(context.program.image, *function_table);
-
     if (options.part.step == PartOptions::Step::None) {
         context.input.start(invocation.operands, std::make_unique<Dispatcher>(context));
     } else {

@@ -142,7 +142,6 @@ private:
         return Text::view_of({field_text_ + begin, bounds_[2 * index + 1] - begin}, Kind::Input);
     }
     bool try_pointing_at(size_t index, Value value);
-
     Value current_field(size_t index) const {
         if (is_modified() && is_assigned_[index] != 0) return assigned_[index];
         return (state_ & kJson) == 0 ? original_field(index) : json_field(index);
