@@ -151,8 +151,8 @@ std::string MeasuredEngine::statistics(Context& context) {
                     .tiers = tier_figures(tier_clock()),
                     .bytes = static_cast<double>(context.input.bytes_read()),
                     .records = static_cast<double>(context.records_read()),
-                    .parallel_records = static_cast<double>(context.statistics.parallel_records),
-                    .commit_seconds = context.statistics.commit_time.count(),
+                    .parallel_records = static_cast<double>(context.serial->statistics.parallel_records),
+                    .commit_seconds = context.serial->statistics.commit_time.count(),
                     .peak_bytes = static_cast<double>(usage.ru_maxrss) * 1024};
     for (const Compilation& compilation : compilations()) {
         CompiledUnits& compiled = figures.compilations.emplace_back();

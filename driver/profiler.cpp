@@ -23,14 +23,14 @@ std::string row(const std::string& count, uint64_t samples, uint64_t total, std:
 }  // namespace
 
 Profiler::Profiler(Context& context, const ir::Module& module) : context_(context), module_(module) {
-    context.statement_counts.resize(module.counted_lines.size());
+    context.serial->statement_counts.resize(module.counted_lines.size());
     thread_.emplace([this] { sample(); });
 }
 
 void Profiler::sample() {
     constexpr useconds_t kInterval = 200;
     while (usleep(kInterval), !is_stopping_) {
-        const uint32_t line = context_.profiled_line.load(std::memory_order_relaxed);
+        const uint32_t line = context_.serial->profiled_line.load(std::memory_order_relaxed);
         if (line >= samples_.size()) samples_.resize(line + 1);
         ++samples_[line];
     }
@@ -44,7 +44,7 @@ std::string Profiler::report(const Sources& sources) {
     std::vector<std::optional<uint64_t>> counts(samples_.size());
     for (size_t counter = 0; counter < module_.counted_lines.size(); ++counter) {
         std::optional<uint64_t>& count = counts[module_.counted_lines[counter]];
-        count = std::max(count.value_or(0), context_.statement_counts[counter]);
+        count = std::max(count.value_or(0), context_.serial->statement_counts[counter]);
     }
     const uint64_t total = std::accumulate(samples_.begin(), samples_.end(), uint64_t{0});
     std::string text = concat(right_aligned("count", 12), right_aligned("time", 8), '\n');

@@ -104,6 +104,7 @@ jitawk_library(jitawk_runtime
     state/commands.cpp
     state/context.cpp
     state/csv_output.cpp
+    state/error_policy.cpp
     state/field_syntax.cpp
     state/globals.cpp
     state/header.cpp
@@ -116,6 +117,7 @@ jitawk_library(jitawk_runtime
     state/record_copies.cpp
     state/record_json.cpp
     state/record_search.cpp
+    state/serial_state.cpp
     state/specials.cpp
     state/streams.cpp
     support/buffer.cpp

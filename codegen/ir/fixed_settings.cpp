@@ -10,12 +10,12 @@ void fix_settings(ir::Module& module, const Analysis& analysis, const RunOptions
     const auto fix = [&](size_t offset, auto value) {
         module.fixed_settings.push_back({static_cast<uint32_t>(offset), static_cast<uint8_t>(value)});
     };
-    fix(offsetof(Context, encoding), encoding);
-    fix(offsetof(Context, has_plain_numbers), options.has_plain_numbers());
+    fix(offsetof(Context, conversions.encoding), encoding);
+    fix(offsetof(Context, conversions.has_plain_numbers), options.has_plain_numbers());
     fix(offsetof(Context, quotes_output), options.csv_output != RunOptions::CsvOutput::Off);
     fix(offsetof(Context, reads_json), options.json);
     if (!analysis.usage.assigns(Special::SUBSEP)) fix(offsetof(Context, has_pair_keys), true);
-    if (!analysis.usage.assigns(Special::IGNORECASE)) fix(offsetof(Context, ignores_case), false);
+    if (!analysis.usage.assigns(Special::IGNORECASE)) fix(offsetof(Context, conversions.ignores_case), false);
 }
 
 }  // namespace jitawk

@@ -30,15 +30,15 @@ std::optional<Value> sort_by_values(Context& context, Arguments arguments) {
     const Array& source = array_of(arguments[0]);
     Array& target = output_array(context, arguments.back());
     ValueSorter for_this_alone;
-    const std::span<Value> sorted =
-        (source.size() > kLargestKept ? for_this_alone : context.value_sorter).sort(context, source);
+    const std::span<Value> sorted = (source.size() > kLargestKept ? for_this_alone : context.working.value_sorter)
+                                        .sort(context.conversions, source);
     for (Value& value : sorted) value = context.heap.keep(value);
     return sorted.empty() ? std::nullopt : std::optional(assign_list(target, sorted));
 }
 
 template <typename Take>
 Value sort_into(Context& context, Arguments arguments, std::string_view default_order, Take take) {
-    const std::string order = arguments.size() > 2 ? to_string(context, arguments[2]) : "";
+    const std::string order = arguments.size() > 2 ? to_string(context.conversions, arguments[2]) : "";
     Array& source = array_of(arguments[0]);
     Array& target = output_array(context, arguments[arguments.size() > 1 ? 1 : 0]);
     const KeyList keys(context.heap, source);
@@ -63,13 +63,13 @@ Value asort(Context& context, Arguments arguments) {
 
 Value asorti(Context& context, Arguments arguments) {
     return sort_into(context, arguments, "@ind_str_asc",
-                     [&](Array&, Key key, bool) { return context.heap.keep(key.to_text(context.scratch)); });
+                     [&](Array&, Key key, bool) { return context.heap.keep(key.to_text(context.working.scratch)); });
 }
 
 Value isarray(Context&, Arguments arguments) { return number(is_array(arguments[0])); }
 
 Value typeof_(Context& context, Arguments arguments) {
-    const Value name = context.heap.copy(type_name(context, arguments[0]));
+    const Value name = context.heap.copy(type_name(context.conversions, arguments[0]));
     if (arguments.size() > 1) output_array(context, arguments[1]).clear();
     return name;
 }

@@ -99,25 +99,25 @@ bool walk(FTS& tree, Array& result) {
 Value close(Context& context, Arguments arguments) {
     Streams::Ends ends = Streams::Ends::Both;
     if (arguments.size() > 1) {
-        const std::string which = to_string(context, arguments[1]);
+        const std::string which = to_string(context.conversions, arguments[1]);
         ends = equal_ignoring_ascii_case(which, "to") ? Streams::Ends::To : Streams::Ends::From;
         if (ends == Streams::Ends::From && !equal_ignoring_ascii_case(which, "from"))
             context.fail(R"(the second argument of close must be "to" or "from")");
     }
-    return number(context.streams.close(to_string(context, arguments[0]), ends));
+    return number(context.streams.close(to_string(context.conversions, arguments[0]), ends));
 }
 
 Value fflush(Context& context, Arguments arguments) {
-    const std::string name = arguments.empty() ? "" : to_string(context, arguments[0]);
+    const std::string name = arguments.empty() ? "" : to_string(context.conversions, arguments[0]);
     return number(!name.empty() ? context.streams.flush(name) : context.streams.flush_all() ? 0 : -1);
 }
 
 Value system(Context& context, Arguments arguments) {
-    return number(run_command(context, to_string(context, arguments[0])));
+    return number(run_command(context, to_string(context.conversions, arguments[0])));
 }
 
 Value readfile(Context& context, Arguments arguments) {
-    const std::string path = to_string(context, arguments[0]);
+    const std::string path = to_string(context.conversions, arguments[0]);
     const std::optional<std::string> text = read_whole_file(path == "-" ? "./-" : path);
     set_errno(context, text ? 0 : errno);
     return text ? context.heap.copy(*text) : Text::empty();
@@ -125,11 +125,11 @@ Value readfile(Context& context, Arguments arguments) {
 
 Value chdir(Context& context, Arguments arguments) {
     context.streams.fix_paths();
-    return ::chdir(to_string(context, arguments[0]).c_str()) == 0 ? number(0) : failure(context, errno);
+    return ::chdir(to_string(context.conversions, arguments[0]).c_str()) == 0 ? number(0) : failure(context, errno);
 }
 
 Value stat(Context& context, Arguments arguments) {
-    const std::string path = to_string(context, arguments[0]);
+    const std::string path = to_string(context.conversions, arguments[0]);
     Array& result = output_array(context, arguments[1]);
     result.clear();
     struct stat status{};
@@ -139,7 +139,7 @@ Value stat(Context& context, Arguments arguments) {
 }
 
 Value statvfs(Context& context, Arguments arguments) {
-    const std::string path = to_string(context, arguments[0]);
+    const std::string path = to_string(context.conversions, arguments[0]);
     Array& result = output_array(context, arguments[1]);
     result.clear();
     struct statvfs status{};
@@ -163,11 +163,11 @@ Value fts(Context& context, Arguments arguments) {
     const KeyList keys(context.heap, array_of(arguments[0]));
     for (const Key key : keys.keys()) {
         const Value path = *array_of(arguments[0]).find(key);
-        if (path.kind() < Kind::Array) paths.push_back(to_string(context, path));
+        if (path.kind() < Kind::Array) paths.push_back(to_string(context.conversions, path));
     }
     std::vector<char*> pointers(paths.size() + 1);
     std::ranges::transform(paths, pointers.begin(), [](std::string& path) { return path.data(); });
-    const auto flags = static_cast<int>(to_index(to_number(context, arguments[1])));
+    const auto flags = static_cast<int>(to_index(to_number(context.conversions, arguments[1])));
     Array& result = output_array(context, arguments[2]);
     result.clear();
     if (((flags & FTS_LOGICAL) != 0) == ((flags & FTS_PHYSICAL) != 0)) return failure(context, EINVAL);
@@ -177,17 +177,20 @@ Value fts(Context& context, Arguments arguments) {
 }
 
 Value fnmatch(Context& context, Arguments arguments) {
-    return number(::fnmatch(to_string(context, arguments[0]).c_str(), to_string(context, arguments[1]).c_str(),
-                            static_cast<int>(to_index(to_number(context, arguments[2])))));
+    return number(::fnmatch(to_string(context.conversions, arguments[0]).c_str(),
+                            to_string(context.conversions, arguments[1]).c_str(),
+                            static_cast<int>(to_index(to_number(context.conversions, arguments[2])))));
 }
 
 Value begin_in_place(Context& context, Arguments arguments) {
-    return number(InPlaceEdit::begin(context, to_string(context, arguments[0]), to_string(context, arguments[1])) ? 0
-                                                                                                                  : -1);
+    return number(InPlaceEdit::begin(context, to_string(context.conversions, arguments[0]),
+                                     to_string(context.conversions, arguments[1]))
+                      ? 0
+                      : -1);
 }
 
 Value end_in_place(Context& context, Arguments) {
-    if (context.in_place_edit) context.in_place_edit->finish(context);
+    if (context.serial->in_place_edit) context.serial->in_place_edit->finish(context);
     return number(0);
 }
 

@@ -28,7 +28,7 @@ Value number(Number value) {
 
 // For a number that need not be whole.
 inline Value fraction(Context& context, double value) {
-    return context.big_numbers != nullptr ? context.big_numbers->real_of(value) : number(value);
+    return context.conversions.big_numbers != nullptr ? context.conversions.big_numbers->real_of(value) : number(value);
 }
 
 inline Array& array_of(Value argument) { return *argument.as<Array>(); }

@@ -74,17 +74,18 @@ private:
         constexpr size_t kLongest = 32;
         if (!std::isfinite(number)) return text.append("null");
         if (number == std::trunc(number) && std::abs(number) < 0x1p63)
-            return append_number(context_, text, number, context_.conversion_format);
+            return append_number(context_.conversions, text, number, context_.conversions.conversion_format);
         char* target = text.prepare(kLongest);
         text.commit(std::to_chars(target, target + kLongest, number).ptr);
     }
 
     // An integer keeps all its digits.
     void write_big(Value number) {
-        const Owned whole(context_.heap, context_.big_numbers->truncate(number));
-        const double nearest = to_number(context_, number);
-        if (context_.big_numbers->compare(whole.get(), number) != Order::Equal) return write_number(nearest);
-        const std::string digits = to_string(context_, whole.get());
+        const Owned whole(context_.heap, context_.conversions.big_numbers->truncate(number));
+        const double nearest = to_number(context_.conversions, number);
+        if (context_.conversions.big_numbers->compare(whole.get(), number) != Order::Equal)
+            return write_number(nearest);
+        const std::string digits = to_string(context_.conversions, whole.get());
         text.append(is_json_number(digits) ? digits : "null");
     }
 
@@ -98,7 +99,7 @@ private:
         text.append(is_list ? '[' : '{');
         for (const Key& key : keys) {
             if (&key != keys.data()) text.append(',');
-            if (!is_list) append_json_string(text, key.to_text(context_.scratch).view());
+            if (!is_list) append_json_string(text, key.to_text(context_.working.scratch).view());
             if (!is_list) text.append(':');
             write(contents_of(*array.find(key)), depth);
         }
@@ -112,7 +113,7 @@ private:
 
 Value json_parse(Context& context, Arguments arguments) {
     // The text may belong to an element of the array.
-    const Buffer text(to_text(context, context.scratch, arguments[0]).view());
+    const Buffer text(to_text(context.conversions, context.working.scratch, arguments[0]).view());
     Array& array = output_array(context, arguments[1]);
     array.clear();
     JsonIndex index;

@@ -8,16 +8,18 @@
 namespace jitawk::builtin {
 namespace {
 
-uint64_t bits_argument(Context& context, Value argument) { return ops::bits_of(context, to_number(context, argument)); }
+uint64_t bits_argument(Context& context, Value argument) {
+    return ops::bits_of(context, to_number(context.conversions, argument));
+}
 
 Value bits_result(uint64_t bits) { return number(ops::number_of_bits(bits)); }
 
 template <typename Combine>
 Value fold_bits(Context& context, Arguments arguments, BitOperation operation, Combine combine) {
-    if (context.big_numbers != nullptr) {
+    if (context.conversions.big_numbers != nullptr) {
         Owned bits(context.heap, context.heap.keep(arguments[0]));
         for (const Value argument : arguments.subspan(1))
-            bits = Owned(context.heap, context.big_numbers->apply(operation, bits.get(), argument));
+            bits = Owned(context.heap, context.conversions.big_numbers->apply(operation, bits.get(), argument));
         return context.heap.keep(bits.get());
     }
     uint64_t bits = bits_argument(context, arguments[0]);
@@ -26,25 +28,27 @@ Value fold_bits(Context& context, Arguments arguments, BitOperation operation, C
 }
 
 Value shift(Context& context, Arguments arguments, BitOperation operation, double plainly(Context&, double, double)) {
-    if (context.big_numbers != nullptr) return context.big_numbers->apply(operation, arguments[0], arguments[1]);
-    return number(plainly(context, to_number(context, arguments[0]), to_number(context, arguments[1])));
+    if (context.conversions.big_numbers != nullptr)
+        return context.conversions.big_numbers->apply(operation, arguments[0], arguments[1]);
+    return number(
+        plainly(context, to_number(context.conversions, arguments[0]), to_number(context.conversions, arguments[1])));
 }
 
 template <auto Plainly>
 Value real_function(Context& context, Value argument, RealFunction function) {
-    if (context.big_numbers != nullptr) return context.big_numbers->apply(function, argument);
+    if (context.conversions.big_numbers != nullptr) return context.conversions.big_numbers->apply(function, argument);
     if constexpr (std::is_invocable_v<decltype(Plainly), double>) {
-        return number(Plainly(to_number(context, argument)));
+        return number(Plainly(to_number(context.conversions, argument)));
     } else {
-        return number(Plainly(context, to_number(context, argument)));
+        return number(Plainly(context, to_number(context.conversions, argument)));
     }
 }
 
 }  // namespace
 
 Value int_(Context& context, Arguments arguments) {
-    if (context.big_numbers != nullptr) return context.big_numbers->truncate(arguments[0]);
-    return number(ops::truncate(to_number(context, arguments[0])));
+    if (context.conversions.big_numbers != nullptr) return context.conversions.big_numbers->truncate(arguments[0]);
+    return number(ops::truncate(to_number(context.conversions, arguments[0])));
 }
 Value sqrt(Context& context, Arguments arguments) {
     return real_function<ops::square_root>(context, arguments[0], RealFunction::SquareRoot);
@@ -63,14 +67,17 @@ Value cos(Context& context, Arguments arguments) {
 }
 Value rand(Context& context, Arguments) { return fraction(context, ops::random(context)); }
 Value atan2(Context& context, Arguments arguments) {
-    if (context.big_numbers != nullptr) return context.big_numbers->arc_tangent(arguments[0], arguments[1]);
-    return number(ops::arc_tangent(to_number(context, arguments[0]), to_number(context, arguments[1])));
+    if (context.conversions.big_numbers != nullptr)
+        return context.conversions.big_numbers->arc_tangent(arguments[0], arguments[1]);
+    return number(
+        ops::arc_tangent(to_number(context.conversions, arguments[0]), to_number(context.conversions, arguments[1])));
 }
 
 Value srand(Context& context, Arguments arguments) {
-    const int64_t seed = arguments.empty() ? std::time(nullptr) : to_index(to_number(context, arguments[0]));
-    context.random_state = static_cast<uint64_t>(seed);
-    return number(std::exchange(context.random_seed, static_cast<double>(seed)));
+    const int64_t seed =
+        arguments.empty() ? std::time(nullptr) : to_index(to_number(context.conversions, arguments[0]));
+    context.serial->random_state = static_cast<uint64_t>(seed);
+    return number(std::exchange(context.serial->random_seed, static_cast<double>(seed)));
 }
 
 Value and_(Context& context, Arguments arguments) {
@@ -85,9 +92,9 @@ Value xor_(Context& context, Arguments arguments) {
 
 // An integer of any size has its complement below zero.
 Value compl_(Context& context, Arguments arguments) {
-    if (context.big_numbers == nullptr) return bits_result(~bits_argument(context, arguments[0]));
-    const Owned bits(context.heap, context.big_numbers->apply(BitOperation::Or, arguments[0], {}));
-    return context.big_numbers->apply(BigOperation::Subtract, number(-1), bits.get());
+    if (context.conversions.big_numbers == nullptr) return bits_result(~bits_argument(context, arguments[0]));
+    const Owned bits(context.heap, context.conversions.big_numbers->apply(BitOperation::Or, arguments[0], {}));
+    return context.conversions.big_numbers->apply(BigOperation::Subtract, number(-1), bits.get());
 }
 
 Value lshift(Context& context, Arguments arguments) {
@@ -100,11 +107,11 @@ Value rshift(Context& context, Arguments arguments) {
 
 Value intdiv(Context& context, Arguments arguments) {
     std::pair<Value, Value> parts;
-    if (context.big_numbers != nullptr) {
-        parts = context.big_numbers->divide_whole(arguments[0], arguments[1]);
+    if (context.conversions.big_numbers != nullptr) {
+        parts = context.conversions.big_numbers->divide_whole(arguments[0], arguments[1]);
     } else {
-        const double dividend = ops::truncate(to_number(context, arguments[0]));
-        const double divisor = ops::truncate(to_number(context, arguments[1]));
+        const double dividend = ops::truncate(to_number(context.conversions, arguments[0]));
+        const double divisor = ops::truncate(to_number(context.conversions, arguments[1]));
         parts = {number(ops::truncate(ops::divide(context, dividend, divisor))),
                  number(ops::modulo(context, dividend, divisor))};
     }
@@ -116,7 +123,7 @@ Value intdiv(Context& context, Arguments arguments) {
 }
 
 Value mkbool(Context& context, Arguments arguments) {
-    return Value::number(is_true(context, arguments[0]) ? 1 : 0, Kind::Boolean);
+    return Value::number(is_true(context.conversions, arguments[0]) ? 1 : 0, Kind::Boolean);
 }
 
 }  // namespace jitawk::builtin

@@ -12,7 +12,8 @@ namespace {
 class TextArgument {
 public:
     TextArgument(Context& context, Value argument) : owner_(context.heap, {}) {
-        owner_ = Owned(context.heap, context.heap.keep(to_text(context, context.scratch, argument)));
+        owner_ =
+            Owned(context.heap, context.heap.keep(to_text(context.conversions, context.working.scratch, argument)));
     }
     operator Text() const { return owner_.text(); }  // NOLINT(google-explicit-constructor)
     std::string_view view() const { return owner_.text().view(); }
@@ -25,10 +26,10 @@ std::shared_ptr<Regex> regex_argument(Context& context, Value argument) {
     return context.regex_cache.get(TextArgument(context, argument).view());
 }
 
-int64_t index_argument(Context& context, Value argument) { return to_index(to_number(context, argument)); }
+int64_t index_argument(Context& context, Value argument) { return to_index(to_number(context.conversions, argument)); }
 
 void fill_separators(Context& context, std::string_view text, const Splitter& splitter, Array& separators) {
-    const Bounds& fields = context.pieces;
+    const Bounds& fields = context.working.pieces;
     separators.clear();
     for (size_t index = 0; index <= fields.size() && !text.empty(); ++index) {
         const size_t begin = index == 0 ? 0 : fields.end(index - 1);
@@ -86,7 +87,7 @@ Value split(Context& context, Arguments arguments) {
         return number(
             ops::split_like_record(context, TextArgument(context, arguments[0]), output_array(context, arguments[1])));
     const TextArgument separator(context, arguments[2]);
-    Splitter splitter = Splitter::for_separator(separator, context.encoding);
+    Splitter splitter = Splitter::for_separator(separator, context.conversions.encoding);
     const auto regex = splitter.mode == Splitter::Mode::Separator ? context.regex_cache.get(separator.view()) : nullptr;
     splitter.regex = regex.get();
     return split_with_separators(context, arguments, splitter);
@@ -118,13 +119,13 @@ Value match(Context& context, Arguments arguments) {
                               ? ops::match_groups(context, text, *regex, output_array(context, arguments[2]))
                               : ops::match(context, text, *regex);
     context.globals.assign_from_outside(concat("RSTART=", start));
-    context.globals.assign_from_outside(concat("RLENGTH=", context.match_length));
+    context.globals.assign_from_outside(concat("RLENGTH=", context.working.match_length));
     return number(start);
 }
 
 Value sprintf(Context& context, Arguments arguments) {
     Buffer result;
-    append_printf(context, result, arguments);
+    append_printf(context.conversions, result, arguments);
     return context.heap.copy(result.view());
 }
 
@@ -139,13 +140,15 @@ Value toupper(Context& context, Arguments arguments) {
 }
 
 Value strtonum(Context& context, Arguments arguments) {
-    const std::optional<double> known = as_comparable_number(context, arguments[0]);
-    if (context.big_numbers != nullptr) {
-        const NumberSyntax syntax = known ? context.number_syntax : NumberSyntax{.non_decimal = true};
-        return context.heap.keep(context.big_numbers->number_of(arguments[0], syntax).get());
+    const std::optional<double> known = as_comparable_number(context.conversions, arguments[0]);
+    if (context.conversions.big_numbers != nullptr) {
+        const NumberSyntax syntax = known ? context.conversions.number_syntax : NumberSyntax{.non_decimal = true};
+        return context.heap.keep(context.conversions.big_numbers->number_of(arguments[0], syntax).get());
     }
     if (known) return number(*known);
-    return number(parse_number(arguments[0].view(), {.non_decimal = true, .point = context.number_syntax.point}).value);
+    return number(
+        parse_number(arguments[0].view(), {.non_decimal = true, .point = context.conversions.number_syntax.point})
+            .value);
 }
 
 Value first_argument(Context& context, Arguments arguments) {
@@ -168,7 +171,7 @@ Value ord(Context& context, Arguments arguments) {
 }
 
 Value chr(Context& context, Arguments arguments) {
-    return context.heap.copy(std::string{static_cast<char>(to_index(to_number(context, arguments[0])))});
+    return context.heap.copy(std::string{static_cast<char>(to_index(to_number(context.conversions, arguments[0])))});
 }
 
 }  // namespace jitawk::builtin

@@ -15,7 +15,7 @@ void adopt_time_zone(Context& context) {
     const Value* wanted = context.environment->find_named("TZ");
     const char* current = std::getenv("TZ");
     const bool is_set = wanted != nullptr && wanted->kind() != Kind::Array;
-    const std::string zone = is_set ? to_string(context, *wanted) : "";
+    const std::string zone = is_set ? to_string(context.conversions, *wanted) : "";
     if (current == nullptr ? !is_set : is_set && zone == current) return;
     if (context.worker != nullptr) context.worker->abandon_chunk();
     context.calendar.forget();
@@ -64,7 +64,7 @@ std::string with_seconds_written_out(Context& context, std::string format, const
 }
 
 bool is_flag_set(Context& context, Arguments arguments, size_t index) {
-    return arguments.size() > index && is_true(context, arguments[index]);
+    return arguments.size() > index && is_true(context.conversions, arguments[index]);
 }
 
 // As strtol() reads one; it stops growing once it is out of any date's range.
@@ -87,7 +87,7 @@ Value systime(Context&, Arguments) {
 }
 
 Value mktime(Context& context, Arguments arguments) {
-    std::string_view text = to_text(context, context.scratch, arguments[0]).view();
+    std::string_view text = to_text(context.conversions, context.working.scratch, arguments[0]).view();
     std::array<int, 7> parts{0, 0, 0, 0, 0, 0, -1};
     size_t count = 0;
     for (; count < parts.size(); ++count) {
@@ -104,9 +104,10 @@ Value mktime(Context& context, Arguments arguments) {
 Value strftime(Context& context, Arguments arguments) {
     const Value* given = arguments.empty() ? context.find_procinfo("strftime") : arguments.data();
     // The added space tells an empty result from one that does not fit.
-    std::string format = ' ' + (given != nullptr && given->kind() != Kind::Array ? to_string(context, *given)
-                                                                                 : "%a %b %e %H:%M:%S %Z %Y");
-    const double moment = to_number(context, arguments.size() > 1 ? arguments[1] : systime(context, {}));
+    std::string format =
+        ' ' + (given != nullptr && given->kind() != Kind::Array ? to_string(context.conversions, *given)
+                                                                : "%a %b %e %H:%M:%S %Z %Y");
+    const double moment = to_number(context.conversions, arguments.size() > 1 ? arguments[1] : systime(context, {}));
     if (!(std::abs(moment) < 0x1p52)) return Text::empty();
     adopt_time_zone(context);
     const std::optional<std::tm> time = context.calendar.to_date(
@@ -124,8 +125,8 @@ Value strftime(Context& context, Arguments arguments) {
 Value strptime(Context& context, Arguments arguments) {
     std::tm time{};
     time.tm_isdst = -1;
-    if (strptime_l(to_string(context, arguments[0]).c_str(), to_string(context, arguments[1]).c_str(), &time,
-                   time_locale()) == nullptr)
+    if (strptime_l(to_string(context.conversions, arguments[0]).c_str(),
+                   to_string(context.conversions, arguments[1]).c_str(), &time, time_locale()) == nullptr)
         return number(-1);
     return number(local_seconds(context, time));
 }
@@ -137,7 +138,7 @@ Value gettimeofday(Context& context, Arguments) {
 }
 
 Value sleep(Context& context, Arguments arguments) {
-    const double seconds = to_number(context, arguments[0]);
+    const double seconds = to_number(context.conversions, arguments[0]);
     if (!(seconds >= 0)) return failure(context, EINVAL);
     constexpr double kLongest = 1e9;
     const auto time =

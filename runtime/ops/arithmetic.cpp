@@ -17,7 +17,7 @@ double modulo_slowly(Context& context, double left, double right) {
 double modulo_out_of_line(Context& context, double left, double right) { return modulo(context, left, right); }
 
 double warn_of_negative(Context& context, const char* function, double argument) {
-    context.warn(concat(function, " of the negative number ", to_string(context, Value::number(argument))));
+    context.warn(concat(function, " of the negative number ", to_string(context.conversions, Value::number(argument))));
     return -std::numeric_limits<double>::quiet_NaN();
 }
 

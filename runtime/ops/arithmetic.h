@@ -69,7 +69,7 @@ double arc_tangent(double y, double x);
 
 // SplitMix64.
 inline double random(Context& context) {
-    uint64_t bits = context.random_state += 0x9e37'79b9'7f4a'7c15;
+    uint64_t bits = context.serial->random_state += 0x9e37'79b9'7f4a'7c15;
     bits = (bits ^ bits >> 30) * 0xbf58'476d'1ce4'e5b9;
     bits = (bits ^ bits >> 27) * 0x94d0'49bb'1331'11eb;
     return static_cast<double>(static_cast<int64_t>((bits ^ bits >> 31) >> 11)) * 0x1p-53;

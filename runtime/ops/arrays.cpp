@@ -19,7 +19,7 @@ Key key_of_other_value(Context& context, Buffer& scratch, Value value) {
     if (value.has_text()) return Key::of_text(value.view());
     if (value.is_number() && Key::fits_signed(whole_of(value.as_number())))
         return Key::of_signed(whole_of(value.as_number()));
-    return Key::of_text(to_text(context, scratch, value).view());
+    return Key::of_text(to_text(context.conversions, scratch, value).view());
 }
 
 Key key_of_numbers(Context& context, Buffer& scratch, double first, double second) {
@@ -30,17 +30,18 @@ Key key_of_numbers(Context& context, Buffer& scratch, double first, double secon
         return Key::pair(left, right);
     }
     scratch.clear();
-    append_number(context, scratch, first, context.conversion_format);
+    append_number(context.conversions, scratch, first, context.conversions.conversion_format);
     scratch.append_padded(context.subscript_separator.view());
-    append_number(context, scratch, second, context.conversion_format);
+    append_number(context.conversions, scratch, second, context.conversions.conversion_format);
     return Key::of_text(scratch.view());
 }
 
 Value& element_slowly(Context& context, Array& array, double number) {
     const int64_t whole = whole_of(number);
     if (Key::fits_integer(whole)) return array.at_index(whole);
-    return array.at(Key::fits_signed(whole) ? Key::of_signed(whole)
-                                            : key_of_other_value(context, context.scratch, Value::number(number)));
+    return array.at(Key::fits_signed(whole)
+                        ? Key::of_signed(whole)
+                        : key_of_other_value(context, context.working.scratch, Value::number(number)));
 }
 
 Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer) {
@@ -50,11 +51,11 @@ Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer
 
 Value& element_at_other_value(Context& context, Array& array, Value value) {
     if (value.is_number()) return element_slowly(context, array, value.as_number());
-    return array.at_text(to_text(context, context.scratch, value).view());
+    return array.at_text(to_text(context.conversions, context.working.scratch, value).view());
 }
 
 Value& element_at_listed(Context& context, Array& array, Value subscript, int64_t number) {
-    const Key key = key_of_value(context, context.scratch, subscript);
+    const Key key = key_of_value(context, context.working.scratch, subscript);
     const std::span<HashTable::Entry> entries = array.table().entries();
     const size_t position = static_cast<size_t>(number) - 1 - (array.size() - array.table().size());
     return position < entries.size() && entries[position].has(key) ? entries[position].value : array.at(key);
@@ -73,7 +74,8 @@ Value& checked_element(Context& context, Array& array, Key key, int64_t is_store
     if (!array.is_sealed) return array.at(key);
     Value* cell = array.find(key);
     if (cell == nullptr)
-        context.fail(concat("SYMTAB or FUNCTAB has no element ", in_quotes(key.to_text(context.scratch).view())));
+        context.fail(
+            concat("SYMTAB or FUNCTAB has no element ", in_quotes(key.to_text(context.working.scratch).view())));
     if (context.globals.is_symbol_table(array)) {
         if (cell->kind() < Kind::Array) context.globals.publish_special(key, *cell, is_store != 0);
     } else if (is_store != 0) {
@@ -110,7 +112,8 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
                                                       const Splitter& splitter) {
     const bool is_short =
         text.size() <= kLongestMasked && !array.is_sealed && context.options.uses(Optimisation::ShortSplits);
-    const PieceMasks pieces = is_short ? split_short(splitter, text.view(), context.encoding) : PieceMasks();
+    const PieceMasks pieces =
+        is_short ? split_short(splitter, text.view(), context.conversions.encoding) : PieceMasks();
     if (pieces.begins == 0) return split_with(context, text, array, splitter);
     array.assign_pieces(text, pieces.begins, pieces.ends);
     return array_size(array);
@@ -119,14 +122,18 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
 int64_t split_with(Context& context, Text text, Array& array, const Splitter& splitter) {
     require_unsealed(context, array);
     checks::count(checks::Work::Scanned, text.size());
-    const char* pieces = splitter.split(context, text.view(), Bounds::kAll, context.pieces, context.scratch).text;
-    array.assign_pieces(pieces == text.data() ? text : Text::view_of(context.scratch.view()), context.pieces);
-    return static_cast<int64_t>(context.pieces.size());
+    const char* pieces =
+        splitter.split(context.conversions, text.view(), Bounds::kAll, context.working.pieces, context.working.scratch)
+            .text;
+    array.assign_pieces(pieces == text.data() ? text : Text::view_of(context.working.scratch.view()),
+                        context.working.pieces);
+    return static_cast<int64_t>(context.working.pieces.size());
 }
 
 int64_t split_first_pieces_slowly(Context& context, Text text, Array& array, int64_t byte, int64_t count) {
-    Bounds& pieces = context.pieces;
-    Splitter::for_byte(static_cast<char>(byte)).split(context, text.view(), Bounds::kAll, pieces, context.scratch);
+    Bounds& pieces = context.working.pieces;
+    Splitter::for_byte(static_cast<char>(byte))
+        .split(context.conversions, text.view(), Bounds::kAll, pieces, context.working.scratch);
     const auto found = static_cast<int64_t>(pieces.size());
     pieces.truncate(static_cast<size_t>(std::min(found, count)));
     array.assign_pieces(text, pieces);
@@ -140,11 +147,12 @@ int64_t split_like_record(Context& context, Text text, Array& array) {
         return split_by(context, text, array, splitter);
     Buffer scratch;
     DynamicRegex site;
-    return split_by_text(context, text, array, site, to_text(context, scratch, get_special(context, Special::FS)));
+    return split_by_text(context, text, array, site,
+                         to_text(context.conversions, scratch, get_special(context, Special::FS)));
 }
 
 int64_t split_by_text(Context& context, Text text, Array& array, DynamicRegex& site, Text separator) {
-    Splitter splitter = Splitter::for_separator(separator, context.encoding);
+    Splitter splitter = Splitter::for_separator(separator, context.conversions.encoding);
     if (splitter.mode == Splitter::Mode::Separator) splitter.regex = &dynamic_regex(context, site, separator);
     return split_by(context, text, array, splitter);
 }

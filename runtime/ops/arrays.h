@@ -147,7 +147,8 @@ int64_t split_first_pieces_slowly(Context& context, Text text, Array& array, int
 inline int64_t split_first_pieces(Context& context, Text text, Array& array, int64_t byte, int64_t count) {
     if (text.size() > kLongestMasked || !array.can_overwrite_pieces(static_cast<size_t>(count))) [[unlikely]]
         return split_first_pieces_slowly(context, text, array, byte, count);
-    const PieceMasks pieces = split_short(Splitter::for_byte(static_cast<char>(byte)), text.view(), context.encoding);
+    const PieceMasks pieces =
+        split_short(Splitter::for_byte(static_cast<char>(byte)), text.view(), context.conversions.encoding);
     array.overwrite_pieces(text, pieces.begins, pieces.ends, static_cast<size_t>(count));
     return std::popcount(pieces.begins);
 }

@@ -4,8 +4,8 @@ namespace jitawk::ops {
 
 uint64_t bits_of_large(Context& context, double number) {
     if (number < 0)
-        context.fail(
-            concat("a bit function cannot take the negative number ", to_string(context, Value::number(number))));
+        context.fail(concat("a bit function cannot take the negative number ",
+                            to_string(context.conversions, Value::number(number))));
     return number < 0x1p64 ? static_cast<uint64_t>(number) : 0;
 }
 

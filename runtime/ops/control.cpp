@@ -17,7 +17,7 @@ Value finish_hand_back(Context& context, int64_t unit, int64_t is_awaited) {
     return is_awaited != 0 ? Value() : context.program.executor.resume(context, static_cast<uint32_t>(unit));
 }
 
-void push_argument(Context& context, Value argument) { context.arguments.push_back(argument); }
+void push_argument(Context& context, Value argument) { context.working.arguments.push_back(argument); }
 
 void start_unwinding(Context& context, int64_t reason) {
     const auto unwinding = static_cast<Unwinding>(reason);
@@ -36,7 +36,7 @@ bool resumes_main_loop(Context& context) {
 }
 
 void set_exit_status(Context& context, double status) {
-    context.exit_status = static_cast<int>(to_index(status) & 0xff);
+    context.serial->exit_status = static_cast<int>(to_index(status) & 0xff);
 }
 
 void fail(Context& context, Text message) { context.fail(std::string(message.view())); }

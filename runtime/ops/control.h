@@ -28,11 +28,11 @@ void fail(Context& context, Text message);
 
 // For --profile, whose sampler reads the line at any moment.
 inline void resume_line(Context& context, int64_t line) {
-    context.profiled_line.store(static_cast<uint32_t>(line), std::memory_order_relaxed);
+    context.serial->profiled_line.store(static_cast<uint32_t>(line), std::memory_order_relaxed);
 }
 
 inline void count_statement(Context& context, int64_t counter) {
-    ++context.statement_counts[static_cast<size_t>(counter)];
+    ++context.serial->statement_counts[static_cast<size_t>(counter)];
 }
 
 }  // namespace jitawk::ops

@@ -10,7 +10,7 @@ template <typename... Parts>
     if (ShortJoin join; ((parts.has_text() ? parts.size() : 0) + ...) <= Key::kLongestShort && (join.add(parts) && ...))
         return join.key();
     scratch.clear();
-    (append_as_text(context, scratch, parts), ...);
+    (append_as_text(context.conversions, scratch, parts), ...);
     return Key::of_text(scratch.view());
 }
 

@@ -12,7 +12,7 @@ inline bool matches(Context& context, Text text, Regex& regex) { return context.
 // These return RSTART, and leave RLENGTH for match_length().
 int64_t match(Context& context, Text text, Regex& regex);
 int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups);
-inline int64_t match_length(Context& context) { return context.match_length; }
+inline int64_t match_length(Context& context) { return context.working.match_length; }
 
 // Replaces up to `limit` matches and returns how many. Unless none, substituted_text() has the new text, which is in
 // `result` or a part of `target`. The target comes early, so that it is passed in registers.
@@ -20,7 +20,7 @@ int64_t substitute(Context& context, Buffer& result, Text target, Regex& regex, 
                    int64_t limit);
 // The new value of something that substitute() changed: a typed regex stays one.
 inline Text substituted_text(Context& context, Buffer& /*result*/, Text target) {
-    return Text{{context.substituted.payload, context.substituted.tag}}.with_kind(
+    return Text{{context.working.substituted.payload, context.working.substituted.tag}}.with_kind(
         target.kind() == Kind::Regex ? Kind::Regex : Kind::String);
 }
 // gensub(). Where the regex matches nowhere, input stays input and an unset value stays unset, as in gawk.

@@ -13,15 +13,15 @@ void print_slowly(Context& context, Buffer& output, Value value, const Buffer& s
     } else if (int64_t integer = 0; value.is_number() && to_exact_integer(value.as_number(), integer)) {
         append_integer(output, integer);
     } else if (!value.is_unset()) {
-        append_number(context, output, value, context.output_format);
+        append_number(context.conversions, output, value, context.output_format);
     }
     output.append_padded(separator.view());
 }
 
 void quote_written_item(Context& context, Buffer& output, int64_t start, bool is_alone) {
-    context.scratch.assign(output.view().substr(static_cast<size_t>(start)));
+    context.working.scratch.assign(output.view().substr(static_cast<size_t>(start)));
     output.truncate(static_cast<size_t>(start));
-    append_csv_field(context, output, Text::view_of(context.scratch.view()), context.output_format, is_alone);
+    append_csv_field(context, output, Text::view_of(context.working.scratch.view()), context.output_format, is_alone);
 }
 
 namespace {
@@ -54,8 +54,8 @@ bool next_record(Context& context) { return context.input.next_record(); }
 bool test_record(Context& context, RecordSearch& site, Regex& regex) {
     Matcher& matcher = context.matcher(regex);
     const std::string_view text = record(context).view();
-    const bool is_proven = site.proves(text, context.input.reader, context.ignores_case);
-    site.search_ahead(matcher, context.input.reader, context.ignores_case);
+    const bool is_proven = site.proves(text, context.input.reader, context.conversions.ignores_case);
+    site.search_ahead(matcher, context.input.reader, context.conversions.ignores_case);
     return is_proven || matcher.test(text);
 }
 
@@ -65,14 +65,14 @@ void reserve_field(Context& context, int64_t number) { context.record.reserve_fi
 
 int64_t getline_main(Context& context) {
     if (RecordWindow& window = context.input.reader.window; !window.is_empty() && !context.reads_json) {
-        context.line_read = Text::view_of(window.take(), Kind::Input);
+        context.working.line_read = Text::view_of(window.take(), Kind::Input);
         ++context.record_number;
         ++context.file_record_number;
         return 1;
     }
     std::optional<std::string_view> text = take_json_line(context);
     if (!text) text = context.input.read_record();
-    if (text) context.line_read = Text::view_of(*text, Kind::Input);
+    if (text) context.working.line_read = Text::view_of(*text, Kind::Input);
     return text ? 1 : 0;
 }
 

@@ -31,14 +31,15 @@ inline double field_number(Context& context, int64_t number) { return parse_if_t
 bool test_record(Context& context, RecordSearch& site, Regex& regex);
 inline bool record_matches(Context& context, RecordSearch& site, Regex& regex) {
     const std::string_view text = record(context).view();
-    return !site.rules_out(text, context.input.reader, context.ignores_case) &&
+    return !site.rules_out(text, context.input.reader, context.conversions.ignores_case) &&
            context.matcher(regex).may_match(text) && test_record(context, site, regex);
 }
 // For a regex without which no rule acts. A failure also passes over the next records that would fail.
 inline bool record_passes_gate(Context& context, RecordSearch& site, Regex& regex) {
     if (record_matches(context, site, regex)) return true;
     if (context.reads_json) return false;  // Each line must still be checked.
-    const auto skipped = static_cast<int64_t>(site.skip_ruled_out(context.input.reader, context.ignores_case));
+    const auto skipped =
+        static_cast<int64_t>(site.skip_ruled_out(context.input.reader, context.conversions.ignores_case));
     context.record_number += skipped;
     context.file_record_number += skipped;
     return false;
@@ -58,11 +59,13 @@ inline int64_t column(Context& context, int64_t index) {
 // These return what getline does, and leave the record for line_read().
 int64_t getline_main(Context& context);
 int64_t getline_from(Context& context, int64_t redirection, Text name, int64_t sees_failure);
-inline Text line_read(Context& context) { return context.line_read; }
+inline Text line_read(Context& context) { return context.working.line_read; }
 
 // The buffers from here on are always those of an Output.
 Buffer& open_output(Context& context, int64_t redirection, Text name);
-inline void finish_output(Context& context, Buffer& output) { static_cast<Output&>(output).end_statement(context); }
+inline void finish_output(Context& context, Buffer& output) {
+    static_cast<Output&>(output).end_statement(context.errors);
+}
 
 void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone);
 [[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value, const Buffer& separator,

@@ -10,9 +10,9 @@ constexpr size_t kShortText = 128;
 
 // Returns the ASCII bit of what it appended.
 [[gnu::always_inline]] inline uint64_t append_value(Context& context, Buffer& target, Value value) {
-    append_as_text(context, target, value);
+    append_as_text(context.conversions, target, value);
     if (value.has_text()) return value.ascii_bit();
-    return context.conversion_format.is_default ? Value::kAsciiBit : 0;
+    return context.conversions.conversion_format.is_default ? Value::kAsciiBit : 0;
 }
 
 // Where a text's characters are remembered, and whether what is known there may be trusted.
@@ -73,16 +73,16 @@ int64_t find_text(Context& context, Text subject, std::string_view wanted, size_
 
 // Folds the text a stretch at a time, so that the cost follows the position of the match.
 int64_t find_ignoring_case(Context& context, Text text, Text wanted) {
-    const std::string_view needle = in_case(context, context.folded_needle, wanted, LetterCase::Lower).view();
-    Buffer& folded = context.folded_text;
+    const std::string_view needle = in_case(context, context.working.folded_needle, wanted, LetterCase::Lower).view();
+    Buffer& folded = context.working.folded_text;
     folded.clear();
     std::string_view rest = text.view();
     for (size_t step = 8;; step *= 4) {
         size_t size = std::min(step + needle.size(), rest.size());
-        while (size < rest.size() && is_inside_character(rest, size, context.encoding)) ++size;
+        while (size < rest.size() && is_inside_character(rest, size, context.conversions.encoding)) ++size;
         const size_t searched = folded.size() - std::min(folded.size(), needle.size());
-        (context.has_plain_letters ? append_in_case : append_in_local_case)(folded, rest.substr(0, size),
-                                                                            LetterCase::Lower, context.encoding);
+        (context.has_plain_letters ? append_in_case : append_in_local_case)(
+            folded, rest.substr(0, size), LetterCase::Lower, context.conversions.encoding);
         rest.remove_prefix(size);
         const int64_t position =
             find_text(context, finish_text(folded).with_ascii_bit(context.has_plain_letters ? text.ascii_bit() : 0),
@@ -114,7 +114,7 @@ Text concatenate_more_slowly(Context& context, Buffer& scratch, Text so_far, Val
 }
 
 Text append_slowly(Context& context, Value owned, Text suffix) {
-    return context.heap.append(to_text(context, context.scratch, owned), suffix);
+    return context.heap.append(to_text(context.conversions, context.working.scratch, owned), suffix);
 }
 
 Text append_to_held(Context& context, Value current, Value held, Text suffix) {
@@ -158,8 +158,8 @@ Text character_in_utf8(Context& context, Text text, size_t skipped) {
 }
 
 int64_t index_slowly(Context& context, Text text, Text wanted) {
-    const int64_t position =
-        context.ignores_case ? find_ignoring_case(context, text, wanted) : find_text(context, text, wanted.view());
+    const int64_t position = context.conversions.ignores_case ? find_ignoring_case(context, text, wanted)
+                                                              : find_text(context, text, wanted.view());
     checks::count(checks::Work::Scanned, position > 0 ? static_cast<size_t>(position) : text.size());
     return position;
 }
@@ -169,31 +169,31 @@ Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase let
     scratch.prepare(kLaneBytes);
     checks::count(checks::Work::Copied, text.size());
     if (!context.has_plain_letters) [[unlikely]] {
-        append_in_local_case(scratch, text.view(), letter_case, context.encoding);
+        append_in_local_case(scratch, text.view(), letter_case, context.conversions.encoding);
         return finish_text(scratch);
     }
-    append_in_case(scratch, text.view(), letter_case, context.encoding);
+    append_in_case(scratch, text.view(), letter_case, context.conversions.encoding);
     return finish_text(scratch).with_ascii_bit(text.ascii_bit());
 }
 
 bool equal_texts_slowly(Context& context, Text left, Text right) {
-    return !context.ignores_case ? are_same_text(left.view(), right.view())
-                                 : compare_texts(context, left.view(), right.view()) == 0;
+    return !context.conversions.ignores_case ? are_same_text(left.view(), right.view())
+                                             : compare_texts(context.conversions, left.view(), right.view()) == 0;
 }
 
 void write_conversion_slowly(Context& context, Buffer& target, int64_t conversion, Value argument) {
-    append_conversion(context, target, Conversion::unpack(conversion), argument);
+    append_conversion(context.conversions, target, Conversion::unpack(conversion), argument);
 }
 
 void write_number_conversion_slowly(Context& context, Buffer& target, int64_t conversion, double argument) {
     Conversion unpacked = Conversion::unpack(conversion);
-    unpacked.flags |= context.format_flags;
+    unpacked.flags |= context.conversions.format_flags;
     append_formatted_number(target, unpacked, argument);
 }
 
 void write_format(Context& context, Buffer& target) {
-    append_printf(context, target, context.arguments);
-    context.arguments.clear();
+    append_printf(context.conversions, target, context.working.arguments);
+    context.working.arguments.clear();
 }
 
 }  // namespace jitawk::ops

@@ -51,7 +51,7 @@ int64_t length_in_utf8(Context& context, Text text);
 Text substring_in_utf8(Context& context, Text text, size_t skipped, size_t count);
 
 inline bool has_single_bytes(const Context& context, Text text) {
-    return context.encoding == Encoding::Bytes || text.ascii_bit() != 0;
+    return context.conversions.encoding == Encoding::Bytes || text.ascii_bit() != 0;
 }
 
 inline int64_t length(Context& context, Text text) {
@@ -84,7 +84,7 @@ int64_t index_slowly(Context& context, Text text, Text wanted);
 
 // Most calls look for a separator in a field, or for a character in an alphabet.
 inline int64_t index(Context& context, Text text, Text wanted) {
-    if (wanted.size() != 1 || text.size() > kLongestMasked || context.ignores_case)
+    if (wanted.size() != 1 || text.size() > kLongestMasked || context.conversions.ignores_case)
         return index_slowly(context, text, wanted);
     const auto byte = static_cast<uint8_t>(*wanted.data());
     const uint64_t hits = mask_where(text.view(), [&](ByteLane lane) { return lane == byte; });
@@ -103,7 +103,7 @@ Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase let
     const ByteLane changed = ascii_in_case(lane, letter_case);
     char* target = static_cast<char*>(std::memcpy(scratch.data(), &changed, kLaneBytes));
     return Text::view_of({target, text.size()})
-        .with_ascii_bit(context.encoding == Encoding::Utf8 ? Value::kAsciiBit : 0);
+        .with_ascii_bit(context.conversions.encoding == Encoding::Utf8 ? Value::kAsciiBit : 0);
 }
 
 inline Text lower_case(Context& context, Buffer& scratch, Text text) {
@@ -117,7 +117,7 @@ bool equal_texts_slowly(Context& context, Text left, Text right);
 
 inline bool equal_texts(Context& context, Text left, Text right) {
     const size_t size = left.size();
-    if (!context.ignores_case) [[likely]] {
+    if (!context.conversions.ignores_case) [[likely]] {
         if (size != right.size()) return false;
         if (size < 8)
             return ((jitawk::load<uint64_t>(left.data()) ^ jitawk::load<uint64_t>(right.data())) &
@@ -129,9 +129,9 @@ inline bool equal_texts(Context& context, Text left, Text right) {
 inline bool less_texts(Context& context, Text left, Text right) {
     const uint64_t first = leading_word(left);
     const uint64_t second = leading_word(right);
-    if (first != second && !context.ignores_case && !context.collates) [[likely]]
+    if (first != second && !context.conversions.ignores_case && !context.conversions.collates) [[likely]]
         return first < second;
-    return compare_texts(context, left.view(), right.view()) < 0;
+    return compare_texts(context.conversions, left.view(), right.view()) < 0;
 }
 
 // sprintf and printf write to a scratch buffer or an output alike.
@@ -147,7 +147,8 @@ inline void write_conversion(Context& context, Buffer& target, int64_t conversio
 }
 void write_number_conversion_slowly(Context& context, Buffer& target, int64_t conversion, double argument);
 inline void write_number_conversion(Context& context, Buffer& target, int64_t conversion, double argument) {
-    if (context.format_flags != 0 || !try_append_usual_number(target, Conversion::unpack(conversion), argument))
+    if (context.conversions.format_flags != 0 ||
+        !try_append_usual_number(target, Conversion::unpack(conversion), argument))
         write_number_conversion_slowly(context, target, conversion, argument);
 }
 // Takes the pushed arguments.

@@ -13,37 +13,39 @@ inline Value adopt(Context& context, Value old, Value owned) {
 }
 inline void release(Context& context, Value owned) { context.heap.release(owned); }
 
-inline double number_of(Context& context, Value value) { return to_number(context, value); }
+inline double number_of(Context& context, Value value) { return to_number(context.conversions, value); }
 // Likewise, for a value that is likely to be input.
 [[gnu::always_inline]] inline double parse_if_text(Context& context, Value value) {
-    if (double number = 0; is_short_number(context, value, number)) [[likely]]
+    if (double number = 0; is_short_number(context.conversions, value, number)) [[likely]]
         return number;
-    return to_number(context, value);
+    return to_number(context.conversions, value);
 }
 // For comparing with a number: input that is one is parsed here, where LLVM can see it.
 inline Value as_number_if_one(Context& context, Value value) {
     double number = 0;
-    return is_short_number(context, value, number) ? Value::number(number) : value;
+    return is_short_number(context.conversions, value, number) ? Value::number(number) : value;
 }
-inline Text text_of(Context& context, Buffer& scratch, Value value) { return to_text(context, scratch, value); }
+inline Text text_of(Context& context, Buffer& scratch, Value value) {
+    return to_text(context.conversions, scratch, value);
+}
 Text integer_text(Buffer& scratch, int64_t integer);
-inline bool truth_of(Context& context, Value value) { return is_true(context, value); }
+inline bool truth_of(Context& context, Value value) { return is_true(context.conversions, value); }
 
 inline bool are_numbers(Value left, Value right) { return Value{0, left.tag | right.tag}.has_number(); }
 
 inline bool less_values(Context& context, Value left, Value right) {
     if (are_numbers(left, right)) return left.as_number() < right.as_number();
-    return compare_values(context, left, right, Asking::Order) == Order::Less;
+    return compare_values(context.conversions, left, right, Asking::Order) == Order::Less;
 }
 
 inline bool less_equal_values(Context& context, Value left, Value right) {
     if (are_numbers(left, right)) return left.as_number() <= right.as_number();
-    return compare_values(context, left, right, Asking::Order) <= Order::Equal;
+    return compare_values(context.conversions, left, right, Asking::Order) <= Order::Equal;
 }
 
 inline bool equal_values(Context& context, Value left, Value right) {
     if (are_numbers(left, right)) return left.as_number() == right.as_number();
-    return compare_values(context, left, right, Asking::Equality) == Order::Equal;
+    return compare_values(context.conversions, left, right, Asking::Equality) == Order::Equal;
 }
 
 // The true value of a numeric variable that the command line may have set.

@@ -40,7 +40,7 @@ public:
     bool claim(Chunk& chunk) override { return chunk.number < ranges_->count(); }
 
     void load(Chunk& chunk) override {
-        take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.scanner);
+        take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.conversions.scanner);
     }
 
     bool accept(const Chunk& chunk) override {
@@ -95,7 +95,9 @@ public:
         return true;
     }
 
-    void load(Chunk& chunk) override { chunk.is_usable = index_records(chunk, separator_, context_.scanner); }
+    void load(Chunk& chunk) override {
+        chunk.is_usable = index_records(chunk, separator_, context_.conversions.scanner);
+    }
     bool accept(const Chunk&) override { return true; }
     bool needs_text() const override { return true; }
 
@@ -154,8 +156,8 @@ std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting
 // wrong, the range before ends within quotes.
 Cutting choose_cutting(const Context& context, size_t group) {
     const char separator = context.record_separator.byte;
-    if (!context.options.csv) return {&context.scanner, separator, separator, group};
-    return {&context.scanner, separator, '"', context.input.reader.has_seen_quoted_newlines() ? 2U : 1U};
+    if (!context.options.csv) return {&context.conversions.scanner, separator, separator, group};
+    return {&context.conversions.scanner, separator, '"', context.input.reader.has_seen_quoted_newlines() ? 2U : 1U};
 }
 
 void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const Scanner& scanner) {

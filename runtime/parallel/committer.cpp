@@ -74,7 +74,7 @@ void Committer::write_output(const Chunk& chunk) {
     Output* output = &context_.standard_output;
     size_t start = 0;
     const auto write_up_to = [&](size_t end) {
-        if (end > start) output->write(context_, chunk.output.view().substr(start, end - start));
+        if (end > start) output->write(context_.errors, chunk.output.view().substr(start, end - start));
         start = std::max(start, end);
     };
     auto guarded = chunk.guarded_output.begin();
@@ -106,7 +106,7 @@ void Committer::replay(Chunk& chunk, size_t target) {
     const bool is_absent = cell.kind() == Kind::Absent;
     if (is_absent) cell = {};
     const auto change_number = [&](auto change) {
-        context_.heap.assign(cell, Value::number(change(to_number(context_, cell), operand.as_number())));
+        context_.heap.assign(cell, Value::number(change(to_number(context_.conversions, cell), operand.as_number())));
     };
     switch (entry.effect()) {
     case kSum: return change_number(std::plus());
@@ -115,11 +115,11 @@ void Committer::replay(Chunk& chunk, size_t target) {
     case kAppend: cell = ops::append(context_, cell, {operand}); return;
     case kCreate: return;
     case kCountFirst:
-        outcomes_[target].push_back(to_number(context_, cell) == 0 ? 1 : 0);
+        outcomes_[target].push_back(to_number(context_.conversions, cell) == 0 ? 1 : 0);
         return change_number(std::plus());
     default: break;
     }
-    const bool holds = is_met(context_, entry.effect(), operand,
+    const bool holds = is_met(context_.conversions, entry.effect(), operand,
                               is_absent ? Value::of_kind(Kind::Absent) : ops::outside_value(context_, cell));
     if (entry.effect() >= kTest) {
         outcomes_[target].push_back(holds ? 1 : 0);

@@ -182,7 +182,7 @@ bool Dispatcher::share(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
     if (uses_workers()) {
         const auto start = std::chrono::steady_clock::now();
         run_workers(std::move(supply), jobs);
-        context_.statistics.parallel_time += std::chrono::steady_clock::now() - start;
+        context_.serial->statistics.parallel_time += std::chrono::steady_clock::now() - start;
         return false;
     }
     // One thread outruns the rules, unless it must open or decompress.
@@ -209,7 +209,7 @@ void Dispatcher::run_workers(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
     for (const LogMode& mode : modes.of) {
         if (mode.shards) mode.shards->finish();
     }
-    context_.statistics.commit_time += std::chrono::steady_clock::now() - start;
+    context_.serial->statistics.commit_time += std::chrono::steady_clock::now() - start;
     if (starts_again) chunks_done_ = kFewestChunks * jobs_;
     pause();
 }
@@ -217,7 +217,7 @@ void Dispatcher::run_workers(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
 // Returns true if it stops only to start again: with shards for a table that has grown, or with more jobs for a
 // compressed file that is longer than it seemed.
 bool Dispatcher::commit_chunks(Pipeline& pipeline, const LogModes& modes, size_t jobs) {
-    Statistics& statistics = context_.statistics;
+    Statistics& statistics = context_.serial->statistics;
     Committer committer(context_, modes, jobs);
     const size_t shardable = count_shardable();
     const auto has_many_new_keys = [](const LogMode& mode) {

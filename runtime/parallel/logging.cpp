@@ -21,7 +21,7 @@ Value& shared_cell(Context& context, Array& array, Key key) {
     const Value element = existing_element(context, array, key);
     if (element.kind() == Kind::Untyped || (element.kind() >= Kind::Array && !is_array(element)))
         context.fail("this decides whether an element is an array, which other parts would not see");
-    return context.borrowed_cell = element;
+    return context.working.borrowed_cell = element;
 }
 
 bool test_scalar(Context& context, int64_t action, Value operand) {

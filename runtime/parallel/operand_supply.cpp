@@ -31,7 +31,7 @@ public:
     }
 
     void load(Chunk& chunk) override {
-        take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.scanner);
+        take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.conversions.scanner);
     }
 
     bool accept(const Chunk& chunk) override {
@@ -74,7 +74,7 @@ std::unique_ptr<ChunkSupply> make_operand_supply(Context& context, std::vector<F
                                                  size_t chunk_bytes, bool may_run_commands) {
     return std::make_unique<OperandSupply>(context, std::move(files),
                                            FileAhead::Rules{context.options,
-                                                            context.messages,
+                                                            context.program.messages,
                                                             context.streams.main_decoding(false),
                                                             {cutting, chunk_bytes, true},
                                                             context.input.header.text(),

@@ -155,7 +155,8 @@ void Pipeline::pop(size_t size) {
     Slot& slot = slot_for(head_);
     if (size < slot.chunk.size) {
         used_of_front_ = size;
-        context_.input.reader.skip(size, context_.scanner.count_byte(slot.chunk.text().substr(0, size), '\n'));
+        context_.input.reader.skip(size,
+                                   context_.conversions.scanner.count_byte(slot.chunk.text().substr(0, size), '\n'));
         return;
     }
     context_.input.reader.skip(slot.chunk.size, slot.chunk.line_count);

@@ -35,9 +35,9 @@ std::vector<std::pair<std::string_view, std::string>> list_derived_settings(cons
             {"OFS", std::string(context.output_field_separator.view())},
             {"ORS", std::string(context.output_record_separator.view())},
             {"SUBSEP", concat(context.subscript_separator.view(), context.has_pair_keys ? 1 : 0)},
-            {"CONVFMT", describe(context.conversion_format)},
+            {"CONVFMT", describe(context.conversions.conversion_format)},
             {"OFMT", describe(context.output_format)},
-            {"IGNORECASE", context.ignores_case ? "1" : "0"}};
+            {"IGNORECASE", context.conversions.ignores_case ? "1" : "0"}};
 }
 
 }  // namespace

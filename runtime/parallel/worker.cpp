@@ -17,14 +17,15 @@ bool is_full(const LogWriter& writer, const VariableLog& log) {
 }  // namespace
 
 Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_t>& first_abandoned)
-    : context_(serial.program, nullptr),
+    : context_(serial.program, nullptr, nullptr),
       has_met_mixed_order_(modes.has_met_mixed_order),
       first_abandoned_(first_abandoned) {
     context_.heap.keep_ledger();
     context_.environment = serial.environment;
     context_.procinfo = nullptr;
     context_.phase = Phase::Main;
-    context_.share_warnings_of(serial);
+    context_.errors.share_warnings_of(serial.errors);
+    context_.regex_cache.share_warnings_of(serial.regex_cache);
     adopt_settings(context_, serial);
     context_.input.header = serial.input.header;
     context_.globals.borrow_from(serial.globals);
@@ -92,8 +93,8 @@ void Worker::abandon_chunk() { escape_.leave(); }
 
 // The committer does not know an entry's line or record, so a warning that it might give must drop the chunk here.
 void Worker::convert_as_committer(size_t target, Effect effect, Value operand) {
-    if (context_.program.image.logged[target].is_summed) to_number(context_, operand);
-    if ((effect & kAssign) != kAssign) as_comparable_number(context_, operand);
+    if (context_.program.image.logged[target].is_summed) to_number(context_.conversions, operand);
+    if ((effect & kAssign) != kAssign) as_comparable_number(context_.conversions, operand);
 }
 
 LogEntry Worker::make_text_entry(Effect effect, Text text) {
@@ -126,7 +127,7 @@ bool Worker::must_fail(LoggedVariable::Test test, double& bound, Effect effect, 
     if (test == LoggedVariable::Test::Other) return false;
     if (test != LoggedVariable::Test::Order) return !std::isnan(std::exchange(bound, 0));
     const bool may_be_number = operand.kind() == Kind::Number || operand.kind() == Kind::Input;
-    const double number = may_be_number ? as_comparable_number(context_, operand).value_or(NAN) : NAN;
+    const double number = may_be_number ? as_comparable_number(context_.conversions, operand).value_or(NAN) : NAN;
     if (std::isnan(number) || (effect & kAssign) == kAssign) {
         has_met_mixed_order_ = true;
         abandon_chunk();

@@ -48,7 +48,7 @@ public:
     }
     // For an operand that is about to be logged.
     void meet_warnings(size_t target, Effect effect, Value operand) {
-        if (operand.kind() == Kind::Input && context_.warns_of_misread_numbers)
+        if (operand.kind() == Kind::Input && context_.conversions.warns_of_misread_numbers)
             convert_as_committer(target, effect, operand);
     }
     void direct_output(Redirection how, std::string_view name);

@@ -3,7 +3,7 @@
 namespace jitawk {
 
 Folder::Folder(Context& context, size_t part, Output* lines)
-    : summary(context, context.heap, context.program.image),
+    : summary(context.conversions, context.heap, context.program.image),
       context_(context),
       variables_(context.program.image.part.folded),
       clock_(Moment{part} << kMomentPartShift),
@@ -11,7 +11,7 @@ Folder::Folder(Context& context, size_t part, Output* lines)
       is_assigned_(variables_.size()),
       lines_(context.program.image.part.has_guarded_prints ? nullptr : lines) {
     text_.open({}, {}, ~size_t{0});
-    context.folder = this;
+    context.serial->folder = this;
 }
 
 FoldedStep& Folder::add_consequence(size_t variable, Key key, Effect effect, Value operand) {
@@ -57,7 +57,8 @@ bool Folder::begin_test(size_t variable, Key key, Effect effect, Value operand) 
     step->consequences = std::make_unique<Consequences>();
     if (variables_[variable].keeps_only_best) {
         step->flags |= FoldedStep::kIsReplaceable;
-        if (is_met(context_, effect, operand, value_at_start(variable, key))) step->flags |= FoldedStep::kHoldsAtStart;
+        if (is_met(context_.conversions, effect, operand, value_at_start(variable, key)))
+            step->flags |= FoldedStep::kHoldsAtStart;
     }
     if (context_.program.image.part.has_guarded_prints) keep_printed_text();
     std::ranges::fill(scalar_sums_, nullptr);

@@ -12,7 +12,7 @@ public:
     Folder(Context& context, size_t part, Output* lines);
     Folder(const Folder&) = delete;
     Folder& operator=(const Folder&) = delete;
-    ~Folder() { context_.folder = nullptr; }
+    ~Folder() { context_.serial->folder = nullptr; }
 
     void add_to_scalar(size_t variable, double addend) {
         if (scalar_sums_[variable] != nullptr) [[likely]]

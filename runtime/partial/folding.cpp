@@ -7,10 +7,11 @@ namespace jitawk::ops {
 void fold_element(Context& context, int64_t action, Key key, Value operand) {
     const auto variable = static_cast<size_t>(action >> 8);
     const auto effect = static_cast<Effect>(action);
-    if (!is_sum(effect)) return context.folder->change(variable, key, effect, operand);
+    if (!is_sum(effect)) return context.serial->folder->change(variable, key, effect, operand);
     // Subtracting a NaN keeps its sign.
     const double number = operand.as_number();
-    context.folder->add_to_element(variable, key, effect == kSubtract && !std::isnan(number) ? -number : number);
+    context.serial->folder->add_to_element(variable, key,
+                                           effect == kSubtract && !std::isnan(number) ? -number : number);
 }
 
 bool fold_scalar_test(Context& context, int64_t action, Value operand) {
@@ -18,18 +19,19 @@ bool fold_scalar_test(Context& context, int64_t action, Value operand) {
 }
 
 bool fold_element_test(Context& context, int64_t action, Key key, Value operand) {
-    return context.folder->begin_test(static_cast<size_t>(action >> 8), key, static_cast<Effect>(action), operand);
+    return context.serial->folder->begin_test(static_cast<size_t>(action >> 8), key, static_cast<Effect>(action),
+                                              operand);
 }
 
-void end_folded_test(Context& context) { context.folder->end_test(); }
+void end_folded_test(Context& context) { context.serial->folder->end_test(); }
 
 Buffer& fold_output(Context& context, int64_t redirection, Text name) {
     const auto how = static_cast<Redirection>(redirection);
     if (context.options.sandbox) context.fail("redirection is not allowed in sandbox mode");
     if (name.size() == 0) context.fail("the name in a redirection is empty");
-    return context.folder->output(how, is_standard_output(how, name.view()) ? "" : name.view());
+    return context.serial->folder->output(how, is_standard_output(how, name.view()) ? "" : name.view());
 }
 
-Buffer& fold_standard_output(Context& context) { return context.folder->output(Redirection::Write, ""); }
+Buffer& fold_standard_output(Context& context) { return context.serial->folder->output(Redirection::Write, ""); }
 
 }  // namespace jitawk::ops

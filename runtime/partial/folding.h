@@ -10,11 +10,11 @@ void fold_element(Context& context, int64_t action, Key key, Value operand);
 inline void fold_scalar(Context& context, int64_t action, Value operand) {
     const auto effect = static_cast<Effect>(action);
     if (effect != kSum && effect != kCount) return fold_element(context, action, Summary::scalar_key(), operand);
-    context.folder->add_to_scalar(static_cast<size_t>(action >> 8), operand.as_number());
+    context.serial->folder->add_to_scalar(static_cast<size_t>(action >> 8), operand.as_number());
 }
 // For a scalar that the part assigns to itself. Only its value at the end is kept.
 inline void fold_last_value(Context& context, int64_t action) {
-    context.folder->note_assignment(static_cast<size_t>(action >> 8));
+    context.serial->folder->note_assignment(static_cast<size_t>(action >> 8));
 }
 
 // `if (test) changes`, where only the merge can make the test. These two return whether it may hold; the changes then

@@ -25,7 +25,7 @@ void Job::mute() {
 }
 
 void Job::restore_output() {
-    context.standard_output.close(context);
+    context.standard_output.close(context.errors);
     context.standard_output.open_standard_output(context.options.interactive);
 }
 
@@ -144,8 +144,8 @@ State Job::make_state(State::Kind kind) const {
             .part_count = options.count,
             .program = image.digest,
             .settings = list_settings(kind == State::Kind::Result),
-            .ignores_case = context.ignores_case,
-            .conversion_format = to_string(context, get_special(context, Special::CONVFMT))};
+            .ignores_case = context.conversions.ignores_case,
+            .conversion_format = to_string(context.conversions, get_special(context, Special::CONVFMT))};
 }
 
 void Job::write(std::string_view bytes) const {

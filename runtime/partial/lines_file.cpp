@@ -44,7 +44,7 @@ void LinesFile::start(Output& output) {
 
 void LinesFile::finish(Output& output) {
     if (name_.empty()) return;
-    output.close(job_.context);
+    output.close(job_.context.errors);
     note_contents();
     file_.close();
 }

@@ -55,7 +55,7 @@ void merge_into_state(Job& job, std::span<const std::string> operands) {
     set_special(context, Special::CONVFMT, states.front().conversion_format);
     for (auto first = states.begin(); first != states.end();) {
         const auto end = std::ranges::upper_bound(first, states.end(), first->shard, {}, &State::shard);
-        Summary summary(context, context.heap, context.program.image);
+        Summary summary(context.conversions, context.heap, context.program.image);
         const Agreement in_shard = job.agreement_of({first, end});
         State joined = join(context, {first, end}, summary);
         joined.settings = in_shard.settings();
@@ -80,7 +80,7 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     job.run_file_heads(layout, layout.files.size() - 1, layout.files.back().records);
     context.file_record_number = 0;
 
-    Summary summary(context, context.heap, context.program.image);
+    Summary summary(context.conversions, context.heap, context.program.image);
     State joined = join(context, states, summary);
     settle(context, summary, std::move(joined.printed));
     if (!joined.last_record.empty()) restore_record(job, layout, joined.last_record);

@@ -108,7 +108,7 @@ OpenedInput open_whole(Context& context, const Piece& piece) {
     if (!input.source) fail_to(context, "open", piece, error_text(input.error));
     context.streams.add_decoding(input, path, true);
     if (piece.form == Form::Stream && context.options.csv)
-        input.source = std::make_unique<WholeRecordSource>(context.scanner, std::move(input.source));
+        input.source = std::make_unique<WholeRecordSource>(context.conversions.scanner, std::move(input.source));
     return input;
 }
 
@@ -163,7 +163,7 @@ std::vector<Setting> stamp_file(Context& context, const Piece& piece) {
 bool has_odd_quotes(Context& context, const Piece& piece) {
     size_t quotes = 0;
     scan_file(context, piece, piece.begin, piece.end, [&](uint64_t, std::string_view bytes) {
-        quotes += context.scanner.count_byte(bytes, '"');
+        quotes += context.conversions.scanner.count_byte(bytes, '"');
         return true;
     });
     return quotes % 2 != 0;

@@ -75,7 +75,7 @@ Setting letters_setting(Encoding encoding) {
 // Only --posix orders text by the locale.
 Setting order_setting(const Context& context) {
     std::array<std::string, 14> words{"a", "B", "b", "a b", "aa", "ch", "d", "z", "Z", "_", "1", "ä", "ñ", "ø"};
-    if (context.collates)
+    if (context.conversions.collates)
         std::ranges::sort(words, [](auto& one, auto& other) { return std::strcoll(one.c_str(), other.c_str()) < 0; });
     return text_setting("the locale's order of text", std::accumulate(words.begin(), words.end(), std::string()));
 }
@@ -89,8 +89,8 @@ bool may_group_digits(Context& context) {
 
 std::vector<Setting> list_option_settings(Context& context) {
     const RunOptions& options = context.options;
-    return {flag_setting("the locale's encoding", context.encoding == Encoding::Utf8),
-            letters_setting(context.encoding),
+    return {flag_setting("the locale's encoding", context.conversions.encoding == Encoding::Utf8),
+            letters_setting(context.conversions.encoding),
             text_setting("the decimal point", std::string{options.decimal_point()}),
             number_setting("--decompress or --no-decompress", static_cast<uint64_t>(options.decompression)),
             flag_setting("--csv", options.csv),

@@ -27,7 +27,7 @@ public:
         std::ranges::sort(printed_, {}, &Printed::moment);
         for (const Printed& one : printed_) {
             Output& output = one.name.empty() ? context_.standard_output : context_.streams.output(one.how, one.name);
-            output.write(context_, one.text);
+            output.write(context_.errors, one.text);
         }
     }
 
@@ -79,20 +79,20 @@ private:
         if (cell.kind() == Kind::Absent) cell = {};
         switch (step.effect) {
         case kSum:
-            step.sum.add(to_number(context_, cell));
+            step.sum.add(to_number(context_.conversions, cell));
             context_.heap.assign(cell, Value::number(step.sum.rounded()));
             return false;
         case kAppend: cell = ops::append(context_, cell, step.operand.text()); return false;
         case kCreate: return false;
         case kCountFirst: {
-            const double count = to_number(context_, cell);
+            const double count = to_number(context_.conversions, cell);
             if (count < 0) fail("starts below zero, so the parts could not tell when it would be zero");
             context_.heap.assign(cell, Value::number(count + 1));
             return count == 0;
         }
         default: break;
         }
-        const bool holds = is_met(context_, step.effect, step.operand.get(), before);
+        const bool holds = is_met(context_.conversions, step.effect, step.operand.get(), before);
         if (holds && !is_test(step.effect)) context_.heap.assign(cell, step.operand.get());
         // Where it could have become an array, it has now been used as a scalar.
         if (variables_[variable_].has_paths && cell.kind() == Kind::Untyped && step.effect != (kTest | kIfAbsent))
@@ -112,8 +112,8 @@ private:
             std::ranges::move(step.consequences->printed, std::back_inserter(printed_));
         }
         if (step.has(FoldedStep::kStandsForMore) &&
-            !can_leave_out_numbers(context_, step.effect, ops::outside_value(context_, cell))) {
-            fail(concat("holds ", in_quotes(to_string(context_, cell)),
+            !can_leave_out_numbers(context_.conversions, step.effect, ops::outside_value(context_, cell))) {
+            fail(concat("holds ", in_quotes(to_string(context_.conversions, cell)),
                         " and is compared with numbers, so the result depends on every record's order; compare x + 0"));
         }
     }

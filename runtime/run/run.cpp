@@ -19,12 +19,14 @@ public:
 
     void give_up() override {
         const checks::Scope any_operation_may_run_out;
-        context_.release_reserve();
+        reserve_.reset();
         context_.fail("out of memory");
     }
 
 private:
     Context& context_;
+    // Set aside, so that there is memory to report that it has run out.
+    std::unique_ptr<char[]> reserve_ = std::make_unique_for_overwrite<char[]>(32768);
 };
 
 void fill_environment(Array& array) {
@@ -42,7 +44,7 @@ void fill_procinfo(Context& context, Array& procinfo, std::span<const std::strin
     procinfo.set("strftime", "%a %b %e %H:%M:%S %Z %Y");
     procinfo.set("FS", "FS");
     if (context.options.csv) procinfo.set("CSV", 1);
-    if (context.big_numbers != nullptr) context.big_numbers->describe(procinfo);
+    if (context.conversions.big_numbers != nullptr) context.conversions.big_numbers->describe(procinfo);
     procinfo.set("pid", getpid());
     procinfo.set("ppid", getppid());
     procinfo.set("pgrpid", getpgrp());
@@ -95,8 +97,8 @@ void prepare(Context& context, const Invocation& invocation) {
     for (const std::string& assignment : options.assignments) context.globals.assign_from_outside(assignment);
     for (const BigConstant& constant : context.program.image.big_constants) {
         const Buffer text(constant.text);
-        const Owned number =
-            context.big_numbers->number_of(Text::view_of(text.view()), {.non_decimal = options.has_extensions()});
+        const Owned number = context.conversions.big_numbers->number_of(Text::view_of(text.view()),
+                                                                        {.non_decimal = options.has_extensions()});
         context.heap.assign(context.globals.slots()[constant.slot], number.get());
     }
 }
@@ -120,7 +122,7 @@ void run_step_of_job(Context& context, std::span<const std::string> operands) {
     default: return merge_for_end(job, operands);
     }
     job.restore_output();
-    context.exit(0);
+    context.serial->exit(context, 0);
 }
 
 }  // namespace
@@ -137,7 +139,8 @@ void run_program(const Program& program, const Invocation& invocation, const cha
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
     std::signal(SIGCHLD, SIG_DFL);
-    Context context(program, stack_limit);
+    SerialState serial;
+    Context context(program, &serial, stack_limit);
     FatalShortage shortage(context);
     const ShortageScope scope(shortage);
     prepare(context, invocation);
@@ -149,7 +152,7 @@ void run_program(const Program& program, const Invocation& invocation, const cha
     }
     context.unwinding = Unwinding::No;
     context.run_unit(Phase::End, kEndUnit);
-    context.exit(context.exit_status);
+    serial.exit(context, serial.exit_status);
 }
 
 }  // namespace jitawk

@@ -12,7 +12,8 @@ public:
 
     double compare(std::span<const Value, 4> indexes_and_values) override {
         if (context_.unwinding != Unwinding::No) return 0;
-        return to_number(context_, Owned(context_.heap, call_function(context_, function_, indexes_and_values)).get());
+        return to_number(context_.conversions,
+                         Owned(context_.heap, call_function(context_, function_, indexes_and_values)).get());
     }
 
 private:
@@ -36,13 +37,13 @@ Value call_function(Context& context, const FunctionEntry& function, std::span<c
 }
 
 void sort_keys(Context& context, Array& array, const KeyList& keys, std::string_view order) {
-    if (sort_in_named_order(context, context.heap, array, keys.keys(), order)) return;
+    if (sort_in_named_order(context.conversions, context.heap, array, keys.keys(), order)) return;
     const FunctionEntry* function =
         find_named(context.program.image.functions, order.substr(order.starts_with("awk::") ? 5 : 0));
     if (function == nullptr || function->unit == kNoUnit)
         context.fail(concat("there is no sort order or function ", in_quotes(order)));
     FunctionComparer comparer(context, *function);
-    sort_by_comparer(context, context.heap, array, keys.keys(), comparer);
+    sort_by_comparer(context.conversions, context.heap, array, keys.keys(), comparer);
 }
 
 }  // namespace jitawk

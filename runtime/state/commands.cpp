@@ -20,7 +20,7 @@ std::vector<std::string> environment_entries(Context& context, const Array& envi
         const Value value = *environment.find(name);
         // Looking for a name makes an element, but must not export it.
         if (value.kind() != Kind::Array && !value.is_unset())
-            entries.push_back(concat(name.to_text(scratch).view(), '=', to_string(context, value)));
+            entries.push_back(concat(name.to_text(scratch).view(), '=', to_string(context.conversions, value)));
     }
     return entries;
 }

@@ -1,18 +1,17 @@
 // All the state of one thread of a running program. Generated code reaches everything through a pointer to
 // this and holds no address of its own, so one piece of code serves every thread and native binaries.
 //
-// What is per run is behind `program`. Context's own members and its Conversions are per thread, its
-// SerialState is used by the main thread alone, and its WorkingStorage is scratch.
+// What every thread shares is behind `program`, and what only the main thread has is behind `serial`.
 #pragma once
 
-#include <atomic>
-
+#include "runtime/state/error_policy.h"
 #include "runtime/state/field_syntax.h"
 #include "runtime/state/globals.h"
 #include "runtime/state/main_input.h"
 #include "runtime/state/program.h"
 #include "runtime/state/record.h"
 #include "runtime/state/record_copies.h"
+#include "runtime/state/serial_state.h"
 #include "runtime/state/specials.h"
 #include "runtime/state/streams.h"
 #include "runtime/support/calendar.h"
@@ -22,9 +21,6 @@
 #include "runtime/value/value_sort.h"
 
 namespace jitawk {
-
-class Folder;
-class InPlaceEdit;
 
 // Why calls are returning early.
 enum class Unwinding : uint8_t { No, Next, NextFile, Exit };
@@ -41,27 +37,7 @@ protected:
     ~ChunkRunner() = default;
 };
 
-struct Statistics {
-    int64_t records_not_in_nr = 0;  // Makes up for assignments to NR.
-    uint64_t parallel_records = 0;
-    std::chrono::steady_clock::duration parallel_time{};
-    std::chrono::duration<double> commit_time{};
-};
-
-// What only the main thread uses.
-struct SerialState {
-    int exit_status = 0;
-    double random_seed = 1;
-    uint64_t random_state = 1;
-    std::unique_ptr<InPlaceEdit> in_place_edit;
-    std::unique_ptr<InPlaceEdit> last_edit;  // Finished, but undone if the END rules fail.
-    Folder* folder = nullptr;                // Takes the updates, while the rules run on a part of the input.
-    Statistics statistics;
-    std::atomic<uint32_t> profiled_line = 0;
-    std::vector<uint64_t> statement_counts;
-};
-
-// What no operation expects to outlast it, or the one that reads its result.
+// Storage that any operation may overwrite. A result that is left here lasts until the next one has read it.
 struct WorkingStorage {
     std::vector<Value> arguments;
     Bounds pieces;
@@ -76,44 +52,31 @@ struct WorkingStorage {
     Value borrowed_cell;  // Stands in for an element of a shared array, whose count must not be touched.
 };
 
-class Context final : public Reporter,
-                      public WriteSupervisor,
-                      public Conversions,
-                      public WorkingStorage,
-                      public SerialState {
+class Context {
 public:
-    Context(const Program& program, const char* stack_limit);
+    Context(const Program& program, SerialState* serial, const char* stack_limit);
     Context(const Context&) = delete;
     Context& operator=(const Context&) = delete;
-    ~Context() override;
+    ~Context();
 
-    void warn(const std::string& message) override;
-    // Gives each message once.
-    void warn_once(const std::string& message);
-
-    // Keeps quiet about what the other context has warned of.
-    void share_warnings_of(const Context& other);
+    void warn(const std::string& message) { errors.warn(message); }
+    [[noreturn]] void fail(const std::string& message) { errors.fail(message); }
 
     void run_unit(Phase new_phase, uint32_t unit);
-
-    // Flushes, closes and ends the process, without waiting for any other thread.
-    [[noreturn]] void exit(int status);
-
-    // Frees some memory that was set aside, so that running out can still be reported.
-    void release_reserve() { reserve_.reset(); }
 
     // Null if the program has no such element, or does not use PROCINFO.
     const Value* find_procinfo(std::string_view name) const;
     // PROCINFO[stream, setting], or else PROCINFO[setting].
     const Value* find_stream_setting(std::string_view stream, std::string_view setting) const;
 
-    int64_t records_read() const { return record_number + statistics.records_not_in_nr; }
-    Matcher& matcher(Regex& regex) const { return regex.matcher(ignores_case); }
-    RecordReader make_reader() const { return {*this, options, record_separator}; }
+    int64_t records_read() const { return record_number + records_not_in_nr; }
+    Matcher& matcher(Regex& regex) const { return regex.matcher(conversions.ignores_case); }
+    RecordReader make_reader() const { return {conversions, options, record_separator}; }
 
     // The run.
     const Program& program;
     const RunOptions& options;
+    SerialState* serial;  // Null on a worker.
     const SubRules& sub_rules;
     bool quotes_output;
     bool reads_json;
@@ -127,9 +90,14 @@ public:
     const char* stack_limit;
     ChunkRunner* worker = nullptr;  // Set on worker threads.
 
+    // How it reports trouble, and converts between numbers and text.
+    ErrorPolicy errors{*this};
+    Conversions conversions;
+
     // Its memory, and what it remembers to save work.
     Heap heap;
-    BigNumbers own_big_numbers{*this, heap};
+    BigNumbers own_big_numbers{conversions, heap};
+    WorkingStorage working;
     RegexEnvironment regex_environment;
     RegexCache regex_cache;
     Calendar calendar;
@@ -140,6 +108,7 @@ public:
     // Input and output.
     int64_t record_number = 0;
     int64_t file_record_number = 0;
+    int64_t records_not_in_nr = 0;  // Makes up for assignments to NR.
     Record record;
     RecordCopies record_copies{heap, record};
     FieldSyntax field_syntax;
@@ -161,21 +130,6 @@ public:
     Globals globals;
     Array* procinfo;     // Null unless the program uses it.
     Array* environment;  // Likewise.
-
-private:
-    void stop(const std::string& message) override;
-    void forget_line() override { line = 0; }
-    void before_write() override;
-    void write_failed(const Output& output, int error) override;
-    bool holds_other_text(const Output& output) const override { return streams.held.has_text_besides(output); }
-    void before_writing(const Output& output) override { streams.held.before_writing(output); }
-    bool may_outlive_failure_of(const Output& output) const;
-    void close_standard_output();
-    std::string describe(std::string_view severity, const std::string& message);
-
-    std::unordered_set<std::string> warnings_given_;
-    bool is_stopping_ = false;
-    std::unique_ptr<char[]> reserve_ = std::make_unique_for_overwrite<char[]>(32768);
 };
 
 }  // namespace jitawk

@@ -19,7 +19,7 @@ bool looks_like_formula(std::string_view text) {
 
 void append_csv_field(Context& context, Buffer& target, Value value, const NumberFormat& style, bool is_alone) {
     Buffer digits;
-    if (value.is_number() || value.is_big()) append_number(context, digits, value, style);
+    if (value.is_number() || value.is_big()) append_number(context.conversions, digits, value, style);
     const std::string_view text = value.has_text() ? value.view() : digits.view();
     const std::string_view separator = context.output_field_separator.view();
     const char first = separator.empty() ? '"' : separator.front();

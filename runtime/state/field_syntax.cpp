@@ -21,7 +21,7 @@ void FieldSyntax::choose(Context& context, Choice choice) {
 void FieldSyntax::use_variable(Context& context, Text text) {
     if (choice_.variable == Special::FPAT) return use_regex(context, Splitter::Mode::Pattern, text.view());
     if (choice_.variable == Special::FIELDWIDTHS) return parse_widths(context, text.view());
-    splitter_ = Splitter::for_separator(text, context.encoding);
+    splitter_ = Splitter::for_separator(text, context.conversions.encoding);
     const bool has_paragraphs = context.record_separator.mode == RecordSeparator::Mode::Paragraph;
     if (splitter_.mode == Splitter::Mode::Characters && !context.options.has_extensions()) {
         parse_widths(context, "*");

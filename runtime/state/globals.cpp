@@ -96,16 +96,16 @@ void Globals::assign_from_outside(std::string_view assignment) {
     const bool is_regex =
         typed.size() >= 3 && typed.starts_with("@/") && typed.ends_with('/') && context_.options.has_extensions();
     const Decoded decoded = is_regex ? Decoded{std::string(typed.substr(2, typed.size() - 3)), {}}
-                                     : decode_string(typed, *context_.options.dialect, context_.encoding);
+                                     : decode_string(typed, *context_.options.dialect, context_.conversions.encoding);
     for (const Decoded::Problem& problem : decoded.problems) {
         if (problem.is_error) context_.fail(problem.message);
-        context_.warn_once(problem.message);
+        context_.errors.warn_once(problem.message);
     }
     Heap& heap = context_.heap;
     const Owned value(heap, heap.copy(decoded.text, is_regex ? Kind::Regex : Kind::Input));
-    if (context_.warns_of_misread_numbers && !parse_number(value.get().view()).is_whole_text) {
+    if (context_.conversions.warns_of_misread_numbers && !parse_number(value.get().view()).is_whole_text) {
         outside_texts_.push_back(heap.keep(value.get()));
-        context_.given_texts.push_back(value.get().data());
+        context_.conversions.given_texts.push_back(value.get().data());
     }
     if (const auto special = find_special(name, context_.options.has_extensions())) {
         set_special(context_, *special, value.get());
@@ -124,8 +124,8 @@ void Globals::assign_from_outside(std::string_view assignment) {
     if (role == Role::Array || (role == Role::Flexible && is_array(slot))) {
         context_.fail(concat("cannot assign to ", in_quotes(name), ", which is an array"));
     } else if (role == Role::Numeric) {
-        const Kind kind = as_comparable_number(context_, value.get()) ? Kind::Number : Kind::Unassigned;
-        slot = Value::number(to_number(context_, value.get()), kind);
+        const Kind kind = as_comparable_number(context_.conversions, value.get()) ? Kind::Number : Kind::Unassigned;
+        slot = Value::number(to_number(context_.conversions, value.get()), kind);
         slot.tag |= Value::kOutsideBit | outside_texts_.size() << Value::kSizeShift;
         outside_texts_.push_back(heap.keep(value.get()));
     } else if (role <= Role::Flexible) {
@@ -142,7 +142,7 @@ void Globals::borrow_from(const Globals& owner) {
         slots_[index] = borrow_across_threads(owner.slots_[index]);
     }
     for (const Value text : owner.outside_texts_) outside_texts_.push_back(borrow_across_threads(text));
-    context_.given_texts = owner.context_.given_texts;
+    context_.conversions.given_texts = owner.context_.conversions.given_texts;
 }
 
 void Globals::fill_symbol_table() {

@@ -45,7 +45,7 @@ std::vector<std::string> TableHeader::split_names(Context& context, std::string_
     Bounds fields;
     Buffer rewritten;
     const char* text =
-        context.field_syntax.splitter().split(context, padded.view(), Bounds::kAll, fields, rewritten).text;
+        context.field_syntax.splitter().split(context.conversions, padded.view(), Bounds::kAll, fields, rewritten).text;
     std::vector<std::string> names(fields.size());
     for (size_t index = 0; index < names.size(); ++index) names[index] = fields.piece(text, index);
     return names;
@@ -62,8 +62,8 @@ void TableHeader::read(Context& context, RecordReader& reader) {
     for (line_ = 1;; ++line_) {
         const RecordRead row = reader.read();
         if (row.status == RecordRead::Status::End && line_ > 1 && line_ <= context.options.header_line)
-            context.messages.print(concat("warning: ", in_quotes(context.input.file_name()), " has no line ",
-                                          context.options.header_line, " to take a header from"));
+            context.program.messages.print(concat("warning: ", in_quotes(context.input.file_name()), " has no line ",
+                                                  context.options.header_line, " to take a header from"));
         if (row.status != RecordRead::Status::Record) break;
         text_.append(row.text).append(row.terminator);
         if (is_csv_ && line_ == 1 && row.text.size() == 5 && row.text.starts_with("sep=")) {
@@ -79,7 +79,7 @@ void TableHeader::read(Context& context, RecordReader& reader) {
     }
     columns_.clear();
     for (const std::string& wanted : context.program.image.columns)
-        columns_.push_back(find_column(names_, wanted, context.encoding));
+        columns_.push_back(find_column(names_, wanted, context.conversions.encoding));
     if (std::ranges::count(columns_, kMissing) > 0) remember_following_lines(context, reader);
     if (Array* fields = context.globals.find_array("FIELDS")) {
         fields->clear();
@@ -105,8 +105,9 @@ void TableHeader::advise_trimming(const Context& context) const {
     const Splitter::Mode mode = context.field_syntax.splitter().mode;
     const auto follows_space = [](const std::string& name) { return name.starts_with(' '); };
     if ((mode == Splitter::Mode::Csv || mode == Splitter::Mode::Byte) && names_.size() > 1 &&
-        std::all_of(names_.begin() + 1, names_.end(), follows_space) && context.messages.take(Notice::SpacedHeader)) {
-        context.messages.print(
+        std::all_of(names_.begin() + 1, names_.end(), follows_space) &&
+        context.program.messages.take(Notice::SpacedHeader)) {
+        context.program.messages.print(
             concat("warning: in the header of ", in_quotes(context.input.file_name()),
                    " a space follows each separator; give --trim to take such spaces off the fields"));
     }
@@ -135,7 +136,7 @@ int64_t TableHeader::report_missing(Context& context, size_t index) {
         const std::string_view row = rest.substr(0, rest.find('\n'));
         rest.remove_prefix(std::min(row.size() + 1, rest.size()));
         choose_separator(context, context.options.csv_separator, row);
-        if (find_column(split_names(context, row), wanted, context.encoding) <= 0) continue;
+        if (find_column(split_names(context, row), wanted, context.conversions.encoding) <= 0) continue;
         context.fail(concat(message, "; line ", line, " has that name, so try --header=", line));
     }
     const auto has_csv_syntax = [](const std::string& name) { return name.find_first_of(",;\"") != std::string::npos; };

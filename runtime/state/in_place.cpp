@@ -15,7 +15,7 @@ namespace {
 // Fails or warns if the file cannot be edited as the program expects.
 bool may_edit(Context& context, const std::string& path, struct stat& status) {
     if (context.options.sandbox) context.fail("in-place editing is not allowed in sandbox mode");
-    if (context.in_place_edit) context.fail("an in-place edit is already under way");
+    if (context.serial->in_place_edit) context.fail("an in-place edit is already under way");
     const OpenedInput& input = context.input.file();
     const bool is_input = context.phase == Phase::BeginFile && path == context.input.file_name();
     const bool is_found = is_input && input.file != nullptr ? fstat(input.file->descriptor(), &status) == 0
@@ -44,8 +44,8 @@ void InPlaceEdit::require(Context& context, bool succeeded) const {
 bool InPlaceEdit::begin(Context& context, const std::string& path, const std::string& backup_suffix) {
     struct stat original{};
     if (!may_edit(context, path, original)) return false;
-    context.standard_output.flush(context);
-    InPlaceEdit& edit = *(context.in_place_edit = std::make_unique<InPlaceEdit>());
+    context.standard_output.flush(context.errors);
+    InPlaceEdit& edit = *(context.serial->in_place_edit = std::make_unique<InPlaceEdit>());
     const size_t name_start = path.rfind('/') + 1;
     edit.path_ = path;
     edit.name_ = path.substr(name_start);
@@ -129,18 +129,19 @@ void InPlaceEdit::commit(Context& context) {
 }
 
 void InPlaceEdit::say_that_it_is_left(const Context& context) const {
-    context.messages.print(concat("warning: ", in_quotes(path_), " is left as it was, because the program failed"));
+    context.program.messages.print(
+        concat("warning: ", in_quotes(path_), " is left as it was, because the program failed"));
 }
 
 // The END rules must find the last file edited, and yet may still fail. So that edit is kept for undo().
 void InPlaceEdit::finish(Context& context) {
-    if (context.exit_status != 0) {
+    if (context.serial->exit_status != 0) {
         say_that_it_is_left(context);
         return discard(context);
     }
     commit(context);
-    if (context.phase == Phase::End) context.last_edit = std::move(context.in_place_edit);
-    context.in_place_edit.reset();
+    if (context.phase == Phase::End) context.serial->last_edit = std::move(context.serial->in_place_edit);
+    context.serial->in_place_edit.reset();
 }
 
 // A file that has lost its name cannot be linked again, so it is copied. One that END has moved or replaced stays.
@@ -160,7 +161,7 @@ void InPlaceEdit::discard(Context& context) {
     context.standard_output.clear();
     if (real_output_.is_open()) dup2(real_output_.get(), STDOUT_FILENO);
     if (!temporary_name_.empty()) unlinkat(folder_.get(), temporary_name_.c_str(), 0);
-    context.in_place_edit.reset();
+    context.serial->in_place_edit.reset();
 }
 
 }  // namespace jitawk

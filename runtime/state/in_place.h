@@ -18,7 +18,7 @@ class Context;
 // The folder is held open, so the edit goes to the file that was read whatever the program does meanwhile.
 class InPlaceEdit {
 public:
-    // Starts Context::in_place_edit, or warns why it cannot.
+    // Starts SerialState::in_place_edit, or warns why it cannot.
     static bool begin(Context& context, const std::string& path, const std::string& backup_suffix);
     // Replaces the original, unless the program is exiting with an error.
     void finish(Context& context);

@@ -28,7 +28,7 @@ void LookAhead::advance(Context& context, const HashTable& table, uint32_t field
         const uint32_t* bounds = fields.bounds + 2 * (size_t{field} - 1);
         text = {window.data + bounds[0], bounds[1] - bounds[0]};
     } else if (field > 0) {
-        const char* base = splitter.split(context, text, field, fields_, context.scratch).text;
+        const char* base = splitter.split(context.conversions, text, field, fields_, context.working.scratch).text;
         if (fields_.size() < field) return;
         text = fields_.piece(base, field - 1);
     }

@@ -25,7 +25,7 @@ void MainInput::start(std::span<const std::string> operands, std::unique_ptr<Inp
     }
     original_operands_.assign(operands.begin(), operands.end());
     if (context_.options.sandbox) std::ranges::sort(original_operands_);
-    arguments_->set("0", context_.messages.program_name(), Kind::Input);
+    arguments_->set("0", context_.program.messages.program_name(), Kind::Input);
     for (size_t index = 0; index < operands.size(); ++index)
         arguments_->set(concat(index + 1), operands[index], Kind::Input);
     set_special(context_, Special::ARGC, Value::number(static_cast<double>(operands.size() + 1)));
@@ -34,9 +34,9 @@ void MainInput::start(std::span<const std::string> operands, std::unique_ptr<Inp
 
 std::string MainInput::operand_at(int64_t index) {
     const Value* element = arguments_->find(Key::integer(index));
-    const bool exists = index < to_index(to_number(context_, get_special(context_, Special::ARGC))) &&
+    const bool exists = index < to_index(to_number(context_.conversions, get_special(context_, Special::ARGC))) &&
                         element != nullptr && element->kind() != Kind::Array;
-    return exists ? to_string(context_, *element) : "";
+    return exists ? to_string(context_.conversions, *element) : "";
 }
 
 bool MainInput::is_assignment(const std::string& operand) const {
@@ -45,7 +45,7 @@ bool MainInput::is_assignment(const std::string& operand) const {
 
 // Carries out the assignments on the way to the next file name.
 std::optional<std::string> MainInput::next_operand() {
-    while (next_index_ < to_index(to_number(context_, get_special(context_, Special::ARGC)))) {
+    while (next_index_ < to_index(to_number(context_.conversions, get_special(context_, Special::ARGC)))) {
         const int64_t index = next_index_++;
         std::string operand = operand_at(index);
         if (operand.empty()) continue;
@@ -116,7 +116,7 @@ void MainInput::check_sandbox() {
     for (const Key key : keys.keys()) {
         const Value element = *arguments_->find(key);
         if (!key.has_same_bits(Key::integer(0)) && element.kind() != Kind::Array)
-            check_sandbox(to_string(context_, element));
+            check_sandbox(to_string(context_.conversions, element));
     }
 }
 
@@ -225,7 +225,7 @@ std::optional<std::string_view> MainInput::read_from_file() {
         context_.line = 0;
         const SourceError error = reader.take_error();
         // An ENDFILE rule is the program's chance to look at a system error.
-        if (!context_.program.image.has_end_file || error.number == 0 || context_.in_place_edit)
+        if (!context_.program.image.has_end_file || error.number == 0 || context_.serial->in_place_edit)
             context_.fail(concat("cannot read ", in_quotes(file_name_), ": ", error.message));
         set_errno(context_, error.number);
     }
@@ -287,7 +287,7 @@ void MainInput::finish() {
     progress_.reset();
     const int64_t count = std::exchange(passed_lines.invalid, 0);
     if (count > 0 && context_.options.skips_invalid_json)
-        context_.messages.print(
+        context_.program.messages.print(
             concat("warning: skipped ", count, count == 1 ? " line that is" : " lines that are", " not valid JSON"));
 }
 

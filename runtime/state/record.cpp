@@ -37,21 +37,21 @@ void Record::detach() {
     // The usual modes skip the general dispatch.
     if (splitter.mode == Splitter::Mode::Blanks) {
         const auto scan = [&](uint32_t limit, uint32_t* bounds) {
-            return context.scanner.split_blanks(text, limit, bounds);
+            return context.conversions.scanner.split_blanks(text, limit, bounds);
         };
         result.is_complete = own_bounds_.fill(wanted, scan).is_complete;
     } else if (splitter.mode == Splitter::Mode::Byte && !text.empty()) {
         const auto scan = [&](uint32_t limit, uint32_t* bounds) {
-            return context.scanner.split_byte(text, splitter.byte, limit, bounds);
+            return context.conversions.scanner.split_byte(text, splitter.byte, limit, bounds);
         };
         result.is_complete = own_bounds_.fill(wanted, scan).is_complete;
     } else {
         result = splitter.mode == Splitter::Mode::Csv && !text.empty()
-                     ? split_csv(context.scanner, text, splitter.byte, wanted, own_bounds_, unquoted_)
-                     : splitter.split(context, text, wanted, own_bounds_, unquoted_);
-        if (result.has_stray_quote && !context.messages.is_given(Notice::StrayQuote)) [[unlikely]] {
+                     ? split_csv(context.conversions.scanner, text, splitter.byte, wanted, own_bounds_, unquoted_)
+                     : splitter.split(context.conversions, text, wanted, own_bounds_, unquoted_);
+        if (result.has_stray_quote && !context.program.messages.is_given(Notice::StrayQuote)) [[unlikely]] {
             context.warn("a quote that does not begin its field has joined two lines, or fails to protect a separator");
-            context.messages.take(Notice::StrayQuote);
+            context.program.messages.take(Notice::StrayQuote);
         }
     }
     checks::count(checks::Work::Scanned, result.is_complete ? text.size() : own_bounds_.end(own_bounds_.size() - 1));
@@ -59,7 +59,7 @@ void Record::detach() {
     bounds_ = const_cast<uint32_t*>(own_bounds_.offsets().data());
     ready_count_ = field_count_ = own_bounds_.size();
     if (is_first && context.options.uses(Optimisation::FieldIndex) && text.data() != own_text_.data())
-        index_.extend(context.scanner, splitter, context.record_separator.byte, field_limit_,
+        index_.extend(context.conversions.scanner, splitter, context.record_separator.byte, field_limit_,
                       context.input.reader.window);
     state_ = (state_ & ~kCounted) | (result.is_complete ? kSplit | kComplete : kSplit);
 }
@@ -89,7 +89,7 @@ Value Record::find_field(Context& context, int64_t number) {
 }
 
 void Record::set_whole(Context& context, Value value) {
-    const Text text = to_text(context, context.scratch, value);
+    const Text text = to_text(context.conversions, context.working.scratch, value);
     if (text.size() > Text::kLongest) context.fail("the record is longer than 4 GB");
     own_text_.assign(text.view());
     borrow(own_text_.view());
@@ -212,9 +212,9 @@ void Record::join_fields(Context& context, Buffer& target) {
         }
         const Value value = current_field(index++);
         if (context.quotes_output) [[unlikely]] {
-            append_csv_field(context, target, value, context.conversion_format, field_count_ == 1);
+            append_csv_field(context, target, value, context.conversions.conversion_format, field_count_ == 1);
         } else {
-            append_as_text(context, target, value);
+            append_as_text(context.conversions, target, value);
         }
         target.append_padded(separator);
     }

@@ -22,9 +22,10 @@ void derive_record_separator(Context& context, Text text) {
 }
 
 void derive_arithmetic(Context& context, Special special, Value value) {
-    if (context.big_numbers == nullptr) return;
-    if (const auto problem = special == Special::PREC ? context.big_numbers->set_precision(value)
-                                                      : context.big_numbers->set_rounding(to_string(context, value)))
+    if (context.conversions.big_numbers == nullptr) return;
+    if (const auto problem = special == Special::PREC
+                                 ? context.conversions.big_numbers->set_precision(value)
+                                 : context.conversions.big_numbers->set_rounding(to_string(context.conversions, value)))
         context.warn(*problem);
 }
 
@@ -40,11 +41,11 @@ void derive(Context& context, Special special) {
         context.subscript_separator.assign(text().view());
         context.has_pair_keys = context.subscript_separator.view() == std::string_view(&Key::kPairSeparator, 1);
         break;
-    case Special::CONVFMT: context.conversion_format = NumberFormat(text().view()); break;
+    case Special::CONVFMT: context.conversions.conversion_format = NumberFormat(text().view()); break;
     case Special::OFMT: context.output_format = NumberFormat(text().view()); break;
     case Special::PREC:
     case Special::ROUNDMODE: derive_arithmetic(context, special, value); break;
-    case Special::IGNORECASE: context.ignores_case = is_true(context, value); break;
+    case Special::IGNORECASE: context.conversions.ignores_case = is_true(context.conversions, value); break;
     default: break;
     }
 }
@@ -53,7 +54,7 @@ void change_field_syntax(Context& context, Special special) {
     const std::string_view name = kSpecials[static_cast<size_t>(special)].name;
     if (const char separator = context.field_syntax.choice().csv_separator) {
         if (special != Special::FS || text_of_setting(context, special).view() != std::string{separator})
-            context.warn_once(concat(name, " has no effect with --csv; use --csv-separator"));
+            context.errors.warn_once(concat(name, " has no effect with --csv; use --csv-separator"));
         return;
     }
     context.record.split_fully(context);
@@ -64,7 +65,7 @@ void change_field_syntax(Context& context, Special special) {
 
 void change_record_separator(Context& context) {
     if (context.options.csv || context.reads_json)
-        return context.warn_once(concat("RS has no effect with --", context.reads_json ? "jsonl" : "csv"));
+        return context.errors.warn_once(concat("RS has no effect with --", context.reads_json ? "jsonl" : "csv"));
     context.record.split_fully(context);
     derive(context, Special::RS);
     const FieldSyntax::Choice fields = context.field_syntax.choice();
@@ -74,13 +75,13 @@ void change_record_separator(Context& context) {
 
 // Carries out an assignment whose value has been stored. The current record is first finished under the old setting.
 void react(Context& context, Special special) {
-    const auto count = [&] { return to_index(to_number(context, stored(context, special))); };
+    const auto count = [&] { return to_index(to_number(context.conversions, stored(context, special))); };
     switch (special) {
     case Special::NF: return context.record.set_field_count(context, count());
     case Special::NR:
-        context.statistics.records_not_in_nr += context.record_number;
+        context.records_not_in_nr += context.record_number;
         context.record_number = count();
-        context.statistics.records_not_in_nr -= context.record_number;
+        context.records_not_in_nr -= context.record_number;
         return;
     case Special::FNR: context.file_record_number = count(); return;
     case Special::FS:
@@ -142,7 +143,7 @@ void set_special(Context& context, Special special, Value value) {
     context.heap.assign(stored(context, special), value);
     if (!value.has_text() && is_text_setting(special)) {
         converted(context, special).clear();
-        append_as_text(context, converted(context, special), value);
+        append_as_text(context.conversions, converted(context, special), value);
     }
     react(context, special);
 }

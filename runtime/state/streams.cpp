@@ -60,7 +60,7 @@ struct Streams::Stream {
     std::string path = {};  // Empty while the name still leads to the file.
 };
 
-Streams::Streams(Context& context) : held(context.standard_output, context), context_(context) {
+Streams::Streams(Context& context) : held(context.standard_output, context.errors), context_(context) {
     standard_error_.open(FileDescriptor::borrow(STDERR_FILENO), "/dev/stderr", Output::kUnbuffered);
     discarded_.open({}, {}, ~size_t{0});
 }
@@ -95,7 +95,7 @@ bool Streams::free_a_descriptor() {
     const auto oldest = std::ranges::min_element(open_files_, {}, &Stream::used_at);
     Stream& stream = **oldest;
     open_files_.erase(oldest);
-    stream.output.close(context_);
+    stream.output.close(context_.errors);
     return true;
 }
 
@@ -142,7 +142,7 @@ OpenedInput Streams::open_input(const std::string& name) {
     if (!file.is_open()) return {.error = errno};
     OpenedInput input = jitawk::open_input(std::move(file), held);
     const RunOptions& options = context_.options;
-    if (input.source) add_decompression(input, options.decompression, context_.messages, name, options.jobs);
+    if (input.source) add_decompression(input, options.decompression, context_.program.messages, name, options.jobs);
     return input;
 }
 
@@ -176,7 +176,7 @@ bool Streams::has_outputs() {
 
 void Streams::add_decoding(OpenedInput& input, const std::string& name, bool is_main_input) {
     const Decoding rules = is_main_input ? main_decoding(is_own_text(input)) : decoding(is_own_text(input));
-    jitawk::add_decoding(input, rules, context_.messages, is_standard_input(name) ? "standard input" : name);
+    jitawk::add_decoding(input, rules, context_.program.messages, is_standard_input(name) ? "standard input" : name);
 }
 
 void Streams::fix_paths() {
@@ -191,7 +191,8 @@ void Streams::update_timeout(std::string_view name, FileSource& file) {
     if (context_.procinfo == nullptr) return;
     const Value* timeout = context_.find_procinfo(concat(name, context_.subscript_separator.view(), "READ_TIMEOUT"));
     if (timeout == nullptr || timeout->kind() == Kind::Array) return;
-    file.set_timeout(static_cast<int>(std::clamp<int64_t>(to_index(to_number(context_, *timeout)), 0, 1 << 30)));
+    file.set_timeout(
+        static_cast<int>(std::clamp<int64_t>(to_index(to_number(context_.conversions, *timeout)), 0, 1 << 30)));
 }
 
 bool Streams::open_file(Stream& stream, int flags) {
@@ -240,11 +241,11 @@ bool Streams::open_command(Stream& stream) {
     const bool writes = stream.family != Redirection::FromCommand;
     const bool reads = stream.family != Redirection::ToCommand;
     if (stream.name.starts_with("/inet") && writes && reads) open_descriptor(stream.name, O_RDONLY);
-    if (writes) context_.standard_output.flush(context_);
+    if (writes) context_.standard_output.flush(context_.errors);
     held.flush_files_and_commands();
     const Value* wants_terminal = writes && reads ? context_.find_stream_setting(stream.name, "pty") : nullptr;
-    stream.is_terminal =
-        wants_terminal != nullptr && wants_terminal->kind() != Kind::Array && is_true(context_, *wants_terminal);
+    stream.is_terminal = wants_terminal != nullptr && wants_terminal->kind() != Kind::Array &&
+                         is_true(context_.conversions, *wants_terminal);
     std::optional<Pipe> to_child = writes ? open_pipe(stream.is_terminal) : Pipe();
     if (!to_child) return false;
     std::optional<Pipe> from_child = reads && !stream.is_terminal ? open_pipe(false) : Pipe();
@@ -259,7 +260,7 @@ bool Streams::open_command(Stream& stream) {
     if (writes) open_pipe_to(stream, std::move(*to_child));
     if (!reads) return true;
     OpenedInput input = jitawk::open_input(std::move(from_child->read_end), held);
-    if (input.source) jitawk::add_decoding(input, decoding(writes), context_.messages, stream.name);
+    if (input.source) jitawk::add_decoding(input, decoding(writes), context_.program.messages, stream.name);
     return attach_input(stream, std::move(input));
 }
 
@@ -321,11 +322,11 @@ int Streams::read(Redirection how, std::string_view name, bool sees_failure) {
         set_errno(context_, EBADF);
         return -1;
     }
-    if (!stream->output.empty()) stream->output.flush(context_);
+    if (!stream->output.empty()) stream->output.flush(context_.errors);
     update_timeout(name, *stream->file);
     const RecordRead read = stream->reader.read();
     if (read.status == RecordRead::Status::Record) {
-        context_.line_read = Text::view_of(read.text, Kind::Input);
+        context_.working.line_read = Text::view_of(read.text, Kind::Input);
         remember_terminator(context_, read.terminator);
         return 1;
     }
@@ -361,7 +362,7 @@ int Streams::finish(Stream& stream) {
     stream.reader.close();
     const int status = stream.child >= 0 ? wait_for_command(context_, stream.child) : 0;
     if (stream.child >= 0) held.note_command_end();
-    if (!stream.output.check(context_, error)) return -1;
+    if (!stream.output.check(context_.errors, error)) return -1;
     return context_.options.posix ? 0 : status;
 }
 
@@ -374,17 +375,17 @@ int Streams::close(std::string_view name, Ends ends) {
     }
     if (newest == nullptr) {
         if (is_muted) return 0;
-        if (std::erase(standard_names_, name) > 0) return context_.standard_output.flush(context_) ? 0 : -1;
+        if (std::erase(standard_names_, name) > 0) return context_.standard_output.flush(context_.errors) ? 0 : -1;
         set_errno(context_, 0, "close of redirection that was never opened");
         return -1;
     }
-    context_.standard_output.flush(context_);
+    context_.standard_output.flush(context_.errors);
     if (newest->child >= 0) held.flush_files_and_commands();
     if (newest->family != Coprocess || ends == Ends::Both) return finish(*newest);
     if (ends == Ends::From) newest->reader.close();
     if (ends == Ends::To && newest->output.is_open()) {
         if (newest->is_terminal) newest->output.append("\004\n");
-        newest->output.close(context_);
+        newest->output.close(context_.errors);
     }
     return newest->output.is_open() || newest->reader.is_open() ? 0 : finish(*newest);
 }
@@ -398,9 +399,9 @@ int Streams::flush(std::string_view name) {
             report_unusable(name, "its write end is closed", EBADF);
             return -1;
         }
-        return stream->output.flush(context_) ? 0 : -1;
+        return stream->output.flush(context_.errors) ? 0 : -1;
     }
-    if (Output* standard = find_standard(Write, name)) return standard->flush(context_) ? 0 : -1;
+    if (Output* standard = find_standard(Write, name)) return standard->flush(context_.errors) ? 0 : -1;
     if (is_muted) return 0;
     context_.warn(concat("fflush: ", in_quotes(name), " is not open for writing"));
     return -1;
@@ -415,7 +416,8 @@ bool Streams::close_all() {
     bool is_written = true;
     const auto check = [&](const Stream& stream, int error) {
         if (error == 0 || context_.find_stream_setting(stream.name, "NONFATAL") != nullptr) return;
-        context_.messages.print(concat("fatal: cannot write to ", in_quotes(stream.name), ": ", error_text(error)));
+        context_.program.messages.print(
+            concat("fatal: cannot write to ", in_quotes(stream.name), ": ", error_text(error)));
         is_written = false;
     };
     open_files_.clear();
