@@ -136,7 +136,7 @@ private:
 
     bool may_change_record_separator() const {
         const auto is_separator = [](const std::string& assignment) { return assignment.starts_with("RS="); };
-        return !options_.csv && !options_.json &&
+        return options_.fixed_format().empty() &&
                (analysis_.usage.assigns(Special::RS) || std::ranges::any_of(options_.assignments, is_separator));
     }
 

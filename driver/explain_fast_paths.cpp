@@ -20,7 +20,7 @@ std::vector<FastPath> fast_paths() {
     return {
         {FieldIndex,
          "the fields of many records are found in one pass",
-         {Op::field, Op::field_text, Op::field_number, Op::field_count}},
+         {Op::field, Op::column, Op::field_number, Op::field_count}},
         {RecordSearch, "all that has been read is searched at once", {Op::record_matches, Op::record_passes_gate}},
         {AsciiMarks,
          "in UTF-8, text that is known to be ASCII is not decoded",

@@ -74,6 +74,7 @@ struct Expression {
     const Builtin& builtin() const { return builtins()[symbol]; }
     bool calls(std::string_view name) const { return is(Kind::BuiltinCall) && builtin().name == name; }
     bool is_special(Special which) const { return is(Kind::Special) && symbol == static_cast<uint32_t>(which); }
+    bool is_column() const { return is(Kind::Field) && operands[0]->is(Kind::ColumnNumber); }
     bool is_record() const {
         return is(Kind::Field) && operands[0]->is(Kind::Number) && operands[0]->number > -1 && operands[0]->number < 1;
     }

@@ -115,7 +115,7 @@ jitawk_library(jitawk_runtime
     state/main_input.cpp
     state/record.cpp
     state/record_copies.cpp
-    state/record_json.cpp
+    state/record_format.cpp
     state/record_search.cpp
     state/serial_state.cpp
     state/specials.cpp

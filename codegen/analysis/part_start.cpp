@@ -30,7 +30,7 @@ public:
 private:
     using Kind = ast::Expression::Kind;
 
-    bool ignores_separator() const { return options_.csv || options_.json; }
+    bool ignores_separator() const { return !options_.fixed_format().empty(); }
 
     // For a statement that is sure to run.
     void follow(const ast::Statement& statement) {

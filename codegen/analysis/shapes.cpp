@@ -22,7 +22,7 @@ public:
     Shapes run(const RunOptions& options, bool may_get_options) {
         mark_built_in_array("ARGV", kArray);
         mark_built_in_array("ENVIRON", kArray);
-        if (options.header || options.json) mark_built_in_array("FIELDS", kArray);
+        if (options.has_column_names()) mark_built_in_array("FIELDS", kArray);
         for (const std::string_view name : {"PROCINFO", "SYMTAB", "FUNCTAB"}) {
             if (options.has_extensions()) mark_built_in_array(name, kArray | kNested);
         }

@@ -83,7 +83,8 @@ std::optional<std::string> code_text(const ProgramImage& image, Op op, size_t po
     case Op::open_output:
     case Op::log_output: return std::string(kRedirections[code]);
     case Op::start_unwinding: return std::string(kUnwindings[code]);
-    case Op::column: return concat('"', spell_portably(image.columns[code]), '"');
+    case Op::column:
+    case Op::column_number: return concat('"', spell_portably(image.columns[code]), '"');
     case Op::test_scalar:
     case Op::test_element:
     case Op::log_condition:

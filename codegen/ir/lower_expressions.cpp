@@ -50,7 +50,6 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
     case Kind::String: return module_.text(expression.text);
     case Kind::TypedRegex:
         return module_.add_global({GlobalSlot::Role::TypedRegex, 0, std::string(expression.text)}, Type::Value);
-    case Kind::ColumnNumber: return code_.emit(Op::column, {integer(expression.symbol)});
     case Kind::Variable:
     case Kind::Special:
     case Kind::Field:

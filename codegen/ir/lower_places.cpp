@@ -16,7 +16,7 @@ bool may_change_anything(std::span<const Expression* const> expressions) {
 
 Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
     Place place{target};
-    if (target.is(Kind::Field)) place.index = value_before(target[0], later, Type::Integer);
+    if (target.is(Kind::Field) && !target.is_column()) place.index = value_before(target[0], later, Type::Integer);
     if (!target.is(Kind::Element)) return place;
     const Expressions parts = target.operands.subspan(1);
     place.array = array_for_lookup(target[0], may_change_anything(later) ? later : parts);
@@ -27,7 +27,7 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
 // The target of sub() or getline exists afterwards, as in gawk, even if nothing is stored in it.
 Lowerer::Place Lowerer::create(const Expression& target, Expressions later) {
     Place place = locate(target, later);
-    if (target.is(Kind::Field) && !target.is_record()) code_.emit(Op::reserve_field, {place.index});
+    if (target.is(Kind::Field) && !target.is_record()) code_.emit(Op::reserve_field, {field_number(place, false)});
     if (target.is(Kind::Element) && !later.empty()) {
         cell(place);
         place.cell = {};
@@ -187,7 +187,16 @@ Operand Lowerer::load_variable(const Expression& variable, Type wanted) {
 Operand Lowerer::load_field(const Place& place, Type wanted) {
     const bool is_text = usage_.is_always_text(place.target);
     if (is_text && place.target.is_record()) return code_.emit(Op::record);
-    return code_.emit(is_number(wanted) ? Op::field_number : is_text ? Op::field_text : Op::field, {place.index});
+    const Type type = is_text ? Type::Text : Type::Value;
+    if (place.target.is_column()) return code_.emit_as(type, Op::column, {integer(place.target[0].symbol)});
+    return is_number(wanted) ? code_.emit(Op::field_number, {place.index})
+                             : code_.emit_as(type, Op::field, {place.index});
+}
+
+// That of @"name" is asked for at each use, since it depends on the record.
+Operand Lowerer::field_number(const Place& place, bool is_assigned) {
+    if (!place.target.is_column()) return place.index;
+    return code_.emit(Op::column_number, {integer(place.target[0].symbol), integer(is_assigned ? 1 : 0)});
 }
 
 Operand Lowerer::load_special(Special special) {
@@ -206,7 +215,7 @@ void Lowerer::store(Place& place, Operand stored) {
     } else if (target.is(Kind::Special)) {
         code_.emit(Op::assign_special, {integer(target.symbol), stored});
     } else if (target.is(Kind::Field)) {
-        code_.emit(Op::assign_field, {place.index, stored});
+        code_.emit(Op::assign_field, {field_number(place, true), stored});
     } else if (shapes_.is_flexible(target)) {
         code_.emit(Op::store_scalar, {cell(place, true), stored, name_of(target)});
         if (usage_.has_symbol_table) code_.emit(Op::adopt_specials);

@@ -132,6 +132,7 @@ private:
     Operand load_untouched(Place& place);
     Operand load_variable(const Expression& variable, Type wanted);
     Operand load_field(const Place& place, Type wanted);
+    Operand field_number(const Place& place, bool is_assigned);
     Operand load_special(Special special);
     void store(Place& place, Operand stored);
     void store_variable(uint32_t variable, Operand stored);

@@ -223,12 +223,12 @@ private:
         const std::span<const Operand> operands = unit_.operands_of(instruction);
         const Product product = instruction.op == Op::key_of_text ? Product::Key : Product::Result;
         if (const Operand earlier = taken(plan, product); earlier.exists()) {
-            code_.emit(instruction, instruction.result, Op::Move, {earlier});
+            code_.emit(instruction, instruction.result, Op::Move, {earlier.as(instruction.result.type)});
         } else if (is_wanted(plan, Product::Found)) {
             saved(plan, Product::Found) = code_.emit(instruction, Op::find_element, {operands[0], operands[1]});
             code_.emit(instruction, {}, Op::is_found, {saved(plan, Product::Found)});
         } else if (is_wanted(plan, product)) {
-            saved(plan, product) = code_.add_register(signature_of(instruction.op).result);
+            saved(plan, product) = code_.add_register(instruction.result.type);
             compute(instruction, plan, saved(plan, product));
             code_.emit(instruction, instruction.result, Op::Move, {saved(plan, product)});
         } else {

@@ -52,7 +52,7 @@ public:
             if (first.size == 0) return first;
             is_decided_ = true;
             if (decoding_.warns_of_compression) warn_if_compressed({target, first.size});
-            if (!decoding_.is_csv && !decoding_.is_json && !decoding_.has_header && decoding_.encoding.empty()) {
+            if (!decoding_.is_text && !decoding_.has_header && decoding_.encoding.empty()) {
                 advise({target, first.size});
                 return first;
             }

@@ -95,7 +95,7 @@ std::unique_ptr<Source> with_plain_line_ends(LineEndRules rules, std::unique_ptr
 struct Decoding {
     std::string_view encoding = {};
     bool is_csv = false;
-    bool is_json = false;
+    bool is_text = false;  // Its format says so, and a byte-order mark or a CR is then no data.
     bool has_header = false;
     bool keeps_line_ends = false;
     std::string_view misread_encoding = {};  // The locale's, if it is multibyte but not UTF-8.

@@ -27,13 +27,10 @@ void quote_written_item(Context& context, Buffer& output, int64_t start, bool is
 namespace {
 
 // The window's next line that is a record.
-std::optional<std::string_view> take_json_line(Context& context) {
+std::optional<std::string_view> take_admitted_line(Context& context) {
     for (RecordWindow& window = context.input.reader.window; !window.is_empty();) {
         const std::string_view line = window.take();
-        if (const std::optional<JsonFault> fault = context.record.json().check(line)) [[unlikely]] {
-            context.input.pass_line(line, *fault);
-            continue;
-        }
+        if (!context.format->admit(line)) continue;
         ++context.record_number;
         ++context.file_record_number;
         return line;
@@ -43,9 +40,9 @@ std::optional<std::string_view> take_json_line(Context& context) {
 
 }  // namespace
 
-bool next_json_record(Context& context) {
-    const std::optional<std::string_view> line = take_json_line(context);
-    if (line) context.record.borrow_json(*line);
+bool next_parsed_record(Context& context) {
+    const std::optional<std::string_view> line = take_admitted_line(context);
+    if (line) context.record.borrow_admitted(context, *line);
     return line.has_value();
 }
 
@@ -63,14 +60,21 @@ void assign_field(Context& context, int64_t number, Value value) { context.recor
 
 void reserve_field(Context& context, int64_t number) { context.record.reserve_field(context, number); }
 
+int64_t column_number(Context& context, int64_t name, int64_t is_assigned) {
+    const int64_t number = context.format->column_number(static_cast<size_t>(name));
+    if (number == RecordFormat::kNoField && is_assigned != 0)
+        context.fail("only a member that the record has at its top level can be assigned to");
+    return number;
+}
+
 int64_t getline_main(Context& context) {
-    if (RecordWindow& window = context.input.reader.window; !window.is_empty() && !context.reads_json) {
+    if (RecordWindow& window = context.input.reader.window; !window.is_empty() && !context.parses_lines) {
         context.working.line_read = Text::view_of(window.take(), Kind::Input);
         ++context.record_number;
         ++context.file_record_number;
         return 1;
     }
-    std::optional<std::string_view> text = take_json_line(context);
+    std::optional<std::string_view> text = take_admitted_line(context);
     if (!text) text = context.input.read_record();
     if (text) context.working.line_read = Text::view_of(*text, Kind::Input);
     return text ? 1 : 0;

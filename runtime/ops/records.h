@@ -5,12 +5,12 @@
 
 namespace jitawk::ops {
 
-bool next_json_record(Context& context);
+bool next_parsed_record(Context& context);
 inline bool next_buffered_record(Context& context) {
     RecordWindow& window = context.input.reader.window;
     if (window.is_empty()) [[unlikely]]
         return false;
-    if (!window.has_indexed_fields() && context.reads_json) return next_json_record(context);
+    if (!window.has_indexed_fields() && context.parses_lines) return next_parsed_record(context);
     context.record.take_from(window);
     ++context.record_number;
     ++context.file_record_number;
@@ -37,24 +37,25 @@ inline bool record_matches(Context& context, RecordSearch& site, Regex& regex) {
 // For a regex without which no rule acts. A failure also passes over the next records that would fail.
 inline bool record_passes_gate(Context& context, RecordSearch& site, Regex& regex) {
     if (record_matches(context, site, regex)) return true;
-    if (context.reads_json) return false;  // Each line must still be checked.
+    if (context.parses_lines) return false;  // Each line must still be checked.
     const auto skipped =
         static_cast<int64_t>(site.skip_ruled_out(context.input.reader, context.conversions.ignores_case));
     context.record_number += skipped;
     context.file_record_number += skipped;
     return false;
 }
-// For programs that never assign to a field, whose fields are always text.
-inline Text field_text(Context& context, int64_t number) { return {field(context, number)}; }
 void assign_field(Context& context, int64_t number, Value value);
 void reserve_field(Context& context, int64_t number);
 inline int64_t field_count(Context& context) { return context.record.field_count(context); }
 inline int64_t record_number(Context& context) { return context.record_number; }
 inline int64_t file_record_number(Context& context) { return context.file_record_number; }
-inline int64_t column(Context& context, int64_t index) {
-    if (context.reads_json) return context.record.find_member(context, static_cast<size_t>(index));
-    return context.input.header.column(context, static_cast<size_t>(index));
+
+// @"name", by its place in the program's list of them.
+inline Value column(Context& context, int64_t name) {
+    const int64_t number = context.input.header.known_column(static_cast<size_t>(name));
+    return number > 0 ? field(context, number) : context.format->column(static_cast<size_t>(name));
 }
+int64_t column_number(Context& context, int64_t name, int64_t is_assigned);
 
 // These return what getline does, and leave the record for line_read().
 int64_t getline_main(Context& context);

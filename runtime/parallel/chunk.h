@@ -10,7 +10,7 @@
 
 #include "runtime/parallel/effect.h"
 #include "runtime/parallel/sharded_sums.h"
-#include "runtime/state/json_record.h"
+#include "runtime/state/main_input.h"
 #include "runtime/state/streams.h"
 #include "runtime/value/key.h"
 

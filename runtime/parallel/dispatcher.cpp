@@ -68,7 +68,7 @@ void Dispatcher::start_file() {
 // last of all, and only its text comes back.
 bool Dispatcher::has_workers() const {
     const ProgramImage& image = context_.program.image;
-    if (image.end_sees_changed_fields && (context_.reads_json || context_.options.header)) return false;
+    if (image.end_sees_changed_fields && context_.options.may_pass_over_lines()) return false;
     return image.worker_unit != kNoUnit && (image.worker_group == 1 || !context_.options.csv);
 }
 

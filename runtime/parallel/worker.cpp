@@ -69,8 +69,9 @@ void Worker::finish(Chunk& chunk) {
     }
     chunk.last_local_time = std::exchange(context_.calendar.unasked, std::nullopt);
     chunk.last_record.reset();
-    // Otherwise the serial run is sure to meet a later one.
-    if (chunk.record_count > 0 && (chunk.file || context_.reads_json || context_.options.header)) {
+    // END may read the input's last record. The main thread reads that one itself, except where a chunk is a whole
+    // file, or where all the lines after this chunk may be passed over.
+    if (chunk.record_count > 0 && (chunk.file || context_.options.may_pass_over_lines())) {
         const Text record = context_.record.whole(context_);
         chunk.last_record = make_entry(kAssign, record);
     }

@@ -5,12 +5,13 @@
 
 namespace jitawk {
 
-// Fields that were assigned need not be what splitting $0 would give. JSON goes as it was read, for its names.
+// Fields that were assigned need not be what splitting $0 would give. A line that was parsed goes as it was read,
+// since it has the names.
 std::string save_last_record(Context& context) {
     Record& record = context.record;
     WireWriter wire;
-    const bool is_changed_json = context.reads_json && record.is_rejoined();
-    write_value(wire, is_changed_json ? Text::view_of(record.text_as_read()) : record.field(context, 0));
+    const bool keeps_names = context.parses_lines && record.is_rejoined();
+    write_value(wire, keeps_names ? Text::view_of(record.text_as_read()) : record.field(context, 0));
     wire.flag(record.is_rejoined());
     if (!record.is_rejoined()) return std::move(wire.bytes);
     const int64_t count = record.field_count(context);
@@ -24,7 +25,7 @@ bool restore_last_record(Context& context, std::string_view saved) {
     WireReader wire(saved);
     const Owned whole = read_value(wire, context.heap);
     const bool has_fields = wire.flag();
-    record.set_field(context, 0, has_fields && !context.reads_json ? Text::empty() : whole.get());
+    record.set_field(context, 0, has_fields && !context.parses_lines ? Text::empty() : whole.get());
     if (!has_fields) return wire.is_finished();
     int64_t count = 0;
     wire.each([&] {

@@ -8,7 +8,7 @@ Context::Context(const Program& program, SerialState* serial, const char* stack_
       serial(serial),
       sub_rules(options.sub_rules()),
       quotes_output(options.csv_output != RunOptions::CsvOutput::Off),
-      reads_json(options.json),
+      parses_lines(options.parses_lines()),
       has_plain_letters(jitawk::has_plain_letters(program.encoding)),
       stack_limit(stack_limit),
       conversions({errors, program.messages, options.uses(Optimisation::VectorInput) ? best_scanner() : plain_scanner(),
@@ -25,11 +25,6 @@ Context::Context(const Program& program, SerialState* serial, const char* stack_
     if (options.big_numbers) conversions.big_numbers = &own_big_numbers;
     conversions.collates = options.posix;
     conversions.warns_of_misread_numbers = options.header;
-    conversions.has_unset_fields = reads_json;
-    if (reads_json) {
-        record.read_as_json(std::make_unique<JsonRecord>(program.image.columns, options.uses(Optimisation::JsonShapes)),
-                            globals.find_array("FIELDS"));
-    }
     conversions.number_syntax = {options.non_decimal_data, options.posix, options.decimal_comma,
                                  options.decimal_point()};
     if (conversions.number_syntax.point != '.') conversions.format_flags = Conversion::kLocal;

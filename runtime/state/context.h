@@ -11,6 +11,7 @@
 #include "runtime/state/program.h"
 #include "runtime/state/record.h"
 #include "runtime/state/record_copies.h"
+#include "runtime/state/record_format.h"
 #include "runtime/state/serial_state.h"
 #include "runtime/state/specials.h"
 #include "runtime/state/streams.h"
@@ -79,7 +80,7 @@ public:
     SerialState* serial;  // Null on a worker.
     const SubRules& sub_rules;
     bool quotes_output;
-    bool reads_json;
+    bool parses_lines;       // As in the options, where generated code finds it at once.
     bool has_plain_letters;  // See the function of that name.
 
     // Where this thread is.
@@ -130,6 +131,8 @@ public:
     Globals globals;
     Array* procinfo;     // Null unless the program uses it.
     Array* environment;  // Likewise.
+
+    std::unique_ptr<RecordFormat> format = RecordFormat::choose(*this);  // Last, since it looks at the rest.
 };
 
 }  // namespace jitawk

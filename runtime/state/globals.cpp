@@ -138,7 +138,7 @@ void Globals::borrow_from(const Globals& owner) {
         // Workers never use a flexible variable, which may hold a counted array.
         if (!layout_[index].is_variable() || layout_[index].role == Role::Flexible) continue;
         if (std::ranges::count(context_.program.image.private_arrays, index) > 0) continue;
-        if (context_.reads_json && layout_[index].role == Role::Array && layout_[index].text == "FIELDS") continue;
+        if (context_.parses_lines && layout_[index].role == Role::Array && layout_[index].text == "FIELDS") continue;
         slots_[index] = borrow_across_threads(owner.slots_[index]);
     }
     for (const Value text : owner.outside_texts_) outside_texts_.push_back(borrow_across_threads(text));

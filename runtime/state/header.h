@@ -20,10 +20,9 @@ public:
     // Whether reading the same rows again would change nothing.
     bool is_current(Context& context) const;
 
-    // The field number of the program's n-th column name.
-    int64_t column(Context& context, size_t index) {
-        return index < columns_.size() && columns_[index] > 0 ? columns_[index] : report_missing(context, index);
-    }
+    // The field number of the program's n-th column name. If that is not above zero, report_missing() says why.
+    int64_t known_column(size_t index) const { return index < columns_.size() ? columns_[index] : 0; }
+    int64_t report_missing(Context& context, size_t index);
 
     // Whether a row has nothing but separators and blanks.
     bool is_empty_row(std::string_view row) const {
@@ -37,17 +36,16 @@ private:
     std::vector<std::string> split_names(Context& context, std::string_view row) const;
     void advise_trimming(const Context& context) const;
     void remember_following_lines(Context& context, RecordReader& reader);
-    int64_t report_missing(Context& context, size_t index);
 
     std::string text_;
-    std::string row_;
+    std::string row_;  // The last of those rows, which has the names; empty unless one byte ended it.
     std::vector<std::string> names_;
     std::vector<int64_t> columns_;
     char separator_ = ' ';
     bool is_csv_ = false;
     bool is_read_ = false;
     size_t line_ = 0;
-    std::string following_text_;
+    std::string following_text_;  // Where report_missing() looks for a likelier header.
 };
 
 }  // namespace jitawk

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "runtime/support/strings.h"
+#include "runtime/state/context.h"
 
 namespace jitawk {
 namespace {
@@ -19,9 +19,83 @@ const JsonNode* find_item(const JsonNode& array, std::string_view number) {
 
 }  // namespace
 
-JsonRecord::JsonRecord(std::span<const std::string> paths, bool keeps_shapes)
-    : indexes_{JsonIndex(keeps_shapes), JsonIndex(keeps_shapes)} {
-    for (const std::string& path : paths) paths_.push_back({Buffer(path)});
+JsonRecord::JsonRecord(Context& context)
+    : RecordFormat(context),
+      indexes_{JsonIndex(context.options.uses(Optimisation::JsonShapes)),
+               JsonIndex(context.options.uses(Optimisation::JsonShapes))},
+      names_(context.globals.find_array("FIELDS")) {
+    for (const std::string& path : context.program.image.columns) paths_.push_back({Buffer(path)});
+    context.conversions.has_unset_fields = true;
+}
+
+bool JsonRecord::admit(std::string_view line) {
+    const std::optional<JsonFault> fault = indexes_[1 - current_].parse(line);
+    if (!fault) [[likely]]
+        return true;
+    ++context_.input.passed_lines.all;
+    if (trim_spaces(line).empty()) return false;
+    ++context_.input.passed_lines.invalid;
+    if (context_.options.skips_invalid_json) return false;
+    context_.input.fail_at_passed_line(
+        concat(count_characters(line.substr(0, fault->offset)) + 1, ": invalid JSON: ", fault->problem));
+}
+
+void JsonRecord::end_input() {
+    const int64_t count = std::exchange(context_.input.passed_lines.invalid, 0);
+    if (count > 0 && context_.options.skips_invalid_json)
+        context_.program.messages.print(
+            concat("warning: skipped ", count, count == 1 ? " line that is" : " lines that are", " not valid JSON"));
+}
+
+void JsonRecord::adopt(std::string_view line) {
+    current_ = 1 - current_;
+    members_.clear();
+    if (names_ != nullptr) list_names(line, *names_);
+}
+
+// FIELDS cannot wait until a field is read.
+bool JsonRecord::try_parsing(std::string_view text, bool is_needed) {
+    if (!is_needed && names_ == nullptr) return false;
+    const bool is_valid = !indexes_[1 - current_].parse(text);
+    if (is_valid) adopt(text);
+    if (!is_valid && !is_needed) names_->clear();
+    return is_valid;
+}
+
+inline const JsonNode* JsonRecord::find_member(size_t name) {
+    const std::string_view text = context_.record.text_as_read();
+    if (!context_.record.is_parsed() && !context_.record.try_parsing(context_)) [[unlikely]] {
+        if (text.empty()) return nullptr;
+        context_.fail(concat("@\"", context_.program.image.columns[name], "\" is used, but $0 is not JSON"));
+    }
+    Found& found = paths_[name].found[current_];
+    if (const JsonIndex& index = indexes_[current_]; found.edition != index.edition())
+        found = {index.edition(), find_path(index.names(text), root(), paths_[name].text.view())};
+    return found.node;
+}
+
+int64_t JsonRecord::position_of(const JsonNode* member) {
+    if (member == nullptr) return kNoField;
+    const std::span<const JsonNode* const> all = members();
+    const auto found = std::ranges::lower_bound(all, member);
+    return found != all.end() && *found == member ? found - all.begin() + 1 : kNoField;
+}
+
+inline Text JsonRecord::value_of(std::string_view text, const JsonNode& node) {
+    if (node.type != JsonType::String && node.type != JsonType::Number) return other_value(text, node);
+    return Text::view_of({&text[node.begin], node.size}, node.type == JsonType::Number ? Kind::Input : Kind::String);
+}
+
+Value JsonRecord::field(std::string_view line, size_t index) { return value_of(line, *members()[index]); }
+
+int64_t JsonRecord::column_number(size_t name) { return position_of(find_member(name)); }
+
+Value JsonRecord::column(size_t name) {
+    const JsonNode* member = find_member(name);
+    if (member == nullptr) return Text::empty(Kind::MissingField);
+    Record& record = context_.record;
+    const int64_t position = record.is_modified() ? position_of(member) : kNoField;
+    return position != kNoField ? record.field(context_, position) : value_of(record.text_as_read(), *member);
 }
 
 std::span<const JsonNode* const> JsonRecord::members() {
@@ -74,7 +148,7 @@ Text JsonRecord::other_value(std::string_view text, const JsonNode& node) {
     return Text::view_of({target, unescape_json(text.substr(node.begin, node.size), target)});
 }
 
-// The next record is likely to have the same ones.
+// Most records have the names of the last one, so the array is first compared.
 void JsonRecord::list_names(std::string_view text, Array& names) {
     const std::span<const JsonNode* const> named =
         members().first(root().type == JsonType::Object ? members().size() : 0);

@@ -10,7 +10,8 @@ void LookAhead::advance(Context& context, const HashTable& table, uint32_t field
     const Splitter& splitter = context.field_syntax.splitter();
     const bool is_cheap = splitter.mode == Splitter::Mode::Blanks || splitter.mode == Splitter::Mode::Byte ||
                           splitter.mode == Splitter::Mode::Csv;
-    if (static_cast<size_t>(window.last - window.next) < kDistance || ((!is_cheap || context.reads_json) && field > 0))
+    if (static_cast<size_t>(window.last - window.next) < kDistance ||
+        ((!is_cheap || context.parses_lines) && field > 0))
         return;
 
     uint32_t& oldest = hashes_[clock_++ % hashes_.size()];

@@ -94,7 +94,7 @@ void MainInput::feed(FedInput fed) {
     context_.file_record_number = records_before_ = fed.records_before;
     file_ = std::move(fed.input);
     reader.open(std::move(file_.source), file_.file, file_name_);
-    if (fed.has_header && context_.options.header) header.read(context_, reader);
+    if (fed.has_header) context_.format->begin_file(reader);
 }
 
 void MainInput::stop_feeding() {
@@ -176,7 +176,7 @@ void MainInput::open_file(const std::string& name) {
         return;
     }
     sharer_->start_file();
-    if (context_.options.header) header.read(context_, reader);
+    context_.format->begin_file(reader);
 }
 
 void MainInput::close_file() {
@@ -187,23 +187,11 @@ void MainInput::close_file() {
     if (context_.program.image.has_end_file) context_.run_unit(Phase::EndFile, kEndFileUnit);
 }
 
-void MainInput::pass_line(std::string_view line, const JsonFault& fault) {
-    ++passed_lines.all;
-    if (trim_spaces(line).empty()) return;
-    ++passed_lines.invalid;
-    if (context_.options.skips_invalid_json) return;
+void MainInput::fail_at_passed_line(const std::string& message) {
     const int64_t number = context_.records_read() + passed_lines.all - lines_before_file_;
     context_.line = 0;
     context_.file_record_number = 0;
-    context_.fail(concat(file_name_ == "-" ? "standard input" : file_name_, ':', number, ':',
-                         count_characters(line.substr(0, fault.offset)) + 1, ": invalid JSON: ", fault.problem));
-}
-
-bool MainInput::is_record(std::string_view line) {
-    if (!context_.reads_json) return !context_.options.header || !header.is_empty_row(line);
-    const std::optional<JsonFault> fault = context_.record.json().check(line);
-    if (fault) pass_line(line, *fault);
-    return !fault;
+    context_.fail(concat(file_name_ == "-" ? "standard input" : file_name_, ':', number, ':', message));
 }
 
 // Closes the file at its end.
@@ -213,12 +201,13 @@ std::optional<std::string_view> MainInput::read_from_file() {
     do {
         read = reader.read();
         report_progress();
-    } while (read.status == RecordRead::Status::Record && !is_record(read.text));
+    } while (read.status == RecordRead::Status::Record && !context_.format->admit(read.text));
     if (read.status == RecordRead::Status::Record) {
         ++context_.record_number;
         ++context_.file_record_number;
         remember_terminator(context_, read.terminator);
-        open_window();
+        // Where the program reads RT, each record must come this way to set it, since any getline changes it.
+        if (!context_.program.image.reads_terminator) context_.format->open_window(reader);
         return read.text;
     }
     if (read.status == RecordRead::Status::Error) {
@@ -251,20 +240,9 @@ bool MainInput::next_record() {
         if (!reader.is_open() && has_seen_file_ && sharer_->take_files()) return true;
         if (!open_next_file()) return false;
         if (const std::optional<std::string_view> text = read_from_file()) {
-            context_.record.borrow(*text);
-            if (context_.reads_json) context_.record.split_fully(context_);
+            context_.record.borrow_admitted(context_, *text);
             return true;
         }
-    }
-}
-
-void MainInput::open_window() {
-    // A getline from elsewhere changes RT, so each record must set it again.
-    if (context_.program.image.reads_terminator) return;
-    if (context_.options.header) {
-        reader.open_window([&](std::string_view row) { return header.is_empty_row(row); });
-    } else {
-        reader.open_window();
     }
 }
 
@@ -285,10 +263,7 @@ void MainInput::give_back_standard_input() {
 
 void MainInput::finish() {
     progress_.reset();
-    const int64_t count = std::exchange(passed_lines.invalid, 0);
-    if (count > 0 && context_.options.skips_invalid_json)
-        context_.program.messages.print(
-            concat("warning: skipped ", count, count == 1 ? " line that is" : " lines that are", " not valid JSON"));
+    context_.format->end_input();
 }
 
 uint64_t MainInput::total_bytes() {

@@ -6,10 +6,15 @@
 #include "runtime/io/open_input.h"
 #include "runtime/io/progress.h"
 #include "runtime/state/header.h"
-#include "runtime/state/json_record.h"
 #include "runtime/value/array.h"
 
 namespace jitawk {
+
+// Lines that a RecordFormat which parses them did not admit.
+struct PassedLines {
+    int64_t all = 0;
+    int64_t invalid = 0;  // The rest were blank.
+};
 
 struct FileOperand {
     std::string name;
@@ -72,8 +77,8 @@ public:
     void expect_bytes(uint64_t total) { total_bytes_ = total; }
     int64_t records_before() const { return records_before_; }
 
-    // Under --jsonl, for a line that is no record. It may be fatal.
-    void pass_line(std::string_view line, const JsonFault& fault);
+    // Names the file and the number of the last of the passed_lines.
+    [[noreturn]] void fail_at_passed_line(const std::string& message);
 
     const std::string& file_name() const { return file_name_; }
     const OpenedInput& file() const { return file_; }
@@ -96,12 +101,10 @@ private:
     std::optional<std::string> next_operand();
     void begin_file(const std::string& name);
     void count_finished_file();
-    bool is_record(std::string_view line);
     std::optional<std::string_view> read_from_file();
     bool open_next_file();
     void open_file(const std::string& name);
     void close_file();
-    void open_window();
     // Of the files on the command line; zero if that is not known.
     uint64_t total_bytes();
 

@@ -21,18 +21,36 @@ void Record::detach() {
     if (field_text_ != unquoted_.data())
         field_text_ = std::bit_cast<const char*>(reinterpret_cast<uintptr_t>(own_text_.data()) - lead);
     split_text_ = own_text_.view();
-    state_ &= ~kHasEdition;
+    state_.has_edition = false;
+}
+
+void Record::borrow_admitted(Context& context, std::string_view line) {
+    borrow(line);
+    if (!context.parses_lines) return;
+    context.format->adopt(line);
+    state_.found = Found::Parsed;
+}
+
+bool Record::try_parsing(Context& context, bool is_needed) {
+    if (state_.found != Found::Nothing || !context.format->try_parsing(text_.view(), is_needed)) return false;
+    state_.found = Found::Parsed;
+    return true;
+}
+
+inline Value Record::current_field(Context& context, size_t index) const {
+    if (is_modified() && is_assigned_[index] != 0) return assigned_[index];
+    return state_.found == Found::Members ? context.format->field(text_as_read(), index) : original_field(index);
 }
 
 [[gnu::always_inline]] inline void Record::split(Context& context, uint32_t wanted) {
-    if (json_ && is_json()) [[unlikely]] {
-        field_count_ = json_->members().size();
-        state_ |= kSplit | kComplete;
+    if (context.parses_lines && (is_parsed() || try_parsing(context))) [[unlikely]] {
+        field_count_ = context.format->field_count();
+        state_.found = Found::Members;
         return;
     }
     const Splitter& splitter = context.field_syntax.splitter();
     const std::string_view text = text_.view();
-    const bool is_first = (state_ & kSplit) == 0;
+    const bool is_first = state_.found != Found::Some;
     Splitter::Result result{text.data(), true};
     // The usual modes skip the general dispatch.
     if (splitter.mode == Splitter::Mode::Blanks) {
@@ -61,31 +79,31 @@ void Record::detach() {
     if (is_first && context.options.uses(Optimisation::FieldIndex) && text.data() != own_text_.data())
         index_.extend(context.conversions.scanner, splitter, context.record_separator.byte, field_limit_,
                       context.input.reader.window);
-    state_ = (state_ & ~kCounted) | (result.is_complete ? kSplit | kComplete : kSplit);
+    state_.found = result.is_complete ? Found::All : Found::Some;
 }
 
 void Record::split_fully(Context& context) {
-    if ((state_ & kComplete) == 0) split(context, Bounds::kAll);
+    if (state_.found < Found::All) split(context, Bounds::kAll);
 }
 
-// As many as the program may read. In a long record it may well not, so the first split stops sooner.
+// How many fields to find, when that at `index` is wanted: all that the program may read. In a long record it may
+// well not read them, so the first split stops sooner.
 inline uint32_t Record::fields_to_find(size_t index) const {
     constexpr size_t kLongRecord = 1024;
     const uint32_t most = index < field_limit_ ? field_limit_ : Bounds::kAll;
-    if (text_.size() < kLongRecord || (state_ & kSplit) != 0) [[likely]]
+    if (text_.size() < kLongRecord || state_.found == Found::Some) [[likely]]
         return most;
     return static_cast<uint32_t>(std::min<size_t>(most, 2 * index + 8));
 }
 
 Value Record::find_field(Context& context, int64_t number) {
     if (number <= 0) [[unlikely]] {
-        if (number <= kNoMember && json_) return member_value(context, number);
         if (number < 0) context.fail(concat("attempt to access field ", number));
-        return (state_ & (kNumeric | kRejoined)) == kNumeric ? number_ : whole(context);
+        return state_.is_number && !is_rejoined() ? number_ : whole(context);
     }
     const auto index = static_cast<size_t>(number - 1);
-    if ((state_ & kComplete) == 0) split(context, fields_to_find(index));
-    return index < field_count_ ? current_field(index) : Text::empty(Kind::MissingField);
+    if (state_.found < Found::All) split(context, fields_to_find(index));
+    return index < field_count_ ? current_field(context, index) : Text::empty(Kind::MissingField);
 }
 
 void Record::set_whole(Context& context, Value value) {
@@ -93,11 +111,11 @@ void Record::set_whole(Context& context, Value value) {
     if (text.size() > Text::kLongest) context.fail("the record is longer than 4 GB");
     own_text_.assign(text.view());
     borrow(own_text_.view());
-    if (json_names_ != nullptr && !is_json()) json_names_->clear();
+    if (context.parses_lines) try_parsing(context, false);
     if (!value.is_number() && !value.is_big()) text_ = text_.with_kind(text.kind());
     if (value.has_text()) return;
     heap_.assign(number_, value.is_unset() ? Value::of_kind(Kind::Unassigned) : value);
-    state_ |= kNumeric;
+    state_.is_number = true;
 }
 
 void Record::begin_change(Context& context, int64_t least_count) {
@@ -112,8 +130,8 @@ void Record::begin_change(Context& context, int64_t least_count) {
     if (!is_modified()) {
         std::fill_n(is_assigned_.data(), field_count_, 0);
         split_text_ = text_.view();
-        bounded_count_ = (state_ & kJson) == 0 ? field_count_ : 0;
-        state_ |= kModified;
+        bounded_count_ = is_parsed() ? 0 : field_count_;
+        state_.change = Change::Extended;
     }
     for (; field_count_ < count; ++field_count_) {
         is_assigned_[field_count_] = 1;
@@ -134,7 +152,7 @@ bool Record::try_pointing_at(size_t index, Value value) {
 }
 
 void Record::set_field(Context& context, int64_t number, Value value) {
-    if (number < 0) number = number_to_assign(context, number);
+    if (number < 0) context.fail(concat("attempt to access field ", number));
     if (number == 0) {
         set_whole(context, value);
         return;
@@ -196,7 +214,7 @@ inline void Record::append_originals(std::string_view separator, size_t first, s
 
 // The first field from `index` on that is not simply a part of the text, or the count.
 inline size_t Record::end_of_originals(size_t index) const {
-    if ((state_ & kJson) != 0) return index;
+    if (state_.found == Found::Members) return index;
     if (!is_modified()) return field_count_;
     while (index < field_count_ && is_assigned_[index] == 0) ++index;
     return index;
@@ -210,7 +228,7 @@ void Record::join_fields(Context& context, Buffer& target) {
             append_originals(separator, std::exchange(index, end), end, target);
             continue;
         }
-        const Value value = current_field(index++);
+        const Value value = current_field(context, index++);
         if (context.quotes_output) [[unlikely]] {
             append_csv_field(context, target, value, context.conversions.conversion_format, field_count_ == 1);
         } else {
@@ -222,9 +240,9 @@ void Record::join_fields(Context& context, Buffer& target) {
 }
 
 void Record::append_to(Context& context, Buffer& target) {
-    if ((state_ & (kStale | kShown)) != kStale) return target.append_padded(whole(context).view());
+    if (state_.change != Change::Stale) return target.append_padded(whole(context).view());
     join_fields(context, target);
-    state_ |= kShown;
+    state_.change = Change::Shown;
 }
 
 void Record::rebuild(Context& context) {
@@ -232,7 +250,8 @@ void Record::rebuild(Context& context) {
     join_fields(context, rebuilt_);
     if (rebuilt_.size() > Text::kLongest) context.fail("the record is longer than 4 GB");
     text_ = Text::view_of(rebuilt_.view());
-    state_ &= ~(kStale | kHasEdition);
+    state_.change = Change::Rebuilt;
+    state_.has_edition = false;
 }
 
 }  // namespace jitawk

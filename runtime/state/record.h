@@ -5,7 +5,6 @@
 #pragma once
 
 #include "runtime/io/field_index.h"
-#include "runtime/state/json_record.h"
 #include "runtime/support/bounds.h"
 #include "runtime/support/buffer.h"
 #include "runtime/value/heap.h"
@@ -18,8 +17,9 @@ class Record final : public Borrower {
 public:
     static constexpr int64_t kMostFields = 100'000'000;
 
+    // `field_limit` is the last field that the program is known to read. With zero it reads none, though perhaps NF.
     Record(Heap& heap, uint32_t field_limit)
-        : indexed_state_(field_limit == 0 ? kCounted : kSplit | kComplete),
+        : indexed_state_{field_limit == 0 ? Found::Count : Found::All},
           ready_mask_(field_limit == 0 ? 0 : ~size_t{0}),
           field_limit_(std::max(field_limit, 1U)),
           index_(field_limit == 0),
@@ -33,7 +33,7 @@ public:
         checks::note(ir::kChangesRecord);
         text_ = Text::view_of(text, Kind::Input);
         ready_count_ = 0;
-        state_ = 0;
+        state_ = {};
     }
     // The window's next record, with its fields if they are indexed.
     void take_from(RecordWindow& window) {
@@ -49,22 +49,15 @@ public:
     }
     void detach() override;
 
-    // Under --jsonl. `names` is FIELDS, if the program uses it.
-    void read_as_json(std::unique_ptr<JsonRecord> json, Array* names) {
-        json_ = std::move(json);
-        json_names_ = names;
-    }
-    JsonRecord& json() { return *json_; }
-    // Borrows a line that json() has just found valid.
-    void borrow_json(std::string_view text) {
-        borrow(text);
-        adopt_json();
-    }
-    // What stands for @"path" as a field's number.
-    int64_t find_member(Context& context, size_t path);
+    // Whether its fields come from the RecordFormat, which has parsed it, and not from the Splitter.
+    bool is_parsed() const { return state_.found == Found::Parsed || state_.found == Found::Members; }
+    // Borrows the line that the format has just admitted.
+    void borrow_admitted(Context& context, std::string_view line);
+    // Gives the format its chance at text that was assigned to $0, unless that has been split already.
+    bool try_parsing(Context& context, bool is_needed = true);
 
     Text whole(Context& context) {
-        if ((state_ & kStale) != 0) [[unlikely]]
+        if (state_.change >= Change::Stale) [[unlikely]]
             rebuild(context);
         return text_;
     }
@@ -75,7 +68,7 @@ public:
         return find_field(context, number);
     }
     int64_t field_count(Context& context) {
-        if ((state_ & (kComplete | kCounted)) == 0) [[unlikely]]
+        if (state_.found < Found::Count) [[unlikely]]
             split_fully(context);
         return static_cast<int64_t>(field_count_);
     }
@@ -87,8 +80,9 @@ public:
     // Called before anything that splitting depends on changes.
     void split_fully(Context& context);
 
+    bool is_modified() const { return state_.change != Change::None; }
     // Whether $0 is its fields joined by OFS, and not the text that was read.
-    bool is_rejoined() const { return (state_ & kRejoined) != 0; }
+    bool is_rejoined() const { return state_.change >= Change::Rebuilt; }
     // Whether `text` is a part of $0: as it is, as it was read, or without its CSV quotes.
     bool holds(std::string_view text) const {
         const auto is_in = [&](std::string_view whole) {
@@ -97,9 +91,9 @@ public:
         return is_in(text_.view()) || (is_modified() && is_in(split_text_)) || is_in(unquoted_.view());
     }
     std::string_view text_as_read() const { return is_modified() ? split_text_ : text_.view(); }
-    // A number that changes whenever any text that it holds may have.
+    // A number that changes whenever the text of $0 may have, so that what is learnt of that text can be kept by it.
     uint64_t edition() {
-        if ((std::exchange(state_, state_ | kHasEdition) & kHasEdition) == 0) ++edition_;
+        if (!std::exchange(state_.has_edition, true)) ++edition_;
         return edition_;
     }
     // The longer of $0 as it was read, and as it was last rebuilt.
@@ -108,59 +102,50 @@ public:
     void join_fields(Context& context, Buffer& target);
     // Changed fields go straight to the target, since most records are printed once and never read again.
     void append_to(Context& context, Buffer& target);
-    // Called before a change that does not make $0 stale, and so must not reach one that has been printed.
+    // Builds a $0 that was printed without being built. Called before a change, as to CONVFMT, that would make it
+    // come out otherwise than it was printed.
     void settle_shown(Context& context) {
-        if ((state_ & kShown) != 0) whole(context);
+        if (state_.change == Change::Shown) whole(context);
     }
 
     const FieldIndex& index() const { return index_; }
 
 private:
-    enum State : uint32_t {
-        kSplit = 1,
-        kComplete = 2,
-        kModified = 4,
-        kStale = 8,
-        kHasEdition = 16,  // edition_ is that of the present text.
-        kRejoined = 32,
-        kNumeric = 64,
-        kCounted = 128,  // Its fields are not found yet, but their number is.
-        kJson = 256,     // Its fields are those of json_.
-        kShown = 512,    // It was printed while stale, and has not changed since.
+    // How much is known of the fields.
+    enum class Found : uint8_t {
+        Nothing,
+        Parsed,   // The format has them, and has not been asked how many.
+        Some,     // The bounds of the first ones.
+        Count,    // Only their number.
+        All,      // Every one's bounds.
+        Members,  // The format has them, and their number is known.
+    };
+    // How the fields differ from the text that was read.
+    enum class Change : uint8_t {
+        None,
+        Extended,  // By empty ones, which $0 does not show.
+        Rebuilt,   // Some were assigned, and text_ has been made of them.
+        Stale,     // Some were assigned, and text_ is out of date.
+        Shown,     // As Stale, and they have been printed since.
+    };
+    // One word, so that a new record sets it with one store.
+    struct alignas(4) State {
+        Found found = Found::Nothing;
+        Change change = Change::None;
+        bool has_edition = false;  // edition_ is that of the present text.
+        bool is_number = false;    // number_ is what was assigned to $0.
     };
 
-    // Field numbers from here down stand for no member, and then for each value of a JSON record.
-    static constexpr int64_t kNoMember = -(int64_t{1} << 32);
-
-    bool is_modified() const { return (state_ & kModified) != 0; }
     void mark_stale() {
         checks::note(ir::kChangesRecord);
-        state_ = (state_ | kStale | kRejoined) & ~kShown;
+        state_.change = Change::Stale;
     }
     Text original_field(size_t index) const {
         const uint32_t begin = bounds_[2 * index];
         return Text::view_of({field_text_ + begin, bounds_[2 * index + 1] - begin}, Kind::Input);
     }
     bool try_pointing_at(size_t index, Value value);
-    Value current_field(size_t index) const {
-        if (is_modified() && is_assigned_[index] != 0) return assigned_[index];
-        return (state_ & kJson) == 0 ? original_field(index) : json_field(index);
-    }
-    [[gnu::noinline]] Value json_field(size_t index) const;
-    void adopt_json() {
-        json_->adopt_checked();
-        state_ |= kJson;
-        if (json_names_ != nullptr) json_->list_names(text_.view(), *json_names_);
-    }
-    bool is_json() {
-        if ((state_ & (kJson | kSplit)) == 0 && !json_->check(text_.view())) adopt_json();
-        return (state_ & kJson) != 0;
-    }
-    const JsonNode* member_at(int64_t number) const;
-    int64_t position_of(const JsonNode* member) const;
-    Value member_value(Context& context, int64_t number);
-    // For a negative one.
-    int64_t number_to_assign(Context& context, int64_t number) const;
+    Value current_field(Context& context, size_t index) const;
     uint32_t fields_to_find(size_t index) const;
     Value find_field(Context& context, int64_t number);
     void split(Context& context, uint32_t wanted);
@@ -172,14 +157,14 @@ private:
     void rebuild(Context& context);
 
     Text text_ = Text::empty(Kind::MissingField);
-    Value number_;            // With kNumeric, what was assigned to $0.
-    size_t ready_count_ = 0;  // How many fields need no check but this one.
-    uint32_t state_ = kSplit | kComplete;
-    uint32_t indexed_state_;  // These two are for a record that comes from the index.
-    size_t ready_mask_;
+    Value number_;
+    size_t ready_count_ = 0;  // The first so many fields are as they were read, and have their bounds.
+    State state_{Found::All};
+    State indexed_state_;  // That of a record which comes from the index.
+    size_t ready_mask_;    // Zero if the index lists no bounds; otherwise all ones.
     uint32_t field_limit_;
-    const char* field_text_ = kEmptyText;
-    uint32_t* bounds_ = nullptr;  // In own_bounds_ or in index_.
+    const char* field_text_ = kEmptyText;  // What the bounds count from.
+    uint32_t* bounds_ = nullptr;           // In own_bounds_ or in index_.
     size_t field_count_ = 0;
     std::string_view split_text_;  // Once it is modified, the text as it was read.
     uint64_t edition_ = 0;
@@ -189,11 +174,9 @@ private:
     std::vector<Value> assigned_;  // Kept from record to record, for their storage.
     Storage<uint8_t> is_assigned_;
     size_t bounded_count_ = 0;  // Once it is modified, how many fields have bounds.
-    Buffer own_text_;
-    Buffer unquoted_;
+    Buffer own_text_;           // $0, once it no longer borrows.
+    Buffer unquoted_;           // Its fields, where CSV quotes or trimming had to be taken out.
     Buffer rebuilt_;
-    std::unique_ptr<JsonRecord> json_;
-    Array* json_names_ = nullptr;
     Heap& heap_;
 };
 

@@ -14,7 +14,7 @@ Buffer& converted(Context& context, Special special) {
 void derive_record_separator(Context& context, Text text) {
     RecordSeparator& separator = context.record_separator;
     if (context.options.csv) return separator.choose_csv();
-    if (context.reads_json) return;
+    if (context.parses_lines) return;
     separator.choose(text, context.regex_cache);
     if (!context.options.has_extensions() && separator.mode == RecordSeparator::Mode::Regex)
         separator.choose(Text::view_of(text.view().substr(0, 1)), context.regex_cache);
@@ -64,8 +64,8 @@ void change_field_syntax(Context& context, Special special) {
 }
 
 void change_record_separator(Context& context) {
-    if (context.options.csv || context.reads_json)
-        return context.errors.warn_once(concat("RS has no effect with --", context.reads_json ? "jsonl" : "csv"));
+    if (const std::string_view option = context.options.fixed_format(); !option.empty())
+        return context.errors.warn_once(concat("RS has no effect with ", option));
     context.record.split_fully(context);
     derive(context, Special::RS);
     const FieldSyntax::Choice fields = context.field_syntax.choice();

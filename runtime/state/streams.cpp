@@ -151,7 +151,7 @@ Decoding Streams::decoding(bool is_own_text) const {
     const RunOptions& options = context_.options;
     return {.encoding = is_own_text ? std::string_view() : options.encoding,
             .is_csv = options.csv,
-            .is_json = options.json,
+            .is_text = !options.fixed_format().empty(),
             .has_header = options.header && (options.csv || !options.encoding.empty()),
             .misread_encoding = context_.program.misread_encoding,
             .warns_of_compression = options.decompression != RunOptions::Decompression::Never};

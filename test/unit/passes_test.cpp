@@ -32,13 +32,13 @@ struct Prepared {
 
 TEST_CASE("a field and its key are worked out once") {
     const Prepared rules("{ count[$3]++; total[$3] += $6 }");
-    CHECK(rules.count(Op::field_text) == 1);
+    CHECK(rules.count(Op::field) == 1);
     CHECK(rules.count(Op::key_of_text) == 1);
 }
 
 TEST_CASE("a field is fetched again after the record changes") {
-    CHECK(Prepared("{ a = $1; b = $1 }").count(Op::field_text) == 1);
-    CHECK(Prepared("{ a = $1; getline; b = $1 }").count(Op::field_text) == 2);
+    CHECK(Prepared("{ a = $1; b = $1 }").count(Op::field) == 1);
+    CHECK(Prepared("{ a = $1; getline; b = $1 }").count(Op::field) == 2);
     CHECK(Prepared("{ a = $1; $2 = 0; b = $1 }").count(Op::field) == 2);
 }
 
