@@ -7,8 +7,10 @@
 #include <array>
 #include <span>
 
+#include "runtime/ops/op.h"
 #include "runtime/program/image.h"
 #include "runtime/support/effects.h"
+#include "runtime/support/optimisations.h"
 
 namespace jitawk::ir {
 
@@ -27,22 +29,6 @@ enum class Type : uint8_t {
 };
 
 inline bool is_number(Type type) { return type == Type::Integer || type == Type::Number; }
-
-enum class Op : uint8_t {
-#define OP(name, effects) name,
-#include "runtime/ops/ops.def"
-#undef OP
-    // The back ends implement these themselves.
-    Move,
-    AddressOf,
-    Label,     // Begins a block; `target` is its number.
-    LoopHead,  // Follows a label. Execution may change tier here; `target` is the loop's number.
-    Jump,
-    Call,    // `target` is the unit.
-    Return,  // The result is in register 0.
-    // Leaves the rest to the interpreter, from its instruction `target`. The operands are the live temporaries.
-    HandBack,
-};
 
 inline constexpr size_t kMostOperands = 6;
 
@@ -175,6 +161,8 @@ struct Module {
         return unit == kMainUnit ? !image.reads_input : unit < kFixedUnitCount && units[unit].instructions.size() <= 2;
     }
 
+    bool uses(Optimisation optimisation) const { return !disabled.has(optimisation); }
+
     // All that generated code depends on.
     static void list_members(auto& self, auto& archive) {
         archive(self.image, self.global_types, self.units, self.fixed_settings, self.disabled,
@@ -186,7 +174,7 @@ struct Module {
     std::vector<Unit> units;
     std::vector<uint32_t> counted_lines;  // The line of each statement that --profile counts.
     std::vector<FixedSetting> fixed_settings;
-    uint32_t disabled = 0;             // As in RunOptions.
+    OptimisationSet disabled;          // As in RunOptions.
     bool has_aliased_globals = false;  // Through SYMTAB.
     bool is_verified = false;          // After the passes too; for tests.
     bool needs_oniguruma = false;

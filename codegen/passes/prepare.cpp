@@ -4,7 +4,6 @@
 
 #include "codegen/ir/flow.h"
 #include "codegen/passes/rewriter.h"
-#include "runtime/program/options.h"
 
 namespace jitawk::ir {
 namespace {
@@ -68,8 +67,8 @@ Unit cut_out(const Module& module, const Region& region, Effort effort) {
 
 Unit prepare(const Module& module, const Region& region, Effort effort) {
     Unit unit = cut_out(module, region, effort);
-    if (!is_among(Optimisation::SharedWork, module.disabled)) unit = share_work(unit);
-    if (!is_among(Optimisation::WholeNumbers, module.disabled)) unit = add_whole_numbers(module, unit);
+    if (module.uses(Optimisation::SharedWork)) unit = share_work(unit);
+    if (module.uses(Optimisation::WholeNumbers)) unit = add_whole_numbers(module, unit);
     return unit;
 }
 

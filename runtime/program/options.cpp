@@ -55,12 +55,12 @@ OptionError set_traditional(RunOptions& options, std::string_view) {
     return options.posix ? OptionError() : set_dialect(options, "traditional");
 }
 
-// The rest take numbers for doubles.
+// The optimisations that it turns off take every number for a double.
 OptionError set_big_numbers(RunOptions& options, std::string_view) {
     using enum Optimisation;
     options.big_numbers = true;
     for (const Optimisation other : {Types, WholeNumbers, DeferredSums, ValueSorts, CompiledFormats})
-        options.disabled |= 1U << static_cast<unsigned>(other);
+        options.disabled.add(other);
     return {};
 }
 
@@ -137,7 +137,7 @@ OptionError disable(RunOptions& options, std::string_view list) {
         const std::string_view name = list.substr(0, list.find(','));
         const OptimisationName* row = find_named(kOptimisations, name);
         if (row == nullptr) return unknown_choice(name, list_names(kOptimisations));
-        options.disabled |= 1U << static_cast<unsigned>(row->optimisation);
+        options.disabled.add(row->optimisation);
         if (name.size() == list.size()) return {};
         list.remove_prefix(name.size() + 1);
     }

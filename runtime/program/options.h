@@ -8,84 +8,10 @@
 
 #include "runtime/program/part_options.h"
 #include "runtime/regex/matcher.h"
+#include "runtime/support/optimisations.h"
 #include "runtime/text/replacement.h"
 
 namespace jitawk {
-
-enum class Optimisation : uint8_t {
-    Types,
-    Integers,
-    Inlining,
-    VectorInput,
-    FieldPruning,
-    DenseArrays,
-    LiteralScans,
-    PairKeys,
-    JoinedKeys,
-    AppendInPlace,
-    CompiledFormats,
-    Prefetch,
-    RegexShapes,
-    FixedSettings,
-    SharedWork,
-    WholeNumbers,
-    FieldIndex,
-    ConstantKeys,
-    DeferredSums,
-    RecordSearch,
-    AsciiMarks,
-    ShortSplits,
-    SeenPieces,
-    ListedKeys,
-    ValueSorts,
-    SingleCharacters,
-    PrintedParts,
-    ShardedSums,
-    SkippedTests,
-    JsonShapes,
-};
-
-struct OptimisationName {
-    std::string_view name;
-    Optimisation optimisation;
-};
-
-inline constexpr OptimisationName kOptimisations[] = {
-    {"types", Optimisation::Types},
-    {"integers", Optimisation::Integers},
-    {"inlining", Optimisation::Inlining},
-    {"vector-input", Optimisation::VectorInput},
-    {"field-pruning", Optimisation::FieldPruning},
-    {"dense-arrays", Optimisation::DenseArrays},
-    {"literal-scans", Optimisation::LiteralScans},
-    {"pair-keys", Optimisation::PairKeys},
-    {"joined-keys", Optimisation::JoinedKeys},
-    {"append-in-place", Optimisation::AppendInPlace},
-    {"compiled-formats", Optimisation::CompiledFormats},
-    {"prefetch", Optimisation::Prefetch},
-    {"regex-shapes", Optimisation::RegexShapes},
-    {"fixed-settings", Optimisation::FixedSettings},
-    {"shared-work", Optimisation::SharedWork},
-    {"whole-numbers", Optimisation::WholeNumbers},
-    {"field-index", Optimisation::FieldIndex},
-    {"constant-keys", Optimisation::ConstantKeys},
-    {"deferred-sums", Optimisation::DeferredSums},
-    {"record-search", Optimisation::RecordSearch},
-    {"ascii-marks", Optimisation::AsciiMarks},
-    {"short-splits", Optimisation::ShortSplits},
-    {"seen-pieces", Optimisation::SeenPieces},
-    {"listed-keys", Optimisation::ListedKeys},
-    {"value-sorts", Optimisation::ValueSorts},
-    {"single-characters", Optimisation::SingleCharacters},
-    {"printed-parts", Optimisation::PrintedParts},
-    {"sharded-sums", Optimisation::ShardedSums},
-    {"skipped-tests", Optimisation::SkippedTests},
-    {"json-shapes", Optimisation::JsonShapes},
-};
-
-constexpr bool is_among(Optimisation optimisation, uint32_t set) {
-    return (set >> static_cast<unsigned>(optimisation) & 1) != 0;
-}
 
 struct RunOptions {
     enum class CsvOutput : uint8_t { Off, Quoted, Spreadsheet };
@@ -120,10 +46,10 @@ struct RunOptions {
 
     size_t jobs = 0;         // Zero: every CPU that the process may use.
     size_t chunk_bytes = 0;  // Zero: the default.
-    uint32_t disabled = 0;
+    OptimisationSet disabled;
     PartOptions part;
 
-    bool uses(Optimisation optimisation) const { return !is_among(optimisation, disabled); }
+    bool uses(Optimisation optimisation) const { return !disabled.has(optimisation); }
     bool has_extensions() const { return !posix && !traditional; }
     // What the input's format implies. The first gives the option that leaves RS and FS no say, if there is one.
     std::string_view fixed_format() const { return json ? "--jsonl" : csv ? "--csv" : ""; }
