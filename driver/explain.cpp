@@ -92,8 +92,8 @@ private:
 
     static const Expression* regex_operand(const Expression& expression) {
         if (expression.is(Kind::Match)) return &expression[1];
-        for (size_t index = 0;
-             expression.is(Kind::BuiltinCall) && !expression.calls("split") && index < expression.operands.size();
+        for (size_t index = 0; expression.is(Kind::BuiltinCall) && !expression.calls(ir::Op::split_by_text) &&
+                               index < expression.operands.size();
              ++index) {
             if (expression.builtin().mode(index) == 'r') return &expression[index];
         }

@@ -38,7 +38,7 @@ std::vector<FastPath> fast_paths() {
         {ValueSorts, "asort() in its usual order lists no keys", {Op::call_sorting_builtin}},
         {CompiledFormats, "a format is parsed when compiling", {Op::write_conversion, Op::write_number_conversion}},
         {PrintedParts, "a concatenation is printed without being built", {Op::output_size}},
-        {WholeNumbers, "compiled code keeps an integer beside a whole number", {Op::modulo, Op::element_at_number}},
+        {WholeNumbers, "compiled code keeps an integer beside a whole number", {Op::modulo, Op::number_to_index}},
         {SharedWork, "compiled code works out each field, key and element once", {}},
         {FixedSettings, "compiled code leaves out the paths for settings that never change", {}},
     };

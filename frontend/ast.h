@@ -72,7 +72,8 @@ struct Expression {
     bool is(Kind other) const { return kind == other; }
     const Expression& operator[](size_t index) const { return *operands[index]; }
     const Builtin& builtin() const { return builtins()[symbol]; }
-    bool calls(std::string_view name) const { return is(Kind::BuiltinCall) && builtin().name == name; }
+    bool calls(ir::Op op) const { return is(Kind::BuiltinCall) && builtin().lowering.op == op; }
+    bool calls(Builtin::Trait trait) const { return is(Kind::BuiltinCall) && builtin().has(trait); }
     bool is_special(Special which) const { return is(Kind::Special) && symbol == static_cast<uint32_t>(which); }
     bool is_column() const { return is(Kind::Field) && operands[0]->is(Kind::ColumnNumber); }
     bool is_record() const {

@@ -47,10 +47,10 @@ private:
                                       : expression.is(Kind::Call) || expression.is(Kind::IndirectCall);
             if (may_fill) note_set(expression[index]);
         }
-        if (expression.calls("sprintf")) check_format(expression.operands);
+        if (expression.calls(ir::Op::write_format)) check_format(expression.operands);
         if (expression.is(Kind::Call)) called_.insert(expression.symbol);
         if (expression.is(Kind::String)) strings_.insert(expression.text);
-        if (expression.calls("sub") || expression.calls("gsub")) replacements_.insert(&expression[1]);
+        if (expression.calls(ir::Op::substitute)) replacements_.insert(&expression[1]);
     }
 
     void note_set(const Expression& target) {

@@ -117,7 +117,8 @@ Expression* TreeBuilder::regex(Kind kind, Position position, std::string_view ty
 }
 
 void TreeBuilder::check_arguments(const Builtin& builtin, Position position, std::span<Expression* const> arguments) {
-    const size_t most = !options.has_extensions() && builtin.name == "match" ? 2 : builtin.most_arguments();
+    const size_t most =
+        !options.has_extensions() && builtin.lowering.op == ir::Op::match ? 2 : builtin.most_arguments();
     if (arguments.size() < builtin.least_arguments() || arguments.size() > most) {
         error(position, concat(builtin.name, " cannot be called with ", arguments.size(),
                                arguments.size() == 1 ? " argument" : " arguments"));
@@ -132,7 +133,7 @@ void TreeBuilder::check_arguments(const Builtin& builtin, Position position, std
         if (mode == 'l' && !argument.is_assignable() && !argument.is(Kind::String) && !argument.is(Kind::Number)) {
             error(argument.position, concat("expected a variable, field or element for ", builtin.name, " to change"));
         }
-        if (builtin.name == "index" && index == 1 && argument.is(Kind::Regex))
+        if (builtin.lowering.op == ir::Op::index && index == 1 && argument.is(Kind::Regex))
             error(argument.position, "index takes a string here, not a regex");
     }
 }
@@ -140,9 +141,9 @@ void TreeBuilder::check_arguments(const Builtin& builtin, Position position, std
 Expression* TreeBuilder::builtin_call(const Builtin& builtin, Position position, std::vector<Expression*> arguments) {
     if (arguments.size() == 3 && builtin.mode(2) == 'l') arguments[2]->is_parenthesized = false;
     check_arguments(builtin, position, arguments);
-    const bool defaults_to_record = builtin.name == "length" || builtin.name.ends_with("sub");
-    if (defaults_to_record && arguments.size() + 1 == builtin.most_arguments()) arguments.push_back(record(position));
-    if (builtin.name == "match") {
+    if (builtin.has(Builtin::kDefaultsToRecord) && arguments.size() + 1 == builtin.most_arguments())
+        arguments.push_back(record(position));
+    if (builtin.has(Builtin::kSetsMatch)) {
         global("RSTART", position);
         global("RLENGTH", position);
     }

@@ -178,7 +178,7 @@ private:
             if (is_overwritten(expression, index)) assign(expression[index]);
         }
         if (expression.is(Kind::Assign) || expression.is(Kind::PostIncrement)) assign(expression[0]);
-        if (expression.calls("match")) assign_match_results();
+        if (expression.calls(Builtin::kSetsMatch)) assign_match_results();
     }
 
     void assign_if_true(const Expression& condition) {

@@ -161,8 +161,8 @@ private:
     void note_builtin(const Expression& call) {
         constexpr std::string_view kLocalConversions = "%a%A%b%B%c%p%r%x%X%Z%Ec%Ex%EX%EY%Ob%OB%Od";
         plan_.reads_zone |= call.builtin().has(Builtin::kReadsZone);
-        if (call.calls("sprintf")) note_format(call.operands);
-        if (call.calls("strftime"))
+        if (call.calls(ir::Op::write_format)) note_format(call.operands);
+        if (call.calls(Builtin::kFormatsDate))
             plan_.date_formats += concat(call[0].is(Kind::String) ? call[0].text : kLocalConversions, ' ');
     }
 

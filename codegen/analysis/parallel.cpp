@@ -161,7 +161,7 @@ private:
 
     void note_builtin(const Expression& call) {
         const Builtin& builtin = call.builtin();
-        if (!builtin.has(Builtin::kPure) || (call.calls("strftime") && call.operands.size() < 2))
+        if (!builtin.has(Builtin::kPure) || (call.calls(Builtin::kFormatsDate) && call.operands.size() < 2))
             refuse(call.position.line, concat(builtin.name, "() must be called in order"));
         if (const uint32_t environment = program_.find_global("ENVIRON");
             builtin.has(Builtin::kReadsZone) && environment != ast::kNone)
@@ -169,7 +169,7 @@ private:
         for (size_t index = 0; index < call.operands.size(); ++index) {
             if (builtin.mode(index) == 'o') note_write(call[index]);
         }
-        if (builtin.name != "match") return;
+        if (!builtin.has(Builtin::kSetsMatch)) return;
         for (const std::string_view name : {"RSTART", "RLENGTH"}) {
             note_write(program_.find_global(name), call.position.line);
             accesses_[program_.find_global(name)].mentions.push_back(&call);

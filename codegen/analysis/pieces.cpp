@@ -29,7 +29,7 @@ std::vector<uint32_t> find_seen_pieces(const ast::Program& program, const Usage&
     const auto note = [&](const ast::Expression& expression) {
         if (expression.is(ast::Expression::Kind::Variable)) {
             ++other_mentions[expression.symbol];
-        } else if (expression.calls("split") && shapes.is_array(expression[1])) {
+        } else if (expression.calls(ir::Op::split_by_text) && shapes.is_array(expression[1])) {
             --other_mentions[expression[1].symbol];
         } else if (expression.is(ast::Expression::Kind::Element) && !shapes.is_flexible(expression) &&
                    piece_number(expression) != 0) {

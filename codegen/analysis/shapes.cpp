@@ -125,16 +125,16 @@ private:
         const Builtin& builtin = call.builtin();
         for (size_t index = 0; index < call.operands.size(); ++index) {
             const char mode = builtin.mode(index);
-            const unsigned any_use = builtin.name == "length" ? kNeutral : kInspected;
+            const unsigned any_use = call.calls(ir::Op::length) ? kNeutral : kInspected;
             visit(call[index], mode == 'x'            ? any_use
                                : mode == 'n'          ? kArray | kNested
                                : contains("ao", mode) ? kArray
                                                       : kScalar);
         }
-        if (builtin.name == "match") {
+        if (builtin.has(Builtin::kSetsMatch)) {
             for (const std::string_view name : {"RSTART", "RLENGTH"}) mark(program_.find_global(name), kScalar);
         }
-        if (builtin.name != "asort" || call.operands.size() < 2 || !call[1].is(Kind::Variable)) return;
+        if (!builtin.has(Builtin::kStoresValues) || call.operands.size() < 2 || !call[1].is(Kind::Variable)) return;
         // The copy holds whatever the original does.
         if (call[0].is(Kind::Variable)) {
             join(call[0].symbol, call[1].symbol);

@@ -227,26 +227,27 @@ private:
 
     ValueType call_builtin(const Expression& call) {
         const Builtin& builtin = call.builtin();
-        const std::string_view name = builtin.name;
         for (size_t index = 0; index < call.operands.size(); ++index) {
             if (builtin.mode(index) == 'o')
-                store_element(call[index], ValueType::of(name.ends_with("split") ? kInput : kAny));
+                store_element(call[index], ValueType::of(builtin.has(Builtin::kStoresPieces) ? kInput : kAny));
         }
         if (const Expression* target = call.target())
             store(*target, ValueType::of(kString | (types_.of(*target).kinds & kExotic)));
-        if (name == "asorti") store_element(call[call.operands.size() > 1 ? 1 : 0], ValueType::of(kString));
-        if (name == "match") {
+        if (builtin.has(Builtin::kStoresKeys))
+            store_element(call[call.operands.size() > 1 ? 1 : 0], ValueType::of(kString));
+        if (builtin.has(Builtin::kSetsMatch)) {
             store_variable(program_.find_global("RSTART"), text_position(0));
             store_variable(program_.find_global("RLENGTH"), text_position(-1));
         }
-        if (name == "gensub") return ValueType::of(kString | (types_.of(call[3]).kinds & (kUnset | kInput)));
-        if (name == "int") return ValueType::number(truncated_range(call[0]));
-        if (name == "length" || name == "index" || name == "match" || name == "split" || name == "sub" ||
-            name == "gsub")
-            return text_position(0);
-        return ValueType::of(builtin.result == Builtin::Result::Number   ? kNumber
-                             : builtin.result == Builtin::Result::String ? kString
-                                                                         : kAny);
+        switch (builtin.result) {
+        case Builtin::Result::Number: return ValueType::of(kNumber);
+        case Builtin::Result::Count: return text_position(0);
+        case Builtin::Result::Truncated: return ValueType::number(truncated_range(call[0]));
+        case Builtin::Result::String: return ValueType::of(kString);
+        case Builtin::Result::Subject:
+            return ValueType::of(kString | (types_.of(*call.operands.back()).kinds & (kUnset | kInput)));
+        default: return ValueType::of(kAny);
+        }
     }
 
     IntegerRange truncated_range(const Expression& operand) const {

@@ -166,8 +166,8 @@ private:
             note_call_back();
             if (call.operands.size() == 3) note_sort_order(&call[2]);
         }
-        if (call.calls("match") && call.operands.size() == 3) usage_.needs_groups = true;
-        if (call.calls("gensub")) {
+        if (call.calls(ir::Op::match) && call.operands.size() == 3) usage_.needs_groups = true;
+        if (call.calls(ir::Op::general_substitute)) {
             Replacement replacement;
             replacement.update(call[1].text, kGensubRules);
             usage_.needs_groups |= !call[1].is(Kind::String) || replacement.uses_groups();

@@ -9,7 +9,7 @@ namespace {
 
 // Whether its value can depend on which elements exist.
 bool counts_elements(const ast::Expression& expression) {
-    const bool inspects = expression.calls("typeof") || expression.calls("isarray") || expression.calls("length");
+    const bool inspects = expression.is(ast::Expression::Kind::BuiltinCall) && expression.builtin().mode(0) == 'x';
     return expression.is(ast::Expression::Kind::In) || (inspects && !expression[0].is(ast::Expression::Kind::Field)) ||
            std::ranges::any_of(expression.operands,
                                [](const ast::Expression* operand) { return counts_elements(*operand); });

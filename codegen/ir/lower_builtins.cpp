@@ -2,39 +2,28 @@
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk::ir {
-namespace {
-
-struct DirectBuiltin {
-    std::string_view name;
-    Op op;
-};
-
-// The operation takes the function's arguments as they are, after a scratch buffer if it needs one.
-constexpr DirectBuiltin kDirectBuiltins[] = {
-    {"index", Op::index},       {"tolower", Op::lower_case}, {"toupper", Op::upper_case}, {"sqrt", Op::square_root},
-    {"exp", Op::exponential},   {"log", Op::logarithm},      {"sin", Op::sine},           {"cos", Op::cosine},
-    {"atan2", Op::arc_tangent}, {"rand", Op::random},        {"and", Op::bit_and},        {"or", Op::bit_or},
-    {"xor", Op::bit_xor},       {"lshift", Op::shift_left},  {"rshift", Op::shift_right},
-};
-
-}  // namespace
 
 Operand Lowerer::builtin(const Expression& call) {
-    const std::string_view name = call.builtin().name;
-    if (name == "length") return length(call);
-    if (name == "substr") return substr(call);
-    if (name == "split" && call.operands.size() < 4) return split(call);
-    if (name == "match") return match(call);
-    if (name == "sub" || name == "gsub") return substitute(call);
-    if (name == "gensub") return gensub(call);
-    if (name == "sprintf") return sprintf(call);
-    if (name == "int") return truncate(call);
-    const DirectBuiltin* direct = find_named(kDirectBuiltins, name);
-    if (direct == nullptr || call.operands.size() > 2) return generic_builtin(call);
+    const auto [op, variant] = call.builtin().lowering;
+    switch (op) {
+    case Op::call_builtin: return generic_builtin(call);
+    case Op::length: return length(call);
+    case Op::substring: return substr(call);
+    case Op::split_by_text: return call.operands.size() < 4 ? split(call) : generic_builtin(call);
+    case Op::match: return match(call);
+    case Op::substitute: return substitute(call);
+    case Op::general_substitute: return gensub(call);
+    case Op::write_format: return sprintf(call);
+    case Op::truncate: return truncate(call);
+    default: break;
+    }
+    // The other operations take a scratch buffer if they need one, up to two arguments as they are, and the variant.
+    if (call.operands.size() > 2) return generic_builtin(call);
     std::vector<Operand> operands = values(call.operands);
-    if (signature_of(direct->op).operands[0] == Type::Pointer) operands.insert(operands.begin(), code_.scratch());
-    operands.resize(2);
-    return code_.emit(direct->op, {operands[0], operands[1]});
+    if (signature_of(op).has(kFillsScratch)) operands.insert(operands.begin(), code_.scratch());
+    if (operands.size() < signature_of(op).operand_count) operands.push_back(integer(variant));
+    operands.resize(3);
+    return code_.emit(op, {operands[0], operands[1], operands[2]});
 }
 
 Operand Lowerer::generic_builtin(const Expression& call) {
@@ -63,7 +52,7 @@ Operand Lowerer::generic_builtin(const Expression& call) {
     const Op op = calls_back                   ? Op::call_sorting_builtin
                   : builtin.changes_anything() ? Op::call_builtin
                                                : Op::call_pure_builtin;
-    const Type type = builtin.result == Builtin::Result::Number && !is_big(call) ? Type::Number : representation(call);
+    const Type type = builtin.result < Builtin::Result::String && !is_big(call) ? Type::Number : representation(call);
     const Operand result = own(code_.emit_as(type, op, {integer(call.symbol)}));
     if (calls_back) check_unwinding();
     return result;
@@ -128,7 +117,7 @@ Operand Lowerer::substitute(const Expression& call) {
     if (call.target() != nullptr) place.emplace(create(call[2]));
     const Operand target = code_.convert(place ? load(*place) : value(call[2]), Type::Text);
     const Operand result = code_.scratch();
-    const Operand limit = integer(call.calls("sub") ? 1 : Bounds::kAll);
+    const Operand limit = integer(call.builtin().lowering.variant);
     const Operand count = code_.emit(Op::substitute, {result, target, regex(call[0], source),
                                                       site(GlobalSlot::Role::Replacement), replacement, limit});
     if (!place) return count;

@@ -28,7 +28,8 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
     }
     case Kind::In: {
         const Operand index = subscript(condition.operands.subspan(1), condition.operands.first(1));
-        return code_.branch(Op::has_element, {array_for_lookup(condition[0]), key(index)}, sense, target);
+        const Operand found = code_.emit(Op::find_element, {array_for_lookup(condition[0]), key(index)});
+        return code_.branch(Op::is_found, {found}, sense, target);
     }
     default: break;
     }

@@ -92,7 +92,6 @@ Operand Lowerer::key(Operand subscript) {
     case Type::Key: return subscript;
     case Type::Text: return code_.emit(Op::key_of_text, {subscript});
     case Type::Integer: return code_.emit(Op::key_of_integer, {code_.scratch(), subscript});
-    case Type::Number: return code_.emit(Op::key_of_number, {code_.scratch(), subscript});
     default: return code_.emit(Op::key_of_value, {code_.scratch(), subscript});
     }
 }
@@ -131,7 +130,6 @@ Operand Lowerer::cell(Place& place, bool is_store) {
     const Op op = type == Type::Key       ? Op::element
                   : type == Type::Text    ? Op::element_at_text
                   : type == Type::Integer ? Op::element_at_integer
-                  : type == Type::Number  ? Op::element_at_number
                                           : Op::element_at_value;
     return place.cell = code_.emit(op, {place.array, place.index});
 }

@@ -122,7 +122,7 @@ private:
                                        std::span<const Operand> operands) {
         const Type type = instruction.result.type;
         std::set<Lender> lenders;
-        if (type == Type::Pointer && (instruction.has(kAddsElement) || instruction.op == Op::find_element))
+        if (type == Type::Pointer && instruction.has(kAddsElement | kFindsCell))
             lenders.insert(kCells + lender_at(operands[0]));
         if (type == Type::Pointer && instruction.op == Op::Move && has_role(operands[0], Role::Temporary))
             return state.usable[operands[0].index];

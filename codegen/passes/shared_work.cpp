@@ -4,6 +4,8 @@
 //
 // fetches $3 once, makes its key once, and looks in `limit` once. A loop's head forgets everything, since the
 // interpreter may hand over there; LLVM hoists what it can see through.
+//
+// It tells operations by their effects and types. Those that it names are the ones that it writes.
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -56,13 +58,20 @@ struct Knowledge {
     std::vector<Holding> holdings;
 };
 
-bool gives_cell(Op op) {
-    return op == Op::element || op == Op::element_at_text || op == Op::element_at_value ||
-           op == Op::element_at_integer || op == Op::element_at_number;
+bool only_finds(const Instruction& instruction) {
+    return instruction.has(kFindsCell) && !instruction.has(kAddsElement);
 }
 
-bool gives_key_of_one(Op op) {
-    return op == Op::key_of_text || op == Op::key_of_value || op == Op::key_of_integer || op == Op::key_of_number;
+bool takes_text(const Instruction& instruction, size_t position) {
+    return signature_of(instruction.op).operands[position] == Type::Text;
+}
+
+// Such a lookup makes the text's key on its way, which is worth sharing too.
+bool looks_up_text(const Instruction& instruction) { return instruction.has(kFindsCell) && takes_text(instruction, 1); }
+
+Product product_of(const Instruction& instruction) {
+    if (only_finds(instruction)) return Product::Found;
+    return instruction.has(kMakesKey) && takes_text(instruction, 0) ? Product::Key : Product::Result;
 }
 
 struct Plan {
@@ -138,37 +147,34 @@ private:
 
     // Elements are known by their array and subscript, whichever operation reaches them.
     Work describe(const Instruction& instruction, std::span<const Operand> operands) {
-        Work work{
-            instruction.op, {}, index_, instruction.op == Op::has_element ? Product::Found : Product::Result, fresh()};
+        Work work{instruction.op, {}, index_, product_of(instruction), fresh()};
         std::ranges::transform(operands, work.operands.begin(), [&](Operand operand) { return number_of(operand); });
-        if (gives_key_of_one(work.op)) subscripts_[work.number] = work.operands[operands.size() - 1];
-        if (gives_cell(work.op)) work.op = Op::element;
-        if (work.op == Op::element || work.op == Op::has_element) work.operands[1] = subscripts_[work.operands[1]];
-        if (work.op == Op::key_of_text) work.product = Product::Key;
+        if (instruction.has(kMakesKey)) subscripts_[work.number] = work.operands[operands.size() - 1];
+        if (instruction.has(kFindsCell)) {
+            work.op = only_finds(instruction) ? Op::find_element : Op::element;
+            work.operands = {work.operands[0], subscripts_[work.operands[1]]};
+        }
         return work;
     }
 
     void visit(const Instruction& instruction, std::span<const Operand> operands) {
         if (instruction.op == Op::Move) return hold(instruction.result, number_of(operands[0]));
-        const bool is_shareable = (instruction.has(kPure) && instruction.result.exists()) ||
-                                  gives_cell(instruction.op) || instruction.op == Op::has_element;
-        if (!is_shareable) {
+        if (!instruction.has(kPure | kFindsCell) || !instruction.result.exists()) {
             forget_what_changes(instruction, operands);
             if (instruction.result.exists()) hold(instruction.result, fresh());
             return;
         }
         const Work work = describe(instruction, operands);
-        if (const Work* earlier = find(work); earlier != nullptr && work.op != Op::has_element)
-            return hold(instruction.result, take(*earlier, work.product));
-        if (work.op == Op::element) prepare_lookup(instruction, work);
+        if (const Work* earlier = find(work)) return hold(instruction.result, take(*earlier, work.product));
+        if (instruction.has(kFindsCell) && !only_finds(instruction)) prepare_lookup(instruction, work);
         forget_what_changes(instruction, operands);
         Knowledge::add(known_.done, work);
-        if (instruction.result.exists()) hold(instruction.result, work.number);
+        hold(instruction.result, work.number);
     }
 
     void prepare_lookup(const Instruction& instruction, const Work& lookup) {
-        if (const Work* test = find({Op::has_element, lookup.operands})) take(*test, Product::Found);
-        if (instruction.op != Op::element_at_text) return;
+        if (const Work* test = find({Op::find_element, lookup.operands})) take(*test, Product::Found);
+        if (!looks_up_text(instruction)) return;
         const Work key{Op::key_of_text, {lookup.operands[1]}, index_, Product::Key, fresh()};
         subscripts_[key.number] = lookup.operands[1];
         if (const Work* earlier = find(key)) {
@@ -182,7 +188,7 @@ private:
         if (instruction.has(kTouchesGlobals | kChangesSettings)) known_ = {};
         std::erase_if(known_.done, [&](const Work& work) {
             const Instruction& maker = unit_.instructions[work.maker];
-            if (work.op == Op::element || work.op == Op::has_element) {
+            if (maker.has(kFindsCell)) {
                 return instruction.has(kRemovesElements) ||
                        (instruction.has(kAddsElement) && may_be_same_array(operands[0], unit_.operands_of(maker)[0]));
             }
@@ -220,13 +226,9 @@ private:
     static Operand& saved(Plan& plan, Product product) { return plan.saves[static_cast<size_t>(product)]; }
 
     void rewrite(const Instruction& instruction, Plan& plan) {
-        const std::span<const Operand> operands = unit_.operands_of(instruction);
-        const Product product = instruction.op == Op::key_of_text ? Product::Key : Product::Result;
+        const Product product = product_of(instruction);
         if (const Operand earlier = taken(plan, product); earlier.exists()) {
             code_.emit(instruction, instruction.result, Op::Move, {earlier.as(instruction.result.type)});
-        } else if (is_wanted(plan, Product::Found)) {
-            saved(plan, Product::Found) = code_.emit(instruction, Op::find_element, {operands[0], operands[1]});
-            code_.emit(instruction, {}, Op::is_found, {saved(plan, Product::Found)});
         } else if (is_wanted(plan, product)) {
             saved(plan, product) = code_.add_register(instruction.result.type);
             compute(instruction, plan, saved(plan, product));
@@ -238,7 +240,7 @@ private:
 
     void compute(Instruction instruction, Plan& plan, Operand result) {
         std::vector operands(unit_.operands_of(instruction).begin(), unit_.operands_of(instruction).end());
-        if (instruction.op == Op::element_at_text) {
+        if (looks_up_text(instruction)) {
             Operand key = taken(plan, Product::Key);
             if (is_wanted(plan, Product::Key))
                 key = saved(plan, Product::Key) = code_.emit(instruction, Op::key_of_text, {operands[1]});

@@ -21,8 +21,13 @@ using Place = std::pair<Operand::Space, uint32_t>;
 Place place_of(Operand operand) { return {operand.space, operand.index}; }
 bool is_double(Type type) { return type == Type::Number || type == Type::Numeric; }
 
-bool wants_wholes(Op op) {
-    return op == Op::modulo || op == Op::element_at_number || op == Op::number_to_index || op == Op::key_of_numbers;
+bool has_numeric_subscript(const Unit& unit, const Instruction& instruction) {
+    return instruction.op == Op::element_at_value && unit.operands_of(instruction)[1].type == Type::Number;
+}
+
+bool wants_wholes(const Unit& unit, const Instruction& use) {
+    return use.op == Op::modulo || use.op == Op::number_to_index || use.op == Op::key_of_numbers ||
+           has_numeric_subscript(unit, use);
 }
 
 std::optional<Op> whole_twin(Op op) {
@@ -69,7 +74,7 @@ private:
             const bool passes_on =
                 is_wanted(index) &&
                 (instruction.op == Op::Move || instruction.op == Op::plain_number || whole_twin(instruction.op));
-            if (!instruction.is_hot || !(passes_on || wants_wholes(instruction.op))) continue;
+            if (!instruction.is_hot || !(passes_on || wants_wholes(unit_, instruction))) continue;
             for (const Operand operand : unit_.operands_of(instruction)) {
                 if (!can_have_whole(operand)) continue;
                 const bool is_temporary = operand.space == Operand::Space::Local &&
@@ -187,7 +192,7 @@ private:
     bool use_wholes(const Instruction& use, std::span<const Operand> operands) {
         const auto whole_at = [&](size_t position) { return whole(use, operands[position]); };
         const auto is_at_hand = [&](Operand operand) { return known_whole(operand).exists() || is_constant(operand); };
-        if (use.op == Op::element_at_number) {
+        if (has_numeric_subscript(unit_, use)) {
             code_.emit(use, use.result, Op::element_at_whole, {operands[0], operands[1], whole_at(1)});
         } else if (use.op == Op::number_to_index) {
             code_.emit(use, use.result, Op::index_given, {operands[0], whole_at(0)});

@@ -1,9 +1,9 @@
-// The built-in functions. One row here is all that the parser, type inference and every engine
-// need; the few that matter for speed are also lowered to operations of their own.
+// The built-in functions. A function's row is all that the parser, the analyses and every engine know of it.
 #pragma once
 
 #include <span>
 
+#include "runtime/ops/op.h"
 #include "runtime/program/image.h"
 #include "runtime/value/value.h"
 
@@ -16,13 +16,37 @@ using Arguments = std::span<const Value>;
 using BuiltinFunction = Value(Context& context, Arguments arguments);
 
 struct Builtin {
-    enum class Result : uint8_t { Number, String, Any };
-    enum Trait : uint8_t {
-        kPure = 1,       // Depends on its arguments alone and changes nothing, so worker threads may call it.
-        kExtension = 2,  // Not in POSIX.
-        kCallsBack = 4,  // May call one of the program's functions.
-        kReadsZone = 8,  // Although pure, it depends on ENVIRON["TZ"], and on the clock if it is given no time.
-        kMayBeBig = 16,  // Under -M, its result need not fit a double.
+    enum class Result : uint8_t {
+        Number,
+        Count,      // A whole number, no larger than a text is long.
+        Truncated,  // Its argument's whole part.
+        String,
+        Subject,  // A string, or its last argument as that was.
+        Any,
+    };
+    enum Trait : uint16_t {
+        kPure = 1,               // Depends on its arguments alone and changes nothing, so worker threads may call it.
+        kExtension = 2,          // Not in POSIX.
+        kCallsBack = 4,          // May call one of the program's functions.
+        kReadsZone = 8,          // Although pure, it depends on ENVIRON["TZ"].
+        kMayBeBig = 16,          // Under -M, its result need not fit a double.
+        kFormatsDate = 32,       // By its first argument. Without a second, it reads the clock.
+        kDefaultsToRecord = 64,  // Its last argument is $0 if it is left out.
+        kSetsMatch = 128,        // It assigns RSTART and RLENGTH.
+        // What it fills arrays with, if that is known: pieces of input, or the values or the keys of its first
+        // argument.
+        kStoresPieces = 256,
+        kStoresValues = 512,
+        kStoresKeys = 1024,
+    };
+
+    // The operation that does a call's work. One that serves several functions takes `variant` as its last operand.
+    struct Lowering {
+        constexpr Lowering(ir::Op operation = ir::Op::call_builtin) : op(operation) {}
+        constexpr Lowering(ir::Op operation, auto which) : op(operation), variant(static_cast<int64_t>(which)) {}
+
+        ir::Op op;
+        int64_t variant = 0;
     };
 
     std::string_view name;
@@ -35,6 +59,7 @@ struct Builtin {
     unsigned traits;
     BuiltinFunction* function;
     std::string_view library = {};  // What @load must name first.
+    Lowering lowering = {};
 
     bool has(Trait trait) const { return (traits & trait) != 0; }
     bool changes_anything() const { return !has(kPure) || signature.find_first_of("lon") != std::string_view::npos; }

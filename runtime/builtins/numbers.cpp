@@ -14,8 +14,7 @@ uint64_t bits_argument(Context& context, Value argument) {
 
 Value bits_result(uint64_t bits) { return number(ops::number_of_bits(bits)); }
 
-template <typename Combine>
-Value fold_bits(Context& context, Arguments arguments, BitOperation operation, Combine combine) {
+Value fold_bits(Context& context, Arguments arguments, BitOperation operation) {
     if (context.conversions.big_numbers != nullptr) {
         Owned bits(context.heap, context.heap.keep(arguments[0]));
         for (const Value argument : arguments.subspan(1))
@@ -23,25 +22,17 @@ Value fold_bits(Context& context, Arguments arguments, BitOperation operation, C
         return context.heap.keep(bits.get());
     }
     uint64_t bits = bits_argument(context, arguments[0]);
-    for (const Value argument : arguments.subspan(1)) bits = combine(bits, bits_argument(context, argument));
+    for (const Value argument : arguments.subspan(1))
+        bits = ops::apply_to_bits(operation, bits, bits_argument(context, argument));
     return bits_result(bits);
 }
 
-Value shift(Context& context, Arguments arguments, BitOperation operation, double plainly(Context&, double, double)) {
-    if (context.conversions.big_numbers != nullptr)
-        return context.conversions.big_numbers->apply(operation, arguments[0], arguments[1]);
-    return number(
-        plainly(context, to_number(context.conversions, arguments[0]), to_number(context.conversions, arguments[1])));
-}
-
-template <auto Plainly>
 Value real_function(Context& context, Value argument, RealFunction function) {
     if (context.conversions.big_numbers != nullptr) return context.conversions.big_numbers->apply(function, argument);
-    if constexpr (std::is_invocable_v<decltype(Plainly), double>) {
-        return number(Plainly(to_number(context.conversions, argument)));
-    } else {
-        return number(Plainly(context, to_number(context.conversions, argument)));
-    }
+    const double plain = to_number(context.conversions, argument);
+    if (function == RealFunction::SquareRoot) return number(ops::square_root(context, plain));
+    if (function == RealFunction::Logarithm) return number(ops::logarithm(context, plain));
+    return number(ops::real_function(plain, static_cast<int64_t>(function)));
 }
 
 }  // namespace
@@ -51,20 +42,16 @@ Value int_(Context& context, Arguments arguments) {
     return number(ops::truncate(to_number(context.conversions, arguments[0])));
 }
 Value sqrt(Context& context, Arguments arguments) {
-    return real_function<ops::square_root>(context, arguments[0], RealFunction::SquareRoot);
+    return real_function(context, arguments[0], RealFunction::SquareRoot);
 }
 Value exp(Context& context, Arguments arguments) {
-    return real_function<ops::exponential>(context, arguments[0], RealFunction::Exponential);
+    return real_function(context, arguments[0], RealFunction::Exponential);
 }
 Value log(Context& context, Arguments arguments) {
-    return real_function<ops::logarithm>(context, arguments[0], RealFunction::Logarithm);
+    return real_function(context, arguments[0], RealFunction::Logarithm);
 }
-Value sin(Context& context, Arguments arguments) {
-    return real_function<ops::sine>(context, arguments[0], RealFunction::Sine);
-}
-Value cos(Context& context, Arguments arguments) {
-    return real_function<ops::cosine>(context, arguments[0], RealFunction::Cosine);
-}
+Value sin(Context& context, Arguments arguments) { return real_function(context, arguments[0], RealFunction::Sine); }
+Value cos(Context& context, Arguments arguments) { return real_function(context, arguments[0], RealFunction::Cosine); }
 Value rand(Context& context, Arguments) { return fraction(context, ops::random(context)); }
 Value atan2(Context& context, Arguments arguments) {
     if (context.conversions.big_numbers != nullptr)
@@ -80,15 +67,9 @@ Value srand(Context& context, Arguments arguments) {
     return number(std::exchange(context.serial->random_seed, static_cast<double>(seed)));
 }
 
-Value and_(Context& context, Arguments arguments) {
-    return fold_bits(context, arguments, BitOperation::And, std::bit_and());
-}
-Value or_(Context& context, Arguments arguments) {
-    return fold_bits(context, arguments, BitOperation::Or, std::bit_or());
-}
-Value xor_(Context& context, Arguments arguments) {
-    return fold_bits(context, arguments, BitOperation::Xor, std::bit_xor());
-}
+Value and_(Context& context, Arguments arguments) { return fold_bits(context, arguments, BitOperation::And); }
+Value or_(Context& context, Arguments arguments) { return fold_bits(context, arguments, BitOperation::Or); }
+Value xor_(Context& context, Arguments arguments) { return fold_bits(context, arguments, BitOperation::Xor); }
 
 // An integer of any size has its complement below zero.
 Value compl_(Context& context, Arguments arguments) {
@@ -97,13 +78,9 @@ Value compl_(Context& context, Arguments arguments) {
     return context.conversions.big_numbers->apply(BigOperation::Subtract, number(-1), bits.get());
 }
 
-Value lshift(Context& context, Arguments arguments) {
-    return shift(context, arguments, BitOperation::ShiftLeft, ops::shift_left);
-}
+Value lshift(Context& context, Arguments arguments) { return fold_bits(context, arguments, BitOperation::ShiftLeft); }
 
-Value rshift(Context& context, Arguments arguments) {
-    return shift(context, arguments, BitOperation::ShiftRight, ops::shift_right);
-}
+Value rshift(Context& context, Arguments arguments) { return fold_bits(context, arguments, BitOperation::ShiftRight); }
 
 Value intdiv(Context& context, Arguments arguments) {
     std::pair<Value, Value> parts;

@@ -129,15 +129,14 @@ Value sprintf(Context& context, Arguments arguments) {
     return context.heap.copy(result.view());
 }
 
-Value tolower(Context& context, Arguments arguments) {
+static Value change_case(Context& context, Value text, LetterCase letter_case) {
     Buffer result;
-    return context.heap.keep(ops::lower_case(context, result, TextArgument(context, arguments[0])));
+    return context.heap.keep(
+        ops::in_case(context, result, TextArgument(context, text), static_cast<int64_t>(letter_case)));
 }
 
-Value toupper(Context& context, Arguments arguments) {
-    Buffer result;
-    return context.heap.keep(ops::upper_case(context, result, TextArgument(context, arguments[0])));
-}
+Value tolower(Context& context, Arguments arguments) { return change_case(context, arguments[0], LetterCase::Lower); }
+Value toupper(Context& context, Arguments arguments) { return change_case(context, arguments[0], LetterCase::Upper); }
 
 Value strtonum(Context& context, Arguments arguments) {
     const std::optional<double> known = as_comparable_number(context.conversions, arguments[0]);

@@ -34,12 +34,15 @@ double power(double base, double exponent) {
     return whole > 0 ? product * base : 1 / (product * base);
 }
 
-double exponential(double number) { return std::exp(number); }
+double real_function(double number, int64_t function) {
+    const auto chosen = static_cast<RealFunction>(function);
+    return chosen == RealFunction::Sine     ? std::sin(number)
+           : chosen == RealFunction::Cosine ? std::cos(number)
+                                            : std::exp(number);
+}
 double logarithm(Context& context, double number) {
     return number < 0 ? warn_of_negative(context, "log", number) : std::log(number);
 }
-double sine(double number) { return std::sin(number); }
-double cosine(double number) { return std::cos(number); }
 double arc_tangent(double y, double x) { return std::atan2(y, x); }
 
 }  // namespace jitawk::ops

@@ -61,10 +61,8 @@ inline double square_root(Context& context, double number) {
 }
 
 // Out of line, so that no optimiser replaces the C library's result with its own.
-double exponential(double number);
+double real_function(double number, int64_t function);  // A RealFunction that takes any number.
 double logarithm(Context& context, double number);
-double sine(double number);
-double cosine(double number);
 double arc_tangent(double y, double x);
 
 // SplitMix64.

@@ -23,13 +23,6 @@ inline Key key_of_integer(Context& context, Buffer& scratch, int64_t integer) {
                : key_of_other_value(context, scratch, Value::number(static_cast<double>(integer)));
 }
 
-inline Key key_of_number(Context& context, Buffer& scratch, double number) {
-    const int64_t whole = whole_of(number);
-    if (Key::fits_integer(whole)) [[likely]]
-        return Key::integer(whole);
-    return key_of_other_value(context, scratch, Value::number(number));
-}
-
 inline Key key_of_value(Context& context, Buffer& scratch, Value value) {
     if (value.has_text()) return Key::of_text(value.view());
     const int64_t whole = value.kind() == Kind::Number ? whole_of(value.as_number()) : kNotWhole;
@@ -83,10 +76,6 @@ inline Value& element_at_whole(Context& context, Array& array, double number, in
     return element_slowly(context, array, number);
 }
 
-inline Value& element_at_number(Context& context, Array& array, double number) {
-    return element_at_whole(context, array, number, whole_of(number));
-}
-
 inline Value& element_at_value(Context& context, Array& array, Value value) {
     if (value.has_text()) return element_at_text(array, {value});
     const auto whole = static_cast<uint64_t>(value.kind() == Kind::Number ? whole_of(value.as_number()) : kNotWhole);
@@ -115,7 +104,6 @@ void finish_sums(Array& array, DeferredSums& sums);
 // For arrays that may be SYMTAB or FUNCTAB.
 Value& checked_element(Context& context, Array& array, Key key, int64_t is_store);
 
-inline bool has_element(Array& array, Key key) { return array.find(key) != nullptr; }
 inline Value* find_element(Array& array, Key key) { return array.find(key); }
 inline bool is_found(Value* cell) { return cell != nullptr; }
 void erase_element(Context& context, Array& array, Key key);

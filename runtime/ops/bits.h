@@ -21,28 +21,20 @@ inline double number_of_bits(uint64_t bits) {
     return number_of_large_bits(bits);
 }
 
-template <typename Combine>
-double combine_bits(Context& context, double left, double right, Combine combine) {
-    const uint64_t first = bits_of(context, left);
-    return number_of_bits(combine(first, bits_of(context, right)));
+inline uint64_t apply_to_bits(BitOperation operation, uint64_t left, uint64_t right) {
+    switch (operation) {
+    case BitOperation::And: return left & right;
+    case BitOperation::Or: return left | right;
+    case BitOperation::Xor: return left ^ right;
+    case BitOperation::ShiftLeft: return right < 64 ? left << right : 0;
+    default: return right < 64 ? left >> right : 0;
+    }
 }
 
-inline double bit_and(Context& context, double left, double right) {
-    return combine_bits(context, left, right, std::bit_and());
-}
-inline double bit_or(Context& context, double left, double right) {
-    return combine_bits(context, left, right, std::bit_or());
-}
-inline double bit_xor(Context& context, double left, double right) {
-    return combine_bits(context, left, right, std::bit_xor());
-}
-inline double shift_left(Context& context, double left, double right) {
-    return combine_bits(context, left, right,
-                        [](uint64_t bits, uint64_t count) { return count < 64 ? bits << count : 0; });
-}
-inline double shift_right(Context& context, double left, double right) {
-    return combine_bits(context, left, right,
-                        [](uint64_t bits, uint64_t count) { return count < 64 ? bits >> count : 0; });
+// `operation` is a BitOperation.
+inline double combine_bits(Context& context, double left, double right, int64_t operation) {
+    const uint64_t first = bits_of(context, left);
+    return number_of_bits(apply_to_bits(static_cast<BitOperation>(operation), first, bits_of(context, right)));
 }
 
 }  // namespace jitawk::ops

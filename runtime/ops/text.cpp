@@ -73,7 +73,8 @@ int64_t find_text(Context& context, Text subject, std::string_view wanted, size_
 
 // Folds the text a stretch at a time, so that the cost follows the position of the match.
 int64_t find_ignoring_case(Context& context, Text text, Text wanted) {
-    const std::string_view needle = in_case(context, context.working.folded_needle, wanted, LetterCase::Lower).view();
+    const std::string_view needle =
+        in_case(context, context.working.folded_needle, wanted, static_cast<int64_t>(LetterCase::Lower)).view();
     Buffer& folded = context.working.folded_text;
     folded.clear();
     std::string_view rest = text.view();

@@ -95,7 +95,8 @@ inline int64_t index(Context& context, Text text, Text wanted) {
 
 Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase letter_case);
 
-[[gnu::always_inline]] inline Text in_case(Context& context, Buffer& scratch, Text text, LetterCase letter_case) {
+inline Text in_case(Context& context, Buffer& scratch, Text text, int64_t wanted_case) {
+    const auto letter_case = static_cast<LetterCase>(wanted_case);
     const ByteLane lane = jitawk::load<ByteLane>(text.data());
     if (text.size() > kLaneBytes || !context.has_plain_letters || scratch.capacity() <= kLaneBytes ||
         (!has_single_bytes(context, text) && (lane_mask(lane >= 0x80) & ((1U << text.size()) - 1)) != 0))
@@ -104,13 +105,6 @@ Text in_case_slowly(Context& context, Buffer& scratch, Text text, LetterCase let
     char* target = static_cast<char*>(std::memcpy(scratch.data(), &changed, kLaneBytes));
     return Text::view_of({target, text.size()})
         .with_ascii_bit(context.conversions.encoding == Encoding::Utf8 ? Value::kAsciiBit : 0);
-}
-
-inline Text lower_case(Context& context, Buffer& scratch, Text text) {
-    return in_case(context, scratch, text, LetterCase::Lower);
-}
-inline Text upper_case(Context& context, Buffer& scratch, Text text) {
-    return in_case(context, scratch, text, LetterCase::Upper);
 }
 
 bool equal_texts_slowly(Context& context, Text left, Text right);

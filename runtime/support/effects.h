@@ -32,6 +32,11 @@ enum Effects : uint32_t {
     kBulky = 1 << 17,  // Inlining it takes too long for quick code.
 
     kWrites = 1 << 18,  // To a file or command. See with_failed_writes().
+
+    // The result is the cell that the second operand, a subscript or its key, has in the first, an array. Without
+    // kAddsElement it may be null.
+    kFindsCell = 1 << 19,
+    kMakesKey = 1 << 20,  // The result is the key of the last operand.
 };
 
 inline constexpr unsigned kEveryEffect = ~0U;

@@ -43,13 +43,13 @@ TEST_CASE("a field is fetched again after the record changes") {
 }
 
 TEST_CASE("work that only one path has done is not shared") {
-    CHECK(Prepared("{ if (NR > 1) a = toupper($1); b = toupper($1) }").count(Op::upper_case) == 2);
-    CHECK(Prepared("{ a = toupper($1); if (NR > 1) b = toupper($1) }").count(Op::upper_case) == 1);
+    CHECK(Prepared("{ if (NR > 1) a = toupper($1); b = toupper($1) }").count(Op::in_case) == 2);
+    CHECK(Prepared("{ a = toupper($1); if (NR > 1) b = toupper($1) }").count(Op::in_case) == 1);
 }
 
 TEST_CASE("a test for an element finds it for the next use, unless something may have moved it") {
-    CHECK(Prepared("$1 in price { print price[$1] }").count(Op::find_element) == 1);
-    CHECK(Prepared("$1 in price { price[$2]; print price[$1] }").count(Op::find_element) == 0);
+    CHECK(Prepared("$1 in price { print price[$1] }").count(Op::is_found) == 2);
+    CHECK(Prepared("$1 in price { price[$2]; print price[$1] }").count(Op::is_found) == 1);
 }
 
 TEST_CASE("a number that leads to a remainder gets a whole value, and others do not") {
