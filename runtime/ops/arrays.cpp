@@ -11,6 +11,19 @@ void require_unsealed(Context& context, const Array& array) {
     if (array.is_sealed) context.fail("elements of SYMTAB and FUNCTAB cannot be added or deleted");
 }
 
+void assign_bounded_pieces(Array& array, Heap& heap, Text text, const Bounds& bounds) {
+    const uint64_t ascii_bit = heap.find_ascii_bit(text);
+    // The text may belong to an element, so it is copied before they go.
+    array.viewed_text.assign(text.view());
+    // A long piece gets storage of its own, where its character positions can be remembered.
+    constexpr size_t kLongestView = 256;
+    array.assign_list(bounds.size(), [&, index = size_t{0}]() mutable {
+        const std::string_view part = bounds.piece(array.viewed_text.data(), index++);
+        return part.size() <= kLongestView ? Text::view_of(part, Kind::Input).with_ascii_bit(ascii_bit)
+                                           : heap.copy(part, Kind::Input);
+    });
+}
+
 }  // namespace
 
 Value new_array(Context& context) { return context.heap.make_local_array(); }
@@ -115,7 +128,7 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
     const PieceMasks pieces =
         is_short ? split_short(splitter, text.view(), context.conversions.encoding) : PieceMasks();
     if (pieces.begins == 0) return split_with(context, text, array, splitter);
-    array.assign_pieces(text, pieces.begins, pieces.ends);
+    assign_pieces(array, context.heap, text, pieces);
     return array_size(array);
 }
 
@@ -125,8 +138,9 @@ int64_t split_with(Context& context, Text text, Array& array, const Splitter& sp
     const char* pieces =
         splitter.split(context.conversions, text.view(), Bounds::kAll, context.working.pieces, context.working.scratch)
             .text;
-    array.assign_pieces(pieces == text.data() ? text : Text::view_of(context.working.scratch.view()),
-                        context.working.pieces);
+    assign_bounded_pieces(array, context.heap,
+                          pieces == text.data() ? text : Text::view_of(context.working.scratch.view()),
+                          context.working.pieces);
     return static_cast<int64_t>(context.working.pieces.size());
 }
 
@@ -136,7 +150,7 @@ int64_t split_first_pieces_slowly(Context& context, Text text, Array& array, int
         .split(context.conversions, text.view(), Bounds::kAll, pieces, context.working.scratch);
     const auto found = static_cast<int64_t>(pieces.size());
     pieces.truncate(static_cast<size_t>(std::min(found, count)));
-    array.assign_pieces(text, pieces);
+    assign_bounded_pieces(array, context.heap, text, pieces);
     for (int64_t index = found + 1; index <= count; ++index) array.at_index(index);
     return found;
 }

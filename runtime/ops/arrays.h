@@ -133,12 +133,13 @@ int64_t split_by_regex(Context& context, Text text, Array& array, Regex& regex);
 // For an array of which the program sees only the elements 1 to `count`, and cannot ask whether they exist.
 int64_t split_first_pieces_slowly(Context& context, Text text, Array& array, int64_t byte, int64_t count);
 inline int64_t split_first_pieces(Context& context, Text text, Array& array, int64_t byte, int64_t count) {
-    if (text.size() > kLongestMasked || !array.can_overwrite_pieces(static_cast<size_t>(count))) [[unlikely]]
-        return split_first_pieces_slowly(context, text, array, byte, count);
-    const PieceMasks pieces =
-        split_short(Splitter::for_byte(static_cast<char>(byte)), text.view(), context.conversions.encoding);
-    array.overwrite_pieces(text, pieces.begins, pieces.ends, static_cast<size_t>(count));
-    return std::popcount(pieces.begins);
+    if (text.size() <= kLongestMasked) [[likely]] {
+        const PieceMasks pieces =
+            split_short(Splitter::for_byte(static_cast<char>(byte)), text.view(), context.conversions.encoding);
+        if (try_overwriting_pieces(array, context.heap, text, pieces, static_cast<size_t>(count)))
+            return std::popcount(pieces.begins);
+    }
+    return split_first_pieces_slowly(context, text, array, byte, count);
 }
 
 }  // namespace jitawk::ops

@@ -160,46 +160,15 @@ void Array::clear() {
     if (!table_.entries().empty()) table_.clear(heap_);
 }
 
-template <typename Piece>
-[[gnu::always_inline]] inline void Array::fill(size_t count, Piece next_piece) {
-    if (count == 0) return;
-    if (!heap_.allows_dense_arrays()) [[unlikely]] {
-        for (size_t index = 1; index <= count; ++index) at_index(static_cast<int64_t>(index)) = next_piece();
-        return;
-    }
+[[gnu::flatten]] Value* Array::start_list(size_t count) {
+    clear();
+    if (count == 0 || !heap_.allows_dense_arrays()) return nullptr;
     dense_storage_.reserve(count + 1);
-    Value* const elements = dense_ = dense_storage_.data();
-    elements[0] = Value::of_kind(Kind::Absent);
-    for (size_t index = 1; index <= count; ++index) elements[index] = next_piece();
+    dense_ = dense_storage_.data();
+    dense_[0] = Value::of_kind(Kind::Absent);
     dense_size_ = count + 1;
     dense_count_ = count;
-}
-
-void Array::assign_pieces(Text text, const Bounds& bounds) {
-    const uint64_t ascii_bit = heap_.find_ascii_bit(text);
-    // The text may belong to an element, so it is copied before they go.
-    pieces_text_.assign(text.view());
-    clear();
-    // A long piece gets storage of its own, where its character positions can be remembered.
-    constexpr size_t kLongestView = 256;
-    fill(bounds.size(), [&, index = size_t{0}]() mutable {
-        const std::string_view part = bounds.piece(pieces_text_.data(), index++);
-        return part.size() <= kLongestView ? Text::view_of(part, Kind::Input).with_ascii_bit(ascii_bit)
-                                           : heap_.copy(part, Kind::Input);
-    });
-}
-
-[[gnu::flatten]] void Array::assign_pieces(Text text, uint64_t begins, uint64_t ends) {
-    const uint64_t ascii_bit = heap_.find_ascii_bit(text);
-    const auto bytes = load<ShortText>(text.data());
-    clear();
-    pieces_text_.clear();
-    char* copy = static_cast<char*>(std::memcpy(pieces_text_.prepare(sizeof bytes), &bytes, sizeof bytes));
-    fill(static_cast<size_t>(std::popcount(begins)), [&] {
-        const char* begin = copy + std::countr_zero(std::exchange(begins, begins & (begins - 1)));
-        const char* end = copy + std::countr_zero(std::exchange(ends, ends & (ends - 1)));
-        return Text::view_of({begin, end}, Kind::Input).with_ascii_bit(ascii_bit);
-    });
+    return dense_;
 }
 
 void Array::list_keys(Storage<Key>& keys) const {

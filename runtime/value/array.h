@@ -1,7 +1,6 @@
 // An awk array: a plain vector for one range of integer keys, and a hash table for the rest.
 #pragma once
 
-#include "runtime/support/bounds.h"
 #include "runtime/value/hash_table.h"
 
 namespace jitawk {
@@ -27,7 +26,7 @@ public:
     bool belongs_to(const Heap& heap) const { return &heap == &heap_; }
 
     size_t storage_bytes() const {
-        return dense_storage_.capacity() * sizeof(Value) + table_.storage_bytes() + pieces_text_.spare();
+        return dense_storage_.capacity() * sizeof(Value) + table_.storage_bytes() + viewed_text.spare();
     }
 
     bool has_dense(uint64_t index) const { return covers(index) && dense(index).tag != kAbsentTag; }
@@ -66,32 +65,24 @@ public:
     void erase(Key key);
     void clear();
 
-    // Replaces the contents by pieces of `text`, as elements 1 to n.
-    void assign_pieces(Text text, const Bounds& bounds);
-
-    // Likewise, from a bit for each offset at which one begins, and for each at which one ends.
-    void assign_pieces(Text text, uint64_t begins, uint64_t ends);
-
-    // Whether it has just the elements 1 to `count`, and none of them owns anything.
-    bool can_overwrite_pieces(size_t count) const {
-        if (dense_base_ != 0 || dense_size_ != count + 1 || size() != count || pieces_text_.capacity() == 0)
-            return false;
+    // Replaces the contents by the elements 1 to `count`, each of which next() gives and hands over.
+    template <typename Next>
+    [[gnu::always_inline]] void assign_list(size_t count, Next next) {
+        if (Value* elements = start_list(count)) [[likely]] {
+            for (size_t index = 1; index <= count; ++index) elements[index] = next();
+        } else {
+            for (size_t index = 1; index <= count; ++index) at_index(static_cast<int64_t>(index)) = next();
+        }
+    }
+    // If it has just the elements 1 to `count` and none of them owns anything: element 0, so that they can be
+    // overwritten.
+    Value* reuse_list(size_t count) {
+        if (dense_base_ != 0 || dense_size_ != count + 1 || size() != count) return nullptr;
         uint64_t tags = 0;
         for (size_t index = 1; index <= count; ++index) tags |= dense_[index].tag;
-        return !Value{0, tags}.is_counted();
-    }
-    // Then this gives them the first pieces. Those for which there is no piece become untyped.
-    void overwrite_pieces(Text text, uint64_t begins, uint64_t ends, size_t count) {
         checks::note(ir::kRemovesElements);
-        const uint64_t ascii_bit = heap_.find_ascii_bit(text);
-        char* copy = pieces_text_.data();
-        Value* const elements = dense_;
         has_lost_text_key_ = false;
-        move_word<ShortText>(copy, text.data());
-        for (size_t index = 1; index <= count; ++index, begins &= begins - 1, ends &= ends - 1) {
-            const std::string_view piece{copy + std::countr_zero(begins), copy + std::countr_zero(ends)};
-            elements[index] = begins != 0 ? Text::view_of(piece, Kind::Input).with_ascii_bit(ascii_bit) : Value();
-        }
+        return Value{0, tags}.is_counted() ? nullptr : dense_;
     }
 
     // Calls `visit` with each element, in no set order.
@@ -120,14 +111,13 @@ public:
     // SYMTAB and FUNCTAB, whose keys the program may not change.
     bool is_sealed = false;
     bool is_local = false;  // From Heap::make_local_array().
+    Buffer viewed_text;     // Elements may be views of this, as the pieces of a split are.
 
 private:
     static constexpr uint64_t kAbsentTag = static_cast<uint64_t>(Kind::Absent);
 
-    using ShortText = std::array<ByteLane, (kLongestMasked + 1) / kLaneBytes>;
-
-    template <typename Piece>
-    void fill(size_t count, Piece next_piece);
+    // Null if the elements cannot be in the vector.
+    Value* start_list(size_t count);
     Value& insert(Key key, uint32_t hash);
     Value& at_dense(size_t index);
     bool extend_dense(size_t index);
@@ -145,7 +135,6 @@ private:
     size_t dense_count_ = 0;
     HashTable table_;
     size_t hashed_integers_ = 0;  // All of them are outside the dense range.
-    Buffer pieces_text_;          // What the elements from assign_pieces() are views of.
     uint64_t move_count_ = 0;
     bool has_lost_text_key_ = false;
     Heap& heap_;

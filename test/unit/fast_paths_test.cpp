@@ -72,7 +72,7 @@ TEST_CASE("a short split gives the splitter's pieces") {
         const PieceMasks masks = split_short(splitter, text.view(), encoding);
         if (masks.begins == 0) continue;
         ++taken;
-        array.assign_pieces(Text::view_of(text.view()), masks.begins, masks.ends);
+        assign_pieces(array, heap, Text::view_of(text.view()), masks);
         Strings pieces;
         for (size_t index = 1; index <= array.size(); ++index) pieces.emplace_back(array.dense(index).view());
         REQUIRE(pieces == split_plainly(splitter, text.view(), encoding));
