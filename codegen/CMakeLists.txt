@@ -31,6 +31,8 @@ jitawk_library(jitawk_codegen
     ir/region.cpp
     ir/signatures.cpp
     ir/verifier.cpp
+    passes/main_loop.cpp
+    passes/shortcuts.cpp
 )
 target_link_libraries(jitawk_codegen PUBLIC jitawk_frontend)
 

@@ -3,6 +3,7 @@
 #include <new>
 
 #include "codegen/ir/lower.h"
+#include "codegen/passes/shortcuts.h"
 #include "driver/command_line.h"
 #include "driver/explain.h"
 #include "driver/link.h"
@@ -137,6 +138,7 @@ CommandLine settle_left_options(CommandLine command, std::span<const std::string
 
     ir::Module module =
         lower(program, analysis, command.run, command.profile ? Instrumentation::CountLines : Instrumentation::None);
+    ir::add_shortcuts(module);
     module.image.has_operand_assignments = !command.ends_options;
     module.is_verified = command.engine.mode == EngineOptions::Mode::Mixed;
     if (!is_standalone) fix_settings(module, analysis, command.run, encoding);

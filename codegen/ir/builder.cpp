@@ -8,12 +8,6 @@ namespace jitawk::ir {
 
 using Role = GlobalSlot::Role;
 
-Operand ModuleBuilder::add_global(GlobalSlot slot, Type type) {
-    module.image.globals.push_back(std::move(slot));
-    module.global_types.push_back(type);
-    return {Operand::Space::Global, type, static_cast<uint32_t>(module.global_types.size() - 1)};
-}
-
 Operand ModuleBuilder::integer(int64_t value) {
     Operand& known = integers_[static_cast<uint64_t>(value)];
     return known.exists() ? known : known = add_global({Role::Integer, static_cast<uint64_t>(value)}, Type::Integer);
@@ -43,12 +37,6 @@ Operand ModuleBuilder::once(Operand& known, Role role, Type type) {
 Operand ModuleBuilder::scratch(size_t index) {
     if (index == scratches_.size()) scratches_.push_back(add_global({Role::Scratch, index}, Type::Pointer));
     return scratches_[index];
-}
-
-const GlobalSlot* ModuleBuilder::constant(Operand operand) const {
-    if (operand.space != Operand::Space::Global) return nullptr;
-    const GlobalSlot& slot = module.image.globals[operand.index];
-    return slot.is_variable() ? nullptr : &slot;
 }
 
 UnitBuilder::UnitBuilder(ModuleBuilder& module, std::string name, Thread thread, Type result, uint32_t first_line)
@@ -112,9 +100,8 @@ void UnitBuilder::release_holders(size_t first, size_t last) {
 void UnitBuilder::append(Instruction instruction, std::span<const Operand> operands) {
     instruction.line = line;
     instruction.outlives_failed_write = module_.outlives_failed_writes;
-    instruction.first_operand = static_cast<uint32_t>(unit_.operands.size());
-    instruction.operand_count = static_cast<uint32_t>(operands.size());
-    for (const Operand operand : operands) unit_.operands.push_back(operand);
+    instruction.is_rare = is_rare;
+    unit_.set_operands(instruction, operands);
     unit_.instructions.push_back(instruction);
 }
 

@@ -10,7 +10,7 @@ namespace jitawk::ir {
 
 class ModuleBuilder {
 public:
-    Operand add_global(GlobalSlot slot, Type type);
+    Operand add_global(GlobalSlot slot, Type type) { return module.add_global(std::move(slot), type); }
 
     Operand integer(int64_t value);
     Operand number(double value);
@@ -27,8 +27,7 @@ public:
         return std::ssize(module.counted_lines) - 1;
     }
 
-    // The slot if the operand is a constant or a handle; otherwise null.
-    const GlobalSlot* constant(Operand operand) const;
+    const GlobalSlot* constant(Operand operand) const { return module.constant(operand); }
 
     Module module;
     bool marks_ascii = false;
@@ -108,7 +107,9 @@ public:
     // Ends the unit: releases its owners and returns.
     Unit finish();
 
+    // For the instructions that follow.
     uint32_t line;
+    bool is_rare = false;
 
 private:
     struct Pool {

@@ -49,4 +49,19 @@ std::vector<std::vector<bool>> Flow::live_registers(const Unit& unit) const {
     return live;
 }
 
+std::vector<Extent> loop_extents(const Unit& unit) {
+    std::vector<Extent> loops(unit.loop_parents.size());
+    std::vector<uint32_t> loop_at_label(unit.label_count, kNoLoop);
+    for (size_t index = 0; index < unit.instructions.size(); ++index) {
+        const Instruction& instruction = unit.instructions[index];
+        if (instruction.op == Op::LoopHead) {
+            loop_at_label[unit.instructions[index - 1].target] = instruction.target;
+            loops[instruction.target] = {index - 1, index + 1};
+        } else if (instruction.has_label_target() && loop_at_label[instruction.target] != kNoLoop) {
+            loops[loop_at_label[instruction.target]].end = index + 1;
+        }
+    }
+    return loops;
+}
+
 }  // namespace jitawk::ir

@@ -14,6 +14,14 @@ struct BasicBlock {
     std::vector<uint32_t> successors = {};
 };
 
+// From a loop's label to just past the last jump back to it.
+struct Extent {
+    size_t begin;
+    size_t end;
+};
+
+std::vector<Extent> loop_extents(const Unit& unit);
+
 // The blocks are in the order of their instructions. One begins at each label, and after each jump or branch.
 class Flow {
 public:

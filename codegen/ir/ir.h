@@ -80,7 +80,8 @@ struct Instruction {
 
     Op op;
     bool sense = false;
-    bool is_hot = false;  // Worth making fast, and not small. Set when a region is prepared.
+    bool is_hot = false;   // Worth making fast, and not small. Set when a region is prepared.
+    bool is_rare = false;  // In a branch that is for the start of the input, as that of NR == 1 is.
     bool outlives_failed_write = false;
     uint32_t line = 0;
     uint32_t target = 0;
@@ -122,6 +123,12 @@ struct Unit {
         return std::span(operands).subspan(instruction.first_operand, instruction.operand_count);
     }
 
+    void set_operands(Instruction& instruction, std::span<const Operand> list) {
+        instruction.first_operand = static_cast<uint32_t>(operands.size());
+        instruction.operand_count = static_cast<uint32_t>(list.size());
+        for (const Operand operand : list) operands.push_back(operand);
+    }
+
     // As reports show it.
     std::string title() const {
         return name + (thread == Thread::Worker ? ".worker" : thread == Thread::Part ? ".part" : "");
@@ -161,6 +168,16 @@ struct Module {
         return unit == kMainUnit ? !image.reads_input : unit < kFixedUnitCount && units[unit].instructions.size() <= 2;
     }
 
+    Operand add_global(GlobalSlot slot, Type type) {
+        image.globals.push_back(std::move(slot));
+        global_types.push_back(type);
+        return {Operand::Space::Global, type, static_cast<uint32_t>(global_types.size() - 1)};
+    }
+    // The slot if the operand is a constant or a handle; otherwise null.
+    const GlobalSlot* constant(Operand operand) const {
+        const bool is_constant = operand.space == Operand::Space::Global && !image.globals[operand.index].is_variable();
+        return is_constant ? &image.globals[operand.index] : nullptr;
+    }
     bool uses(Optimisation optimisation) const { return !disabled.has(optimisation); }
 
     // All that generated code depends on.

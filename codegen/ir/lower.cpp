@@ -1,5 +1,4 @@
 // The module as a whole: globals, the image, and the frame of each kind of unit.
-#include "codegen/analysis/updates.h"
 #include "codegen/ir/lowerer.h"
 #include "runtime/support/stable_hash.h"
 
@@ -31,17 +30,6 @@ void declare_globals(LoweringContext& context) {
         context.variables[index] =
             context.module.add_global({role, 0, std::string(variable.name)}, context.type_of(index));
     }
-}
-
-// The regex that the statements test first on $0, if they do nothing when it fails.
-const ast::Expression* find_gate(std::span<ast::Statement* const> statements) {
-    if (statements.size() != 1) return nullptr;
-    const ast::Statement& only = *statements[0];
-    if (only.is(ast::Statement::Kind::Block)) return find_gate(only.children);
-    if (!only.is(ast::Statement::Kind::If) || only.children.size() != 1) return nullptr;
-    const ast::Expression* test = only.expression;
-    while (test->is(ast::Expression::Kind::And)) test = test->operands[0];
-    return test->is(ast::Expression::Kind::Match) ? test->operands[1] : test;
 }
 
 // Lists the variables that a variant logs, each as its plan describes it.
@@ -174,36 +162,6 @@ Unit Lowerer::rules(FixedUnit unit) {
     return code_.finish();
 }
 
-// For each array that the main rules index by a fixed field.
-void Lowerer::look_ahead() {
-    constexpr size_t kMostSites = 4;
-    std::vector<std::pair<uint32_t, double>> sites;
-    const auto note = [&](const Expression& use) {
-        if ((!use.is(Kind::Element) && !use.is(Kind::In)) || use.operands.size() != 2 || !shapes_.is_array(use[0]) ||
-            !use[1].is(Kind::Field))
-            return;
-        const Expression& number = use[1][0];
-        const std::pair site(use[0].symbol, number.number);
-        const bool is_fixed = number.is(Kind::Number) && number.number >= 0 && number.number < 1000;
-        if (is_fixed && !is_logged(site.first) && !deferred_sums_.contains(site.first) && sites.size() < kMostSites &&
-            std::ranges::count(sites, site) == 0)
-            sites.push_back(site);
-    };
-    const auto visit = [&](const auto& self, const Statement& statement) -> void {
-        // A rule like NR == FNR { table[$1] = $2 } says nothing of the records that follow.
-        ast::for_each_own_expression(statement, note);
-        for (const Statement* child : statement.children) {
-            if (!statement.is(Statement::Kind::If) || !is_rarely(*statement.expression, child == statement.children[0]))
-                self(self, *child);
-        }
-    };
-    for (const Statement* rule : program_.rules[kMainUnit]) visit(visit, *rule);
-    for (const auto& [variable, field] : sites) {
-        code_.emit(Op::look_ahead, {site(GlobalSlot::Role::LookAhead), context_.variables[variable],
-                                    integer(static_cast<int64_t>(field))});
-    }
-}
-
 // Before anything outside the main rules can see the arrays.
 void Lowerer::finish_sums() {
     for (const auto& [array, sums] : deferred_sums_) code_.emit(Op::finish_sums, {context_.variables[array], sums});
@@ -217,14 +175,9 @@ Unit Lowerer::main_loop() {
     const Label rules = code_.new_label();
     unwind_ = code_.new_label();
     const Label head = next_record_.emplace(code_.begin_loop());
-    if (context_.instrumentation == Instrumentation::CountLines) {
-        code_.emit(Op::resume_line, {integer(0)});
-    } else {
-        gate_ = find_gate(program_.rules[kMainUnit]);
-    }
+    if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::resume_line, {integer(0)});
     code_.branch(Op::next_buffered_record, {}, false, thread_ == Thread::Worker ? exit_ : refill);
     code_.place(rules);
-    if (context_.options.uses(Optimisation::Prefetch)) look_ahead();
     for (const Statement* rule : program_.rules[kMainUnit]) statement(*rule);
     code_.jump(head);
     if (thread_ != Thread::Worker) {

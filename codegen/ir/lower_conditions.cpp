@@ -43,8 +43,7 @@ void Lowerer::branch_on_record_match(const Expression& regex, bool sense, Label 
     const Operand pattern = module_.regex(regex.text);
     if (!uses(Optimisation::RecordSearch))
         return code_.branch(Op::matches, {code_.emit(Op::record), pattern}, sense, target);
-    const Op test = &regex == gate_ ? Op::record_passes_gate : Op::record_matches;
-    code_.branch(test, {site(GlobalSlot::Role::RecordSearch), pattern}, sense, target);
+    code_.branch(Op::record_matches, {site(GlobalSlot::Role::RecordSearch), pattern}, sense, target);
 }
 
 void Lowerer::branch_on_range(const Expression& range, bool sense, Label target) {

@@ -96,23 +96,6 @@ Operand Lowerer::key(Operand subscript) {
     }
 }
 
-// A site for a subscript that is short, constant text, and so in the hash table; otherwise nothing.
-Operand Lowerer::constant_key(Operand subscript) {
-    const GlobalSlot* slot = module_.constant(subscript);
-    if (slot == nullptr || slot->role != GlobalSlot::Role::Text || !uses(Optimisation::ConstantKeys) ||
-        Key::of_text(Buffer(slot->text).view()).form() > Key::kLongestShort)
-        return {};
-    return module_.add_global({GlobalSlot::Role::ConstantKey, 0, slot->text}, Type::Pointer);
-}
-
-// The round of the `for (key in array)` whose variable is the element's subscript; otherwise nothing.
-Operand Lowerer::listing_round(const Expression& element) const {
-    if (element.operands.size() != 2 || !uses(Optimisation::ListedKeys)) return {};
-    const auto listing = std::find_if(listings_.rbegin(), listings_.rend(),
-                                      [&](const auto& one) { return ast::is_same(*one.first, element[1]); });
-    return listing != listings_.rend() ? listing->second : Operand();
-}
-
 // For an element or a flexible variable.
 Operand Lowerer::cell(Place& place, bool is_store) {
     if (place.target.is(Kind::Variable)) return code_.address_of(context_.variables[place.target.symbol]);
@@ -122,10 +105,6 @@ Operand Lowerer::cell(Place& place, bool is_store) {
         return code_.emit(Op::checked_element, {place.array, key(place.index), integer(is_store ? 1 : 0)});
     }
     if (place.cell.exists()) return place.cell;
-    if (const Operand known = constant_key(place.index); known.exists())
-        return place.cell = code_.emit(Op::element_at_constant, {place.array, known});
-    if (const Operand round = listing_round(place.target); round.exists())
-        return place.cell = code_.emit(Op::element_at_listed, {place.array, place.index, round});
     const Type type = place.index.type;
     const Op op = type == Type::Key       ? Op::element
                   : type == Type::Text    ? Op::element_at_text

@@ -1,3 +1,4 @@
+#include "codegen/analysis/updates.h"
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk::ir {
@@ -63,14 +64,20 @@ size_t Lowerer::test(const Expression& condition, Label otherwise) {
 void Lowerer::if_statement(const Statement& statement) {
     const Label otherwise = code_.new_label();
     const size_t holders = test(*statement.expression, otherwise);
-    this->statement(*statement.children[0]);
+    const auto lower_arm = [&](size_t arm) {
+        const bool was_rare = code_.is_rare;
+        code_.is_rare |= is_rarely(*statement.expression, arm == 0);
+        this->statement(*statement.children[arm]);
+        code_.is_rare = was_rare;
+    };
+    lower_arm(0);
     const bool has_two_ways = statement.children.size() > 1 || holders > 0;
     if (!has_two_ways) return code_.place(otherwise);
     const Label end = code_.new_label();
     code_.jump(end);
     code_.place(otherwise);
     code_.release_holders(0, holders);
-    if (statement.children.size() > 1) this->statement(*statement.children[1]);
+    if (statement.children.size() > 1) lower_arm(1);
     code_.place(end);
 }
 
@@ -128,9 +135,7 @@ void Lowerer::for_in(const Statement& statement) {
     Place variable = locate(*statement.arguments[0]);
     store(variable, code_.emit(Op::key_at, {code_.scratch(), keys, position}));
     code_.emit_into(position, Op::add_integers, {position, integer(1)});
-    listings_.emplace_back(statement.arguments[0], position);
     loop_body(*statement.children[0], exit);
-    listings_.pop_back();
     code_.jump(head);
     code_.end_loop();
     code_.place(exit);

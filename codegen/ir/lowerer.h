@@ -55,7 +55,6 @@ private:
         Operand cell = {};
     };
 
-    void look_ahead();
     void finish_sums();
 
     // lower_statements.cpp
@@ -142,8 +141,6 @@ private:
     Operand subscript(Expressions parts, Expressions later = {});
     Operand join_subscript(std::vector<Operand> pieces);
     Operand key(Operand subscript);
-    Operand constant_key(Operand subscript);
-    Operand listing_round(const Expression& element) const;
     Operand name_of(const Expression& target);
     bool holds_only_numbers(const Expression& element) const;
     bool is_outside_numeric(const Expression& expression) const;
@@ -212,10 +209,7 @@ private:
     bool is_guarded_ = false;  // What is being lowered counts only if a test holds, which the committer makes.
     bool is_in_file_statement_ = false;
     std::optional<Label> next_record_;
-    const Expression* gate_ = nullptr;           // A regex that must match for the main rules to do anything.
     std::map<uint32_t, Operand> deferred_sums_;  // By array; in the serial main rules alone.
-    // For each enclosing `for (key in array)`: its variable, and the register that counts its rounds.
-    std::vector<std::pair<const Expression*, Operand>> listings_;
     std::vector<Label> break_targets_;
     std::vector<Label> continue_targets_;
 };

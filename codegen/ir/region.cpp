@@ -13,27 +13,6 @@ constexpr size_t kMostInstructionsInlined = 2500;
 constexpr size_t kLoopBudget = 500'000;  // A loop's size times the total.
 constexpr uint8_t kSeldom = 8;
 
-// From a loop's label to just past the last jump back to it.
-struct Extent {
-    size_t begin;
-    size_t end;
-};
-
-std::vector<Extent> loop_extents(const Unit& unit) {
-    std::vector<Extent> loops(unit.loop_parents.size());
-    std::vector<uint32_t> loop_at_label(unit.label_count, kNoLoop);
-    for (size_t index = 0; index < unit.instructions.size(); ++index) {
-        const Instruction& instruction = unit.instructions[index];
-        if (instruction.op == Op::LoopHead) {
-            loop_at_label[unit.instructions[index - 1].target] = instruction.target;
-            loops[instruction.target] = {index - 1, index + 1};
-        } else if (instruction.has_label_target() && loop_at_label[instruction.target] != kNoLoop) {
-            loops[loop_at_label[instruction.target]].end = index + 1;
-        }
-    }
-    return loops;
-}
-
 // Handing back would take more code than these do.
 bool only_leaves(const Instruction& instruction) {
     return instruction.op == Op::Label || instruction.op == Op::Jump || instruction.op == Op::Move ||

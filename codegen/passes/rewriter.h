@@ -21,9 +21,7 @@ public:
 
     void copy(const Instruction& instruction) { append(instruction, original_.operands_of(instruction)); }
     void append(Instruction instruction, std::span<const Operand> operands) {
-        instruction.first_operand = static_cast<uint32_t>(unit_.operands.size());
-        instruction.operand_count = static_cast<uint32_t>(operands.size());
-        unit_.operands.insert(unit_.operands.end(), operands.begin(), operands.end());
+        unit_.set_operands(instruction, operands);
         unit_.instructions.push_back(instruction);
     }
     // With the line, heat and any label of `model`. Returns `result`.

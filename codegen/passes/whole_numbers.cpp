@@ -185,13 +185,11 @@ private:
                     : Operand();
     }
 
-    bool is_constant(Operand operand) const {
-        return operand.space == Operand::Space::Global && !module_.image.globals[operand.index].is_variable();
-    }
-
     bool use_wholes(const Instruction& use, std::span<const Operand> operands) {
         const auto whole_at = [&](size_t position) { return whole(use, operands[position]); };
-        const auto is_at_hand = [&](Operand operand) { return known_whole(operand).exists() || is_constant(operand); };
+        const auto is_at_hand = [&](Operand operand) {
+            return known_whole(operand).exists() || module_.constant(operand) != nullptr;
+        };
         if (has_numeric_subscript(unit_, use)) {
             code_.emit(use, use.result, Op::element_at_whole, {operands[0], operands[1], whole_at(1)});
         } else if (use.op == Op::number_to_index) {

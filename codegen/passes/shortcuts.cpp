@@ -1,0 +1,68 @@
+#include "codegen/passes/shortcuts.h"
+
+#include "codegen/ir/flow.h"
+#include "runtime/value/key.h"
+
+namespace jitawk::ir {
+namespace {
+
+// A `for (key in array)` that encloses an instruction.
+struct Listing {
+    Operand variable;
+    Operand round;  // Counts from one.
+    size_t end;
+};
+
+// Short text, which is in the hash table and has the same bits in each array.
+bool is_short_constant(const GlobalSlot* slot) {
+    return slot != nullptr && slot->role == GlobalSlot::Role::Text &&
+           Key::of_text(Buffer(slot->text).view()).form() <= Key::kLongestShort;
+}
+
+void add_key_hint(Module& module, Unit& unit, Instruction& lookup, std::span<const Listing> listings) {
+    const Operand array = unit.operands_of(lookup)[0];
+    const Operand subscript = unit.operands_of(lookup)[1];
+    const auto listing = std::find_if(listings.rbegin(), listings.rend(),
+                                      [&](const Listing& one) { return one.variable.is_same_place(subscript); });
+    if (module.uses(Optimisation::ConstantKeys) && is_short_constant(module.constant(subscript))) {
+        lookup.op = Op::element_at_constant;
+        unit.set_operands(
+            lookup,
+            std::array{array, module.add_global({GlobalSlot::Role::ConstantKey, 0, module.constant(subscript)->text},
+                                                Type::Pointer)});
+    } else if (module.uses(Optimisation::ListedKeys) && listing != listings.rend()) {
+        lookup.op = Op::element_at_listed;
+        unit.set_operands(lookup, std::array{array, subscript, listing->round});
+    }
+}
+
+// `a["name"]`, and `a[k]` within `for (k in b)`, first try the entry where they expect to be.
+void add_key_hints(Module& module, Unit& unit) {
+    const std::vector<Extent> loops = loop_extents(unit);
+    std::vector<Listing> listings;
+    uint32_t loop = kNoLoop;
+    for (size_t index = 0; index < unit.instructions.size(); ++index) {
+        Instruction& instruction = unit.instructions[index];
+        while (!listings.empty() && listings.back().end <= index) listings.pop_back();
+        if (instruction.op == Op::LoopHead) loop = instruction.target;
+        // The next instruction gives the key to the loop's variable.
+        if (instruction.op == Op::key_at)
+            listings.push_back(
+                {unit.instructions[index + 1].result, unit.operands_of(instruction)[2], loops[loop].end});
+        if (instruction.op == Op::element_at_text || instruction.op == Op::element_at_value)
+            add_key_hint(module, unit, instruction, listings);
+    }
+}
+
+}  // namespace
+
+void add_shortcuts(Module& module) {
+    for (Unit& unit : module.units) add_key_hints(module, unit);
+    for (const uint32_t main : {uint32_t{kMainUnit}, module.image.worker_unit, module.image.part.unit}) {
+        if (main == kNoUnit) continue;
+        add_gate(module.units[main]);
+        if (module.uses(Optimisation::Prefetch)) add_look_aheads(module, module.units[main]);
+    }
+}
+
+}  // namespace jitawk::ir

@@ -1,0 +1,18 @@
+// Passes over a whole module that has just been lowered, so that every tier gains by them. Each puts a cheaper
+// operation in place of a general one, or adds a hint. All are one walk over the instructions, since every start pays
+// for them.
+#pragma once
+
+#include "codegen/ir/ir.h"
+
+namespace jitawk::ir {
+
+void add_shortcuts(Module& module);
+
+// Where the main rules do nothing unless a regex matches $0, its failure also passes over the next records that fail.
+void add_gate(Unit& main_loop);
+
+// For `table[$n]` in the main rules, prefetches what the coming records will look up.
+void add_look_aheads(Module& module, Unit& main_loop);
+
+}  // namespace jitawk::ir
