@@ -21,9 +21,9 @@ public:
     // Returns the tier that the thread was in.
     Tier change(Context& context, Tier next) {
         // Workers account for themselves, so the serial run's clock and count stand still meanwhile.
-        const auto now = std::chrono::steady_clock::now() - context.serial->statistics.parallel_time;
-        const int64_t records =
-            context.records_read() - static_cast<int64_t>(context.serial->statistics.parallel_records);
+        const Statistics workers = context.serial != nullptr ? context.serial->statistics : Statistics();
+        const auto now = std::chrono::steady_clock::now() - workers.parallel_time;
+        const int64_t records = context.records_read() - static_cast<int64_t>(workers.parallel_records);
         TierState& state = context.tier;
         Total& total = totals_[state.running];
         total.nanoseconds += std::chrono::nanoseconds(now - std::exchange(state.since, now)).count();
