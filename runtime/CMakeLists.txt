@@ -41,6 +41,7 @@ jitawk_library(jitawk_runtime
     parallel/cell_map.cpp
     parallel/chunk_supply.cpp
     parallel/committer.cpp
+    parallel/dispatch_policy.cpp
     parallel/dispatcher.cpp
     parallel/effect.cpp
     parallel/file_ahead.cpp

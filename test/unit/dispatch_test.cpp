@@ -1,7 +1,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "runtime/parallel/yield_meter.h"
+#include "runtime/parallel/dispatch_policy.h"
 #include "runtime/support/cpu_count.h"
 #include "test/unit/support.h"
 
@@ -37,6 +37,53 @@ TEST_CASE("threads that do not pay are given up, and tried again") {
     CHECK(share_of_threads(0.25, 0.9, slower) < 0.1);
     CHECK(share_of_threads(60, 0.01, slower) < 0.1);
     CHECK(share_of_threads(60, 0.9, [](double time) { return time < 1 ? 0.7 : 2.0; }) > 0.85);
+}
+
+constexpr uint64_t kChunk = 1000;
+
+DispatchPolicy started_policy(bool is_pipe) {
+    DispatchPolicy policy({.jobs = 4, .chunk_bytes = kChunk});
+    policy.start_file(is_pipe);
+    return policy;
+}
+
+DispatchPolicy::Position in_chunk(uint64_t chunk, std::optional<uint64_t> chunks_in_file = 1000) {
+    const auto size = chunks_in_file ? std::optional(*chunks_in_file * kChunk) : std::nullopt;
+    return {chunk * kChunk, 1, chunk * kChunk, 1, size, false};
+}
+
+TEST_CASE("threads start after a file's first record, only for enough input, and no more than it has chunks") {
+    DispatchPolicy file = started_policy(false);
+    CHECK_FALSE(file.is_due(in_chunk(0), true));
+    CHECK(file.is_due(in_chunk(1), true));
+    CHECK_FALSE(file.is_due(in_chunk(1, 4), true));
+    CHECK(file.choose_jobs(3, in_chunk(1), {}) == 3);
+    CHECK(file.choose_jobs(100, in_chunk(1), {}) == 4);
+    DispatchPolicy pipe = started_policy(true);
+    CHECK_FALSE(pipe.is_due(in_chunk(3, std::nullopt), true));
+    CHECK(pipe.is_due(in_chunk(4, std::nullopt), true));
+}
+
+TEST_CASE("the pause doubles while threads stop early, and is short again once they have done well") {
+    DispatchPolicy policy = started_policy(false);
+    const auto next_pause = [&] {
+        policy.pause(0, false);
+        uint64_t chunks = 0;
+        while (!policy.is_due(in_chunk(chunks), true)) ++chunks;
+        return chunks;
+    };
+    for (const uint64_t chunks : {2U, 4U, 8U, 16U, 32U, 64U, 128U, 256U, 256U}) CHECK(next_pause() == chunks);
+    for (int chunk = 0; chunk < 16; ++chunk) policy.note_chunk(kChunk, {});
+    CHECK(next_pause() == 1);
+}
+
+TEST_CASE("workers wait while most records bring a new key") {
+    DispatchPolicy policy({.jobs = 4});
+    const auto jobs_after = [&](int64_t records, size_t elements) {
+        return policy.choose_jobs(100, {.bytes = 1 << 24, .records = records}, {elements});
+    };
+    CHECK(jobs_after(1000, 900) == 0);
+    CHECK(jobs_after(2000, 1000) == 4);
 }
 
 TEST_CASE("a cgroup's quota is found however its controllers are listed") {
