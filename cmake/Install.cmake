@@ -7,7 +7,7 @@ install(TARGETS jitawk)
 install(TARGETS jitawk-llvm DESTINATION ${private_folder})
 install(FILES ${PROJECT_BINARY_DIR}/libjitawk-runtime.a DESTINATION ${private_folder})
 install(FILES packaging/jitawk.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME jitawk)
-install(FILES README.md LICENSE packaging/NOTICES TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE packaging/NOTICES TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs TYPE DOC PATTERN *.1 EXCLUDE)
 

@@ -72,7 +72,7 @@ OptionError set_switch_seed(CommandLine& command, std::string_view value) {
 
 // gawk's -O takes no level.
 OptionError set_level(CommandLine& command, std::string_view value) {
-    constexpr Choice<int> kLevels[] = {{"0", 0}, {"1", 1}, {"2", 2}, {"3", 3}};
+    constexpr Choice<int> kLevels[] = {{"0", 0}, {"1"}, {"2", 2}, {"3", 3}};
     return choose(kLevels, value.empty() ? "2" : value, command.engine.code.level);
 }
 
@@ -130,8 +130,8 @@ constexpr DriverOption kDriverOptions[] = {
     {{Subject::Compiling, "compile", 0, Required, "FILE", "write a native executable instead of running"}, set_action<Action::Compile>},
     {{Subject::Compiling, "static", 0, None, "", "with --compile, depend on no shared library"}, set_static},
     {{Subject::Compiling, "engine", 0, Required, "auto|jit|interp", "when to compile: hot code, everything, or never"}, set_engine},
-    {{Subject::Compiling, "no-cache", 0, None, "", "neither use nor keep compiled code between runs", 1}, forgo_cache},
-    {{Subject::Compiling, "fill-cache", 0, None, "", "before exiting, compile all that ran and keep it", 1}, fill_cache},
+    {{Subject::Compiling, "no-cache", 0, None, "", "neither use nor keep compiled code between runs"}, forgo_cache},
+    {{Subject::Compiling, "fill-cache", 0, None, "", "before exiting, compile all that ran and keep it"}, fill_cache},
     {{Subject::Compiling, "switch-seed", 0, Required, "N", "for testing: change engine at random points"}, set_switch_seed},
     {{Subject::Compiling, "optimize", 'O', Optional, "LEVEL", "LLVM's effort, from 0 to 3 (default 2)"}, set_level},
     {{Subject::Compiling, "no-optimize", 's', None, "", "the same as -O0"}, [](CommandLine& command, std::string_view) { return set_level(command, "0"); }},
@@ -212,14 +212,12 @@ OptionError apply_mawk_word(MawkWord word, OptionReader& reader, CommandLine& co
     return apply_named(word.option, word.value, command);
 }
 
-bool is_left(const OptionReader::Option& option, std::string_view word, Leaving leaving) {
-    if (!word.starts_with("--") || leaving == Leaving::None) return false;
-    if (option.syntax == nullptr) return leaving == Leaving::Own;
-    const bool is_own = option.syntax->letter == 0 && option.syntax->name != "usage";
-    return is_own && (leaving == Leaving::Own || option.syntax->since > 0);
+bool is_unknown_to_gawk(const OptionReader::Option& option, std::string_view word) {
+    return word.starts_with("--") &&
+           (option.syntax == nullptr || (option.syntax->letter == 0 && option.syntax->name != "usage"));
 }
 
-OptionError read_options(OptionReader& reader, Leaving leaving, CommandLine& command) {
+OptionError read_options(OptionReader& reader, bool leaves_own_options, CommandLine& command) {
     while (!command.ends_options) {
         if (const std::optional<std::vector<MawkWord>> words = take_mawk_words(reader)) {
             for (const MawkWord& word : *words) {
@@ -231,8 +229,8 @@ OptionError read_options(OptionReader& reader, Leaving leaving, CommandLine& com
         const std::optional<OptionReader::Option> option = reader.next();
         // Once there is a program, an unknown option is for it to read from ARGV.
         if (!option || (option->is_unknown && command.has_main_program)) break;
-        if (command.has_main_program && command.action == Action::Run &&
-            is_left(*option, before.next_word(), leaving)) {
+        if (leaves_own_options && command.has_main_program && command.action == Action::Run &&
+            is_unknown_to_gawk(*option, before.next_word())) {
             command.has_left_options = true;
             reader = before;
             break;
@@ -269,10 +267,10 @@ OptionError check_combination(const CommandLine& command) {
     return {};
 }
 
-OptionError parse_command_line(std::span<const std::string> words, Leaving leaving, CommandLine& command) {
+OptionError parse_command_line(std::span<const std::string> words, bool leaves_own_options, CommandLine& command) {
     if (std::getenv("POSIXLY_CORRECT") != nullptr) apply_named("posix", "", command);
     OptionReader reader(all_options(), words);
-    if (OptionError error = read_options(reader, leaving, command)) return error;
+    if (OptionError error = read_options(reader, leaves_own_options, command)) return error;
     std::span<const std::string> operands = reader.operands();
     if (!command.has_main_program && command.action < Action::ExplainEscapes) {
         if (operands.empty()) return "there is no program";

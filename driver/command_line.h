@@ -28,7 +28,7 @@ struct CommandLine {
     bool has_main_program = false;
     bool ends_options = false;
     std::vector<std::string> operands;
-    bool has_left_options = false;  // Among the operands; see Leaving.
+    bool has_left_options = false;  // Among the operands; see parse_command_line().
     std::vector<std::string> warnings;
 
     RunOptions run;
@@ -40,15 +40,9 @@ struct CommandLine {
     std::optional<std::string> profile;  // Empty text for standard error.
 };
 
-// Which options after -f are left for the program, if it turns out to read ARGV.
-enum class Leaving : uint8_t {
-    None,
-    Recent,  // Those that the first release left to it.
-    Own,     // All that gawk does not have.
-};
-
-// Returns a message if the words are not valid. They do not include the program's own name.
-OptionError parse_command_line(std::span<const std::string> words, Leaving leaving, CommandLine& command);
+// Returns a message if the words are not valid. They do not include the program's own name. With
+// `leaves_own_options`, those after -f that gawk does not have are left for the program, in case it reads ARGV.
+OptionError parse_command_line(std::span<const std::string> words, bool leaves_own_options, CommandLine& command);
 
 // parse_command_line() does this, unless it has left options.
 OptionError check_combination(const CommandLine& command);

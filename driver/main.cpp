@@ -93,9 +93,9 @@ void require_valid(const OptionError& error) {
 }
 
 // Under another awk's name, scripts look for the language's version first.
-CommandLine read_command_line(std::span<const std::string> words, Leaving leaving) {
+CommandLine read_command_line(std::span<const std::string> words, bool leaves_own_options) {
     CommandLine command;
-    require_valid(parse_command_line(words.subspan(words.empty() ? 0 : 1), leaving, command));
+    require_valid(parse_command_line(words.subspan(words.empty() ? 0 : 1), leaves_own_options, command));
     if (command.action == Action::Help) finish_with(help_text());
     if (command.action == Action::Version) {
         finish_with(stands_in(words) ? "GNU Awk 5.3.2 compatible: jitawk " JITAWK_VERSION "\nMIT licence\n"
@@ -114,7 +114,7 @@ CommandLine settle_left_options(CommandLine command, std::span<const std::string
         require_valid(check_combination(command));
         return command;
     }
-    CommandLine whole = read_command_line(words, Leaving::None);
+    CommandLine whole = read_command_line(words, false);
     for (ProgramPart& part : whole.parts) {
         const auto known = std::ranges::find(command.parts, part.value, &ProgramPart::value);
         if (known != command.parts.end()) part.contents = known->contents;
@@ -163,7 +163,7 @@ int main(int count, char** arguments) {
     using namespace jitawk;
     std::set_new_handler(report_out_of_memory);
     const std::vector<std::string> words(arguments, arguments + count);
-    const CommandLine command = read_command_line(words, stands_in(words) ? Leaving::Own : Leaving::Recent);
+    const CommandLine command = read_command_line(words, stands_in(words));
     if (std::getenv("GAWK_PERSIST_FILE") != nullptr)
         fail("GAWK_PERSIST_FILE is set, but persistent memory is not supported");
     run_on_large_stack(command.has_left_options || !std::ranges::all_of(command.parts, is_shallow),

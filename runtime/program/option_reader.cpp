@@ -64,8 +64,6 @@ OptionReader::Option OptionReader::long_option(std::string_view text) {
     // gawk's options are the ones with letters; its abbreviations keep their meaning beside ours.
     const auto lacks_letter = [](const OptionSyntax* syntax) { return syntax->letter == 0; };
     if (!std::ranges::all_of(candidates, lacks_letter)) std::erase_if(candidates, lacks_letter);
-    const uint8_t oldest = std::ranges::min(candidates, {}, &OptionSyntax::since)->since;
-    std::erase_if(candidates, [&](const OptionSyntax* syntax) { return syntax->since > oldest; });
     if (candidates.size() > 1) {
         std::string error = concat("'--", name, "' is ambiguous; it could be");
         for (const OptionSyntax* candidate : candidates) error += concat(" --", candidate->name);

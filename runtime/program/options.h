@@ -76,7 +76,6 @@ struct OptionSyntax {
     Argument argument;
     std::string_view argument_name;
     std::string_view help;  // Empty for an option that is not advertised.
-    uint8_t since = 0;      // The minor version that brought it. An abbreviation goes on meaning the older option.
 };
 
 struct RunOption : OptionSyntax {

@@ -24,14 +24,11 @@ public:
     _exit(2);
 }
 
-// Returns the operands. As for an awk script, an unknown option is the first of them. A program that reads ARGV
-// goes on getting the options that the first release did not know.
+// Returns the operands. As for an awk script, an unknown option is the first of them.
 std::span<const std::string> read_options(std::string_view name, std::span<const std::string> words, bool are_defaults,
-                                          bool reads_arguments, RunOptions& options) {
+                                          RunOptions& options) {
     std::vector<const OptionSyntax*> known;
-    for (const RunOption& option : run_options()) {
-        if (option.since == 0 || are_defaults || !reads_arguments) known.push_back(&option);
-    }
+    for (const RunOption& option : run_options()) known.push_back(&option);
     OptionReader reader(std::move(known), words);
     while (const std::optional<OptionReader::Option> option = reader.next()) {
         if (option->is_unknown) break;
@@ -56,10 +53,8 @@ int main(int count, char** arguments) {
     const std::string name = words.front().substr(words.front().rfind('/') + 1);
     const auto image = deserialize<ProgramImage>({jitawk_program.image, jitawk_program.image_size});
     RunOptions options;
-    const bool reads_arguments = std::ranges::count(image.globals, "ARGV", &GlobalSlot::text) > 0;
-    read_options(name, image.default_options, true, reads_arguments, options);
-    const std::span<const std::string> operands =
-        read_options(name, std::span(words).subspan(1), false, reads_arguments, options);
+    read_options(name, image.default_options, true, options);
+    const std::span<const std::string> operands = read_options(name, std::span(words).subspan(1), false, options);
     if (const OptionError error = check_run_options(options)) refuse(name, *error);
     NativeExecutor executor;
     const Program program{
