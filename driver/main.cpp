@@ -93,14 +93,18 @@ void require_valid(const OptionError& error) {
 }
 
 // Under another awk's name, scripts look for the language's version first.
+std::string version_text(bool is_standing_in) {
+    const std::string error = load_compiler({}, Compiler::Target::Memory).error;
+    return concat(is_standing_in ? "GNU Awk 5.3.2 compatible: jitawk " JITAWK_VERSION
+                                 : "jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)",
+                  "\nMIT licence\n", error.empty() ? "" : "Programs are interpreted: " + error + '\n');
+}
+
 CommandLine read_command_line(std::span<const std::string> words, bool leaves_own_options) {
     CommandLine command;
     require_valid(parse_command_line(words.subspan(words.empty() ? 0 : 1), leaves_own_options, command));
     if (command.action == Action::Help) finish_with(help_text());
-    if (command.action == Action::Version) {
-        finish_with(stands_in(words) ? "GNU Awk 5.3.2 compatible: jitawk " JITAWK_VERSION "\nMIT licence\n"
-                                     : "jitawk " JITAWK_VERSION " (the language of GNU Awk 5.3)\nMIT licence\n");
-    }
+    if (command.action == Action::Version) finish_with(version_text(stands_in(words)));
     return command;
 }
 

@@ -7,6 +7,7 @@
 #include <cerrno>
 
 #include "driver/table.h"
+#include "runtime/text/json.h"
 
 namespace jitawk {
 namespace {
@@ -36,6 +37,7 @@ struct TierFigures {
 struct Figures {
     std::span<const PhaseTimer::Phase> phases;
     std::vector<CompiledUnits> compilations;
+    std::string failure;
     std::vector<TierFigures> tiers;
     double bytes;
     double records;
@@ -61,6 +63,7 @@ std::string as_text(const Figures& figures) {
                         concat(join(compiled.names), compiled.is_thorough ? " (thorough)" : " (quick)", ", from ",
                                milliseconds(compiled.start), " to ", milliseconds(compiled.end))});
     }
+    if (!figures.failure.empty()) rows.push_back({"not compiled", figures.failure});
     for (const TierFigures& tier : figures.tiers) {
         rows.push_back({concat("in ", tier.name),
                         concat(fixed(tier.share * 100, 1), "% of the time, ", fixed(tier.records, 0), " records")});
@@ -99,12 +102,15 @@ std::string as_json(const Figures& figures) {
     for (const TierFigures& tier : figures.tiers)
         tiers.push_back(concat('"', tier.name, R"(": {"share": )", fixed(tier.share, 4), R"(, "records": )",
                                fixed(tier.records, 0), '}'));
-    return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "tiers": {)",
-                  join(tiers), R"(}, "bytes": )", fixed(figures.bytes, 0), R"(, "records": )",
-                  fixed(figures.records, 0), R"(, "bytes_per_second": )", fixed(figures.per_second(figures.bytes), 0),
-                  R"(, "records_per_second": )", fixed(figures.per_second(figures.records), 0),
-                  R"(, "parallel_records": )", fixed(figures.parallel_records, 0), R"(, "commit_seconds": )",
-                  fixed(figures.commit_seconds, 6), R"(, "peak_memory_bytes": )", fixed(figures.peak_bytes, 0), "}\n");
+    Buffer failure;
+    append_json_string(failure, figures.failure);
+    return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "not_compiled": )",
+                  failure.view(), R"(, "tiers": {)", join(tiers), R"(}, "bytes": )", fixed(figures.bytes, 0),
+                  R"(, "records": )", fixed(figures.records, 0), R"(, "bytes_per_second": )",
+                  fixed(figures.per_second(figures.bytes), 0), R"(, "records_per_second": )",
+                  fixed(figures.per_second(figures.records), 0), R"(, "parallel_records": )",
+                  fixed(figures.parallel_records, 0), R"(, "commit_seconds": )", fixed(figures.commit_seconds, 6),
+                  R"(, "peak_memory_bytes": )", fixed(figures.peak_bytes, 0), "}\n");
 }
 
 std::vector<TierFigures> tier_figures(const TierClock& clock) {
@@ -148,6 +154,7 @@ std::string MeasuredEngine::statistics(Context& context) {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     Figures figures{.phases = timer_.phases(),
+                    .failure = last_failure(),
                     .tiers = tier_figures(tier_clock()),
                     .bytes = static_cast<double>(context.input.bytes_read()),
                     .records = static_cast<double>(context.records_read()),

@@ -208,9 +208,7 @@ void AdaptiveTiering::compile_in_background() {
         CompiledBatch batch = *requested_;
         lock.unlock();
         const double start = seconds_of_this_thread();
-        const std::optional<Engine::Failure> failure = engine_.compile(batch);
-        if (failure && failure->is_damage)
-            Messages("jitawk").print(concat("warning: ", failure->message, "; the program is interpreted"));
+        const std::optional<std::string> failure = engine_.compile(batch);
         lock.lock();
         policy_.note_batch(weight_of(batch), batch.effort, seconds_of_this_thread() - start);
         is_over_ |= failure.has_value();

@@ -36,7 +36,6 @@ public:
 struct LoadedCompiler {
     std::unique_ptr<Compiler> compiler;  // Null if the module or the options are at fault.
     std::string error = {};
-    bool is_damaged = false;  // The module is there, but is not whole, or not this build's.
 };
 
 LoadedCompiler load_compiler(const CodeOptions& options, Compiler::Target target);

@@ -33,8 +33,7 @@ std::optional<std::string> Engine::prepare() {
     CompiledBatch batch{ir::whole_regions(module_), ir::Effort::Thorough};
     std::erase_if(batch.regions,
                   [&](const ir::Region& region) { return region.unit != kBeginUnit && module_.is_idle(region.unit); });
-    const std::optional<Failure> failure = compile(batch);
-    return failure ? std::optional(failure->message) : std::nullopt;
+    return compile(batch);
 }
 
 void Engine::finish(Context& context) {
@@ -49,20 +48,20 @@ std::vector<std::string> Engine::entry_names(const CompiledBatch& batch) const {
     return names;
 }
 
-std::optional<Engine::Failure> Engine::compile(CompiledBatch& batch) {
+std::optional<std::string> Engine::compile(CompiledBatch& batch) {
     const Clock::time_point start = Clock::now();
     if (!compiler_) {
         LoadedCompiler loaded = load_compiler(options_.code, Compiler::Target::Memory);
-        if (!loaded.compiler) return Failure{std::move(loaded.error), loaded.is_damaged};
+        if (!loaded.compiler) return note_failure(std::move(loaded.error));
         compiler_ = std::move(loaded.compiler);
     }
     batch.object = compiler_->build(module_, batch.regions, batch.effort);
     const std::vector<std::string> names = entry_names(batch);
-    std::string error = "cannot load the compiled code";
+    std::string error = "cannot put the compiled code in executable memory";
     const std::vector<UnitEntry> entries = kCanLoadObjects && !options_.code.names_code
                                                ? load_object(batch.object, names)
                                                : compiler_->link(batch.object, names, error);
-    if (entries.empty()) return Failure{std::move(error)};
+    if (entries.empty()) return note_failure(std::move(error));
     install(batch, entries, start, false);
     return std::nullopt;
 }
@@ -83,6 +82,16 @@ void Engine::install(const CompiledBatch& batch, std::span<const UnitEntry> entr
     }
     const std::lock_guard lock(mutex_);
     compilations_.push_back({std::move(units), batch.effort, start, Clock::now(), is_from_cache});
+}
+
+std::string Engine::note_failure(std::string message) {
+    const std::lock_guard lock(mutex_);
+    return last_failure_ = std::move(message);
+}
+
+std::string Engine::last_failure() {
+    const std::lock_guard lock(mutex_);
+    return last_failure_;
 }
 
 std::vector<Engine::Compilation> Engine::compilations() {

@@ -45,11 +45,6 @@ public:
         bool is_from_cache;
     };
 
-    struct Failure {
-        std::string message;
-        bool is_damage = false;  // To the installation, which the user should hear of even if the run goes on.
-    };
-
     Engine(const ir::Module& module, EngineOptions options, size_t jobs);
 
     // Does whatever compiling must precede the run. Returns a message if that fails.
@@ -65,20 +60,23 @@ public:
 
     // Those that have finished.
     std::vector<Compilation> compilations();
+    // Why the last one that failed did so, or nothing.
+    std::string last_failure();
     const TierClock& tier_clock() const { return clock_; }
 
     // For the tiering. One thread at a time may compile.
     const ir::Module& module() const { return module_; }
     const EngineOptions& options() const { return options_; }
     ir::Coverage coverage(uint32_t unit) { return interpreter_.coverage(unit); }
-    // Fills in the batch's object, and installs it.
-    std::optional<Failure> compile(CompiledBatch& batch);
+    // Fills in the batch's object, and installs it. Returns a message if that fails.
+    std::optional<std::string> compile(CompiledBatch& batch);
     bool install_from_cache(const CompiledBatch& batch);
     // Makes quick code leave its loops. Workers need not be told, since they start afresh with each chunk.
     void set_superseded(bool is_superseded) { main_tier_->is_superseded = is_superseded; }
 
 private:
     std::unique_ptr<Tiering> make_tiering(size_t jobs);
+    std::string note_failure(std::string message);
     std::vector<std::string> entry_names(const CompiledBatch& batch) const;
     void install(const CompiledBatch& batch, std::span<const UnitEntry> entries, Clock::time_point start,
                  bool is_from_cache);
@@ -92,6 +90,7 @@ private:
     std::unique_ptr<Compiler> compiler_;
     std::mutex mutex_;
     std::vector<Compilation> compilations_;
+    std::string last_failure_;
 };
 
 }  // namespace jitawk

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include <charconv>
+#include <filesystem>
 
 #include "jit/compiler.h"
 #include "runtime/support/build_identity.h"
@@ -28,8 +28,7 @@ void prepare_heap() {
     reallocate(block, lead + 1);
 }
 
-// The loader maps a file that is cut short without complaint, and the first touch of a missing page is fatal.
-// The table of sections comes last.
+// dlopen() does not refuse a file that is cut short, but dies of SIGBUS. The table of sections comes last.
 bool is_whole_library(const std::string& path) {
     const FileDescriptor file = open_file(path, O_RDONLY);
     ElfW(Ehdr) header{};
@@ -38,36 +37,12 @@ bool is_whole_library(const std::string& path) {
                static_cast<size_t>(lseek(file.get(), 0, SEEK_END));
 }
 
-// The file that this code is mapped from. /proc/self/exe would name the loader, if that was the command.
-std::string find_executable() {
-    const auto address = reinterpret_cast<uintptr_t>(&find_executable);
-    const std::string mappings = read_whole_file("/proc/self/maps").value_or("");
-    for (std::string_view rest = mappings; !rest.empty();) {
-        // A line is "begin-end ... path", and the lines ascend.
-        const std::string_view line = rest.substr(0, rest.find('\n'));
-        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-        uintptr_t end = 0;
-        std::from_chars(line.begin() + line.find('-') + 1, line.end(), end, 16);
-        if (address < end) return std::string(line.substr(std::min(line.find('/'), line.size())));
-    }
-    return {};
-}
-
-// Asked beforehand, since LLVM takes some of these failures as fatal.
-bool allows_executable_memory() {
-    const auto size = static_cast<size_t>(getpagesize());
-    void* page = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (page == MAP_FAILED) return false;
-    const bool is_allowed = mprotect(page, size, PROT_READ | PROT_EXEC) == 0;
-    munmap(page, size);
-    return is_allowed;
-}
-
 }  // namespace
 
 std::string find_installed_file(std::string_view name) {
-    const std::string executable = find_executable();
-    if (executable.empty()) return {};
+    std::error_code error;
+    const std::string executable = std::filesystem::read_symlink("/proc/self/exe", error);
+    if (error) return {};
     for (const std::string_view folder : {"", JITAWK_LIBRARY_FOLDER "/"}) {
         std::string path = concat(executable.substr(0, executable.rfind('/') + 1), folder, name);
         if (access(path.c_str(), R_OK) == 0) return path;
@@ -81,23 +56,13 @@ LoadedCompiler load_compiler(const CodeOptions& options, Compiler::Target target
     const std::string path = find_installed_file(kModule);
     if (path.empty())
         return {nullptr, failure(kModule, " is not beside the executable, nor in " JITAWK_LIBRARY_FOLDER)};
-    if (target == Compiler::Target::Memory && !allows_executable_memory())
-        return {nullptr, "this system does not allow executable memory, which compiled code needs"};
-    errno = 0;
-    const auto is_short_of_resources = [] {
-        return errno == EMFILE || errno == ENFILE || errno == EBADF || errno == ENOMEM;
-    };
-    if (!is_whole_library(path))
-        return {nullptr, failure(path, " cannot be read to its end"), !is_short_of_resources()};
+    if (!is_whole_library(path)) return {nullptr, failure(path, " cannot be read to its end")};
     if (!kSanitized) prepare_heap();
     void* library = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
-    if (library == nullptr) {
-        const bool is_damaged = !is_short_of_resources();
-        return {nullptr, failure(dlerror()), is_damaged};
-    }
+    if (library == nullptr) return {nullptr, failure(dlerror())};
     const auto create = reinterpret_cast<decltype(&jitawk_create_compiler)>(dlsym(library, "jitawk_create_compiler"));
     LoadedCompiler loaded{std::unique_ptr<Compiler>(create != nullptr ? create(kBuildIdentity) : nullptr)};
-    if (!loaded.compiler) return {nullptr, failure(path, " belongs to another build of jitawk"), true};
+    if (!loaded.compiler) return {nullptr, failure(path, " belongs to another build of jitawk")};
     loaded.compiler->prepare(options, target, loaded.error);
     if (!loaded.error.empty()) loaded.compiler.reset();
     return loaded;

@@ -36,7 +36,7 @@ int32_t RandomSwitcher::sample(uint32_t unit) {
                 batch.regions.push_back(draw_region(instruction.target));
         }
         if (const auto failure = engine_.compile(batch)) {
-            Messages("jitawk").print(failure->message);
+            Messages("jitawk").print(*failure);
             _exit(2);
         }
     }
