@@ -88,7 +88,6 @@ jitawk_library(jitawk_runtime
     regex/matcher.cpp
     regex/nfa.cpp
     regex/oniguruma.cpp
-    regex/oniguruma_dynamic.cpp
     regex/perl_escapes.cpp
     regex/posix_matcher.cpp
     regex/prefilter.cpp

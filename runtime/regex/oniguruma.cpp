@@ -18,6 +18,9 @@ const OnigurumaApi& require_api(const RegexEnvironment& environment) {
     const OnigurumaApi* api = environment.load_oniguruma != nullptr ? environment.load_oniguruma() : nullptr;
     if (api == nullptr)
         environment.reporter.fail("capture groups and --regex=perl need libonig.so.5, which cannot be loaded");
+    // This must run once, before any thread uses the library.
+    [[maybe_unused]] static const int status =
+        api->onig_initialize(std::array{api->OnigEncodingASCII, api->OnigEncodingUTF8}.data(), 2);
     return *api;
 }
 
@@ -267,5 +270,7 @@ CompiledRegex compile_perl_regex(std::string_view source, const RegexEnvironment
     if (!matcher->error().empty()) return {nullptr, {invalid_regex(source, matcher->error())}};
     return {std::move(matcher), {}};
 }
+
+const OnigurumaApi* load_oniguruma_dynamically() { return OnigurumaApi::load(); }
 
 }  // namespace jitawk

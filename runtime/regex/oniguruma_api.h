@@ -2,6 +2,8 @@
 
 #include <oniguruma.h>
 
+#include "runtime/support/shared_library.h"
+
 namespace jitawk {
 
 #define JITAWK_ONIGURUMA_SYMBOLS(X) \
@@ -18,17 +20,7 @@ namespace jitawk {
     X(OnigSyntaxOniguruma)          \
     X(OnigSyntaxPerl_NG)
 
-// The addresses of what we use from the library, however it was loaded.
-struct OnigurumaApi {
-#define JITAWK_MEMBER(symbol) decltype(&::symbol) symbol;  // NOLINT(bugprone-macro-parentheses)
-    JITAWK_ONIGURUMA_SYMBOLS(JITAWK_MEMBER)
-#undef JITAWK_MEMBER
-
-    // Must run once, before any thread uses the library.
-    bool initialize() const {
-        OnigEncoding encodings[] = {OnigEncodingASCII, OnigEncodingUTF8};
-        return onig_initialize(encodings, 2) == ONIG_NORMAL;
-    }
-};
+// The addresses of what we use from the library: from load(), or in a native executable from the linker.
+JITAWK_DEFINE_LIBRARY(OnigurumaApi, "libonig.so.5", JITAWK_ONIGURUMA_SYMBOLS);
 
 }  // namespace jitawk

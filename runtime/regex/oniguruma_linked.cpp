@@ -5,6 +5,5 @@ const jitawk::OnigurumaApi* jitawk_linked_oniguruma() {
 #define JITAWK_ADDRESS(symbol) &::symbol,  // NOLINT(bugprone-macro-parentheses)
     static constexpr jitawk::OnigurumaApi kApi{JITAWK_ONIGURUMA_SYMBOLS(JITAWK_ADDRESS)};
 #undef JITAWK_ADDRESS
-    static const bool is_ready = kApi.initialize();
-    return is_ready ? &kApi : nullptr;
+    return &kApi;
 }
