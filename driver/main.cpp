@@ -71,7 +71,7 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
         if (isatty(STDOUT_FILENO) != 0) fail("--emit=obj writes binary data; redirect it to a file");
         finish_with(generate(command, module, Compiler::Format::Object));
     default:
-        const LinkRequest request{command.action_argument, command.links_statically, module.needs_oniguruma,
+        const LinkRequest request{command.action_argument, command.links_statically, module.image.needs_oniguruma,
                                   program.sources};
         if (const auto error = check_link_request(request)) fail(*error);
         if (const auto error = link_executable(request, generate(command, module, Compiler::Format::Object)))

@@ -194,7 +194,6 @@ struct Module {
     OptimisationSet disabled;          // As in RunOptions.
     bool has_aliased_globals = false;  // Through SYMTAB.
     bool is_verified = false;          // After the passes too; for tests.
-    bool needs_oniguruma = false;
 };
 
 // For --emit=ir.

@@ -132,7 +132,7 @@ std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& co
     };
     const std::string image = serialize(module.image);
     llvm::Constant* oniguruma = llvm::Constant::getNullValue(builder.getPtrTy());
-    if (module.needs_oniguruma)
+    if (module.image.needs_oniguruma)
         oniguruma = llvm::cast<llvm::Constant>(
             runtime.module().getOrInsertFunction("jitawk_linked_oniguruma", builder.getPtrTy()).getCallee());
     llvm::Constant* table = llvm::ConstantArray::get(llvm::ArrayType::get(builder.getPtrTy(), entries.size()), entries);

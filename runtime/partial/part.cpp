@@ -233,6 +233,7 @@ void check_job(Job& job) {
         "\nloads-first-file=", digit(job.needs.head_has_first_file),
         "\nhas-keys=", digit(std::ranges::any_of(job.image.folded, has_keys)), "\ndecodes=",
         digit(!context.options.encoding.empty() || context.options.decompression == RunOptions::Decompression::ByBytes),
+        "\nneeds-oniguruma=", digit(context.program.image.needs_oniguruma),
         "\nseparator=", static_cast<uint8_t>(context.record_separator.byte), '\n'));
 }
 

@@ -155,6 +155,7 @@ struct ProgramImage {
     bool has_begin_file = false;
     bool has_end_file = false;
     bool reads_terminator = false;  // RT
+    bool needs_oniguruma = false;
 
     uint32_t worker_unit = kNoUnit;  // The main rules as worker threads run them.
     bool worker_counts_records = false;
@@ -172,7 +173,7 @@ struct ProgramImage {
     static void list_members(auto& self, auto& archive) {
         archive(self.globals, self.sources, self.functions, self.columns, self.libraries, self.default_options,
                 self.big_constants, self.field_limit, self.reads_input, self.has_operand_assignments,
-                self.has_begin_file, self.has_end_file, self.reads_terminator, self.worker_unit,
+                self.has_begin_file, self.has_end_file, self.reads_terminator, self.needs_oniguruma, self.worker_unit,
                 self.worker_counts_records, self.worker_group, self.end_sees_changed_fields, self.logged,
                 self.private_arrays, self.part);
     }

@@ -23,6 +23,7 @@ class Facts:
     has_keys: bool
     separator: bytes
     decodes: bool
+    needs_oniguruma: bool
 
 
 def find_jitawk() -> str:
@@ -56,15 +57,10 @@ def check(arguments: Sequence[str]) -> Facts:
         has_keys=facts["has-keys"] == "1",
         separator=bytes([int(facts["separator"])]),
         decodes=facts["decodes"] == "1",
+        needs_oniguruma=facts["needs-oniguruma"] == "1",
     )
 
 
-def compile_to(path: Path, arguments: Sequence[str], may_be_static: bool) -> None:
+def compile_to(path: Path, arguments: Sequence[str], is_static: bool) -> None:
     """A static executable runs on any executor. Some programs and inputs need libraries, which rules that out."""
-    for linking in [["--static"], []] if may_be_static else [[]]:
-        try:
-            sys.stderr.write(call_jitawk([f"--compile={path}", *linking, *arguments]).stderr)
-            return
-        except AwkError:
-            if not linking:
-                raise
+    sys.stderr.write(call_jitawk([f"--compile={path}", *(["--static"] if is_static else []), *arguments]).stderr)

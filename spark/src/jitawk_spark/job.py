@@ -90,7 +90,8 @@ def name_shipment() -> Path:
 
 def ship_program(context: SparkContext, arguments: Sequence[str], facts: compiler.Facts, parts: Parts) -> Path:
     path = name_shipment()
-    compiler.compile_to(path, [*parts.options, *arguments], not facts.decodes and not needs_libraries(parts))
+    is_static = not (facts.decodes or facts.needs_oniguruma or needs_libraries(parts))
+    compiler.compile_to(path, [*parts.options, *arguments], is_static)
     context.addFile(path.as_uri())
     # Executors do not have this package.
     cloudpickle.register_pickle_by_value(sys.modules[__package__])  # type: ignore[no-untyped-call]
