@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include <filesystem>
+#include <charconv>
 
 #include "jit/compiler.h"
 #include "runtime/support/build_identity.h"
@@ -37,12 +37,26 @@ bool is_whole_library(const std::string& path) {
                static_cast<size_t>(lseek(file.get(), 0, SEEK_END));
 }
 
+// The file that this code is mapped from. /proc/self/exe would name the loader, if that was the command.
+std::string find_executable() {
+    const auto address = reinterpret_cast<uintptr_t>(&find_executable);
+    const std::string mappings = read_whole_file("/proc/self/maps").value_or("");
+    for (std::string_view rest = mappings; !rest.empty();) {
+        // A line is "begin-end ... path", and the lines ascend.
+        const std::string_view line = rest.substr(0, rest.find('\n'));
+        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+        uintptr_t end = 0;
+        std::from_chars(line.begin() + line.find('-') + 1, line.end(), end, 16);
+        if (address < end) return std::string(line.substr(std::min(line.find('/'), line.size())));
+    }
+    return {};
+}
+
 }  // namespace
 
 std::string find_installed_file(std::string_view name) {
-    std::error_code error;
-    const std::string executable = std::filesystem::read_symlink("/proc/self/exe", error);
-    if (error) return {};
+    const std::string executable = find_executable();
+    if (executable.empty()) return {};
     for (const std::string_view folder : {"", JITAWK_LIBRARY_FOLDER "/"}) {
         std::string path = concat(executable.substr(0, executable.rfind('/') + 1), folder, name);
         if (access(path.c_str(), R_OK) == 0) return path;
