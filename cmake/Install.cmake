@@ -9,19 +9,19 @@ install(FILES ${PROJECT_BINARY_DIR}/libjitawk-runtime.a DESTINATION ${private_fo
 install(FILES packaging/jitawk.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME jitawk)
 install(FILES README.md CHANGELOG.md LICENSE packaging/NOTICES TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
-install(DIRECTORY docs TYPE DOC PATTERN *.1 EXCLUDE)
+install(DIRECTORY docs TYPE DOC PATTERN *.in EXCLUDE)
 
 install(FILES packaging/lintian-overrides DESTINATION ${CMAKE_INSTALL_DATADIR}/lintian/overrides RENAME jitawk)
 
-function(install_compressed source destination)
-    get_filename_component(name ${source} NAME)
-    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
-    execute_process(COMMAND gzip -9nc ${PROJECT_SOURCE_DIR}/${source} OUTPUT_FILE ${PROJECT_BINARY_DIR}/${name}.gz
-                    COMMAND_ERROR_IS_FATAL ANY)
-    install(FILES ${PROJECT_BINARY_DIR}/${name}.gz DESTINATION ${destination})
-endfunction()
-install_compressed(docs/jitawk.1 ${CMAKE_INSTALL_MANDIR}/man1)
-install_compressed(packaging/changelog ${CMAKE_INSTALL_DOCDIR})
+add_custom_command(OUTPUT jitawk.1.gz changelog.gz
+    COMMAND jitawk --help > help.txt
+    COMMAND jitawk -f ${PROJECT_SOURCE_DIR}/packaging/manual.awk help.txt ${PROJECT_SOURCE_DIR}/docs/jitawk.1.in > jitawk.1
+    COMMAND gzip -9nf jitawk.1
+    COMMAND gzip -9nc ${PROJECT_SOURCE_DIR}/packaging/changelog > changelog.gz
+    DEPENDS jitawk packaging/manual.awk docs/jitawk.1.in packaging/changelog VERBATIM)
+add_custom_target(jitawk_manual ALL DEPENDS jitawk.1.gz)
+install(FILES ${PROJECT_BINARY_DIR}/jitawk.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${PROJECT_BINARY_DIR}/changelog.gz TYPE DOC)
 
 # The notices of what is linked in, as Debian's packages state them.
 foreach(package llvm-${JITAWK_LLVM_VERSION}-dev libstdc++6 zlib1g-dev libzstd-dev libxxhash-dev libfast-float-dev libonig-dev)

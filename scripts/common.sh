@@ -51,6 +51,6 @@ build() {
 
 build_product() {
     [[ -e $root/build/build.ninja ]] || configure build -DBUILD_TESTING=OFF
-    local targets=(jitawk jitawk-llvm jitawk_runtime_archive)
+    local targets=(jitawk jitawk-llvm jitawk_runtime_archive jitawk_manual)
     ninja -C "$root/build" -n "${targets[@]}" 2>/dev/null | grep -q 'no work to do' || build build "${targets[@]}"
 }

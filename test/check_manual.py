@@ -5,6 +5,7 @@ The examples of one page share a folder and run in order. With --update, their o
 """
 
 import argparse
+import gzip
 import os
 import re
 import subprocess
@@ -59,11 +60,10 @@ def check_options(jitawk):
 
     help_text = subprocess.run([jitawk, "--help"], capture_output=True, text=True, check=True).stdout
     expected = options(r"^ +(?:-(\w), )?--([a-z-]+)", help_text)
+    manual_page = gzip.decompress((jitawk.parent / "jitawk.1.gz").read_bytes()).decode()
     listed = {
         "options.md": options(r"^\| `(?:-(\w)[^`]*`, `)?--([a-z-]+)", (PROJECT / "docs/options.md").read_text()),
-        "jitawk.1": options(
-            r'^\.TP\n\.B "?(?:-(\w), )?--([a-z-]+)', (PROJECT / "docs/jitawk.1").read_text().replace("\\-", "-")
-        ),
+        "jitawk.1": options(r'^\.TP\n\.B "(?:-(\w), )?--([a-z-]+).*\n[^.\n]', manual_page.replace("\\-", "-")),
     }
     for name, found in listed.items():
         if found != expected:
