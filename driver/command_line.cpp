@@ -72,7 +72,7 @@ OptionError set_switch_seed(CommandLine& command, std::string_view value) {
 
 // gawk's -O takes no level.
 OptionError set_level(CommandLine& command, std::string_view value) {
-    constexpr Choice<int> kLevels[] = {{"0", 0}, {"1"}, {"2", 2}, {"3", 3}};
+    constexpr Choice<int> kLevels[] = {{"0", 0}, {"1", 1}, {"2", 2}, {"3", 3}};
     return choose(kLevels, value.empty() ? "2" : value, command.engine.code.level);
 }
 
