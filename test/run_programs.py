@@ -2,7 +2,9 @@
 """Runs the program tests on one engine, or on gawk to check the expectations themselves."""
 
 import argparse
+import functools
 import os
+import random
 import re
 import shlex
 import signal
@@ -30,6 +32,22 @@ def launcher(args):
     return [str(args.jitawk), *shlex.split(args.options), *(["--fill-cache"] if args.cache else [])]
 
 
+@functools.cache
+def list_optimisations(jitawk):
+    refusal = subprocess.run([jitawk, "--disable=?"], capture_output=True, text=True).stderr
+    return re.search("the valid ones are: (.*)", refusal)[1].split(", ")
+
+
+def drawn_options(case, args):
+    """Under --disable, each case has its own subset of the optimisations, and its own points for changing engine."""
+    if args.disable is None:
+        return []
+    choice = random.Random(f"{args.disable} {case.name}")
+    names = list_optimisations(args.jitawk)
+    names = names if args.disable == "all" else choice.sample(names, choice.randint(1, len(names) - 1))
+    return [f"--switch-seed={choice.randrange(1000)}", f"--disable={','.join(names)}"]
+
+
 def is_selected(case, args):
     if not all(word in case.name for word in args.only):
         return False
@@ -39,23 +57,23 @@ def is_selected(case, args):
     return not args.commands and not case.tags & skipped
 
 
-def command_for(case, args):
+def command_for(case, awk):
     """Starts as few shells as it can: one takes longer than most cases do."""
     if PLAIN_CALL.fullmatch(case.script):
         words = re.findall(r"(?:'[^']*'|[^\s'])+", case.script, re.ASCII)[1:]
-        return [*launcher(args), *(raw(word.replace("'", "")) for word in words)]
+        return [*awk, *(raw(word.replace("'", "")) for word in words)]
     # The script in `tools` serves other programs that call awk.
-    alias = f"alias awk={shlex.quote(shlex.join(launcher(args)))}\n"
+    alias = f"alias awk={shlex.quote(shlex.join(awk))}\n"
     return ["bash", "-O", "expand_aliases", "-c", raw(alias + case.script)]
 
 
-def execute(case, tools, folder, cache, args):
+def execute(case, awk, tools, folder, cache):
     for name, text in case.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(raw(text))
     environment = {
         **os.environ,
-        "PATH": f"{tools}:{os.environ['PATH']}",
+        "PATH": ":".join(filter(None, [tools, os.environ["PATH"]])),
         "LC_ALL": case.locale,
         "TZ": "UTC",
         "XDG_CACHE_HOME": cache,
@@ -63,7 +81,7 @@ def execute(case, tools, folder, cache, args):
     }
     pipe = subprocess.PIPE
     with subprocess.Popen(
-        command_for(case, args),
+        command_for(case, awk),
         cwd=folder,
         env=environment,
         stdin=pipe,
@@ -99,7 +117,8 @@ def run_case(case, tools, args):
             if state == "damaged":
                 damage(Path(cache), case.name)
             with tempfile.TemporaryDirectory() as folder:
-                if fault := find_fault(case, *execute(case, tools, Path(folder), cache, args), args.gawk):
+                result = execute(case, [*launcher(args), *drawn_options(case, args)], tools, Path(folder), cache)
+                if fault := find_fault(case, *result, args.gawk):
                     return f"with a {state} cache, {fault}" if args.cache else fault
     return None
 
@@ -117,6 +136,7 @@ def main():
     parser.add_argument("--options", default="", help="options for every run, as in --options=--engine=jit")
     parser.add_argument("--native", action="store_true", help="compile each program, and run the executable")
     parser.add_argument("--cache", action="store_true", help="run each case with a cold, a warm and a damaged cache")
+    parser.add_argument("--disable", metavar="all|SEED", help="turn off every optimisation, or a seeded subset")
     parser.add_argument("--gawk", action="store_true", help="run gawk instead")
     parser.add_argument("--commands", action="store_true", help="run the [command] cases, which choose their engine")
     parser.add_argument("--skip", action="append", default=[], metavar="TAG", help="leave out the cases with this tag")
@@ -130,7 +150,8 @@ def main():
 
         def check(case):
             if fault := run_case(case, tools, args):
-                print(f"FAIL {case.name}: {fault}\n".encode(errors="replace").decode(), flush=True)
+                title = " ".join([case.name, *drawn_options(case, args)])
+                print(f"FAIL {title}: {fault}\n".encode(errors="replace").decode(), flush=True)
             return fault is None
 
         with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
