@@ -24,15 +24,6 @@ struct EngineOptions {
     bool times_tiers = false;
 };
 
-// Decides what an engine compiles while the program runs.
-class Tiering : public Sampler {
-public:
-    int32_t sample(uint32_t /*unit*/) override { return std::numeric_limits<int32_t>::max(); }
-    // As those of Executor.
-    virtual void note_progress(uint64_t /*bytes*/, uint64_t /*total*/) {}
-    virtual void finish() {}
-};
-
 class Engine : public Executor {
 public:
     using Clock = std::chrono::steady_clock;

@@ -98,8 +98,8 @@ private:
 
 }  // namespace
 
-Interpreter::Interpreter(const ir::Module& module, Sampler& sampler, TierClock* clock)
-    : module_(module), sampler_(sampler), routines_(std::make_unique<Routine[]>(module.units.size())) {
+Interpreter::Interpreter(const ir::Module& module, Tiering& tiering, TierClock* clock)
+    : module_(module), tiering_(tiering), routines_(std::make_unique<Routine[]>(module.units.size())) {
     for (uint32_t index = 0; index < module.units.size(); ++index) {
         const ir::Unit& unit = module.units[index];
         Routine& routine = routines_[index];

@@ -10,19 +10,22 @@
 
 namespace jitawk {
 
-// Is told, every so many steps, which unit is running.
-class Sampler {
+// Decides what an engine compiles while the program runs.
+class Tiering {
 public:
-    virtual ~Sampler() = default;
-    // Returns how many steps to wait for the next sample.
-    virtual int32_t sample(uint32_t unit) = 0;
+    virtual ~Tiering() = default;
+    // Is told, every so many steps, which unit is running. Returns how many steps to wait for the next sample.
+    virtual int32_t sample(uint32_t /*unit*/) { return std::numeric_limits<int32_t>::max(); }
+    // As those of Executor.
+    virtual void note_progress(uint64_t /*bytes*/, uint64_t /*total*/) {}
+    virtual void finish() {}
 };
 
 // Safe to use from several threads, each with its own context.
 class Interpreter {
 public:
     // `clock` may be null.
-    Interpreter(const ir::Module& module, Sampler& sampler, TierClock* clock);
+    Interpreter(const ir::Module& module, Tiering& tiering, TierClock* clock);
     Interpreter(const Interpreter&) = delete;
     Interpreter& operator=(const Interpreter&) = delete;
     ~Interpreter();
@@ -38,11 +41,11 @@ public:
     // For the steps.
     const Step* translate(Routine& routine);
     const Step* step_at(Routine& routine, uint32_t instruction);
-    Sampler& sampler() { return sampler_; }
+    Tiering& tiering() { return tiering_; }
 
 private:
     const ir::Module& module_;
-    Sampler& sampler_;
+    Tiering& tiering_;
     std::unique_ptr<Routine[]> routines_;
     std::mutex translation_mutex_;
 };

@@ -161,7 +161,7 @@ JITAWK_STEP void probe(STEP_PARAMETERS) {
 }
 
 [[gnu::noinline]] void take_sample(Routine& routine, Context& context) {
-    context.tier.steps_until_sample = routine.interpreter->sampler().sample(routine.index);
+    context.tier.steps_until_sample = routine.interpreter->tiering().sample(routine.index);
 }
 
 void count_steps(Routine& routine, Context& context, int32_t weight) {

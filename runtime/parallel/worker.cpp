@@ -80,7 +80,7 @@ void Worker::finish(Chunk& chunk) {
 bool Worker::run(Chunk& chunk, RecordCounts before, const char* stack_limit) {
     context_.stack_limit = stack_limit;
     start(chunk, before);
-    const ShortageScope scope(*this, kLargestBlock);
+    const ShortageScope scope([this] { abandon_chunk(); }, kLargestBlock);
     const bool is_finished = escape_.run([&] {
         Value result;
         context_.program.executor.call(context_, context_.program.image.worker_unit, &result);

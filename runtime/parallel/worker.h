@@ -15,7 +15,7 @@ struct RecordCounts {
 };
 
 // Runs the main rules on chunks, against a read-only view of the serial state.
-class alignas(kCacheLine) Worker final : public ChunkRunner, public ShortageHandler {
+class alignas(kCacheLine) Worker final : public ChunkRunner {
 public:
     // `first_abandoned` is the lowest number of a chunk that will not be committed.
     Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_t>& first_abandoned);
@@ -31,7 +31,6 @@ public:
     static Worker& of(Context& context) { return static_cast<Worker&>(*context.worker); }
 
     [[noreturn]] void abandon_chunk() override;
-    void give_up() override { abandon_chunk(); }
     bool is_cancelled() const { return first_abandoned_.load(std::memory_order_relaxed) < chunk_->number; }
 
     LogWriter& writer(size_t target) {

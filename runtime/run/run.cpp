@@ -12,23 +12,6 @@
 namespace jitawk {
 namespace {
 
-// Ends the run as any other fatal error does.
-class FatalShortage final : public ShortageHandler {
-public:
-    explicit FatalShortage(Context& context) : context_(context) {}
-
-    void give_up() override {
-        const checks::Scope any_operation_may_run_out;
-        reserve_.reset();
-        context_.fail("out of memory");
-    }
-
-private:
-    Context& context_;
-    // Set aside, so that there is memory to report that it has run out.
-    std::unique_ptr<char[]> reserve_ = std::make_unique_for_overwrite<char[]>(32768);
-};
-
 void fill_environment(Array& array) {
     for (char** entry = environ; *entry != nullptr; ++entry) {
         const std::string_view text = *entry;
@@ -141,8 +124,13 @@ void run_program(const Program& program, const Invocation& invocation, const cha
     std::signal(SIGCHLD, SIG_DFL);
     SerialState serial;
     Context context(program, &serial, stack_limit);
-    FatalShortage shortage(context);
-    const ShortageScope scope(shortage);
+    // Set aside, so that there is memory to report that it has run out.
+    auto reserve = std::make_unique_for_overwrite<char[]>(32768);
+    const ShortageScope scope([&] {
+        const checks::Scope any_operation_may_run_out;
+        reserve.reset();
+        context.fail("out of memory");
+    });
     prepare(context, invocation);
     program.executor.start(context);
     if (program.options.part.step == PartOptions::Step::None) {

@@ -4,25 +4,6 @@
 
 namespace jitawk {
 
-namespace {
-
-class FunctionComparer final : public ElementComparer {
-public:
-    FunctionComparer(Context& context, const FunctionEntry& function) : context_(context), function_(function) {}
-
-    double compare(std::span<const Value, 4> indexes_and_values) override {
-        if (context_.unwinding != Unwinding::No) return 0;
-        return to_number(context_.conversions,
-                         Owned(context_.heap, call_function(context_, function_, indexes_and_values)).get());
-    }
-
-private:
-    Context& context_;
-    const FunctionEntry& function_;
-};
-
-}  // namespace
-
 Value call_function(Context& context, const FunctionEntry& function, std::span<const Value> arguments) {
     constexpr size_t kOnStack = 16;
     std::array<Value, kOnStack> small;
@@ -42,8 +23,10 @@ void sort_keys(Context& context, Array& array, const KeyList& keys, std::string_
         find_named(context.program.image.functions, order.substr(order.starts_with("awk::") ? 5 : 0));
     if (function == nullptr || function->unit == kNoUnit)
         context.fail(concat("there is no sort order or function ", in_quotes(order)));
-    FunctionComparer comparer(context, *function);
-    sort_by_comparer(context.conversions, context.heap, array, keys.keys(), comparer);
+    sort_by_comparer(context.conversions, context.heap, array, keys.keys(), [&](std::span<const Value, 4> sides) {
+        if (context.unwinding != Unwinding::No) return 0.0;
+        return to_number(context.conversions, Owned(context.heap, call_function(context, *function, sides)).get());
+    });
 }
 
 }  // namespace jitawk

@@ -36,14 +36,14 @@ void prefer_huge_pages(void* block) {
 
 }  // namespace
 
-ShortageScope::ShortageScope(ShortageHandler& handler, size_t largest_block)
-    : handler_(&handler), largest_block_(largest_block), outer_(std::exchange(innermost_scope, this)) {}
+ShortageScope::ShortageScope(std::function<void()> handler, size_t largest_block)
+    : handler_(std::move(handler)), largest_block_(largest_block), outer_(std::exchange(innermost_scope, this)) {}
 
 ShortageScope::~ShortageScope() { innermost_scope = outer_; }
 
 void ShortageScope::give_up() {
     if (innermost_scope == nullptr) return;
-    if (ShortageHandler* handler = std::exchange(innermost_scope->handler_, nullptr)) handler->give_up();
+    if (const std::function<void()> handler = std::exchange(innermost_scope->handler_, nullptr)) handler();
 }
 
 void ShortageScope::check_size(size_t bytes) {

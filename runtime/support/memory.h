@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <type_traits>
 #include <utility>
 
@@ -29,20 +30,11 @@ void* allocate(size_t bytes);
 void* reallocate(void* block, size_t bytes);
 [[noreturn]] void out_of_memory();
 
-// What a thread does when it cannot have the memory that it asks for.
-class ShortageHandler {
-public:
-    // Does not return.
-    virtual void give_up() = 0;
-
-protected:
-    ~ShortageHandler() = default;
-};
-
-// Names the handler of the calling thread, and the largest block that it may have, for as long as this lives.
+// Says, for as long as it lives, what the calling thread does when it cannot have the memory that it asks for, and the
+// largest block that it may have. The handler does not return.
 class ShortageScope {
 public:
-    explicit ShortageScope(ShortageHandler& handler, size_t largest_block = ~size_t{0});
+    explicit ShortageScope(std::function<void()> handler, size_t largest_block = ~size_t{0});
     ShortageScope(const ShortageScope&) = delete;
     ShortageScope& operator=(const ShortageScope&) = delete;
     ~ShortageScope();
@@ -52,7 +44,7 @@ public:
     static void check_size(size_t bytes);
 
 private:
-    ShortageHandler* handler_;
+    std::function<void()> handler_;
     size_t largest_block_;
     ShortageScope* outer_;
 };

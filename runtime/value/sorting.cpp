@@ -101,10 +101,10 @@ public:
         return break_tie(elements_[left.element], elements_[right.element], left.rank);
     }
 
-    double ask(ElementComparer& comparer, Item left, Item right) {
+    double ask(const ElementComparer& comparer, Item left, Item right) {
         const Element& first = elements_[left.element];
         const Element& second = elements_[right.element];
-        return comparer.compare(std::array{first.index, first.value, second.index, second.value});
+        return comparer(std::array{first.index, first.value, second.index, second.value});
     }
 
 private:
@@ -186,7 +186,8 @@ bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span
     return true;
 }
 
-void sort_by_comparer(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, ElementComparer& comparer) {
+void sort_by_comparer(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys,
+                      const ElementComparer& comparer) {
     Sorter sorter(rules, heap, Criterion::Function);
     sorter.sort(array, keys, [&](Item left, Item right) { return sorter.ask(comparer, left, right); });
 }

@@ -5,15 +5,12 @@
 
 namespace jitawk {
 
-class ElementComparer {
-public:
-    virtual ~ElementComparer() = default;
-    // Is given one element's index and value, then the other's. Negative, zero or positive.
-    virtual double compare(std::span<const Value, 4> indexes_and_values) = 0;
-};
+// Is given one element's index and value, then the other's. Returns a negative number, zero or a positive one.
+using ElementComparer = std::function<double(std::span<const Value, 4>)>;
 
 // False if `order` is not a name like "@val_num_desc".
 bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, std::string_view order);
-void sort_by_comparer(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, ElementComparer& comparer);
+void sort_by_comparer(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys,
+                      const ElementComparer& comparer);
 
 }  // namespace jitawk

@@ -36,9 +36,7 @@ TEST_CASE("a table sorts by a named order, or by a comparer") {
     REQUIRE(sort_in_named_order(rules, heap, array, keys.keys(), "@val_num_desc"));
     CHECK(order() == "bac");
     CHECK_FALSE(sort_in_named_order(rules, heap, array, keys.keys(), "by_size"));
-    struct : ElementComparer {
-        double compare(std::span<const Value, 4> sides) override { return sides[1].as_number() - sides[3].as_number(); }
-    } comparer;
+    const auto comparer = [](std::span<const Value, 4> sides) { return sides[1].as_number() - sides[3].as_number(); };
     sort_by_comparer(rules, heap, array, keys.keys(), comparer);
     CHECK(order() == "cab");
 }
