@@ -32,7 +32,7 @@ bool is_file(const std::string& path) {
 const SourceText& Sources::add(std::string name, std::string text) {
     normalize(text);
     const auto line_count = static_cast<uint32_t>(std::ranges::count(text, '\n')) + 1;
-    sources_.push_back({std::move(name), std::move(text), next_line_, line_count});
+    sources_.push_back({std::move(name), std::move(text), next_line_});
     next_line_ += line_count;
     return sources_.back();
 }
@@ -48,19 +48,10 @@ bool Sources::has_file(const std::string& path) const {
     return std::ranges::any_of(sources_, [&](const SourceText& source) { return is_same_file(source.name, path); });
 }
 
-const SourceText& Sources::containing(uint32_t line) const {
-    return *std::prev(std::ranges::upper_bound(sources_, line, {}, &SourceText::first_line));
-}
-
-std::string Sources::locate(uint32_t line) const {
-    const SourceText& source = containing(line);
-    return concat(source.name, ':', line - source.first_line + 1);
-}
-
 std::string Sources::render(const Diagnostic& diagnostic) const {
     std::string summary = concat(diagnostic.is_error ? "error: " : "warning: ", diagnostic.message, '\n');
     if (diagnostic.position.line == 0) return summary;
-    const std::string_view text = containing(diagnostic.position.line).text;
+    const std::string_view text = source_containing(sources_, diagnostic.position.line).text;
     const auto offset = static_cast<size_t>(diagnostic.position.character - text.data());
     const size_t line_start = text.substr(0, offset).rfind('\n') + 1;
     const size_t line_end = std::min(text.find('\n', offset), text.size());

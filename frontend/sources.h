@@ -25,7 +25,6 @@ struct SourceText {
     std::string name;
     std::string text;
     uint32_t first_line;
-    uint32_t line_count;
 };
 
 class Sources {
@@ -39,13 +38,11 @@ public:
     uint32_t line_count() const { return next_line_ - 1; }
 
     // "file:line"
-    std::string locate(uint32_t line) const;
+    std::string locate(uint32_t line) const { return locate_line(sources_, line); }
     // "file:line:column: error: message", the line, and a caret.
     std::string render(const Diagnostic& diagnostic) const;
 
 private:
-    const SourceText& containing(uint32_t line) const;
-
     std::deque<SourceText> sources_;
     uint32_t next_line_ = 1;
 };

@@ -27,7 +27,6 @@ jitawk_library(jitawk_runtime
     io/source.cpp
     io/splitter.cpp
     io/transcode.cpp
-    io/trim.cpp
     ops/arithmetic.cpp
     ops/arrays.cpp
     ops/big.cpp
@@ -73,7 +72,6 @@ jitawk_library(jitawk_runtime
     partial/stored_values.cpp
     partial/summary.cpp
     partial/summary_wire.cpp
-    program/image.cpp
     program/option_reader.cpp
     program/options.cpp
     program/part_options.cpp

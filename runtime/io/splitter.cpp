@@ -1,7 +1,7 @@
 #include "runtime/io/splitter.h"
 
 #include "runtime/io/csv.h"
-#include "runtime/io/trim.h"
+#include "runtime/support/strings.h"
 
 namespace jitawk {
 namespace {
@@ -24,6 +24,23 @@ void split_widths(std::string_view text, Encoding encoding, std::span<const Fiel
         const size_t begin = advance(field.skip);
         fields.add(begin, advance(field.width));
     }
+}
+
+// For --trim. In CSV a quote may follow the blanks, and keeps those within it.
+[[gnu::noinline]] Splitter::Result split_trimmed(Splitter splitter, const TextRules& rules, std::string_view text,
+                                                 uint32_t wanted, Bounds& fields, Buffer& rewritten) {
+    if (splitter.untrimmed == Splitter::Mode::Csv && contains(text, '"')) {
+        const bool has_stray_quote = split_csv_trimmed(text, splitter.byte, fields, rewritten);
+        return {rewritten.data(), true, has_stray_quote};
+    }
+    splitter.mode = splitter.untrimmed;
+    const Splitter::Result result = splitter.split(rules, text, wanted, fields, rewritten);
+    for (size_t index = 0; index < fields.size(); ++index) {
+        const std::string_view field = trim_blanks(fields.piece(result.text, index));
+        const auto begin = static_cast<size_t>(field.data() - result.text);
+        fields.set(index, begin, begin + field.size());
+    }
+    return result;
 }
 
 }  // namespace

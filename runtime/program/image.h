@@ -1,10 +1,10 @@
 // What the runtime needs to know about a compiled program, besides its code.
 #pragma once
 
-#include <cstdint>
 #include <limits>
-#include <string>
 #include <vector>
+
+#include "runtime/support/strings.h"
 
 namespace jitawk {
 
@@ -56,6 +56,17 @@ struct SourceName {
 
     static void list_members(auto& self, auto& archive) { archive(self.name, self.first_line); }
 };
+
+// Among sources that have a name and a first line.
+const auto& source_containing(const auto& sources, uint32_t line) {
+    return *std::prev(std::ranges::upper_bound(sources, line, {}, [](const auto& one) { return one.first_line; }));
+}
+
+// "file:line"
+std::string locate_line(const auto& sources, uint32_t line) {
+    const auto& source = source_containing(sources, line);
+    return concat(source.name, ':', line - source.first_line + 1);
+}
 
 struct FunctionEntry {
     std::string name;
@@ -165,9 +176,6 @@ struct ProgramImage {
     std::vector<uint32_t> private_arrays;  // Slots of arrays of which each worker has its own.
 
     PartImage part;
-
-    // "file:line"
-    std::string locate(uint32_t line) const;
 
     // A native binary carries its image as bytes.
     static void list_members(auto& self, auto& archive) {

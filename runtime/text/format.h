@@ -57,6 +57,14 @@ struct Format {
 
 Format parse_format(std::string_view text);
 
+// The parsed value of CONVFMT or OFMT.
+struct NumberFormat {
+    explicit NumberFormat(std::string_view text) : format(parse_format(text)), is_default(text == "%.6g") {}
+
+    Format format;
+    bool is_default;
+};
+
 // Any conversion but %c and %s.
 void append_formatted_number(Buffer& target, Conversion conversion, double number);
 // One of the conversions for integers, given the digits in its base. `sign` is that of the number before its fraction

@@ -7,7 +7,7 @@
 //     Kind::Big, counted    a larger integer; or a real, which 2.0 is too
 #pragma once
 
-#include "runtime/text/number_style.h"
+#include "runtime/text/format.h"
 #include "runtime/value/conversion.h"
 
 namespace jitawk {

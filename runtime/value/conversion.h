@@ -2,8 +2,8 @@
 #pragma once
 
 #include "runtime/support/strings.h"
+#include "runtime/text/format.h"
 #include "runtime/text/number_parse.h"
-#include "runtime/text/number_style.h"
 #include "runtime/text/text_rules.h"
 #include "runtime/value/array.h"
 
