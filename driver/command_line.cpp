@@ -99,23 +99,10 @@ OptionError set_profile(CommandLine& command, std::string_view value) {
     return {};
 }
 
-OptionError set_static(CommandLine& command, std::string_view) {
-    command.links_statically = true;
-    return {};
-}
-
-OptionError fill_cache(CommandLine& command, std::string_view) {
-    command.engine.fills_cache = true;
-    return {};
-}
-
-OptionError forgo_cache(CommandLine& command, std::string_view) {
-    command.engine.uses_cache = false;
-    return {};
-}
-
-OptionError name_code(CommandLine& command, std::string_view) {
-    command.engine.code.names_code = true;
+// `Path` leads from the command line through its members to the flag.
+template <bool Setting, auto... Path>
+OptionError set_member(CommandLine& command, std::string_view) {
+    (command.*....*Path) = Setting;
     return {};
 }
 
@@ -128,10 +115,10 @@ constexpr DriverOption kDriverOptions[] = {
     {{Subject::Program, "load", 'l', Required, "NAME", "load a built-in library"}, add_part<Origin::Library>},
     {{Subject::Inspecting, "lint", 'L', Optional, "fatal", "warn about doubtful and unportable code"}, set_lint},
     {{Subject::Compiling, "compile", 0, Required, "FILE", "write a native executable instead of running"}, set_action<Action::Compile>},
-    {{Subject::Compiling, "static", 0, None, "", "with --compile, depend on no shared library"}, set_static},
+    {{Subject::Compiling, "static", 0, None, "", "with --compile, depend on no shared library"}, set_member<true, &CommandLine::links_statically>},
     {{Subject::Compiling, "engine", 0, Required, "auto|jit|interp", "when to compile: hot code, everything, or never"}, set_engine},
-    {{Subject::Compiling, "no-cache", 0, None, "", "neither use nor keep compiled code between runs"}, forgo_cache},
-    {{Subject::Compiling, "fill-cache", 0, None, "", "before exiting, compile all that ran and keep it"}, fill_cache},
+    {{Subject::Compiling, "no-cache", 0, None, "", "neither use nor keep compiled code between runs"}, set_member<false, &CommandLine::engine, &EngineOptions::uses_cache>},
+    {{Subject::Compiling, "fill-cache", 0, None, "", "before exiting, compile all that ran and keep it"}, set_member<true, &CommandLine::engine, &EngineOptions::fills_cache>},
     {{Subject::Compiling, "switch-seed", 0, Required, "N", "for testing: change engine at random points"}, set_switch_seed},
     {{Subject::Compiling, "optimize", 'O', Optional, "LEVEL", "LLVM's effort, from 0 to 3 (default 2)"}, set_level},
     {{Subject::Compiling, "no-optimize", 's', None, "", "the same as -O0"}, [](CommandLine& command, std::string_view) { return set_level(command, "0"); }},
@@ -142,7 +129,7 @@ constexpr DriverOption kDriverOptions[] = {
     {{Subject::Inspecting, "explain-escapes", 0, Required, "TEXT", "show what a replacement means in each awk"}, set_action<Action::ExplainEscapes>},
     {{Subject::Inspecting, "stats", 0, Optional, "json", "report time and memory on standard error"}, set_statistics},
     {{Subject::Inspecting, "profile", 'p', Optional, "FILE", "list the program with counts and times"}, set_profile},
-    {{Subject::Inspecting, "symbols", 0, None, "", "let perf and gdb name compiled awk functions"}, name_code},
+    {{Subject::Inspecting, "symbols", 0, None, "", "let perf and gdb name compiled awk functions"}, set_member<true, &CommandLine::engine, &EngineOptions::code, &CodeOptions::names_code>},
     {{Subject::Other, "help", 'h', None, "", "print this help"}, set_action<Action::Help>},
     {{Subject::Other, "version", 'V', None, "", "print the version"}, set_action<Action::Version>},
     {{Subject::Other, "usage", 0, None, "", ""}, set_action<Action::Help>},

@@ -137,19 +137,15 @@ Statement* Parser::if_statement() {
     Expression* test = condition();
     std::array<Statement*, 2> branches{body()};
     if (accept(TokenKind::Else)) branches[1] = body();
-    Statement* result =
-        builder_.statement(StatementKind::If, start, std::span(branches).first(branches[1] != nullptr ? 2 : 1));
-    result->expression = test;
-    return result;
+    return builder_.statement(StatementKind::If, start, std::span(branches).first(branches[1] != nullptr ? 2 : 1),
+                              test);
 }
 
 Statement* Parser::while_statement() {
     const Position start = advance().position;
     Expression* test = condition();
-    Statement* result = builder_.statement(StatementKind::Loop, start,
-                                           std::array{loop_body(), builder_.statement(StatementKind::Block, start)});
-    result->expression = test;
-    return result;
+    return builder_.statement(StatementKind::Loop, start,
+                              std::array{loop_body(), builder_.statement(StatementKind::Block, start)}, test);
 }
 
 Statement* Parser::do_statement() {
@@ -183,8 +179,7 @@ Statement* Parser::for_statement() {
     skip_newlines();
     Statement* step = clause(TokenKind::RightParenthesis);
     expect(TokenKind::RightParenthesis, "')'");
-    Statement* loop = builder_.statement(StatementKind::Loop, start, std::array{loop_body(), step});
-    loop->expression = test;
+    Statement* loop = builder_.statement(StatementKind::Loop, start, std::array{loop_body(), step}, test);
     return builder_.statement(StatementKind::Block, start, std::array{first, loop});
 }
 
@@ -199,9 +194,7 @@ Statement* Parser::switch_statement() {
     while (at(TokenKind::Case) || at(TokenKind::Default)) cases.push_back(switch_case(cases));
     --open_switches_;
     expect(TokenKind::RightBrace, "'case', 'default' or '}'");
-    Statement* result = builder_.statement(StatementKind::Switch, start, cases);
-    result->expression = subject;
-    return result;
+    return builder_.statement(StatementKind::Switch, start, cases, subject);
 }
 
 Statement* Parser::switch_case(std::span<Statement* const> earlier) {
@@ -222,9 +215,7 @@ Statement* Parser::switch_case(std::span<Statement* const> earlier) {
     std::vector<Statement*> statements;
     while (!at(TokenKind::Case) && !at(TokenKind::Default) && !at(TokenKind::RightBrace) && !at(TokenKind::End))
         statements.push_back(statement());
-    Statement* result = builder_.statement(StatementKind::Case, keyword.position, statements);
-    result->expression = label;
-    return result;
+    return builder_.statement(StatementKind::Case, keyword.position, statements, label);
 }
 
 }  // namespace jitawk

@@ -196,10 +196,7 @@ void Parser::main_rule() {
     const bool has_action = at(TokenKind::LeftBrace);
     if (!has_action && (!at_statement_end() || at(TokenKind::RightBrace))) fail_expecting("'{' or the end of the line");
     Statement* rule = has_action ? block() : builder_.statement(StatementKind::Print, start);
-    if (pattern != nullptr) {
-        rule = builder_.statement(StatementKind::If, start, {&rule, 1});
-        rule->expression = pattern;
-    }
+    if (pattern != nullptr) rule = builder_.statement(StatementKind::If, start, {&rule, 1}, pattern);
     builder_.program.rules[kMainUnit].push_back(rule);
 }
 

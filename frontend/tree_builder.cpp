@@ -63,9 +63,9 @@ Expression* TreeBuilder::expression(Kind kind, Position position, std::span<Expr
 }
 
 ast::Statement* TreeBuilder::statement(ast::Statement::Kind kind, Position position,
-                                       std::span<ast::Statement* const> children) {
+                                       std::span<ast::Statement* const> children, Expression* expression) {
     return new (program.arena->allocate(sizeof(ast::Statement), alignof(ast::Statement)))
-        ast::Statement{.kind = kind, .position = position, .children = copy(children)};
+        ast::Statement{.kind = kind, .position = position, .expression = expression, .children = copy(children)};
 }
 
 Expression* TreeBuilder::number(Position position, double value) {

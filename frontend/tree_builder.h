@@ -31,7 +31,7 @@ public:
     ast::Expression* regex(Kind kind, Position position, std::string_view typed);
     ast::Expression* builtin_call(const Builtin& builtin, Position position, std::vector<ast::Expression*> arguments);
     ast::Statement* statement(ast::Statement::Kind kind, Position position,
-                              std::span<ast::Statement* const> children = {});
+                              std::span<ast::Statement* const> children = {}, ast::Expression* expression = nullptr);
 
     template <typename Element>
     std::span<Element> copy(std::span<const Element> elements) {

@@ -15,7 +15,7 @@ namespace {
 
 using enum OptionSyntax::Argument;
 
-template <bool RunOptions::* Flag, bool Setting = true>
+template <auto Flag, auto Setting = true>
 OptionError set_flag(RunOptions& options, std::string_view) {
     options.*Flag = Setting;
     return {};
@@ -105,12 +105,6 @@ OptionError set_json(RunOptions& options, std::string_view value) {
     return value.empty() || options.skips_invalid_json ? OptionError() : unknown_choice(value, "skip");
 }
 
-template <RunOptions::Decompression When>
-OptionError set_decompression(RunOptions& options, std::string_view) {
-    options.decompression = When;
-    return {};
-}
-
 OptionError set_jobs(RunOptions& options, std::string_view value) { return parse_count(value, 1, 1024, options.jobs); }
 
 OptionError set_chunk_size(RunOptions& options, std::string_view value) {
@@ -155,8 +149,8 @@ constexpr RunOption kRunOptions[] = {
     {{Subject::Output, "ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
     {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::decimal_comma>},
     {{Subject::Input, "encoding", 0, Required, "NAME", "decode input from NAME; 'auto' follows a byte-order mark"}, false, set_encoding},
-    {{Subject::Input, "decompress", 0, None, "", "tell compressed input by its first bytes, whatever its name"}, false, set_decompression<RunOptions::Decompression::ByBytes>},
-    {{Subject::Input, "no-decompress", 0, None, "", "read compressed files as they are"}, false, set_decompression<RunOptions::Decompression::Never>},
+    {{Subject::Input, "decompress", 0, None, "", "tell compressed input by its first bytes, whatever its name"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::ByBytes>},
+    {{Subject::Input, "no-decompress", 0, None, "", "read compressed files as they are"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::Never>},
     {{Subject::Output, "progress", 0, None, "", "show progress, if standard error is a terminal"}, false, set_flag<&RunOptions::progress>},
     {{Subject::Threads, "jobs", 0, Required, "N", "use N threads for records (default: every CPU)"}, false, set_jobs},
     {{Subject::Threads, "chunk-size", 0, Required, "BYTES", "how much input a thread takes at a time"}, false, set_chunk_size},
