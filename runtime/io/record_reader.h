@@ -85,11 +85,10 @@ public:
     }
 
     // Offers the records that are already indexed, up to the first for which stop(record) is true.
-    void open_window() { window.last = end_of_offer(); }
+    void open_window() { window.last = index_end_; }
     template <typename Stop>
     void open_window(Stop stop) {
-        const uint32_t* end = end_of_offer();
-        for (RecordWindow ahead = window; ahead.next != end && !stop(ahead.take());) window.last = ahead.next;
+        for (RecordWindow ahead = window; ahead.next != index_end_ && !stop(ahead.take());) window.last = ahead.next;
     }
     void forget_index();
     // Offers records from elsewhere.
@@ -122,11 +121,6 @@ public:
     uint64_t edition = 1;  // Changes whenever the text under the window may have.
 
 private:
-    // Threads can take over only between two windows, so under --chunk-size a window is no longer than a chunk.
-    const uint32_t* end_of_offer() const {
-        const size_t bytes = options_.chunk_bytes;
-        return bytes == 0 ? index_end_ : std::lower_bound(window.next, index_end_, window.position + bytes);
-    }
     RecordRead read_indexed();
     RecordRead read_paragraph();
     RecordRead read_to_match();
