@@ -81,10 +81,7 @@ pid_t start_shell(const std::string& command, ChildStreams streams, char* const*
 
 int wait_for_status(pid_t child) {
     int status = 0;
-    while (waitpid(child, &status, 0) < 0) {
-        if (errno != EINTR) return -1;
-    }
-    return status;
+    return TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 ? -1 : status;
 }
 
 }  // namespace jitawk

@@ -37,11 +37,7 @@ FileDescriptor above_standard(int number) {
 }
 
 FileDescriptor open_file(const std::string& path, int flags) {
-    int number = -1;
-    do {
-        number = open(path.c_str(), flags | O_CLOEXEC, 0666);
-    } while (number < 0 && errno == EINTR);
-    return above_standard(number);
+    return above_standard(static_cast<int>(TEMP_FAILURE_RETRY(open(path.c_str(), flags | O_CLOEXEC, 0666))));
 }
 
 bool becomes_ready(int descriptor, short event, std::chrono::nanoseconds time) {
@@ -49,9 +45,7 @@ bool becomes_ready(int descriptor, short event, std::chrono::nanoseconds time) {
     const int64_t nanoseconds = std::max<int64_t>(time.count(), 0);
     const timespec timeout{nanoseconds / kSecond, nanoseconds % kSecond};
     pollfd request{descriptor, event, 0};
-    int ready = 0;
-    while ((ready = ppoll(&request, 1, &timeout, nullptr)) < 0 && errno == EINTR) {}
-    return ready != 0;
+    return TEMP_FAILURE_RETRY(ppoll(&request, 1, &timeout, nullptr)) != 0;
 }
 
 ssize_t read_some(int descriptor, char* target, size_t capacity) {

@@ -1,6 +1,5 @@
 #include "runtime/support/large_stack.h"
 
-#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <ucontext.h>
@@ -10,7 +9,7 @@
 #include <span>
 
 #include "runtime/support/memory.h"
-#include "runtime/support/memory_limit.h"
+#include "runtime/support/thread.h"
 
 namespace jitawk {
 namespace {
@@ -54,21 +53,6 @@ void switch_stacks(Task& task) {
     swapcontext(&caller, &callee);
 }
 
-// Slower to start, but sanitizers can follow it.
-void run_in_thread(Task& task) {
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstack(&attributes, task.stack, task.size);
-    const auto start = [](void* argument) -> void* {
-        static_cast<Task*>(argument)->run();
-        return nullptr;
-    };
-    pthread_t thread{};
-    if (pthread_create(&thread, &attributes, start, &task) != 0) out_of_memory();
-    pthread_join(thread, nullptr);
-    pthread_attr_destroy(&attributes);
-}
-
 }  // namespace
 
 void run_on_large_stack(bool may_recurse, const std::function<void(const char*)>& work) {
@@ -78,11 +62,9 @@ void run_on_large_stack(bool may_recurse, const std::function<void(const char*)>
     const std::span<char> stack = map_stack();
     if (stack.empty()) out_of_memory();
     Task task{work, stack.data(), stack.size()};
-    if (kSanitized) {
-        run_in_thread(task);
-    } else {
-        switch_stacks(task);
-    }
+    if (!kSanitized) switch_stacks(task);
+    // A thread is slower to start, but sanitizers can follow it.
+    if (kSanitized && !Thread([&] { task.run(); }, task.size, task.stack).is_running()) out_of_memory();
     munmap(stack.data(), stack.size());
 }
 

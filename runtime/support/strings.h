@@ -1,6 +1,7 @@
 // Small helpers for messages and ASCII, which must not depend on the locale.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -40,11 +41,7 @@ constexpr std::string_view trim_spaces(std::string_view text) { return trim_whil
 constexpr std::string_view trim_blanks(std::string_view text) { return trim_while(text, is_space_or_tab); }
 
 constexpr bool equal_ignoring_ascii_case(std::string_view left, std::string_view right) {
-    if (left.size() != right.size()) return false;
-    for (size_t index = 0; index < left.size(); ++index) {
-        if (ascii_lower(left[index]) != ascii_lower(right[index])) return false;
-    }
-    return true;
+    return std::ranges::equal(left, right, {}, ascii_lower, ascii_lower);
 }
 
 template <typename Part>

@@ -14,11 +14,13 @@ class Thread {
 public:
     static constexpr size_t kStackBytes = size_t{8} << 20;
 
-    explicit Thread(std::function<void()> work, size_t stack_bytes = kStackBytes) : work_(std::move(work)) {
+    explicit Thread(std::function<void()> work, size_t stack_bytes = kStackBytes, void* stack = nullptr)
+        : work_(std::move(work)) {
         share_heap_if_limited();
         pthread_attr_t attributes;
         pthread_attr_init(&attributes);
         pthread_attr_setstacksize(&attributes, stack_bytes);
+        if (stack != nullptr) pthread_attr_setstack(&attributes, stack, stack_bytes);
         const auto start = [](void* self) -> void* {
             static_cast<Thread*>(self)->work_();
             return nullptr;
