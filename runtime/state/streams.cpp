@@ -57,7 +57,7 @@ struct Streams::Stream {
     FileSource* file = nullptr;
     pid_t child = -1;
     bool is_terminal = false;
-    std::string path = {};  // Empty while the name still leads to the file.
+    std::string path = {};  // Absolute, for opening it again after a chdir(); empty until fix_paths().
 };
 
 Streams::Streams(Context& context) : held(context.standard_output, context.errors), context_(context) {
@@ -171,7 +171,8 @@ bool Streams::is_own_text(const OpenedInput& input) const {
 }
 
 bool Streams::has_outputs() {
-    return !table_for(Redirection::Write).empty() || !table_for(Redirection::ToCommand).empty();
+    return !table_for(Redirection::Write).empty() || !table_for(Redirection::ToCommand).empty() ||
+           !table_for(Redirection::Coprocess).empty();
 }
 
 void Streams::add_decoding(OpenedInput& input, const std::string& name, bool is_main_input) {
