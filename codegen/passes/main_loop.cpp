@@ -17,7 +17,7 @@ size_t find_rules(const Unit& unit) {
     return static_cast<size_t>(taking - unit.instructions.begin()) + 2;
 }
 
-// Whether the code from there on goes for the next record, and does nothing on the way but let go of what it held.
+// Whether the code from `index` goes straight to the next record, only releasing what it held (by adopting unset).
 bool leads_to_next_record(const Unit& unit, size_t index) {
     for (;; ++index) {
         const Instruction& instruction = unit.instructions[index];
@@ -60,7 +60,7 @@ void add_look_aheads(Module& module, Unit& main_loop) {
     const size_t first = find_rules(main_loop);
     for (size_t index = first; index < main_loop.instructions.size() && sites.size() < kMostSites; ++index) {
         const Instruction& use = main_loop.instructions[index];
-        // A rule like NR == FNR { table[$1] = $2 } says nothing of the records that follow.
+        // Most records never run rare code, like NR == FNR { table[$1] = $2 }, so prefetches for it would be wasted.
         if (use.is_rare || !use.has(kFindsCell | kLooksUp) ||
             main_loop.operands_of(use)[0].space != Operand::Space::Global)
             continue;

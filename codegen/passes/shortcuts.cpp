@@ -13,7 +13,8 @@ struct Listing {
     size_t end;
 };
 
-// Short text, which is in the hash table and has the same bits in each array.
+// A key that is no integer and short enough to be inline is never in an array's vector, and can be compared by its
+// bits.
 bool is_short_constant(const GlobalSlot* slot) {
     return slot != nullptr && slot->role == GlobalSlot::Role::Text &&
            Key::of_text(Buffer(slot->text).view()).form() <= Key::kLongestShort;
@@ -36,7 +37,7 @@ void add_key_hint(Module& module, Unit& unit, Instruction& lookup, std::span<con
     }
 }
 
-// `a["name"]`, and `a[k]` within `for (k in b)`, first try the entry where they expect to be.
+// Guesses before hashing: `a["name"]` tries where it was last found, and `a[k]` in round n of `for (k in b)` entry n.
 void add_key_hints(Module& module, Unit& unit) {
     const std::vector<Extent> loops = loop_extents(unit);
     std::vector<Listing> listings;

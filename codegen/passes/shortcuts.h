@@ -9,7 +9,7 @@ namespace jitawk::ir {
 
 void add_shortcuts(Module& module);
 
-// Where the main rules do nothing unless a regex matches $0, its failure also passes over the next records that fail.
+// A gate is a regex that $0 must match for any rule to act. This makes a miss also skip the next records known to miss.
 void add_gate(Unit& main_loop);
 
 // For `table[$n]` in the main rules, prefetches what the coming records will look up.

@@ -1,8 +1,8 @@
-// Brings a busy program's output to its commands.
+// Buffers `print | command`, so that a busy program's commands still get their input in good time.
 //
-// A write for each print is slow, and a plain buffer holds the last lines for as long as the program computes. So
-// each statement posts its text here. The main thread takes it back to write once there is much of it, and a thread
-// of the courier's own writes whatever has lain for a few milliseconds.
+// A write for each print is slow, and a plain buffer holds the last lines for as long as the program computes. So each
+// statement adds its text to the command's Parcel. The main thread takes that back to write once there is much of it,
+// and the Courier's own thread writes whatever is waiting every 20 ms.
 #pragma once
 
 #include <condition_variable>
@@ -17,11 +17,11 @@ namespace jitawk {
 
 class Courier {
 public:
-    // What is waiting for one command. It must be recalled before it is destroyed.
+    // One command's unwritten text. Call recall() before destroying it, to take it off the thread's list.
     struct Parcel {
         int descriptor = -1;  // Non-blocking.
-        // Keeps the pipe whole until the first delivery. A command such as `head -1` may leave at any time after
-        // that, but what was printed while it started is never refused.
+        // Our copy of the read end, held until the first write, so that early prints cannot fail with EPIPE even if the
+        // command, such as `head -1`, exits at once.
         FileDescriptor read_end;
         Buffer text;
         int error = 0;

@@ -7,7 +7,8 @@ namespace {
 
 using namespace chunks;
 
-struct Lot {
+// Consecutive records to index in one pass, and how to split them.
+struct Records {
     const char* data;
     size_t begin;
     std::span<const uint32_t> ends;
@@ -65,42 +66,42 @@ struct ByteByByte {
 // A separator ends one field and begins the next. Between blanks, a field begins or ends wherever a bit differs from
 // the one before it. Either way a record's bounds end with the last bit at or before its terminator.
 template <typename Offsets, bool AtBlanks>
-KERNEL void list_fields(const Lot& given, uint32_t* bounds, uint32_t* starts) {
-    const Lot lot = given;
+KERNEL void list_fields(const Records& given, uint32_t* bounds, uint32_t* starts) {
+    const Records records = given;
     constexpr size_t kMostChunks = FieldIndex::kMostBytes / kWidth + 1;
     std::array<Mask, kMostChunks> masks;
     std::array<uint32_t, kMostChunks> written;
-    if (!AtBlanks) *bounds++ = static_cast<uint32_t>(lot.begin);
+    if (!AtBlanks) *bounds++ = static_cast<uint32_t>(records.begin);
     uint32_t total = 0;
-    const size_t chunk_count = (lot.ends.back() - lot.begin) / kWidth + 1;
+    const size_t chunk_count = (records.ends.back() - records.begin) / kWidth + 1;
     Mask previous = 0;
     for (size_t number = 0; number < chunk_count; ++number) {
-        const Chunk chunk(lot.data + lot.begin + number * kWidth);
-        const auto ends_record = chunk.bytes == static_cast<uint8_t>(lot.terminator);
+        const Chunk chunk(records.data + records.begin + number * kWidth);
+        const auto ends_record = chunk.bytes == static_cast<uint8_t>(records.terminator);
         if constexpr (AtBlanks) {
             const Mask members =
                 ~Chunk::to_mask(ends_record | (chunk.bytes == ' ') | (chunk.bytes - '\t' <= '\n' - '\t'));
             masks[number] = members ^ (members << 1 | std::exchange(previous, members >> (kWidth - 1)));
         } else {
-            masks[number] = Chunk::to_mask(ends_record | (chunk.bytes == static_cast<uint8_t>(lot.separator)));
+            masks[number] = Chunk::to_mask(ends_record | (chunk.bytes == static_cast<uint8_t>(records.separator)));
         }
         written[number] = total;
         total += static_cast<uint32_t>(std::popcount(masks[number])) * (AtBlanks ? 1 : 2);
     }
     // A loop of its own, so that no store's address waits for the text to arrive.
-    for (size_t number = 0; number < chunk_count && !lot.only_counts; ++number)
-        Offsets::template write<AtBlanks ? 8 : 4, !AtBlanks>(masks[number], lot.begin + number * kWidth,
+    for (size_t number = 0; number < chunk_count && !records.only_counts; ++number)
+        Offsets::template write<AtBlanks ? 8 : 4, !AtBlanks>(masks[number], records.begin + number * kWidth,
                                                              bounds + written[number]);
     *starts++ = 0;
-    for (const uint32_t end : lot.ends) {
-        const size_t offset = end - lot.begin;
+    for (const uint32_t end : records.ends) {
+        const size_t offset = end - records.begin;
         const auto rank =
             static_cast<uint32_t>(std::popcount(masks[offset / kWidth] << (kWidth - 1 - offset % kWidth)));
         *starts++ = written[offset / kWidth] + (AtBlanks ? rank : 2 * rank);
     }
 }
 
-using Kernel = void (*)(const Lot&, uint32_t*, uint32_t*);
+using Kernel = void (*)(const Records&, uint32_t*, uint32_t*);
 
 struct Kernels {
     std::string_view name;  // As the scanner's.
@@ -127,14 +128,14 @@ bool FieldIndex::index(const Scanner& scanner, const Splitter& splitter, char te
     end =
         std::partition_point(window.next, end, [&](uint32_t offset) { return offset < window.position + kMostBytes; });
     if (end == window.next) return false;
-    const Lot lot{window.data, window.position, {window.next, end}, terminator, splitter.byte, only_counts_};
-    const std::string_view text(lot.data + lot.begin, lot.ends.back() - lot.begin);
+    const Records records{window.data, window.position, {window.next, end}, terminator, splitter.byte, only_counts_};
+    const std::string_view text(records.data + records.begin, records.ends.back() - records.begin);
     checks::count(checks::Work::Scanned, text.size());
     if (splitter.mode == Csv && contains(text, '"')) return false;
     bounds_.reserve(2 * (kMostBytes + kWidth + kScanSlack));
     starts_.reserve(kMostRecords + 1);
-    (splitter.mode == Blanks ? kernels->at_blanks : kernels->at_byte)(lot, bounds_.data(), starts_.data());
-    starts_end_ = starts_.data() + lot.ends.size();
+    (splitter.mode == Blanks ? kernels->at_blanks : kernels->at_byte)(records, bounds_.data(), starts_.data());
+    starts_end_ = starts_.data() + records.ends.size();
     window.indexed_end = end;
     return true;
 }

@@ -16,7 +16,7 @@ public:
     explicit FieldIndex(bool only_counts = false) : only_counts_(only_counts) {}
 
     // Called when a record had to be split alone. It indexes the next ones if the program seems to split them all:
-    // twice as many each time that it has come straight to the end of the last lot.
+    // twice as many each time that it has come straight to the end of those that it last indexed.
     void extend(const Scanner& scanner, const Splitter& splitter, char terminator, uint32_t field_limit,
                 RecordWindow& window) {
         if (window.next == nullptr) return;

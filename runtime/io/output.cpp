@@ -58,7 +58,7 @@ int Output::recall() {
 // poll() vouches only for a small write.
 int Output::send_until_full(WriteSupervisor& supervisor) {
     while (sent_ < size() && supervisor.holds_other_text(*this) && may_block()) {
-        supervisor.before_writing(*this);
+        supervisor.before_blocking_write(*this);
         const std::string_view piece = view().substr(sent_, PIPE_BUF);
         sent_ += piece.size();
         if (const int error = write_all(file_.get(), piece)) return error;

@@ -21,7 +21,7 @@ public:
     // Whether other outputs hold text that must not wait for this one.
     virtual bool holds_other_text(const Output& /*output*/) const { return false; }
     // Called, while that is so, before each write that may have to wait.
-    virtual void before_writing(const Output& /*output*/) {}
+    virtual void before_blocking_write(const Output& /*output*/) {}
 
 protected:
     ~WriteSupervisor() = default;

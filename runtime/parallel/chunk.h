@@ -50,7 +50,7 @@ struct VariableLog {
     std::vector<Key> new_keys;
     Storage<LogEntry> storage;
     std::span<LogEntry> entries;
-    std::unique_ptr<ShardedSums::Lot> sums;  // In place of the rest, if the variable has shards.
+    std::unique_ptr<ShardedSums::Batch> sums;  // In place of the rest, if the variable has shards.
 };
 
 // A part of Chunk::output that counts only if its guard held.
@@ -92,7 +92,7 @@ struct Chunk {
     Buffer texts;
     // Long constants and texts of the serial run. They outlast the workers unchanged, so need no copy in `texts`.
     std::vector<std::string_view> lasting_texts;
-    PassedLines passed_lines;
+    SkippedLines skipped_lines;
     std::optional<std::tm> last_local_time;  // See Calendar.
     std::optional<LogEntry> last_record;     // If it may be the last of all.
 };

@@ -17,14 +17,14 @@ constexpr size_t kBytesPerJob = Thread::kStackBytes + (size_t{16} << 20);
 }  // namespace
 
 DispatchPolicy::DispatchPolicy(const RunOptions& options)
-    : is_experiment_(options.chunk_bytes != 0),
-      chunk_bytes_(is_experiment_ ? options.chunk_bytes : kDefaultChunkBytes),
+    : has_fixed_chunk_size_(options.chunk_bytes != 0),
+      chunk_bytes_(has_fixed_chunk_size_ ? options.chunk_bytes : kDefaultChunkBytes),
       jobs_(options.jobs) {}
 
 size_t DispatchPolicy::most_jobs() { return jobs_ != 0 ? jobs_ : jobs_ = usable_cpu_count(); }
 
 bool DispatchPolicy::do_threads_pay(uint64_t bytes_read) {
-    if (is_experiment_) return true;
+    if (has_fixed_chunk_size_) return true;
     // Some programs come here for each record, which is too often to read the clock.
     constexpr uint64_t kBytesPerReading = size_t{16} << 10;
     if (bytes_read >= next_reading_at_) {
@@ -40,18 +40,18 @@ void DispatchPolicy::start_file(bool is_pipe) {
     resume_offset_ = is_pipe ? kFewestChunks * chunk_bytes_ : 1;
 }
 
-bool DispatchPolicy::is_due(const Position& at, bool has_workers) {
+bool DispatchPolicy::is_due(const Position& at, bool can_use_workers) {
     // The meter is asked first, so that it also counts the pauses that dropped chunks cause.
-    if (is_resting(at.bytes, has_workers) || at.file_bytes < resume_offset_) return false;
+    if (is_resting(at.bytes, can_use_workers) || at.file_bytes < resume_offset_) return false;
     if (chunks_left_in_file(at) < kFewestChunks) return false;
     // Of very long records, the chunks under way would hold too few to keep the jobs busy.
     const uint64_t record_bytes = at.file_bytes / static_cast<uint64_t>(std::max<int64_t>(at.file_records, 1));
-    return most_jobs() == 1 || is_experiment_ || record_bytes <= jobs_ * chunk_bytes_;
+    return most_jobs() == 1 || has_fixed_chunk_size_ || record_bytes <= jobs_ * chunk_bytes_;
 }
 
-bool DispatchPolicy::are_files_due(uint64_t bytes_read, bool has_workers) {
+bool DispatchPolicy::are_files_due(uint64_t bytes_read, bool can_use_workers) {
     if (files_to_pass_ > 0) --files_to_pass_;
-    return jobs_ != 1 && files_to_pass_ == 0 && !is_resting(bytes_read, has_workers);
+    return jobs_ != 1 && files_to_pass_ == 0 && !is_resting(bytes_read, can_use_workers);
 }
 
 // A compressed file that has outgrown the guess is taken to go on for as long again.
@@ -72,16 +72,16 @@ size_t DispatchPolicy::choose_jobs(uint64_t chunks, const Position& at, const Ta
     return jobs > 1 ? jobs : 0;
 }
 
-// Only the committer can add a key, so workers wait while most records bring a new one. If that goes on until the
-// tables outgrow the cache, threads must first show that they pay.
+// Only the committer can add a key, so workers are not started while most records bring a new one. If that goes on
+// until the tables outgrow the cache, the YieldMeter decides instead.
 bool DispatchPolicy::are_tables_filling(const Position& at, const Tables& tables) {
     constexpr int64_t kFewestRecords = 64;
     constexpr size_t kManyElements = size_t{1} << 15;
-    if (!tables.elements || is_experiment_) return false;
+    if (!tables.elements || has_fixed_chunk_size_) return false;
     const int64_t records = at.records - records_seen_;
     if (records < kFewestRecords && at.bytes < kFewestChunks * chunk_bytes_) return true;
     records_seen_ += records;
-    // Shards take new keys better.
+    // New keys cost less with ShardedSums, so three records in four may bring one, rather than two.
     const bool has_shards = tables.shardable > 0;
     const size_t tolerated = static_cast<size_t>(records) * (has_shards ? 3 : 2) / 4;
     if (*tables.elements <= std::exchange(elements_seen_, *tables.elements) + tolerated) return false;

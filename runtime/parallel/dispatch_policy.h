@@ -6,8 +6,7 @@
 // program that keeps dropping chunks loses little. They also stop while the YieldMeter finds them slower than one
 // thread.
 //
-// A chunk size that was asked for is an experiment: then neither the clock nor the size of records and tables has a
-// say.
+// --chunk-size turns off the checks on timing and on the sizes of records and tables, so that tests can force threads.
 #pragma once
 
 #include "runtime/parallel/yield_meter.h"
@@ -45,10 +44,10 @@ public:
     bool do_threads_pay(uint64_t bytes_read);
 
     void start_file(bool is_pipe);
-    // Whether to think of starting threads now: within a file, or on the files that come next. Without `has_workers`,
-    // they would only read ahead.
-    bool is_due(const Position& at, bool has_workers);
-    bool are_files_due(uint64_t bytes_read, bool has_workers);
+    // Whether to think of starting threads now: within a file, or on the files that come next. Without
+    // `can_use_workers`, they would only read ahead.
+    bool is_due(const Position& at, bool can_use_workers);
+    bool are_files_due(uint64_t bytes_read, bool can_use_workers);
     uint64_t chunks_left_in_file(const Position& at) const;
     // How many threads to start for about that many chunks; zero for none.
     size_t choose_jobs(uint64_t chunks, const Position& at, const Tables& tables);
@@ -59,18 +58,20 @@ public:
 
     // What the threads have done.
     void note_chunk(size_t bytes, YieldMeter::Seconds serial_work);
-    void note_full_tables();
+    void note_full_tables();  // A worker's own table of keys is at its limit.
+    // Threads are stopping only to be set up anew. That counts as having done well, so the pause is the shortest.
     void note_restart() { chunks_done_ = kFewestChunks * jobs_; }
     // The threads have stopped, or could not start.
     void pause(uint64_t file_bytes, bool was_across_files);
 
 private:
-    bool is_resting(uint64_t bytes_read, bool has_workers) {
-        return is_measuring_ && !do_threads_pay(bytes_read) && !has_workers;
+    // Whether the meter wants no threads at all. A program that is fit for workers still gets one that reads ahead.
+    bool is_resting(uint64_t bytes_read, bool can_use_workers) {
+        return is_measuring_ && !do_threads_pay(bytes_read) && !can_use_workers;
     }
     bool are_tables_filling(const Position& at, const Tables& tables);
 
-    bool is_experiment_;
+    bool has_fixed_chunk_size_;
     size_t chunk_bytes_;
     size_t jobs_;                   // Zero until the CPUs are counted, which a short run never needs.
     uint64_t chunks_expected_ = 0;  // When threads last started.
@@ -83,7 +84,7 @@ private:
     // The tables' size, and the records read, when they were last looked at.
     size_t elements_seen_ = 0;
     int64_t records_seen_ = 0;
-    bool is_measuring_ = false;
+    bool is_measuring_ = false;  // Threads have started once, or the tables have grown large without them.
     YieldMeter yield_;
     uint64_t next_reading_at_ = 0;
 };

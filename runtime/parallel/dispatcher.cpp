@@ -11,8 +11,8 @@
 namespace jitawk {
 namespace {
 
-// Opening a file costs about as much as reading a page. It stops counting at `enough`. One compressed file does
-// better on its own.
+// The work in the leading regular files, in bytes, counted up to `enough`; opening one counts as a page. A lone
+// compressed file gives zero, since threads share it better once it is open, through take_turn().
 uint64_t estimate_bytes(std::span<const FileOperand> files, uint64_t enough) {
     constexpr uint64_t kBytesPerFile = 4096;
     uint64_t bytes = 0;
@@ -45,11 +45,11 @@ DispatchPolicy::Tables Dispatcher::tables() const {
     return tables;
 }
 
-// Workers cannot tell where a group of CSV records ends. Where lines may be passed over, a worker's record may be the
-// last of all, and only its text comes back.
-bool Dispatcher::has_workers() const {
+// Not if END would see assigned fields of a worker's record (the last, when trailing lines are skipped), since only its
+// text comes back. Nor if getline takes CSV records in groups, since CSV cannot be cut between groups.
+bool Dispatcher::can_use_workers() const {
     const ProgramImage& image = context_.program.image;
-    if (image.end_sees_changed_fields && context_.options.may_pass_over_lines()) return false;
+    if (image.end_sees_changed_fields && context_.options.may_skip_lines()) return false;
     return image.worker_unit != kNoUnit && (image.worker_group == 1 || !context_.options.csv);
 }
 
@@ -57,7 +57,7 @@ bool Dispatcher::take_turn() {
     if (read_ahead_) return next_window();
     if (!can_cut_records()) return false;
     const DispatchPolicy::Position at = position();
-    if (!policy_.is_due(at, has_workers())) return false;
+    if (!policy_.is_due(at, can_use_workers())) return false;
     // A larger pipe means fewer switches between the two processes.
     if (!at.file_size) fcntl(context_.input.file().file->descriptor(), F_SETPIPE_SZ, 1 << 20);
     const size_t jobs = policy_.choose_jobs(policy_.chunks_left_in_file(at), at, tables());
@@ -67,7 +67,7 @@ bool Dispatcher::take_turn() {
 bool Dispatcher::take_files() {
     constexpr size_t kFilesLookedAt = 256;
     constexpr size_t kMostFilesAtOnce = 4096;
-    if (!policy_.are_files_due(context_.input.bytes_read(), has_workers())) return false;
+    if (!policy_.are_files_due(context_.input.bytes_read(), can_use_workers())) return false;
     if (uses_workers() && context_.program.image.end_sees_changed_fields) return false;
     std::vector<FileOperand> files = context_.input.plain_files_ahead(kFilesLookedAt);
     const size_t chunk_bytes = policy_.chunk_bytes();
@@ -94,7 +94,7 @@ bool Dispatcher::share(std::unique_ptr<ChunkSupply> supply, size_t jobs) {
         context_.serial->statistics.parallel_time += std::chrono::steady_clock::now() - start;
         return false;
     }
-    // One thread outruns the rules, unless it must open or decompress.
+    // One reader keeps ahead of the rules. More help only across files, where each must be opened or decompressed.
     constexpr size_t kMostReaders = 4;
     read_ahead_ = std::make_unique<Pipeline>(context_, std::move(supply), nullptr,
                                              is_across_files_ ? std::min(jobs, kMostReaders) : 2);
@@ -119,7 +119,7 @@ void Dispatcher::commit_chunks(Pipeline& pipeline, const LogModes& modes, size_t
     Statistics& statistics = context_.serial->statistics;
     Committer committer(context_, modes, jobs);
     const size_t shardable = tables().shardable;
-    // A worker's shard has no bound but this.
+    // Shards hold their new keys until the workers stop, so this bounds that memory.
     constexpr size_t kMostNewKeys = size_t{1} << 20;
     const auto has_many_new_keys = [](const LogMode& mode) {
         return mode.shards && mode.shards->new_key_count() > kMostNewKeys;
@@ -137,7 +137,7 @@ void Dispatcher::commit_chunks(Pipeline& pipeline, const LogModes& modes, size_t
         pipeline.pop(chunk->size);
         context_.input.report_progress();
         if (is_full || !do_threads_pay()) break;
-        // More jobs, or shards for a table that has grown, take a new start.
+        // The number of jobs and the sharded arrays are fixed when threads start, so changing either takes a restart.
         if ((!is_across_files_ && policy_.wants_more_jobs(position())) || tables().shardable > shardable)
             return policy_.note_restart();
     }
@@ -151,8 +151,8 @@ bool Dispatcher::next_window() {
             read_ahead_->pop(current_->size);
             context_.input.report_progress();
         }
-        // Where workers do not pay, a thread that only reads takes their place.
-        current_ = do_threads_pay() != has_workers() ? read_ahead_->front() : nullptr;
+        // Reading ahead goes on while workers are possible but do not pay, or are impossible and it does pay.
+        current_ = do_threads_pay() != can_use_workers() ? read_ahead_->front() : nullptr;
         if (current_ == nullptr || !read_ahead_->accept_front()) {
             current_ = nullptr;
             stop_reading_ahead();

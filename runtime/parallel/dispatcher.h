@@ -25,8 +25,8 @@ private:
     bool can_cut_records() const {
         return context_.record_separator.is_indexed() && !context_.program.image.reads_terminator;
     }
-    bool has_workers() const;
-    bool uses_workers() const { return has_workers() && policy_.favours_threads(); }
+    bool can_use_workers() const;
+    bool uses_workers() const { return can_use_workers() && policy_.favours_threads(); }
     bool do_threads_pay() { return policy_.do_threads_pay(context_.input.bytes_read()); }
     Cutting cutting() const {
         return choose_cutting(context_, uses_workers() ? context_.program.image.worker_group : 1);

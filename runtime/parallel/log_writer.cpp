@@ -13,8 +13,8 @@ void LogWriter::end_counting() {
 void LogWriter::grow() { entries_.reserve(std::max<size_t>(2 * entry_count_, 1024)); }
 
 void LogWriter::start(VariableLog& log) {
-    if (shards_ != nullptr) log.sums = shards_->take_empty_lot();
-    lot_ = log.sums.get();
+    if (shards_ != nullptr) log.sums = shards_->take_empty_batch();
+    sums_ = log.sums.get();
     test_count_ = 0;
 }
 

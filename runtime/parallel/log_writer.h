@@ -32,7 +32,7 @@ public:
         append(last_of_scalar_, entry);
     }
     void add(Key key, LogEntry entry) {
-        if (lot_ != nullptr) return lot_->add(key, shards_->hash(key), std::bit_cast<double>(entry.operand));
+        if (sums_ != nullptr) return sums_->add(key, shards_->hash(key), std::bit_cast<double>(entry.operand));
         Pending& pending = batch_[batch_size_++];
         pending = {key, entry, cells_.hash(key)};
         cells_.prefetch_slot(pending.hash);
@@ -54,7 +54,7 @@ public:
     // Makes the next entry depend on a test.
     void add_condition(Guard guard);
 
-    size_t bytes() const { return lot_ != nullptr ? lot_->bytes() : entry_count_ * sizeof(LogEntry); }
+    size_t bytes() const { return sums_ != nullptr ? sums_->bytes() : entry_count_ * sizeof(LogEntry); }
     size_t cell_count() const { return cells_.size(); }
 
     const LoggedVariable::Test skipped_test;
@@ -94,7 +94,7 @@ private:
 
     Heap& heap_;
     ShardedSums* shards_;
-    ShardedSums::Lot* lot_ = nullptr;
+    ShardedSums::Batch* sums_ = nullptr;
     HashTable cells_;  // An entry's index is its cell number, and its payload is its `last`.
     std::vector<Key> new_keys_;
     Storage<LogEntry> entries_;

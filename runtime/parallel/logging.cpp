@@ -44,13 +44,13 @@ void end_test(Context& context) { Worker::of(context).end_test(); }
 
 void log_scalar_slowly(Context& context, int64_t action, Value operand) {
     Worker& worker = Worker::of(context);
-    worker.meet_warnings(static_cast<size_t>(action >> 8), static_cast<Effect>(action), operand);
+    worker.abandon_if_it_would_warn(static_cast<size_t>(action >> 8), static_cast<Effect>(action), operand);
     worker.writer(static_cast<size_t>(action >> 8)).add(worker.make_entry(static_cast<Effect>(action), operand));
 }
 
 void log_element(Context& context, int64_t action, Key key, Value operand) {
     Worker& worker = Worker::of(context);
-    worker.meet_warnings(static_cast<size_t>(action >> 8), static_cast<Effect>(action), operand);
+    worker.abandon_if_it_would_warn(static_cast<size_t>(action >> 8), static_cast<Effect>(action), operand);
     worker.writer(static_cast<size_t>(action >> 8)).add(key, worker.make_entry(static_cast<Effect>(action), operand));
 }
 

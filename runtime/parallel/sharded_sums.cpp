@@ -11,7 +11,7 @@ struct alignas(kCacheLine) ShardedSums::Shard {
         Value* element;
     };
     struct NewKey {
-        uint64_t moment;  // The lot's number, and the position in that.
+        uint64_t input_order;  // The batch's number, and the position in that.
         uint32_t entry;
         uint32_t hash;
     };
@@ -26,17 +26,17 @@ struct alignas(kCacheLine) ShardedSums::Shard {
     HashTable table;
     std::vector<OldKey> old_keys;
     std::vector<NewKey> new_keys;
-    uint64_t next_lot = 0;
+    uint64_t next_batch = 0;
 };
 
-void ShardedSums::Lot::List::grow() {
+void ShardedSums::Batch::List::grow() {
     const auto size = static_cast<size_t>(next - storage.data());
     storage.reserve(std::max<size_t>(2 * size, 256));
     next = storage.data() + size;
     limit = storage.data() + storage.capacity() - kAhead;
 }
 
-size_t ShardedSums::Lot::keep_text(std::string_view text) {
+size_t ShardedSums::Batch::keep_text(std::string_view text) {
     texts_.append_padded(text);
     return texts_.size() - text.size();
 }
@@ -47,25 +47,25 @@ ShardedSums::ShardedSums(Array& array, size_t shard_count) : array_(array), hash
 
 ShardedSums::~ShardedSums() = default;
 
-std::unique_ptr<ShardedSums::Lot> ShardedSums::take_empty_lot() {
+std::unique_ptr<ShardedSums::Batch> ShardedSums::take_empty_batch() {
     std::unique_lock lock(mutex_);
-    if (spare_lots_.empty()) {
+    if (spare_batches_.empty()) {
         lock.unlock();
-        return std::make_unique<Lot>(shards_.size());
+        return std::make_unique<Batch>(shards_.size());
     }
-    std::unique_ptr<Lot> lot = std::move(spare_lots_.back());
-    spare_lots_.pop_back();
-    for (Lot::List& list : lot->lists_) list.next = list.storage.data();
-    lot->texts_.clear();
-    lot->size_ = 0;
-    return lot;
+    std::unique_ptr<Batch> batch = std::move(spare_batches_.back());
+    spare_batches_.pop_back();
+    for (Batch::List& list : batch->lists_) list.next = list.storage.data();
+    batch->texts_.clear();
+    batch->size_ = 0;
+    return batch;
 }
 
 // If some shard's thread does not come round, the queue must not grow without bound.
-void ShardedSums::queue(std::unique_ptr<Lot> lot) {
+void ShardedSums::queue(std::unique_ptr<Batch> batch) {
     std::unique_lock lock(mutex_);
-    lot->waiting_shards_ = shards_.size();
-    queue_.push_back(std::move(lot));
+    batch->waiting_shards_ = shards_.size();
+    queue_.push_back(std::move(batch));
     const bool is_behind = queue_.size() > 4 * shards_.size();
     lock.unlock();
     for (size_t shard = 0; is_behind && shard < shards_.size(); ++shard) work_on(shard);
@@ -75,13 +75,13 @@ void ShardedSums::work_on(size_t number) {
     Shard& shard = *shards_[number];
     const std::lock_guard own(shard.mutex);
     const size_t new_keys = shard.new_keys.size();
-    for (std::unique_lock lock(mutex_); shard.next_lot < first_queued_ + queue_.size(); ++shard.next_lot) {
-        Lot& lot = *queue_[shard.next_lot - first_queued_];
+    for (std::unique_lock lock(mutex_); shard.next_batch < first_queued_ + queue_.size(); ++shard.next_batch) {
+        Batch& batch = *queue_[shard.next_batch - first_queued_];
         lock.unlock();
-        add(shard, {lot.lists_[number].storage.data(), lot.lists_[number].next}, lot.texts_.data());
+        add(shard, {batch.lists_[number].storage.data(), batch.lists_[number].next}, batch.texts_.data());
         lock.lock();
-        if (--lot.waiting_shards_ > 0) continue;
-        spare_lots_.push_back(std::move(queue_.front()));
+        if (--batch.waiting_shards_ > 0) continue;
+        spare_batches_.push_back(std::move(queue_.front()));
         queue_.pop_front();
         ++first_queued_;
     }
@@ -119,7 +119,7 @@ Value& ShardedSums::start_sum(Shard& shard, const Addend& addend) {
         shard.old_keys.push_back({entry, element});
         sum = *element;
     } else {
-        shard.new_keys.push_back({shard.next_lot << 32 | addend.position, entry, addend.hash});
+        shard.new_keys.push_back({shard.next_batch << 32 | addend.position, entry, addend.hash});
     }
     return sum;
 }
@@ -136,7 +136,7 @@ void ShardedSums::finish() {
 // A shard's new keys are in input order, so this is a merge.
 void ShardedSums::insert_new_keys() {
     struct Cursor {
-        bool operator<(const Cursor& other) const { return next->moment > other.next->moment; }
+        bool operator<(const Cursor& other) const { return next->input_order > other.next->input_order; }
 
         const Shard::NewKey* next;
         const Shard* shard;

@@ -17,16 +17,16 @@ namespace jitawk {
 class ShardedSums {
 public:
     struct Addend {
-        Key key;  // A long one has its offset in the lot's texts.
+        Key key;  // A long one has its offset in the batch's texts.
         double amount;
         uint32_t hash;
-        uint32_t position;  // In the lot.
+        uint32_t position;  // In the batch.
     };
 
     // The addends of one chunk.
-    class Lot {
+    class Batch {
     public:
-        explicit Lot(size_t shard_count) : lists_(shard_count) {}
+        explicit Batch(size_t shard_count) : lists_(shard_count) {}
 
         void add(Key key, uint32_t hash, double amount) {
             // The table uses the hash's own bits.
@@ -70,12 +70,12 @@ public:
     uint32_t hash(Key key) const { return hasher_.hash(key); }
 
     // These three are safe on any thread.
-    std::unique_ptr<Lot> take_empty_lot();
+    std::unique_ptr<Batch> take_empty_batch();
     void work_on(size_t shard);
     size_t new_key_count() const { return new_key_count_; }
 
     // In input order.
-    void queue(std::unique_ptr<Lot> lot);
+    void queue(std::unique_ptr<Batch> batch);
     // Once no other thread is at work.
     void finish();
 
@@ -92,9 +92,9 @@ private:
     std::atomic<size_t> new_key_count_ = 0;
 
     std::mutex mutex_;
-    std::deque<std::unique_ptr<Lot>> queue_;
+    std::deque<std::unique_ptr<Batch>> queue_;
     uint64_t first_queued_ = 0;
-    std::vector<std::unique_ptr<Lot>> spare_lots_;
+    std::vector<std::unique_ptr<Batch>> spare_batches_;
 };
 
 }  // namespace jitawk

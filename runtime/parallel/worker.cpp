@@ -6,9 +6,9 @@
 namespace jitawk {
 namespace {
 
-// A table that is this large goes on only while its keys come again. The other limit bounds memory.
+// Workers stop once one has logged this many distinct keys: the first limit if most of a chunk's keys were new.
 constexpr size_t kManyCells = size_t{1} << 18;
-constexpr size_t kMostCells = size_t{1} << 20;
+constexpr size_t kMostCells = size_t{1} << 20;  // Bounds memory.
 
 bool is_full(const LogWriter& writer, const VariableLog& log) {
     return writer.cell_count() > (log.new_keys.size() * 2 > log.entries.size() ? kManyCells : kMostCells);
@@ -54,10 +54,10 @@ void Worker::start(Chunk& chunk, RecordCounts before) {
 }
 
 void Worker::finish(Chunk& chunk) {
-    chunk.passed_lines = std::exchange(context_.input.passed_lines, {});
-    // The chunks after this one have been given their record numbers.
-    if (chunk.passed_lines.all > 0 && context_.program.image.worker_counts_records) abandon_chunk();
-    chunk.record_count -= static_cast<size_t>(chunk.passed_lines.all);
+    chunk.skipped_lines = std::exchange(context_.input.skipped_lines, {});
+    // Later chunks' NR assumed that every line here was a record, so a skipped line makes it wrong.
+    if (chunk.skipped_lines.all > 0 && context_.program.image.worker_counts_records) abandon_chunk();
+    chunk.record_count -= static_cast<size_t>(chunk.skipped_lines.all);
     chunk.output.swap(context_.standard_output);
     chunk.is_worker_full = false;
     for (size_t target = 0; target < writers_.size(); ++target) {
@@ -71,7 +71,7 @@ void Worker::finish(Chunk& chunk) {
     chunk.last_record.reset();
     // END may read the input's last record. The main thread reads that one itself, except where a chunk is a whole
     // file, or where all the lines after this chunk may be passed over.
-    if (chunk.record_count > 0 && (chunk.file || context_.options.may_pass_over_lines())) {
+    if (chunk.record_count > 0 && (chunk.file || context_.options.may_skip_lines())) {
         const Text record = context_.record.whole(context_);
         chunk.last_record = make_entry(kAssign, record);
     }
@@ -116,14 +116,14 @@ LogEntry Worker::make_text_entry(Effect effect, Text text) {
 void Worker::direct_output(Redirection how, std::string_view name) {
     std::vector<OutputSegment>& segments = chunk_->segments;
     if (segments.empty() ? name.empty() : segments.back().how == how && segments.back().name == name) return;
-    // The list doubles as it grows.
+    // Counted twice, since the vector's capacity may be double its size.
     segment_bytes_ += 2 * sizeof(OutputSegment) + name.size();
     if (segment_bytes_ + context_.standard_output.size() > kMostBytes) abandon_chunk();
     segments.push_back({context_.standard_output.size(), how, std::string(name)});
 }
 
-// This worker's earlier chunks come before this one. So a key that it has tested exists by now, and a number that it
-// has offered is no better than the variable.
+// Whether this worker's earlier tests, which are committed first, prove this one false: the key has been seen, or the
+// number does not beat its best minimum or maximum so far. `bound` is that best, or 0 for a seen key; otherwise NaN.
 bool Worker::must_fail(LoggedVariable::Test test, double& bound, Effect effect, Value operand) {
     if (test == LoggedVariable::Test::Other) return false;
     if (test != LoggedVariable::Test::Order) return !std::isnan(std::exchange(bound, 0));
@@ -141,7 +141,7 @@ bool Worker::must_fail(LoggedVariable::Test test, double& bound, Effect effect, 
 
 bool Worker::begin_test(size_t target, LogWriter::Cell cell, Effect effect, Value operand) {
     LogWriter& log = *writers_[target];
-    meet_warnings(target, effect, operand);
+    abandon_if_it_would_warn(target, effect, operand);
     if (must_fail(log.skipped_test, cell.bound, effect, operand)) {
         if (effect == kCountFirst) log.add(cell, make_entry(kCount, operand));
         return false;

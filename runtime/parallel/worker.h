@@ -14,7 +14,8 @@ struct RecordCounts {
     int64_t in_file;
 };
 
-// Runs the main rules on chunks, against a read-only view of the serial state.
+// Runs the main rules on chunks. It only reads the main thread's variables, and logs its changes for the Committer to
+// replay in input order. A `target` is the variable to change: an index into ProgramImage::logged.
 class alignas(kCacheLine) Worker final : public ChunkRunner {
 public:
     // `first_abandoned` is the lowest number of a chunk that will not be committed.
@@ -45,14 +46,15 @@ public:
         return operand.has_text() ? make_text_entry(effect, {operand})
                                   : LogEntry::make(operand.payload, effect, operand.kind());
     }
-    // For an operand that is about to be logged.
-    void meet_warnings(size_t target, Effect effect, Value operand) {
+    // The committer could not name the record in a warning about this operand.
+    void abandon_if_it_would_warn(size_t target, Effect effect, Value operand) {
         if (operand.kind() == Kind::Input && context_.conversions.warns_of_misread_numbers)
             convert_as_committer(target, effect, operand);
     }
     void direct_output(Redirection how, std::string_view name);
 
-    // Logs a test, unless it must fail; returns whether it did. Until end_test(), all output depends on it.
+    // Logs a condition, like `$2 > top`, that only the committer can decide. False if it is sure to fail, and so was
+    // not logged. Output from here to end_test() is kept only if it holds.
     bool begin_test(size_t target, LogWriter::Cell cell, Effect effect, Value operand);
     void add_condition(size_t target) { writer(target).add_condition(guarded_.guard); }
     void end_test();

@@ -13,7 +13,7 @@
 
 namespace jitawk {
 
-// Orders all that happens in a job: a part's number, and then a count within that part.
+// A sequence number for all that happens in a job: a part's number, and then a count within that part.
 using Moment = uint64_t;
 inline constexpr unsigned kMomentPartShift = 40;
 inline constexpr Moment kNever = ~Moment{0};

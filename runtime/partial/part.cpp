@@ -34,7 +34,7 @@ public:
             }
         }
         context_.input.stop_feeding();
-        context_.input.passed_lines = {};
+        context_.input.skipped_lines = {};
         State state = job_.make_state(is_outline ? State::Kind::Outline : State::Kind::Census);
         add_stamps(state);
         state.pieces = std::move(pieces_);

@@ -54,7 +54,7 @@ struct RunOptions {
     // What the input's format implies. The first gives the option that leaves RS and FS no say, if there is one.
     std::string_view fixed_format() const { return json ? "--jsonl" : csv ? "--csv" : ""; }
     bool has_column_names() const { return header || json; }
-    bool may_pass_over_lines() const { return header || json; }
+    bool may_skip_lines() const { return header || json; }
     bool parses_lines() const { return json; }  // Each has its own fields and names, and no splitter finds them.
     char decimal_point() const;
     // Whether text is read as a number in the usual way, which has fast paths.

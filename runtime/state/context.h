@@ -44,13 +44,13 @@ struct WorkingStorage {
     Bounds pieces;
     Groups groups;
     Buffer scratch;
-    Buffer folded_text;
+    Buffer folded_text;  // This and the next are in lower case, for index() under IGNORECASE.
     Buffer folded_needle;
     ValueSorter value_sorter;
-    Text line_read = Text::empty();
-    Text substituted = Text::empty();
+    Text line_read = Text::empty();    // By getline.
+    Text substituted = Text::empty();  // By sub() or gsub().
     int64_t match_length = 0;
-    Value borrowed_cell;  // Stands in for an element of a shared array, whose count must not be touched.
+    Value borrowed_cell;  // A worker's copy of a shared element, whose reference count it must not touch.
 };
 
 class Context {
@@ -81,7 +81,7 @@ public:
     const SubRules& sub_rules;
     bool quotes_output;
     bool parses_lines;       // As in the options, where generated code finds it at once.
-    bool has_plain_letters;  // See the function of that name.
+    bool has_plain_letters;  // Letters change case as in English; see text/encoding.h.
 
     // Where this thread is.
     uint32_t line = 0;
@@ -104,7 +104,7 @@ public:
     Calendar calendar;
     CharacterIndex characters;
     CharacterIndex record_characters;  // For parts of $0, which are all forgotten together.
-    uint64_t measured_record = 0;      // The edition of $0 that those are of.
+    uint64_t measured_record = 0;      // The Record::edition() that record_characters describes.
 
     // Input and output.
     int64_t record_number = 0;
@@ -124,7 +124,7 @@ public:
     Buffer output_field_separator{" "};
     Buffer output_record_separator{"\n"};
     Buffer subscript_separator{"\034"};
-    bool has_pair_keys = true;
+    bool has_pair_keys = true;  // SUBSEP has its default, so a[i, j] may pack two integers into one Key.
     NumberFormat output_format{"%.6g"};
 
     // The program's variables.

@@ -60,7 +60,7 @@ bool ErrorPolicy::holds_other_text(const Output& output) const {
     return context_.streams.held.has_text_besides(output);
 }
 
-void ErrorPolicy::before_writing(const Output& output) { context_.streams.held.before_writing(output); }
+void ErrorPolicy::before_blocking_write(const Output& output) { context_.streams.held.before_blocking_write(output); }
 
 bool ErrorPolicy::may_outlive_failure_of(const Output& output) const {
     return context_.find_stream_setting(output.name(), "NONFATAL") != nullptr ||

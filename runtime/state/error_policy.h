@@ -28,7 +28,7 @@ private:
     void before_write() override { leave_if_worker(); }
     void write_failed(const Output& output, int error) override;
     bool holds_other_text(const Output& output) const override;
-    void before_writing(const Output& output) override;
+    void before_blocking_write(const Output& output) override;
     void leave_if_worker() const;
     bool may_outlive_failure_of(const Output& output) const;
     void report(std::string_view severity, const std::string& message) const;

@@ -158,8 +158,9 @@ void Globals::fill_symbol_table() {
 }
 
 void Globals::publish_specials() {
-    // It replaces only copies that are out of date, and nothing that was borrowed outlasts a change to the original.
-    const checks::Scope frees_nothing_borrowed;
+    // This frees only copies that are out of date, which nothing can still be borrowing; so its effects are not
+    // checked.
+    const checks::Scope unchecked;
     for (size_t index = 0; index < kSpecials.size(); ++index)
         symbol_table_->set(kSpecials[index].name, get_special(context_, static_cast<Special>(index)));
 }

@@ -49,17 +49,17 @@ public:
 
     // Carries out "name=value" from the command line.
     void assign_from_outside(std::string_view assignment);
+    // The text that the command line gave a numeric variable. `marker` is its value, whose size bits number the texts.
     Value outside_text(Value marker) const { return outside_texts_[marker.size()]; }
 
-    // Makes unused variables borrowed views of another thread's, which must not change meanwhile.
+    // For a new worker: makes its variables borrowed views of the main thread's, which must not change meanwhile.
     void borrow_from(const Globals& owner);
 
     bool is_symbol_table(const Array& array) const { return &array == symbol_table_; }
-    // SYMTAB's entries for the built-in variables are copies. These bring all of them up to date, or one that is
-    // about to be used; and give the variable what was then stored in that one.
-    void publish_specials();
-    void publish_special(Key name, Value& cell, bool is_store);
-    void adopt_specials();
+    // SYMTAB's entries for the built-in variables are copies, which these keep in step.
+    void publish_specials();                                     // Refreshes them all.
+    void publish_special(Key name, Value& cell, bool is_store);  // Refreshes one that is about to be used.
+    void adopt_specials();  // After a store to that one, assigns the real variable.
 
 private:
     Value instantiate(const GlobalSlot& slot);

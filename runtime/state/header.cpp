@@ -66,6 +66,7 @@ void TableHeader::read(Context& context, RecordReader& reader) {
                                                   context.options.header_line, " to take a header from"));
         if (row.status != RecordRead::Status::Record) break;
         text_.append(row.text).append(row.terminator);
+        // Excel may name the separator in a first line like "sep=;".
         if (is_csv_ && line_ == 1 && row.text.size() == 5 && row.text.starts_with("sep=")) {
             if (given == 0) given = row.text.back();
             continue;
@@ -113,7 +114,7 @@ void TableHeader::advise_trimming(const Context& context) const {
     }
 }
 
-// A pipe is not held up for the sake of a hint.
+// Lets report_missing() suggest --header=LINE. Only a file is read ahead, since a pipe might block.
 void TableHeader::remember_following_lines(Context& context, RecordReader& reader) {
     constexpr size_t kLookedAt = 8192;
     if (context.input.file().size) reader.read_ahead(kLookedAt);

@@ -38,13 +38,13 @@ private:
     void remember_following_lines(Context& context, RecordReader& reader);
 
     std::string text_;
-    std::string row_;  // The last of those rows, which has the names; empty unless one byte ended it.
+    std::string row_;  // The row with the names, for is_current(); empty unless one byte ended it.
     std::vector<std::string> names_;
     std::vector<int64_t> columns_;
     char separator_ = ' ';
     bool is_csv_ = false;
     bool is_read_ = false;
-    size_t line_ = 0;
+    size_t line_ = 0;             // That row's line.
     std::string following_text_;  // Where report_missing() looks for a likelier header.
 };
 

@@ -10,11 +10,11 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Flushing early takes at most a tenth of the time.
+// A rest is the gap before the next early flush: nine times as long as the last took, so they cost a tenth of the time.
 constexpr int kRestPerFlush = 9;
 constexpr HeldOutput::Duration kLongestRest = 50ms;
-constexpr HeldOutput::Duration kRestInFlow = 10ms;
-constexpr HeldOutput::Duration kGrace = 200ms;
+constexpr HeldOutput::Duration kRestInFlow = 10ms;  // The shortest, while input comes in large blocks.
+constexpr HeldOutput::Duration kGrace = 200ms;      // All the waiting for which standard output is kept back.
 // A shorter wait is a pipeline at work, and does not use up the grace.
 constexpr HeldOutput::Duration kShortestPause = 2ms;
 
@@ -49,7 +49,7 @@ bool HeldOutput::flush_all() {
     return flush_files_and_commands() && is_flushed;
 }
 
-// One that has to wait comes back here for the rest.
+// A flush that would block calls this again to flush the others, so each output is taken off the list first.
 bool HeldOutput::flush_files_and_commands() {
     bool is_flushed = true;
     while (!outputs_.empty()) {
@@ -89,7 +89,7 @@ void HeldOutput::before_reading(int descriptor, Duration limit, bool does_input_
         sit_out_pause(descriptor, limit - (Clock::now() - start));
 }
 
-void HeldOutput::before_writing(const Output& output) {
+void HeldOutput::before_blocking_write(const Output& output) {
     flush_unless_ready(output.descriptor(), POLLOUT, Duration::max(),
                        &output != &standard_output_ && command_count_ == 0);
 }

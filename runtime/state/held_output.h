@@ -1,9 +1,8 @@
-// Before the program waits for anything, all that it has printed is on its way.
+// Flushes buffered output before the program blocks, so that nothing which it has printed is stuck behind the wait.
 //
-// Two things qualify that. A flush is put off, while the wait may still end, for a few times as long as the last one
-// took; so a pipe that is only a little slower than the program does not cause a write for each of a thousand files at
-// each read. And gawk's standard output follows that of the commands that are still open, so while there are any, it
-// sits out short pauses.
+// There are two exceptions. After a flush, the next is put off for a few times as long as it took, in case the wait
+// ends first; otherwise a slightly slow pipe would cost a write to every open file at every read. And while commands
+// are open, standard output is kept back through short waits, so that it appears after theirs, as it does in gawk.
 #pragma once
 
 #include <vector>
@@ -36,7 +35,7 @@ public:
 
     // A negative descriptor stands for a sleep.
     void before_reading(int descriptor, Duration limit, bool does_input_flow) override;
-    void before_writing(const Output& output);
+    void before_blocking_write(const Output& output);
 
 private:
     using Clock = std::chrono::steady_clock;

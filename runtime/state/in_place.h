@@ -20,7 +20,7 @@ class InPlaceEdit {
 public:
     // Starts SerialState::in_place_edit, or warns why it cannot.
     static bool begin(Context& context, const std::string& path, const std::string& backup_suffix);
-    // Replaces the original, unless the program is exiting with an error.
+    // Replaces the original, unless the program is exiting with an error. This and discard() may destroy *this.
     void finish(Context& context);
     void discard(Context& context);
     // Puts the original's contents back, after an edit that was finished.

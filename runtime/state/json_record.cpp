@@ -32,16 +32,16 @@ bool JsonRecord::admit(std::string_view line) {
     const std::optional<JsonFault> fault = indexes_[1 - current_].parse(line);
     if (!fault) [[likely]]
         return true;
-    ++context_.input.passed_lines.all;
+    ++context_.input.skipped_lines.all;
     if (trim_spaces(line).empty()) return false;
-    ++context_.input.passed_lines.invalid;
+    ++context_.input.skipped_lines.invalid;
     if (context_.options.skips_invalid_json) return false;
-    context_.input.fail_at_passed_line(
+    context_.input.fail_at_skipped_line(
         concat(count_characters(line.substr(0, fault->offset)) + 1, ": invalid JSON: ", fault->problem));
 }
 
 void JsonRecord::end_input() {
-    const int64_t count = std::exchange(context_.input.passed_lines.invalid, 0);
+    const int64_t count = std::exchange(context_.input.skipped_lines.invalid, 0);
     if (count > 0 && context_.options.skips_invalid_json)
         context_.program.messages.print(
             concat("warning: skipped ", count, count == 1 ? " line that is" : " lines that are", " not valid JSON"));
@@ -53,7 +53,7 @@ void JsonRecord::adopt(std::string_view line) {
     if (names_ != nullptr) list_names(line, *names_);
 }
 
-// FIELDS cannot wait until a field is read.
+// Parsing waits until a field is read, unless the program uses FIELDS, which must be right at once.
 bool JsonRecord::try_parsing(std::string_view text, bool is_needed) {
     if (!is_needed && names_ == nullptr) return false;
     const bool is_valid = !indexes_[1 - current_].parse(text);
@@ -106,8 +106,8 @@ std::span<const JsonNode* const> JsonRecord::members() {
     return members_;
 }
 
-inline std::string_view JsonRecord::name_of(std::string_view names, const JsonNode& member) {
-    const std::string_view name(names.data() + member.name_begin, member.name_size);
+inline std::string_view JsonRecord::name_of(std::string_view key_text, const JsonNode& member) {
+    const std::string_view name(key_text.data() + member.name_begin, member.name_size);
     if (!member.is_name_escaped) [[likely]]
         return name;
     char* target = unescaped_name_.prepare(name.size());
@@ -115,22 +115,23 @@ inline std::string_view JsonRecord::name_of(std::string_view names, const JsonNo
 }
 
 // Of several members with one name, the last counts.
-inline const JsonNode* JsonRecord::find_child(std::string_view names, const JsonNode& parent, std::string_view name) {
+inline const JsonNode* JsonRecord::find_child(std::string_view key_text, const JsonNode& parent,
+                                              std::string_view name) {
     if (parent.type != JsonType::Object) return parent.type == JsonType::Array ? find_item(parent, name) : nullptr;
     const JsonNode* found = nullptr;
     for (const JsonNode* member = &parent + 1; member != parent.after(); member = member->after()) {
-        const std::string_view own = name_of(names, *member);
+        const std::string_view own = name_of(key_text, *member);
         if (own.size() == name.size() && begin_alike(own.data(), name.data(), name.size())) found = member;
     }
     return found;
 }
 
 // The longest name that leads somewhere wins.
-const JsonNode* JsonRecord::find_path(std::string_view names, const JsonNode& parent, std::string_view path) {
-    if (const JsonNode* child = find_child(names, parent, path)) return child;
+const JsonNode* JsonRecord::find_path(std::string_view key_text, const JsonNode& parent, std::string_view path) {
+    if (const JsonNode* child = find_child(key_text, parent, path)) return child;
     for (size_t dot = path.size(); dot > 0 && (dot = path.rfind('.', dot - 1)) != std::string_view::npos;) {
-        const JsonNode* child = find_child(names, parent, path.substr(0, dot));
-        if (const JsonNode* found = child != nullptr ? find_path(names, *child, path.substr(dot + 1)) : nullptr)
+        const JsonNode* child = find_child(key_text, parent, path.substr(0, dot));
+        if (const JsonNode* found = child != nullptr ? find_path(key_text, *child, path.substr(dot + 1)) : nullptr)
             return found;
     }
     return nullptr;

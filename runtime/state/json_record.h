@@ -23,14 +23,14 @@ public:
     Value field(std::string_view line, size_t index) override;
 
 private:
-    // Where a path led in one index. That holds for as long as its lines have the same shape, and so its edition.
+    // A path's last lookup. It holds while JsonIndex::edition() stays the same, as it does for lines of one shape.
     struct Found {
         uint64_t edition = 0;
         const JsonNode* node = nullptr;
     };
     struct Path {
         Buffer text;
-        std::array<Found, 2> found = {};  // By index.
+        std::array<Found, 2> found = {};  // One for each of indexes_.
     };
 
     const JsonNode& root() const { return indexes_[current_].root(); }
@@ -38,9 +38,9 @@ private:
     std::span<const JsonNode* const> members();
     // These give null if there is no such value.
     const JsonNode* find_member(size_t name);
-    const JsonNode* find_path(std::string_view names, const JsonNode& parent, std::string_view path);
-    const JsonNode* find_child(std::string_view names, const JsonNode& parent, std::string_view name);
-    std::string_view name_of(std::string_view names, const JsonNode& member);
+    const JsonNode* find_path(std::string_view key_text, const JsonNode& parent, std::string_view path);
+    const JsonNode* find_child(std::string_view key_text, const JsonNode& parent, std::string_view name);
+    std::string_view name_of(std::string_view key_text, const JsonNode& member);
     int64_t position_of(const JsonNode* member);
     // It lasts as long as the record. JSON's null is a missing field.
     Text value_of(std::string_view text, const JsonNode& node);

@@ -16,10 +16,10 @@ public:
     void advance(Context& context, const HashTable& table, uint32_t field);
 
 private:
-    // Records between asking for the slot, the entry and the value's text.
+    // A lookup is prefetched in three steps, this many records apart: the hash slot, the entry, and the value's text.
     static constexpr size_t kStride = 8;
 
-    std::array<uint32_t, 2 * kStride> hashes_{};
+    std::array<uint32_t, 2 * kStride> hashes_{};  // A ring of the keys between their steps, which clock_ goes round.
     size_t clock_ = 0;
     Bounds fields_;
 };

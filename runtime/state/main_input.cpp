@@ -141,7 +141,7 @@ void MainInput::begin_file(const std::string& name) {
     has_seen_file_ = true;
     file_name_ = name;
     context_.file_record_number = 0;
-    lines_before_file_ = context_.records_read() + passed_lines.all;
+    lines_before_file_ = context_.records_read() + skipped_lines.all;
     set_special(context_, Special::FILENAME, name, Kind::Input);
 }
 
@@ -187,8 +187,8 @@ void MainInput::close_file() {
     if (context_.program.image.has_end_file) context_.run_unit(Phase::EndFile, kEndFileUnit);
 }
 
-void MainInput::fail_at_passed_line(const std::string& message) {
-    const int64_t number = context_.records_read() + passed_lines.all - lines_before_file_;
+void MainInput::fail_at_skipped_line(const std::string& message) {
+    const int64_t number = context_.records_read() + skipped_lines.all - lines_before_file_;
     context_.line = 0;
     context_.file_record_number = 0;
     context_.fail(concat(file_name_ == "-" ? "standard input" : file_name_, ':', number, ':', message));

@@ -10,8 +10,8 @@
 
 namespace jitawk {
 
-// Lines that a RecordFormat which parses them did not admit.
-struct PassedLines {
+// Lines that --jsonl has skipped, and that are therefore no records.
+struct SkippedLines {
     int64_t all = 0;
     int64_t invalid = 0;  // The rest were blank.
 };
@@ -21,7 +21,7 @@ struct FileOperand {
     int64_t index;  // In ARGV.
 };
 
-// What the main input reads in place of ARGV's files, for partial results.
+// What a job in parts (docs/parts.md) gives the main input to read, in place of ARGV's files.
 struct FedInput {
     std::string name;
     OpenedInput input;  // With its decoding.
@@ -65,20 +65,21 @@ public:
     void give_back_standard_input();
     void finish();
 
-    // The files that come next, as far as opening them needs nothing done but what pass_to() does.
+    // The next files that other threads may open early, up to an assignment or a special file. is_next() says whether
+    // one of those is still next in ARGV, and would still have the encoding and the header that were assumed.
     std::vector<FileOperand> plain_files_ahead(size_t most);
     bool is_next(const FileOperand& operand);
     // Goes on to a file that the sharer has opened and reads.
     void pass_to(const FileOperand& operand, OpenedInput file);
 
-    // The input ends where this does, and a getline that gets there is fatal.
+    // Reads `fed` in place of the current file. A getline past its end is fatal: the next record may be another part's.
     void feed(FedInput fed);
     void stop_feeding();
     void expect_bytes(uint64_t total) { total_bytes_ = total; }
     int64_t records_before() const { return records_before_; }
 
-    // Names the file and the number of the last of the passed_lines.
-    [[noreturn]] void fail_at_passed_line(const std::string& message);
+    // A fatal error at the line that was just skipped, as "file:line:message".
+    [[noreturn]] void fail_at_skipped_line(const std::string& message);
 
     const std::string& file_name() const { return file_name_; }
     const OpenedInput& file() const { return file_; }
@@ -91,7 +92,7 @@ public:
 
     RecordReader reader;
     TableHeader header;
-    PassedLines passed_lines;
+    SkippedLines skipped_lines;
 
 private:
     void check_sandbox(const std::string& operand) const;
@@ -118,7 +119,7 @@ private:
     int64_t records_before_ = 0;
     std::string file_name_;
     OpenedInput file_;
-    int64_t lines_before_file_ = 0;  // Records and passed lines.
+    int64_t lines_before_file_ = 0;  // Records and skipped lines.
     uint64_t finished_bytes_ = 0;
     uint64_t finished_file_bytes_ = 0;
     uint64_t next_report_at_ = 0;

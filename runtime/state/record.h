@@ -74,7 +74,7 @@ public:
     }
 
     void set_field(Context& context, int64_t number, Value value);
-    // Counts the fields up to `number`, but leaves the text of $0 as it is.
+    // Raises NF to `number`, and leaves $0 as it is: the target of sub() or getline exists even if nothing is stored.
     void reserve_field(Context& context, int64_t number);
     void set_field_count(Context& context, int64_t count);
     // Called before anything that splitting depends on changes.
@@ -111,7 +111,7 @@ public:
     const FieldIndex& index() const { return index_; }
 
 private:
-    // How much is known of the fields.
+    // How much is known of the fields. The order matters: from Count on NF is known, and from All on every field is.
     enum class Found : uint8_t {
         Nothing,
         Parsed,   // The format has them, and has not been asked how many.
@@ -120,7 +120,7 @@ private:
         All,      // Every one's bounds.
         Members,  // The format has them, and their number is known.
     };
-    // How the fields differ from the text that was read.
+    // How the fields differ from the text as read. From Rebuilt on $0 is joined by OFS, and from Stale on out of date.
     enum class Change : uint8_t {
         None,
         Extended,  // By empty ones, which $0 does not show.

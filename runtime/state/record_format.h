@@ -38,7 +38,8 @@ public:
 
     // The rest is for a format that parses lines. The first makes the line that was last admitted the current one.
     virtual void adopt(std::string_view /*line*/) {}
-    // Likewise for text that was assigned to $0; false if it is not in this format. Unless `is_needed`, it may decline.
+    // Likewise for text assigned to $0; false if it is not in this format. It may decline unless a field `is_needed`
+    // now.
     virtual bool try_parsing(std::string_view /*text*/, bool /*is_needed*/) { return false; }
     virtual size_t field_count() { return 0; }
     virtual Value field(std::string_view /*line*/, size_t /*index*/) { return {}; }

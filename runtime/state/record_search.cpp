@@ -5,7 +5,7 @@ namespace jitawk {
 void RecordSearch::search(Matcher& matcher, const RecordReader& reader, bool ignores_case) {
     const RecordWindow& window = reader.window;
     const char* next = window.data + window.position;
-    // No text is searched twice, though its records are tested if the program changes them or IGNORECASE.
+    // Within the last search, a record is tested only because $0 or IGNORECASE has changed. That needs no new search.
     if (window.is_empty() || (edition_ == reader.edition && reinterpret_cast<uintptr_t>(next) - begin_ < size_)) return;
     begin_ = reinterpret_cast<uintptr_t>(next);
     const std::string_view text(next, window.last[-1] - window.position);

@@ -35,13 +35,13 @@ private:
     }
     void search(Matcher& matcher, const RecordReader& reader, bool ignores_case);
 
-    uintptr_t begin_ = 0;
+    uintptr_t begin_ = 0;  // The size_ bytes from here hold no whole match.
     size_t size_ = 0;
-    size_t proven_size_ = 0;
-    uint64_t edition_ = 0;
+    size_t proven_size_ = 0;  // If not zero, a match of this size begins right after them.
+    uint64_t edition_ = 0;    // The reader's, at the time of the search.
     bool ignores_case_ = false;
-    int64_t pause_ = 8;  // Tests to let pass.
-    int64_t credit_ = 0;
+    int64_t pause_ = 8;   // How many more records to test before searching ahead.
+    int64_t credit_ = 0;  // Rises when a search rules out a record, and falls when not. Too low, and searching pauses.
 };
 
 }  // namespace jitawk

@@ -9,7 +9,7 @@
 namespace jitawk {
 
 void SerialState::exit(Context& context, int status) {
-    const checks::Scope no_operation_goes_on;
+    const checks::Scope unchecked;
     context.line = 0;
     if (const std::unique_ptr<InPlaceEdit> edit = std::move(last_edit); edit && status != 0) edit->undo(context);
     if (!has_failed) context.input.give_back_standard_input();

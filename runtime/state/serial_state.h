@@ -29,7 +29,7 @@ struct SerialState {
     uint64_t random_state = 1;
     std::unique_ptr<InPlaceEdit> in_place_edit;
     std::unique_ptr<InPlaceEdit> last_edit;  // Finished, but undone if the END rules fail.
-    Folder* folder = nullptr;                // Takes the updates, while the rules run on a part of the input.
+    Folder* folder = nullptr;                // In a job in parts, folds the rules' updates into a state.
     Statistics statistics;
     std::atomic<uint32_t> profiled_line = 0;
     std::vector<uint64_t> statement_counts;

@@ -30,7 +30,8 @@ public:
     // Opens the stream if need be.
     Output& output(Redirection how, std::string_view name);
     bool is_open(Redirection how, std::string_view name);
-    // As getline returns. The record is left in Context::line_read.
+    // Returns what getline does, and leaves the record in WorkingStorage::line_read. Damaged input is fatal unless the
+    // program `sees_failure`: that is, can tell a failure from the end of the input.
     int read(Redirection how, std::string_view name, bool sees_failure);
 
     // As the built-in functions return.
@@ -57,7 +58,7 @@ public:
     void update_timeout(std::string_view name, FileSource& file);
 
     HeldOutput held;
-    // While this is set, nothing is printed except to a coprocess, and system() does nothing.
+    // Set by a job in parts, which repeats BEGIN: only a coprocess is printed to, and system() does nothing.
     bool is_muted = false;
 
 private:
@@ -76,7 +77,7 @@ private:
     Decoding decoding(bool is_own_text) const;
     bool is_own_text(const OpenedInput& input) const;
     bool free_a_descriptor();
-    FileDescriptor below_reserve(FileDescriptor file);
+    FileDescriptor below_reserve(FileDescriptor file);  // The top few descriptors are left for libraries.
     std::optional<Pipe> open_pipe(bool is_terminal);
     template <typename Attempt>
     auto with_descriptors(Attempt attempt);
@@ -86,8 +87,8 @@ private:
     std::vector<Stream*> newest_first();
 
     Context& context_;
-    Courier courier_;
-    std::array<Table, 5> tables_;
+    Courier courier_;                    // Buffers the output to commands.
+    std::array<Table, 5> tables_;        // By Redirection; Write and Append share the first.
     std::set<FileIdentity> own_files_;   // Under --encoding, those that this run has written.
     int first_reserved_descriptor_ = 0;  // Zero until it is needed.
     std::vector<Stream*> open_files_;    // Those whose descriptors can be given up and opened again.

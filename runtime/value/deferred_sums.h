@@ -8,7 +8,8 @@ namespace jitawk {
 // One lookup is a chain of loads that each wait for the last; in a batch, the chains overlap.
 class DeferredSums {
 public:
-    // Only flush() changes the table while any wait, so none is ever overtaken by one that is made at once.
+    // Additions wait once the hash table has this many keys. It cannot shrink while some are waiting, so a later
+    // addition never skips the batch and changes the order of a sum.
     static constexpr size_t kSmallestTable = 1;
 
     void add(Array& array, Key key, double addend) {
