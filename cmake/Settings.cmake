@@ -46,8 +46,12 @@ function(jitawk_join_by_folder target)
     endforeach()
 endfunction()
 
+# Takes patterns for its sources, and after EXCEPT a regex for those to leave out.
 function(jitawk_library name)
-    add_library(${name} STATIC ${ARGN})
+    cmake_parse_arguments(given "" EXCEPT "" ${ARGN})
+    file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${given_UNPARSED_ARGUMENTS})
+    list(FILTER sources EXCLUDE REGEX "^(${given_EXCEPT})\\.cpp$")
+    add_library(${name} STATIC ${sources})
     jitawk_join_by_folder(${name})
     if(name STREQUAL jitawk_runtime)
         target_precompile_headers(${name} PRIVATE <algorithm> <array> <atomic> <bitset> <charconv> <chrono> <cmath>

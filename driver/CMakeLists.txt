@@ -1,14 +1,4 @@
-jitawk_library(jitawk_driver
-    command_line.cpp
-    deferred_signals.cpp
-    explain.cpp
-    explain_escapes.cpp
-    explain_fast_paths.cpp
-    link.cpp
-    mawk_words.cpp
-    measured_engine.cpp
-    profiler.cpp
-)
+jitawk_library(jitawk_driver *.cpp EXCEPT main)
 target_link_libraries(jitawk_driver PUBLIC jitawk_jit)
 
 add_executable(jitawk main.cpp)

@@ -1,16 +1,4 @@
-jitawk_library(jitawk_jit
-    adaptive_tiering.cpp
-    cache_folder.cpp
-    code_cache.cpp
-    detached.cpp
-    engine.cpp
-    interpreter.cpp
-    load_compiler.cpp
-    object_loader.cpp
-    policy.cpp
-    random_switcher.cpp
-    steps.cpp
-)
+jitawk_library(jitawk_jit *.cpp EXCEPT "code_memory|orc_compiler")
 target_link_libraries(jitawk_jit PUBLIC jitawk_codegen)
 target_sources(jitawk_jit PRIVATE $<TARGET_OBJECTS:jitawk_identity>)
 file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/jitawk)
