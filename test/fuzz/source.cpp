@@ -1,5 +1,8 @@
-// Any text is either refused with a message, or goes through every analysis into IR.
+// Any text is either refused with a message, or goes through every analysis into IR that is valid after each pass.
 #include "codegen/ir/lower.h"
+#include "codegen/ir/verifier.h"
+#include "codegen/passes/prepare.h"
+#include "codegen/passes/shortcuts.h"
 #include "frontend/lint.h"
 #include "frontend/parse.h"
 #include "test/fuzz/fuzz.h"
@@ -14,9 +17,10 @@ void jitawk::fuzz::test_one(std::string_view input) {
     if (parsed.has_error()) return;
     ast::dump(parsed.program);
     lint(parsed.program, options, Encoding::Utf8);
-    const ir::Module module = lower(parsed.program, analyze(parsed.program, options, std::nullopt), options);
+    ir::Module module = lower(parsed.program, analyze(parsed.program, options, std::nullopt), options);
+    ir::add_shortcuts(module);
     ir::dump(module);
-    for (const ir::Unit& unit : module.units) {
-        for (const ir::Operand operand : unit.operands) require(operand.exists());
-    }
+    require(!ir::verify(module));
+    for (const ir::Region& region : ir::whole_regions(module))
+        require(!ir::verify(module, ir::prepare(module, region, ir::Effort::Thorough)));
 }
