@@ -14,10 +14,11 @@ class Case:
     files: dict = field(default_factory=dict)
     stdin: str = ""
     stdout: str | None = ""
-    statuses: tuple = (0,)
+    status: int = 0
     stderr_has: str | None = None
     stderr_lacks: str | None = None
     locale: str = "C"
+    gawk_status: int | None = None
 
 
 def raw(text):
@@ -29,7 +30,7 @@ def fill_section(case, heading, text):
     if kind == "file":
         case.files[argument] = text
     elif kind == "status":
-        case.statuses = (int(argument),)
+        case.status = int(argument)
     elif kind == "stderr":
         case.stderr_has, case.stderr_lacks = text.removesuffix("\n"), None
     elif kind in ("stdin", "stdout"):
@@ -60,7 +61,6 @@ def is_for_gawk(path, row):
 
 def read_json_cases(path):
     for row in map(json.loads, path.read_text().splitlines()):
-        status = row.get("status", 0)
         yield Case(
             f"{path.stem}: {row['name']}",
             set() if is_for_gawk(path, row) else {"jitawk"},
@@ -68,10 +68,11 @@ def read_json_cases(path):
             row.get("files", {}),
             row.get("stdin", ""),
             row.get("stdout"),
-            (1, 2) if status == "error" else (status,),
+            row.get("status", 0),
             row.get("stderr_has"),
             row.get("stderr_lacks"),
             row.get("locale", "C"),
+            row.get("gawk_status"),
         )
 
 

@@ -98,8 +98,9 @@ def execute(case, awk, tools, folder, cache):
 
 
 def find_fault(case, status, stdout, stderr, is_gawk):
-    if status not in case.statuses:
-        return f"exit status {status}, expected {case.statuses[0]}\n{stderr[:2000]}"
+    wanted = case.gawk_status if is_gawk and case.gawk_status else case.status
+    if status != wanted:
+        return f"exit status {status}, expected {wanted}\n{stderr[:2000]}"
     if case.stdout is not None and stdout != raw(case.stdout):
         return f"printed:\n{stdout[:2000].decode(errors='replace')}\nexpected:\n{case.stdout[:2000]!s}\n{stderr[:2000]}"
     if is_gawk:
