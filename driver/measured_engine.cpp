@@ -80,6 +80,9 @@ std::string as_text(const Figures& figures) {
         using enum checks::Work;
         rows.push_back({"bytes of work", concat(total(Copied), " copied, ", total(Scanned), " scanned, ",
                                                 total(Allocated), " allocated")});
+        for (const auto [name, optimisation] : kOptimisations) {
+            if (checks::has_taken(optimisation)) rows.push_back({"fast path", std::string(name)});
+        }
     }
     rows.push_back({"peak memory", fixed(figures.peak_bytes / 1e6, 1) + " MB"});
     return format_table(rows);

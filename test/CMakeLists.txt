@@ -12,42 +12,27 @@ function(add_program_tests name)
 endfunction()
 
 set(pipeline_seeds 150)
+set(small_chunk 4)
 if(JITAWK_SANITIZE)
     set(skipped --skip=limits)
     set(without_native --native-every=0)
     # A run takes several times as long under a sanitizer.
     set(pipeline_seeds 60)
+    set(small_chunk 64)
 endif()
 
-add_program_tests(jobs-2 "--options=--jobs=2 --chunk-size=64")
+add_program_tests(jobs-2 "--options=--jobs=2 --chunk-size=${small_chunk}")
+add_script_test(repeated repeated.py)
 if(JITAWK_SANITIZE STREQUAL thread)
     add_script_test(generated differential/programs.py --count=100 "--engine=--jobs=4 --chunk-size=16")
     # Exit waits for no thread by design, so one that has ended unjoined is no fault.
     add_script_test(pipelines differential/pipelines.py --count=150)
-    set_tests_properties(programs-jobs-2 generated pipelines PROPERTIES ENVIRONMENT TSAN_OPTIONS=report_thread_leaks=0:atexit_sleep_ms=0)
+    set_tests_properties(programs-jobs-2 repeated generated pipelines PROPERTIES ENVIRONMENT TSAN_OPTIONS=report_thread_leaks=0:atexit_sleep_ms=0)
     return()
 endif()
 
-add_executable(unit_tests
-    unit/array_test.cpp
-    unit/calendar_test.cpp
-    unit/compiler_test.cpp
-    unit/compression_test.cpp
-    unit/dispatch_test.cpp
-    unit/fast_paths_test.cpp
-    unit/io_test.cpp
-    unit/main.cpp
-    unit/number_test.cpp
-    unit/partial_test.cpp
-    unit/passes_test.cpp
-    unit/policy_test.cpp
-    unit/regex_shapes_test.cpp
-    unit/regex_test.cpp
-    unit/scan_test.cpp
-    unit/text_test.cpp
-    unit/value_test.cpp
-    unit/verifier_test.cpp
-)
+file(GLOB unit_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.cpp)
+add_executable(unit_tests ${unit_sources})
 target_link_libraries(unit_tests PRIVATE jitawk_passes jitawk_jit)
 target_compile_options(unit_tests PRIVATE -O1)
 jitawk_join_by_folder(unit_tests)
@@ -63,7 +48,9 @@ add_script_test(big-numbers differential/big_numbers.py)
 # The counts are the same under either sanitizer.
 if(JITAWK_CHECKED AND NOT JITAWK_SANITIZE STREQUAL "thread")
     add_script_test(cost cost.py)
+    set(checked --checked)
 endif()
+add_script_test(fast-paths fast_paths.py ${checked})
 if(JITAWK_SANITIZE)
     add_script_test(generated differential/programs.py --count=20 --native-every=0)
 else()
@@ -79,14 +66,8 @@ else()
     # Some of these watch the policy, which goes by the clock.
     set_tests_properties(programs-commands PROPERTIES RUN_SERIAL ON)
     add_program_tests(on-gawk --gawk)
-    add_program_tests(without-inlining "--options=--engine=jit --disable=inlining")
-    foreach(name types integers vector-input field-pruning dense-arrays literal-scans pair-keys append-in-place compiled-formats prefetch
-                 regex-shapes field-index constant-keys deferred-sums record-search ascii-marks)
-        add_program_tests(without-${name} --options=--disable=${name})
-    endforeach()
-    add_program_tests(without-shortcuts --options=--disable=short-splits,listed-keys,value-sorts,single-characters,printed-parts,seen-pieces,joined-keys)
-    add_program_tests(without-logging-shortcuts "--options=--jobs=2 --chunk-size=64 --disable=sharded-sums,skipped-tests,json-shapes")
-    add_program_tests(without-passes "--options=--engine=jit --disable=fixed-settings,shared-work,whole-numbers")
+    add_program_tests(without-any --disable=all)
+    add_program_tests(without-some --disable=1)
     add_script_test(generated differential/programs.py)
     add_script_test(peers differential/peers.py)
     add_script_test(manual check_manual.py)
@@ -100,7 +81,7 @@ foreach(name source regex escapes format csv json cache state)
     add_library(fuzz_${name}_object OBJECT EXCLUDE_FROM_ALL fuzz/${name}.cpp)
     if(JITAWK_FUZZ)
         add_executable(fuzz_${name})
-        target_link_libraries(fuzz_${name} PRIVATE fuzz_${name}_object jitawk_codegen jitawk_jit -fsanitize=fuzzer)
+        target_link_libraries(fuzz_${name} PRIVATE fuzz_${name}_object jitawk_passes jitawk_codegen jitawk_jit -fsanitize=fuzzer)
         add_test(NAME fuzz-${name} COMMAND fuzz_${name} -seed=1 -runs=20000 -max_len=200)
     endif()
 endforeach()

@@ -32,6 +32,7 @@ std::optional<Value> sort_by_values(Context& context, Arguments arguments) {
     ValueSorter for_this_alone;
     const std::span<Value> sorted = (source.size() > kLargestKept ? for_this_alone : context.working.value_sorter)
                                         .sort(context.conversions, source);
+    if (!sorted.empty()) checks::took(Optimisation::ValueSorts);
     for (Value& value : sorted) value = context.heap.keep(value);
     return sorted.empty() ? std::nullopt : std::optional(assign_list(target, sorted));
 }

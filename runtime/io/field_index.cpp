@@ -149,6 +149,7 @@ void FieldIndex::index_more(const Scanner& scanner, const Splitter& splitter, ch
     // A scan of one record stops at the last field that is read, which is the better way through a wide one.
     const bool is_wide = !only_counts_ && *window.next - window.position > 256 + 32 * size_t{field_limit};
     if (!is_wide && index(scanner, splitter, terminator, wanted_, window)) {
+        checks::took(Optimisation::FieldIndex);
         expected_ = window.indexed_end + 1;
     } else {
         pause_ = kPause;

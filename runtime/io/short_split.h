@@ -57,6 +57,7 @@ inline bool try_overwriting_pieces(Array& array, const Heap& heap, Text text, Pi
     if (elements == nullptr || array.viewed_text.capacity() == 0) [[unlikely]]
         return false;
     const uint64_t ascii_bit = heap.find_ascii_bit(text);
+    checks::took(Optimisation::SeenPieces);
     char* copy = array.viewed_text.data();
     move_word<ShortText>(copy, text.data());
     for (size_t index = 1; index <= count; ++index)

@@ -71,7 +71,9 @@ Value& element_at_listed(Context& context, Array& array, Value subscript, int64_
     const Key key = key_of_value(context, context.working.scratch, subscript);
     const std::span<HashTable::Entry> entries = array.table().entries();
     const size_t position = static_cast<size_t>(number) - 1 - (array.size() - array.table().size());
-    return position < entries.size() && entries[position].has(key) ? entries[position].value : array.at(key);
+    if (position >= entries.size() || !entries[position].has(key)) return array.at(key);
+    checks::took(Optimisation::ListedKeys);
+    return entries[position].value;
 }
 
 Value& find_constant(Array& array, ConstantKey& site) {
@@ -128,6 +130,7 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
     const PieceMasks pieces =
         is_short ? split_short(splitter, text.view(), context.conversions.encoding) : PieceMasks();
     if (pieces.begins == 0) return split_with(context, text, array, splitter);
+    checks::took(Optimisation::ShortSplits);
     assign_pieces(array, context.heap, text, pieces);
     return array_size(array);
 }

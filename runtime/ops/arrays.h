@@ -90,9 +90,10 @@ Value& find_constant(Array& array, ConstantKey& site);
 // Arrays that serve as records have their keys in the same places.
 inline Value& element_at_constant(Array& array, ConstantKey& site) {
     const std::span<HashTable::Entry> entries = array.table().entries();
-    if (site.position < entries.size() && entries[site.position].key.has_same_bits(site.key)) [[likely]]
-        return entries[site.position].value;
-    return find_constant(array, site);
+    if (site.position >= entries.size() || !entries[site.position].key.has_same_bits(site.key)) [[unlikely]]
+        return find_constant(array, site);
+    checks::took(Optimisation::ConstantKeys);
+    return entries[site.position].value;
 }
 
 inline void add_to_element_later(Array& array, DeferredSums& sums, Key key, double addend) {

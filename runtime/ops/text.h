@@ -51,6 +51,7 @@ int64_t length_in_utf8(Context& context, Text text);
 Text substring_in_utf8(Context& context, Text text, size_t skipped, size_t count);
 
 inline bool has_single_bytes(const Context& context, Text text) {
+    if (text.ascii_bit() != 0) checks::took(Optimisation::AsciiMarks);
     return context.conversions.encoding == Encoding::Bytes || text.ascii_bit() != 0;
 }
 

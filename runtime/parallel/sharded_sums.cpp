@@ -64,6 +64,7 @@ std::unique_ptr<ShardedSums::Batch> ShardedSums::take_empty_batch() {
 // If some shard's thread does not come round, the queue must not grow without bound.
 void ShardedSums::queue(std::unique_ptr<Batch> batch) {
     std::unique_lock lock(mutex_);
+    checks::took(Optimisation::ShardedSums);
     batch->waiting_shards_ = shards_.size();
     queue_.push_back(std::move(batch));
     const bool is_behind = queue_.size() > 4 * shards_.size();

@@ -143,6 +143,7 @@ bool Worker::begin_test(size_t target, LogWriter::Cell cell, Effect effect, Valu
     LogWriter& log = *writers_[target];
     abandon_if_it_would_warn(target, effect, operand);
     if (must_fail(log.skipped_test, cell.bound, effect, operand)) {
+        checks::took(Optimisation::SkippedTests);
         if (effect == kCountFirst) log.add(cell, make_entry(kCount, operand));
         return false;
     }

@@ -33,6 +33,7 @@ void LookAhead::advance(Context& context, const HashTable& table, uint32_t field
         if (fields_.size() < field) return;
         text = fields_.piece(base, field - 1);
     }
+    checks::took(Optimisation::Prefetch);
     table.prefetch_slot(oldest = table.hash(Key::of_text(text)));
 }
 

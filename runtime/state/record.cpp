@@ -73,6 +73,7 @@ inline Value Record::current_field(Context& context, size_t index) const {
         }
     }
     checks::count(checks::Work::Scanned, result.is_complete ? text.size() : own_bounds_.end(own_bounds_.size() - 1));
+    if (!result.is_complete) checks::took(Optimisation::FieldPruning);
     field_text_ = result.text;
     bounds_ = const_cast<uint32_t*>(own_bounds_.offsets().data());
     ready_count_ = field_count_ = own_bounds_.size();

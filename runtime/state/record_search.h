@@ -23,6 +23,7 @@ public:
         RecordWindow& window = reader.window;
         const uintptr_t start = reinterpret_cast<uintptr_t>(window.data + window.position) - begin_;
         if (start >= size_ || !applies(reader, ignores_case) || window.is_empty()) return 0;
+        checks::took(Optimisation::RecordSearch);
         return window.skip_up_to(window.position + size_ - start);
     }
     void search_ahead(Matcher& matcher, const RecordReader& reader, bool ignores_case) {

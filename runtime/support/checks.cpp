@@ -16,6 +16,7 @@ namespace {
 // NOLINTBEGIN(*-avoid-non-const-global-variables)
 thread_local Operation current_operation;
 std::array<std::atomic<uint64_t>, 3> work_totals;
+std::array<std::atomic<bool>, std::size(kOptimisations)> fast_paths;
 // NOLINTEND(*-avoid-non-const-global-variables)
 
 std::string_view describe(ir::Effects effect) {
@@ -56,5 +57,11 @@ void add_work(Work work, size_t bytes) {
 }
 
 uint64_t total(Work work) { return work_totals[static_cast<size_t>(work)]; }
+
+void add_fast_path(Optimisation optimisation) {
+    fast_paths[static_cast<size_t>(optimisation)].store(true, std::memory_order_relaxed);
+}
+
+bool has_taken(Optimisation optimisation) { return fast_paths[static_cast<size_t>(optimisation)]; }
 
 }  // namespace jitawk::checks

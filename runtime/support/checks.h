@@ -1,4 +1,5 @@
-// What a checked build adds: it holds each operation to its row in ops.def, and counts the work that a run does.
+// What a checked build adds: it holds each operation to its row in ops.def, counts the work that a run does,
+// and notes which fast paths it took.
 //
 // The sanitizer runs use such a build. In any other, and in compiled code, all this is empty and costs nothing. So no
 // layout may depend on it.
@@ -8,6 +9,7 @@
 #include <string_view>
 
 #include "runtime/support/effects.h"
+#include "runtime/support/optimisations.h"
 
 namespace jitawk::checks {
 
@@ -60,6 +62,14 @@ uint64_t total(Work work);
 
 inline void count(Work work, size_t bytes) {
     if constexpr (kEnabled) add_work(work, bytes);
+}
+
+void add_fast_path(Optimisation optimisation);
+bool has_taken(Optimisation optimisation);
+
+// Stands where a fast path that is chosen at run time has done its work.
+inline void took(Optimisation optimisation) {
+    if constexpr (kEnabled) add_fast_path(optimisation);
 }
 
 }  // namespace jitawk::checks

@@ -61,6 +61,7 @@ KERNEL size_t index_selected(std::string_view text, Select select, uint32_t base
 }
 
 KERNEL size_t index_byte(std::string_view text, char byte, uint32_t base, uint32_t* offsets) {
+    checks::took(Optimisation::VectorInput);
     return index_selected(text, [=](const Chunk& chunk, Mask) { return chunk.equal(byte); }, base, offsets);
 }
 

@@ -181,6 +181,7 @@ private:
 std::optional<JsonFault> JsonIndex::parse(std::string_view text) {
     constexpr uint64_t kMostMisses = 8;
     if (!steps_.empty() && follow_shape(text)) [[likely]] {
+        checks::took(Optimisation::JsonShapes);
         misses_ = 0;
         return std::nullopt;
     }

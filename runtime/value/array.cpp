@@ -75,6 +75,7 @@ void Array::cover(size_t first, size_t end) {
     const size_t first = dense_size_ > 0 ? std::min(index, dense_base_) : index < kNearZero ? 0 : index;
     const size_t end = dense_size_ > 0 ? std::max(index + 1, dense_base_ + dense_size_) : index + 1;
     if (is_dense_enough(dense_count_, end - first)) {
+        checks::took(Optimisation::DenseArrays);
         cover(first, end);
         return true;
     }

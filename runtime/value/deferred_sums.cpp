@@ -16,6 +16,7 @@ void DeferredSums::add_slowly(Array& array, Key key, double addend) {
 
 void DeferredSums::flush(Array& array) {
     const std::span batch(pending_.data(), std::exchange(count_, 0));
+    if (batch.size() > 1) checks::took(Optimisation::DeferredSums);
     const HashTable& table = array.table();
     std::array<uint32_t, kCapacity> hashes;
     std::array<HashTable::Entry*, kCapacity> entries;
