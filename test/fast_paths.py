@@ -18,7 +18,7 @@ from run_programs import HERE, list_optimisations
 SEEN_WHEN_COMPILING = {
     "types": ("--emit=ir", "BEGIN { x = 0.5; print x * x }", r"@x: number"),
     "integers": ("--emit=ir", "BEGIN { for (i = 0; i < 9; i++) print }", r"@i: integer"),
-    "inlining": ("--emit=llvm", "{ n += NF }", r"\A(?![\s\S]*ops11field_count)"),
+    "inlining": ("--emit=llvm", "{ n += NF }", r"\A(?![\s\S]*call .*ops11field_count)"),
     "fixed-settings": ("--explain", "{ print $1 }", r"fixed-settings"),
     "shared-work": ("--emit=llvm", "{ print sin($1), sin($1) }", r"\A(?!([\s\S]*call .*real_function){2})"),
     "whole-numbers": ("--emit=llvm", "{ for (n = +$1; n > 1; n /= 2) c += n % 3 }", r"modulo_out_of_line"),

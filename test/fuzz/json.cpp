@@ -1,29 +1,44 @@
 // Following a shape must agree with parsing afresh, and any path must be safe to look up.
-#include "runtime/state/json_record.h"
+#include "runtime/state/context.h"
 #include "test/fuzz/fuzz.h"
 
-// The first line is a path, and the others are records.
-void jitawk::fuzz::test_one(std::string_view input) {
+namespace jitawk::fuzz {
+namespace {
+
+class NoExecutor final : public Executor {
+    void call(Context&, uint32_t, Value*) override {}
+};
+
+// The first line is a path, and the others are records. Lists the values of each, and what the path leads to.
+std::vector<std::string> read_values(std::string_view input, RunOptions options) {
     const auto take_line = [&] {
         const std::string_view line = input.substr(0, input.find('\n'));
         input.remove_prefix(std::min(line.size() + 1, input.size()));
         return line;
     };
-    const std::array paths{std::string(take_line())};
-    JsonRecord plain(paths, false);
-    JsonRecord shaped(paths, true);
+    const ProgramImage image{.columns = {std::string(take_line())}};
+    options.json = options.skips_invalid_json = true;
+    NoExecutor executor;
+    const Program program{image, options, executor, Messages("fuzz"), Encoding::Utf8, nullptr};
+    Context context(program, nullptr, nullptr);
+    std::vector<std::string> values;
     while (!input.empty()) {
         const std::string_view line = take_line();
-        const bool is_valid = !plain.check(line);
-        require(is_valid == !shaped.check(line));
-        if (!is_valid) continue;
-        const auto describe = [&](JsonRecord& record) {
-            record.adopt_checked();
-            std::vector<std::string> values;
-            for (const JsonNode* member : record.members()) values.emplace_back(record.value_of(line, *member).view());
-            if (const JsonNode* found = record.find(line, 0)) values.emplace_back(record.value_of(line, *found).view());
-            return values;
-        };
-        require(describe(plain) == describe(shaped));
+        if (!context.format->admit(line)) continue;
+        context.record.borrow_admitted(context, line);
+        for (int64_t number = 0; number <= context.record.field_count(context); ++number)
+            values.emplace_back(context.record.field(context, number).view());
+        values.emplace_back(context.format->column(0).view());
     }
+    return values;
 }
+
+}  // namespace
+
+void test_one(std::string_view input) {
+    RunOptions plain;
+    plain.disabled.add(Optimisation::JsonShapes);
+    require(read_values(input, {}) == read_values(input, plain));
+}
+
+}  // namespace jitawk::fuzz
