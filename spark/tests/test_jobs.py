@@ -35,6 +35,11 @@ def test_lines_go_to_ordered_part_files(spark, serial, numbers, tmp_path):
         run(spark, [REPORT], [str(numbers)], str(tmp_path / "out"))
 
 
+def test_a_program_that_needs_oniguruma_runs_too(spark, serial, numbers):
+    program = '{ print gensub(/(.)(.)/, "\\\\2\\\\1", 1) }'
+    assert run(spark, [program], [str(numbers)]) == serial([program], [numbers])
+
+
 def test_other_storage_goes_through_spark(spark, serial, numbers, remote, tmp_path):
     run(spark, [REPORT], [remote(numbers)], remote(tmp_path / "out"))
     assert read_folder(tmp_path / "out") == serial([REPORT], [numbers])

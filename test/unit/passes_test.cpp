@@ -1,6 +1,7 @@
 #include "codegen/ir/lower.h"
 #include "codegen/ir/verifier.h"
 #include "codegen/passes/prepare.h"
+#include "codegen/passes/shortcuts.h"
 #include "frontend/parse.h"
 #include "test/unit/support.h"
 
@@ -17,7 +18,8 @@ struct Prepared {
         const ParseResult parsed =
             parse(std::array{ProgramPart{ProgramPart::Origin::Text, std::move(text)}}, options, Encoding::Bytes);
         REQUIRE_FALSE(parsed.has_error());
-        const ir::Module module = lower(parsed.program, analyze(parsed.program, options, std::nullopt), options);
+        ir::Module module = lower(parsed.program, analyze(parsed.program, options, std::nullopt), options);
+        ir::add_shortcuts(module);
         const auto function = std::ranges::find(module.units, "f", &ir::Unit::title);
         const auto number =
             static_cast<uint32_t>(function == module.units.end() ? kMainUnit : function - module.units.begin());
@@ -57,6 +59,23 @@ TEST_CASE("a number that leads to a remainder gets a whole value, and others do 
     CHECK(collatz.count(Op::modulo_wholes) == 1);
     CHECK(collatz.count(Op::modulo) == 0);
     CHECK(Prepared("function f(x) { while (x > 1) x = x * 0.9 - 1; return x } { f($1 + 0) }").count(Op::whole_of) == 0);
+}
+
+TEST_CASE("a regex is a gate only if nothing happens when it fails") {
+    for (const char* rules : {"/x/", "/x/ && g($1) { n++ } function g(s) { return s }", "!/x/ { next } { n++ }"})
+        CHECK(Prepared(rules).count(Op::record_passes_gate) == 1);
+    for (const char* rules : {"!/x/", "/x/ { next } { n++ }", "/x/; /y/", "/x/ || NF", "{ n++ } /x/", "/x/, /y/"})
+        CHECK(Prepared(rules).count(Op::record_passes_gate) == 0);
+}
+
+TEST_CASE("a table is read ahead once for each fixed field, unless only the first file uses it") {
+    CHECK(Prepared("$1 in a { a[$1] = $2; b[$0] = 1 }").count(Op::look_ahead) == 2);
+    CHECK(Prepared("{ a[$NF] = 1 }").count(Op::look_ahead) == 0);
+    CHECK(Prepared("NR == FNR { a[$1] = 1 }").count(Op::look_ahead) == 0);
+}
+
+TEST_CASE("a listed key has its hint only within its loop") {
+    CHECK(Prepared("{ for (k in a) b[k] = a[j]; c[k] = 1 }").count(Op::element_at_listed) == 1);
 }
 
 TEST_CASE("quick code looks for its successor in its outermost loops alone") {
