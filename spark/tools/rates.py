@@ -25,7 +25,7 @@ def time_command(command: list[str | Path]) -> tuple[float, bytes]:
 def measure(table: Path, column: int, folder: Path) -> list[str]:
     """Every part reads the whole table, so that each state has all the keys."""
     executable = folder / "program"
-    compile_to(executable, ["-F\t", PROGRAM.replace("KEY", str(column))], may_be_static=True)
+    compile_to(executable, ["-F\t", PROGRAM.replace("KEY", str(column))], is_static=True)
     states = [folder / f"state{number}" for number in range(1, FAN_IN + 1)]
     part_times = []
     for number, state in enumerate(states, 1):
