@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/support/bounds.h"
 #include "runtime/value/array.h"
 
 namespace jitawk {
