@@ -84,9 +84,7 @@ std::string own_name(std::span<const std::string> words) {
     return words.empty() ? "jitawk" : words[0].substr(words[0].rfind('/') + 1);
 }
 
-bool stands_in(std::span<const std::string> words) {
-    return std::ranges::count(std::array{"awk", "gawk", "nawk", "mawk"}, own_name(words)) > 0;
-}
+bool stands_in(std::span<const std::string> words) { return is_name_of_awk(own_name(words)); }
 
 void require_valid(const OptionError& error) {
     if (error) fail(*error + "\nTry 'jitawk --help' for the options.");
@@ -102,6 +100,7 @@ std::string version_text(bool is_standing_in) {
 
 CommandLine read_command_line(std::span<const std::string> words, bool leaves_own_options) {
     CommandLine command;
+    command.run.stands_in = stands_in(words);
     require_valid(parse_command_line(words.subspan(words.empty() ? 0 : 1), leaves_own_options, command));
     if (command.action == Action::Help) finish_with(help_text());
     if (command.action == Action::Version) finish_with(version_text(stands_in(words)));

@@ -22,8 +22,22 @@ std::unique_ptr<Codec> make_fastest_gzip_codec() {
 
 // bzip2 begins with letters, so the mark of its first block, or of its end, must follow.
 constexpr Compression kCompressions[] = {
-    {"gzip", {".gz", ".bgz"}, {"\x1f\x8b"}, make_fastest_gzip_codec, "", measure_bgzip_block, true},
-    {"zstd", {".zst"}, {"\x28\xb5\x2f\xfd", "_\x2a\x4d\x18"}, make_zstd_codec, "", measure_zstd_frame},
+    {"gzip",
+     {".gz", ".bgz"},
+     {"\x1f\x8b"},
+     make_fastest_gzip_codec,
+     "",
+     measure_bgzip_block,
+     true,
+     make_gzip_compressor},
+    {"zstd",
+     {".zst"},
+     {"\x28\xb5\x2f\xfd", "_\x2a\x4d\x18"},
+     make_zstd_codec,
+     "",
+     measure_zstd_frame,
+     false,
+     make_zstd_compressor},
     {"xz", {".xz"}, {"\xfd\x37zXZ\0"sv}, make_xz_codec, "liblzma.so.5", nullptr, true},
     {"bzip2", {".bz2"}, {"BZh?1AY&SY", "BZh?\x17\x72\x45\x38\x50\x90"}, make_bzip2_codec, "libbz2.so.1"},
     {"lz4", {}, {"\x04\x22\x4d\x18"}, nullptr},
@@ -49,7 +63,8 @@ public:
             if (!pending_.empty() || !error_.empty()) continue;
             SourceRead refill = source_->read(input_.prepare(kInputSize), kInputSize);
             if (refill.error) return refill;
-            if (refill.size == 0 && !codec_->may_end_file()) is_between_members_ = false;
+            has_read_ |= refill.size > 0;
+            if (refill.size == 0 && (!has_read_ || !codec_->may_end_file())) is_between_members_ = false;
             if (refill.size == 0 && is_between_members_) return refill;
             if (refill.size == 0) error_ = "the compressed data is cut short";
             pending_ = {input_.data(), refill.size};
@@ -80,6 +95,7 @@ private:
     std::unique_ptr<Source> source_;
     Buffer input_;
     std::string_view pending_;
+    bool has_read_ = false;
     bool is_between_members_ = true;
     std::string error_;
 };
@@ -145,15 +161,15 @@ const Compression* compression_by_bytes(std::string_view start) {
 
 // A file with the right name counts if it ends within the magic number, or cannot be read now: the decompressor will
 // say what is wrong with it.
-const Compression* detect_compression(std::string_view name, int descriptor, bool trusts_bytes) {
+const Compression* detect_compression(std::string_view name, int descriptor) {
     const Compression* named = compression_by_name(name);
-    if (named == nullptr && !trusts_bytes) return nullptr;
     std::array<char, kLongestMagic> bytes{};
-    const ssize_t size = pread(descriptor, bytes.data(), bytes.size(), lseek(descriptor, 0, SEEK_CUR));
-    if (size <= 0) return size < 0 && errno == EIO ? named : nullptr;
+    const off_t offset = lseek(descriptor, 0, SEEK_CUR);
+    const ssize_t size = pread(descriptor, bytes.data(), bytes.size(), offset);
+    if (size <= 0) return (size == 0 ? offset == 0 : errno == EIO) ? named : nullptr;
     const std::string_view start(bytes.data(), static_cast<size_t>(size));
     if (named != nullptr && named->compare(start) != Likeness::None) return named;
-    const Compression* found = trusts_bytes ? compression_by_bytes(start) : nullptr;
+    const Compression* found = compression_by_bytes(start);
     return found != nullptr && found->make_codec != nullptr ? found : nullptr;
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "runtime/io/codec.h"
+#include "runtime/io/compressor.h"
 #include "runtime/io/source.h"
 
 namespace jitawk {
@@ -20,13 +21,14 @@ struct Compression {
     std::string_view library = {};
     size_t (*measure_member)(std::string_view bytes) = nullptr;
     bool may_be_padded = false;  // With zeros, after a member.
+    std::unique_ptr<Compressor> (*make_compressor)() = nullptr;
 };
 
 // These give null if there is none.
 const Compression* compression_by_name(std::string_view name);
 const Compression* compression_by_bytes(std::string_view start);
-// Both the name and the first bytes must say so, unless `trusts_bytes`. Null too if the file cannot seek.
-const Compression* detect_compression(std::string_view name, int descriptor, bool trusts_bytes);
+// By a regular file's first bytes.
+const Compression* detect_compression(std::string_view name, int descriptor);
 
 std::unique_ptr<Source> decompressed(const Compression& compression, std::unique_ptr<Source> source);
 // For a pipe, whose first bytes show only when they are read.

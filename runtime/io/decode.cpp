@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include "runtime/io/compression.h"
+#include "runtime/io/containers.h"
 #include "runtime/support/strings.h"
 #include "runtime/text/encoding.h"
 
@@ -50,6 +51,9 @@ public:
         if (!is_decided_) {
             SourceRead first = read_start(target, capacity);
             if (first.size == 0) return first;
+            if (decoding_.is_text || decoding_.has_header) {
+                if (auto refusal = describe_container({target, first.size}, name_)) return {0, {{0, *refusal}}};
+            }
             is_decided_ = true;
             if (decoding_.warns_of_compression) warn_if_compressed({target, first.size});
             if (!decoding_.is_text && !decoding_.has_header && decoding_.encoding.empty()) {

@@ -6,7 +6,6 @@
 
 #include "runtime/io/compression.h"
 #include "runtime/support/cpu_count.h"
-#include "runtime/support/strings.h"
 
 namespace jitawk {
 
@@ -25,18 +24,17 @@ OpenedInput open_input(FileDescriptor file, Waiter& waiter) {
     return input;
 }
 
-void add_decompression(OpenedInput& input, RunOptions::Decompression when, const Messages& messages,
-                       const std::string& name, std::optional<size_t> threads) {
-    if (when == RunOptions::Decompression::Never) return;
-    const bool trusts_bytes = when == RunOptions::Decompression::ByBytes;
-    if (trusts_bytes && !input.size) {
+void add_decompression(OpenedInput& input, const RunOptions& options, const std::string& name,
+                       std::optional<size_t> threads) {
+    const bool is_named = compression_by_name(name) != nullptr;
+    if (options.decompression == RunOptions::Decompression::Never || !(is_named || options.decompresses_any_name()))
+        return;
+    if (!input.size) {
         input.source = decompressed_if_need_be(std::move(input.source));
         return;
     }
-    if (input.size == 0 && compression_by_name(name) != nullptr)
-        messages.print(concat("warning: ", name, " is empty, which a compressed file never is; it may be cut short"));
     const int descriptor = input.file->descriptor();
-    const Compression* compression = detect_compression(name, descriptor, trusts_bytes);
+    const Compression* compression = detect_compression(name, descriptor);
     input.is_compressed = compression != nullptr;
     if (!input.is_compressed) return;
     constexpr uint64_t kWorthAThread = 64 << 10;

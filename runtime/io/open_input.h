@@ -19,8 +19,8 @@ OpenedInput open_input(FileDescriptor file, Waiter& waiter);
 
 // The filters go in front of the source in this order. With `threads`, decompressing goes on beside the
 // reading, on up to that many; zero is one for each CPU.
-void add_decompression(OpenedInput& input, RunOptions::Decompression when, const Messages& messages,
-                       const std::string& name, std::optional<size_t> threads);
+void add_decompression(OpenedInput& input, const RunOptions& options, const std::string& name,
+                       std::optional<size_t> threads);
 void add_decoding(OpenedInput& input, const Decoding& decoding, const Messages& messages, const std::string& name);
 
 }  // namespace jitawk

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <charconv>
 #include <climits>
 #include <cstdlib>
@@ -29,6 +30,17 @@ void Output::open(FileDescriptor file, std::string name, size_t flush_size) {
     file_ = std::move(file);
     name_ = std::move(name);
     flush_size_ = flush_size;
+    packer_.reset();
+}
+
+void Output::compress_by(std::unique_ptr<Packer> packer, size_t flush_size) {
+    packer_ = std::move(packer);
+    if (flush_size_ != kUnbuffered) flush_size_ = flush_size;
+}
+
+int Output::park(std::function<FileDescriptor()> reopen) {
+    reopen_ = std::move(reopen);
+    return file_.close();
 }
 
 void Output::send_by(Courier& courier, FileDescriptor read_end) {
@@ -66,7 +78,21 @@ int Output::send_until_full(WriteSupervisor& supervisor) {
     return 0;
 }
 
+int Output::send_members(WriteSupervisor* supervisor, std::string_view bytes) {
+    if (bytes.empty()) return 0;
+    if (!file_.is_open() && reopen_) file_ = reopen_();
+    if (!file_.is_open()) return reopen_ ? errno : EBADF;
+    if (supervisor != nullptr && supervisor->holds_other_text(*this) && may_block())
+        supervisor->before_blocking_write(*this);
+    return write_all(file_.get(), bytes);
+}
+
 int Output::send(WriteSupervisor* supervisor) {
+    if (packer_) {
+        const Buffer members = packer_->pack(view(), false);
+        clear();
+        return send_members(supervisor, members.view());
+    }
     int error = recall();
     if (error == 0 && supervisor != nullptr) error = send_until_full(*supervisor);
     if (error == 0) error = write_all(file_.get(), view().substr(sent_));
@@ -87,11 +113,12 @@ bool Output::flush(WriteSupervisor& supervisor) {
 void Output::pass_on(WriteSupervisor& supervisor) {
     if (parcel_ && courier_->post(*parcel_, view())) return clear();
     supervisor.before_write();
-    check(supervisor, send(&supervisor));
+    check(supervisor,
+          packer_ && is_buffered() ? send_members(&supervisor, packer_->pack_later(*this).view()) : send(&supervisor));
 }
 
 void Output::write(WriteSupervisor& supervisor, std::string_view text) {
-    if (text.size() < flush_size_ || parcel_ || (supervisor.holds_other_text(*this) && may_block())) {
+    if (text.size() < flush_size_ || parcel_ || packer_ || (supervisor.holds_other_text(*this) && may_block())) {
         append(text);
         end_statement(supervisor);
     } else if (flush(supervisor)) {
@@ -99,8 +126,19 @@ void Output::write(WriteSupervisor& supervisor, std::string_view text) {
     }
 }
 
+void Output::write_members(WriteSupervisor& supervisor, std::string_view bytes) {
+    if (flush(supervisor)) check(supervisor, send_members(&supervisor, bytes));
+}
+
+void Output::write_ahead(WriteSupervisor& supervisor, std::string_view text) {
+    check(supervisor, send_members(&supervisor, packer_->pack(text, false).view()));
+}
+
 int Output::try_close() {
-    const int flush_error = try_flush();
+    int flush_error = try_flush();
+    if (packer_ && flush_error == 0) flush_error = send_members(nullptr, packer_->pack({}, true).view());
+    packer_.reset();
+    reopen_ = nullptr;
     parcel_.reset();
     const int close_error = file_.close();
     return flush_error != 0 ? flush_error : close_error;

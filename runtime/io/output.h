@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "runtime/io/courier.h"
+#include "runtime/io/packer.h"
 #include "runtime/support/buffer.h"
 #include "runtime/support/file.h"
 
@@ -38,6 +40,12 @@ public:
     void open(FileDescriptor file, std::string name, size_t flush_size);
     // For a pipe that was just opened: makes the courier its buffer.
     void send_by(Courier& courier, FileDescriptor read_end);
+    // For one that was just opened. It is compressed in stretches of that size, unless it is unbuffered.
+    void compress_by(std::unique_ptr<Packer> packer, size_t flush_size);
+    bool is_compressed() const { return packer_ != nullptr; }
+    // Gives up a compressed file's descriptor but keeps its text, since a short stretch would hardly shrink. `reopen`
+    // is called when there is enough. Returns errno, or 0.
+    int park(std::function<FileDescriptor()> reopen);
 
     void end_statement(WriteSupervisor& supervisor) {
         if (size() >= flush_size_) [[unlikely]]
@@ -49,6 +57,9 @@ public:
     int try_flush();
     // Large text goes out without a copy.
     void write(WriteSupervisor& supervisor, std::string_view text);
+    // For a compressed output: members that another thread has made, and text that overtakes what is in the buffer.
+    void write_members(WriteSupervisor& supervisor, std::string_view bytes);
+    void write_ahead(WriteSupervisor& supervisor, std::string_view text);
     bool close(WriteSupervisor& supervisor);
     // Returns errno, or 0.
     int try_close();
@@ -56,7 +67,7 @@ public:
     // Treats an errno as flush() does.
     bool check(WriteSupervisor& supervisor, int error);
     const std::string& name() const { return name_; }
-    bool is_open() const { return file_.is_open(); }
+    bool is_open() const { return file_.is_open() || reopen_; }
 
     int descriptor() const { return file_.get(); }
     bool is_buffered() const { return flush_size_ > kUnbuffered || parcel_ != nullptr; }
@@ -68,6 +79,7 @@ private:
     // These return errno, or 0.
     int recall();
     int send(WriteSupervisor* supervisor);
+    int send_members(WriteSupervisor* supervisor, std::string_view bytes);
     int send_until_full(WriteSupervisor& supervisor);
     bool may_block();
 
@@ -76,6 +88,8 @@ private:
     std::optional<bool> may_block_;
     Courier* courier_ = nullptr;
     std::unique_ptr<Courier::Parcel> parcel_;
+    std::unique_ptr<Packer> packer_;
+    std::function<FileDescriptor()> reopen_;
     FileDescriptor file_;
     std::string name_;
 };

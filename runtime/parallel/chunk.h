@@ -67,9 +67,18 @@ struct OutputSegment {
     std::string name;
 };
 
+// A part of Chunk::output that the worker has compressed for its destination.
+struct PackedOutput {
+    size_t begin;
+    Buffer members;
+};
+
 struct Chunk {
     RecordWindow window() const { return {ends.data(), ends.data() + record_count, bytes.data(), begin}; }
     std::string_view text() const { return bytes.view().substr(begin); }
+    size_t end_of_segment(size_t index) const {
+        return index + 1 < segments.size() ? segments[index + 1].start : output.size();
+    }
 
     uint64_t number = 0;
     std::shared_ptr<FileAhead> file;  // Null for the file that the serial run had open.
@@ -88,6 +97,7 @@ struct Chunk {
     Buffer output;
     std::vector<OutputSegment> segments;
     std::vector<GuardedOutput> guarded_output;
+    std::vector<PackedOutput> packed_output;  // Each is a whole segment.
     std::vector<VariableLog> logs;
     Buffer texts;
     // Long constants and texts of the serial run. They outlast the workers unchanged, so need no copy in `texts`.

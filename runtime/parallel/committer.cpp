@@ -71,7 +71,7 @@ void Committer::commit(Chunk& chunk) {
 }
 
 void Committer::write_output(const Chunk& chunk) {
-    Output* output = &context_.standard_output;
+    Output* output = nullptr;
     size_t start = 0;
     const auto write_up_to = [&](size_t end) {
         if (end > start) output->write(context_.errors, chunk.output.view().substr(start, end - start));
@@ -86,11 +86,17 @@ void Committer::write_output(const Chunk& chunk) {
         }
         write_up_to(end);
     };
-    for (const OutputSegment& segment : chunk.segments) {
-        write_what_counts(segment.start);
+    auto packed = chunk.packed_output.begin();
+    for (size_t index = 0; index < chunk.segments.size(); ++index) {
+        const OutputSegment& segment = chunk.segments[index];
+        const size_t end = chunk.end_of_segment(index);
         output = segment.name.empty() ? &context_.standard_output : &context_.streams.output(segment.how, segment.name);
+        if (packed != chunk.packed_output.end() && packed->begin == start && end > start) {
+            output->write_members(context_.errors, packed++->members.view());
+            start = end;
+        }
+        write_what_counts(end);
     }
-    write_what_counts(chunk.output.size());
 }
 
 void Committer::replay(Chunk& chunk, size_t target) {

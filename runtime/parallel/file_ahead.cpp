@@ -66,7 +66,7 @@ bool FileAhead::open_source() {
     input_.source = std::move(source);
     input_.size = static_cast<uint64_t>(status_.st_size);
     input_.messages = messages_ = std::make_shared<HeldMessages>(rules_.messages);
-    add_decompression(input_, rules_.options.decompression, *messages_, operand_.name, std::nullopt);
+    add_decompression(input_, rules_.options, operand_.name, std::nullopt);
     add_decoding(input_, rules_.decoding, *messages_, operand_.name);
     return true;
 }

@@ -37,7 +37,8 @@ Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_
 
 void Worker::start(Chunk& chunk, RecordCounts before) {
     chunk_ = &chunk;
-    chunk.segments.clear();
+    chunk.segments.assign(1, {0, Redirection::Write, ""});
+    chunk.packed_output.clear();
     chunk.guarded_output.clear();
     segment_bytes_ = 0;
     chunk.texts.clear();
@@ -53,12 +54,27 @@ void Worker::start(Chunk& chunk, RecordCounts before) {
     set_special(context_, Special::ARGIND, Value::number(static_cast<double>(chunk.file->operand().index)));
 }
 
+// A short segment is left for the committer, which joins it to others.
+void Worker::pack_segment(Chunk& chunk, const OutputSegment& segment, size_t end) {
+    constexpr size_t kShortestPacked = size_t{16} << 10;
+    const bool is_command = !segment.name.empty() && segment.how == Redirection::ToCommand;
+    if (end - segment.start < kShortestPacked || is_command || !chunk.guarded_output.empty()) return;
+    OutputCompression& compression = context_.streams.compression;
+    const Compression* format = compression.format_of(segment.name);
+    if (format == nullptr || format->make_compressor == nullptr) return;
+    const std::string_view text = chunk.output.view().substr(segment.start, end - segment.start);
+    compression.compressor_for(*format)->compress(
+        text, chunk.packed_output.emplace_back(PackedOutput{segment.start, {}}).members);
+}
+
 void Worker::finish(Chunk& chunk) {
     chunk.skipped_lines = std::exchange(context_.input.skipped_lines, {});
     // Later chunks' NR assumed that every line here was a record, so a skipped line makes it wrong.
     if (chunk.skipped_lines.all > 0 && context_.program.image.worker_counts_records) abandon_chunk();
     chunk.record_count -= static_cast<size_t>(chunk.skipped_lines.all);
     chunk.output.swap(context_.standard_output);
+    for (size_t index = 0; index < chunk.segments.size(); ++index)
+        pack_segment(chunk, chunk.segments[index], chunk.end_of_segment(index));
     chunk.is_worker_full = false;
     for (size_t target = 0; target < writers_.size(); ++target) {
         if (std::exchange(writers_[target]->is_copy_assigned, false))
@@ -115,7 +131,7 @@ LogEntry Worker::make_text_entry(Effect effect, Text text) {
 
 void Worker::direct_output(Redirection how, std::string_view name) {
     std::vector<OutputSegment>& segments = chunk_->segments;
-    if (segments.empty() ? name.empty() : segments.back().how == how && segments.back().name == name) return;
+    if (segments.back().how == how && segments.back().name == name) return;
     // Counted twice, since the vector's capacity may be double its size.
     segment_bytes_ += 2 * sizeof(OutputSegment) + name.size();
     if (segment_bytes_ + context_.standard_output.size() > kMostBytes) abandon_chunk();

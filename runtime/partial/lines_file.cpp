@@ -40,6 +40,7 @@ void LinesFile::start(Output& output) {
     FileDescriptor copy = duplicate(file_.get());
     require(copy.is_open());
     output.open(std::move(copy), name_, Output::kStandardFlushSize);
+    job_.context.streams.compression.apply(output, "");
 }
 
 void LinesFile::finish(Output& output) {

@@ -76,7 +76,10 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     job.run_head(layout);
     job.require(job.agreed.check(job.list_settings(true)));
     lines.finish(context.standard_output);
-    if (!job.options.lines_file.empty()) context.standard_output.open_standard_output(context.options.interactive);
+    if (!job.options.lines_file.empty()) {
+        context.standard_output.open_standard_output(context.options.interactive);
+        context.streams.compression.apply(context.standard_output, "");
+    }
     job.run_file_heads(layout, layout.files.size() - 1, layout.files.back().records);
     context.file_record_number = 0;
 

@@ -105,6 +105,18 @@ OptionError set_json(RunOptions& options, std::string_view value) {
     return value.empty() || options.skips_invalid_json ? OptionError() : unknown_choice(value, "skip");
 }
 
+template <std::string RunOptions::* Text>
+OptionError set_text(RunOptions& options, std::string_view value) {
+    options.*Text = value;
+    return value.empty() ? OptionError("the value is empty") : OptionError();
+}
+
+OptionError set_output_compression(RunOptions& options, std::string_view value) {
+    const bool is_gzip = value == "gzip" || value == "gz" || value == "bgzip" || value == "bgz";
+    options.output_compression = is_gzip ? ".gz" : ".zst";
+    return is_gzip || value == "zstd" || value == "zst" ? OptionError() : unknown_choice(value, "gzip, bgzip, zstd");
+}
+
 OptionError set_jobs(RunOptions& options, std::string_view value) { return parse_count(value, 1, 1024, options.jobs); }
 
 OptionError set_chunk_size(RunOptions& options, std::string_view value) {
@@ -149,8 +161,12 @@ constexpr RunOption kRunOptions[] = {
     {{Subject::Output, "ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
     {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::decimal_comma>},
     {{Subject::Input, "encoding", 0, Required, "NAME", "decode input from NAME; 'auto' follows a byte-order mark"}, false, set_encoding},
-    {{Subject::Input, "decompress", 0, None, "", "tell compressed input by its first bytes, whatever its name"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::ByBytes>},
-    {{Subject::Input, "no-decompress", 0, None, "", "read compressed files as they are"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::Never>},
+    {{Subject::Input, "decompress", 0, None, "", "when called as awk, decompress input of any name"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::ByBytes>},
+    {{Subject::Input, "no-decompress", 0, None, "", "read and write compressed files as bytes"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::Never>},
+    {{Subject::Input, "recursive", 0, None, "", "read the files in each folder, in name order"}, false, set_flag<&RunOptions::is_recursive>},
+    {{Subject::Input, "files-from", 0, Required, "FILE", "also read the files that FILE lists"}, false, set_text<&RunOptions::file_list>},
+    {{Subject::Output, "ocompress", 0, Required, "gzip|bgzip|zstd", "compress standard output"}, false, set_output_compression},
+    {{Subject::Output, "make-folders", 0, None, "", "create the missing folders of output files"}, false, set_flag<&RunOptions::makes_folders>},
     {{Subject::Output, "progress", 0, None, "", "show progress, if standard error is a terminal"}, false, set_flag<&RunOptions::progress>},
     {{Subject::Threads, "jobs", 0, Required, "N", "use N threads for records (default: every CPU)"}, false, set_jobs},
     {{Subject::Threads, "chunk-size", 0, Required, "BYTES", "how much input a thread takes at a time"}, false, set_chunk_size},
@@ -206,6 +222,10 @@ OptionError parse_count(std::string_view text, size_t least, size_t most, size_t
 
 OptionError unknown_choice(std::string_view value, std::string_view choices) {
     return concat("unknown name ", in_quotes(value), "; the valid ones are: ", choices);
+}
+
+bool is_name_of_awk(std::string_view command) {
+    return std::ranges::count(std::array{"awk", "gawk", "nawk", "mawk"}, command) > 0;
 }
 
 std::optional<std::string_view> assigned_name(std::string_view text) {

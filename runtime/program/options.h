@@ -15,7 +15,8 @@ namespace jitawk {
 
 struct RunOptions {
     enum class CsvOutput : uint8_t { Off, Quoted, Spreadsheet };
-    enum class Decompression : uint8_t { Never, ByName, ByBytes };
+    // States store these values. Usual goes by the first bytes, but needs the suffix too if jitawk stands in for awk.
+    enum class Decompression : uint8_t { Never, Usual, ByBytes };
 
     std::vector<std::string> assignments;  // name=value, escapes still to be decoded.
 
@@ -41,7 +42,12 @@ struct RunOptions {
     std::string encoding;
     bool json = false;
     bool skips_invalid_json = false;
-    Decompression decompression = Decompression::ByName;
+    Decompression decompression = Decompression::Usual;
+    bool stands_in = false;  // It was called as awk, or one of its kin.
+    bool is_recursive = false;
+    std::string file_list;
+    std::string output_compression;  // The suffix of standard output's format.
+    bool makes_folders = false;
     bool progress = false;
 
     size_t jobs = 0;         // Zero: every CPU that the process may use.
@@ -56,6 +62,9 @@ struct RunOptions {
     bool has_column_names() const { return header || json; }
     bool may_skip_lines() const { return header || json; }
     bool parses_lines() const { return json; }  // Each has its own fields and names, and no splitter finds them.
+    bool decompresses_any_name() const {
+        return decompression == Decompression::ByBytes || (decompression == Decompression::Usual && !stands_in);
+    }
     char decimal_point() const;
     // Whether text is read as a number in the usual way, which has fast paths.
     bool has_plain_numbers() const { return !non_decimal_data && !big_numbers && decimal_point() == '.'; }
@@ -91,6 +100,9 @@ OptionError check_run_options(const RunOptions& options);
 
 OptionError parse_count(std::string_view text, size_t least, size_t most, size_t& count);
 OptionError unknown_choice(std::string_view value, std::string_view choices);
+
+// Whether a command of that name is expected to be another awk.
+bool is_name_of_awk(std::string_view command);
 
 // The name in "name=value" or "space::name=value", if the text has that form.
 std::optional<std::string_view> assigned_name(std::string_view text);

@@ -53,6 +53,7 @@ int main(int count, char** arguments) {
     const std::string name = words.front().substr(words.front().rfind('/') + 1);
     const auto image = deserialize<ProgramImage>({jitawk_program.image, jitawk_program.image_size});
     RunOptions options;
+    options.stands_in = is_name_of_awk(name);
     read_options(name, image.default_options, true, options);
     const std::span<const std::string> operands = read_options(name, std::span(words).subspan(1), false, options);
     if (const OptionError error = check_run_options(options)) refuse(name, *error);

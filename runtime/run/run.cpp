@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "runtime/builtins/builtins.h"
+#include "runtime/io/file_lists.h"
 #include "runtime/parallel/dispatcher.h"
 #include "runtime/partial/merge.h"
 #include "runtime/partial/part.h"
@@ -68,6 +69,8 @@ void fill_function_table(const ProgramImage& image, Array& table) {
 void prepare(Context& context, const Invocation& invocation) {
     const RunOptions& options = context.options;
     context.standard_output.open_standard_output(options.interactive);
+    if (options.part.step == PartOptions::Step::None || options.part.step == PartOptions::Step::Merge)
+        context.streams.compression.apply(context.standard_output, "");
     if (context.environment != nullptr) fill_environment(*context.environment);
     if (context.procinfo != nullptr) fill_procinfo(context, *context.procinfo, invocation.command_line);
     Array* function_table = options.has_extensions() ? context.globals.find_array("FUNCTAB") : nullptr;
@@ -131,12 +134,13 @@ void run_program(const Program& program, const Invocation& invocation, const cha
         reserve.reset();
         context.fail("out of memory");
     });
-    prepare(context, invocation);
+    const std::vector<std::string> operands = expand_operands(invocation.operands, program.options, context.errors);
+    prepare(context, {invocation.command_line, operands});
     program.executor.start(context);
     if (program.options.part.step == PartOptions::Step::None) {
         run_up_to_end(context);
     } else {
-        run_step_of_job(context, invocation.operands);
+        run_step_of_job(context, operands);
     }
     context.unwinding = Unwinding::No;
     context.run_unit(Phase::End, kEndUnit);

@@ -28,6 +28,13 @@ std::vector<std::string> environment_entries(Context& context, const Array& envi
 }  // namespace
 
 pid_t start_command(Context& context, const std::string& command, ChildStreams streams) {
+    if (const Output& standard = context.standard_output; streams.output < 0) {
+        // A merge's --lines file takes the place of standard output for a while.
+        streams.output =
+            standard.is_compressed() ? context.streams.compression.descriptor_for_commands() : standard.descriptor();
+        if (streams.output < 0) return -1;
+        if (streams.output == STDOUT_FILENO) streams.output = -1;
+    }
     if (context.environment == nullptr) return start_shell(command, streams, environ);
     std::vector<std::string> entries = environment_entries(context, *context.environment);
     std::vector<char*> pointers(entries.size() + 1);
@@ -35,8 +42,10 @@ pid_t start_command(Context& context, const std::string& command, ChildStreams s
     return start_shell(command, streams, pointers.data());
 }
 
-int wait_for_command(const Context& context, pid_t child) {
+int wait_for_command(Context& context, pid_t child) {
     const int status = wait_for_status(child);
+    if (context.standard_output.is_compressed())
+        context.streams.compression.pass_on_from_commands(context.standard_output, context.errors);
     if (status < 0 || context.options.posix) return status;
     return WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status) + (WCOREDUMP(status) ? 512 : 256);
 }
@@ -45,9 +54,7 @@ int run_command(Context& context, const std::string& command) {
     if (context.options.sandbox) context.fail("system() is not allowed in sandbox mode");
     context.streams.flush_all();
     if (command.empty() || context.streams.is_muted) return 0;
-    // A merge's --lines file takes the place of standard output for a while.
-    const int output = context.standard_output.descriptor();
-    const pid_t child = start_command(context, command, {.output = output == STDOUT_FILENO ? -1 : output});
+    const pid_t child = start_command(context, command, {});
     if (child < 0) {
         set_errno(context, errno);
         return -1;

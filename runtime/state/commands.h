@@ -10,7 +10,7 @@ namespace jitawk {
 pid_t start_command(Context& context, const std::string& command, ChildStreams streams);
 
 // The exit status, or 256 plus the signal (512 with a core dump); -1 on failure.
-int wait_for_command(const Context& context, pid_t child);
+int wait_for_command(Context& context, pid_t child);
 
 int run_command(Context& context, const std::string& command);
 

@@ -26,7 +26,9 @@ bool may_edit(Context& context, const std::string& path, struct stat& status) {
                             ", so it is not edited in place"));
         return false;
     }
-    if (input.is_compressed) context.fail(concat("cannot edit the compressed file ", in_quotes(path), " in place"));
+    if (!context.options.output_compression.empty()) context.fail("cannot edit in place with --ocompress");
+    if (is_input && input.is_compressed)
+        context.fail(concat("cannot edit the compressed file ", in_quotes(path), " in place"));
     if (context.options.header)
         context.fail(
             concat("cannot edit ", in_quotes(path), " in place with --header, which would drop its header row"));

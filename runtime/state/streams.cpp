@@ -60,7 +60,8 @@ struct Streams::Stream {
     std::string path = {};  // Absolute, for opening it again after a chdir(); empty until fix_paths().
 };
 
-Streams::Streams(Context& context) : held(context.standard_output, context.errors), context_(context) {
+Streams::Streams(Context& context)
+    : held(context.standard_output, context.errors), compression(context.options), context_(context) {
     standard_error_.open(FileDescriptor::borrow(STDERR_FILENO), "/dev/stderr", Output::kUnbuffered);
     discarded_.open({}, {}, ~size_t{0});
 }
@@ -95,7 +96,9 @@ bool Streams::free_a_descriptor() {
     const auto oldest = std::ranges::min_element(open_files_, {}, &Stream::used_at);
     Stream& stream = **oldest;
     open_files_.erase(oldest);
-    stream.output.close(context_.errors);
+    const auto reopen = [this, &stream] { return open_for_writing(stream, O_APPEND); };
+    Output& output = stream.output;
+    output.check(context_.errors, output.is_compressed() ? output.park(reopen) : output.try_close());
     return true;
 }
 
@@ -141,8 +144,7 @@ OpenedInput Streams::open_input(const std::string& name) {
         is_standard_input(name) ? FileDescriptor::borrow(STDIN_FILENO) : open_descriptor(name, O_RDONLY);
     if (!file.is_open()) return {.error = errno};
     OpenedInput input = jitawk::open_input(std::move(file), held);
-    const RunOptions& options = context_.options;
-    if (input.source) add_decompression(input, options.decompression, context_.program.messages, name, options.jobs);
+    if (input.source) add_decompression(input, context_.options, name, context_.options.jobs);
     return input;
 }
 
@@ -196,16 +198,27 @@ void Streams::update_timeout(std::string_view name, FileSource& file) {
         static_cast<int>(std::clamp<int64_t>(to_index(to_number(context_.conversions, *timeout)), 0, 1 << 30)));
 }
 
-bool Streams::open_file(Stream& stream, int flags) {
-    FileDescriptor file = open_descriptor(stream.path.empty() ? stream.name : stream.path, O_WRONLY | O_CREAT | flags);
-    if (!file.is_open()) return false;
+FileDescriptor Streams::open_for_writing(Stream& stream, int flags) {
+    const std::string& path = stream.path.empty() ? stream.name : stream.path;
+    FileDescriptor file = open_descriptor(path, O_WRONLY | O_CREAT | flags);
+    if (!file.is_open() && errno == ENOENT && context_.options.makes_folders && make_folders_of(path))
+        file = open_descriptor(path, O_WRONLY | O_CREAT | flags);
     struct stat status{};
-    if (fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode) && !names_a_descriptor(stream.name)) {
+    if (file.is_open() && fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode) &&
+        !names_a_descriptor(stream.name)) {
         open_files_.push_back(&stream);
         if (!context_.options.encoding.empty() && status.st_size == 0) own_files_.emplace(status.st_dev, status.st_ino);
     }
-    const bool is_unbuffered = context_.options.interactive || (S_ISCHR(status.st_mode) && isatty(file.get()) != 0);
+    return file;
+}
+
+bool Streams::open_file(Stream& stream, int flags) {
+    FileDescriptor file = open_for_writing(stream, flags);
+    if (!file.is_open()) return false;
+    const bool is_regular = !open_files_.empty() && open_files_.back() == &stream;
+    const bool is_unbuffered = context_.options.interactive || (!is_regular && isatty(file.get()) != 0);
     stream.output.open(std::move(file), stream.name, is_unbuffered ? Output::kUnbuffered : kFlushSize);
+    compression.apply(stream.output, stream.name);
     return true;
 }
 
@@ -297,6 +310,9 @@ Output& Streams::output(Redirection how, std::string_view name) {
             if (std::ranges::count(standard_names_, name) == 0) standard_names_.emplace_back(name);
             return *standard;
         }
+        const std::string obstacle =
+            is_command(how) ? "" : compression.find_obstacle(std::string(name), how == Redirection::Append);
+        if (!obstacle.empty()) return report_unusable(name, obstacle, EINVAL);
         stream = open(how, std::string(name));
     } else if (!stream->output.is_open()) {
         if (stream->family != Redirection::Write) return report_unusable(name, "its write end is closed", EBADF);
@@ -357,9 +373,9 @@ std::vector<Streams::Stream*> Streams::newest_first() {
 int Streams::finish(Stream& stream) {
     const auto owner = table_for(stream.family).extract(stream.name);
     last_used_ = nullptr;
-    std::erase(open_files_, &stream);
     held.forget(stream.output);
     const int error = stream.output.is_open() ? stream.output.try_close() : 0;
+    std::erase(open_files_, &stream);
     stream.reader.close();
     const int status = stream.child >= 0 ? wait_for_command(context_, stream.child) : 0;
     if (stream.child >= 0) held.note_command_end();
@@ -425,9 +441,15 @@ bool Streams::close_all() {
     held.forget_all();
     const std::vector<Stream*> streams = newest_first();
     for (Stream* stream : streams) stream->reader.give_back_standard_input();
-    // Every file is complete, and every command has its text, before any command is awaited.
-    for (Stream* stream : streams)
-        check(*stream, stream->child < 0 ? stream->output.try_close() : stream->output.try_flush());
+    // Every file is complete, and every command has its text, before any command is awaited. Files that have given
+    // up their descriptors come second, when there are some to spare.
+    for (const bool is_parked : {false, true}) {
+        for (Stream* stream : streams) {
+            if (is_parked != (stream->output.descriptor() < 0)) continue;
+            check(*stream, stream->child < 0 ? stream->output.try_close() : stream->output.try_flush());
+            open_files_.clear();
+        }
+    }
     for (Stream* stream : streams) {
         if (stream->child < 0) continue;
         check(*stream, stream->output.try_close());

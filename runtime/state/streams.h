@@ -8,6 +8,7 @@
 #include "runtime/io/process.h"
 #include "runtime/io/record_reader.h"
 #include "runtime/state/held_output.h"
+#include "runtime/state/output_compression.h"
 
 namespace jitawk {
 
@@ -58,6 +59,7 @@ public:
     void update_timeout(std::string_view name, FileSource& file);
 
     HeldOutput held;
+    OutputCompression compression;
     // Set by a job in parts, which repeats BEGIN: only a coprocess is printed to, and system() does nothing.
     bool is_muted = false;
 
@@ -69,6 +71,7 @@ private:
     Stream* find(Redirection how, std::string_view name);
     Output* find_standard(Redirection how, std::string_view name);
     Stream* open(Redirection how, const std::string& name);
+    FileDescriptor open_for_writing(Stream& stream, int flags);
     bool open_file(Stream& stream, int flags);
     bool open_command(Stream& stream);
     void open_pipe_to(Stream& stream, Pipe pipe);

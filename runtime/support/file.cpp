@@ -82,6 +82,13 @@ int write_what_fits(int descriptor, std::string_view& text) {
     return 0;
 }
 
+bool make_folders_of(const std::string& path) {
+    for (size_t slash = 0; (slash = path.find('/', slash + 1)) != std::string::npos;) {
+        if (mkdir(path.substr(0, slash).c_str(), 0777) != 0 && errno != EEXIST) return false;
+    }
+    return true;
+}
+
 std::optional<std::string> read_whole_file(const std::string& path) {
     const FileDescriptor file = path == "-" ? FileDescriptor::borrow(STDIN_FILENO) : open_file(path, O_RDONLY);
     if (!file.is_open()) return std::nullopt;

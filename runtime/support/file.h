@@ -48,6 +48,9 @@ FileDescriptor above_standard(int number);
 // Opens with close-on-exec. On failure the result is not open and errno says why.
 FileDescriptor open_file(const std::string& path, int flags);
 
+// Creates the missing folders on the way to a file. On failure errno says why.
+bool make_folders_of(const std::string& path);
+
 // Whether poll() reports the event, or a fault, within that time. A negative descriptor never does.
 bool becomes_ready(int descriptor, short event, std::chrono::nanoseconds time);
 
