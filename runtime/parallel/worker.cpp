@@ -2,6 +2,7 @@
 
 #include "runtime/parallel/file_ahead.h"
 #include "runtime/parallel/settings_check.h"
+#include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 namespace {
@@ -28,6 +29,7 @@ Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_
     context_.regex_cache.share_warnings_of(serial.regex_cache);
     adopt_settings(context_, serial);
     context_.input.header = serial.input.header;
+    context_.conversions.comma = serial.conversions.comma;
     context_.globals.borrow_from(serial.globals);
     context_.standard_output.open({}, {}, kMostBytes);
     for (const LogMode& mode : modes.of) writers_.push_back(std::make_unique<LogWriter>(context_.heap, mode));
@@ -111,7 +113,8 @@ void Worker::abandon_chunk() { escape_.leave(); }
 // The committer does not know an entry's line or record, so a warning that it might give must drop the chunk here.
 void Worker::convert_as_committer(size_t target, Effect effect, Value operand) {
     if (context_.program.image.logged[target].is_summed) to_number(context_.conversions, operand);
-    if ((effect & kAssign) != kAssign) as_comparable_number(context_.conversions, operand);
+    if ((effect & kAssign) != kAssign && effect != kAppend && is_ambiguous_number(context_.conversions, operand))
+        abandon_chunk();
 }
 
 LogEntry Worker::make_text_entry(Effect effect, Text text) {
@@ -149,6 +152,7 @@ bool Worker::must_fail(LoggedVariable::Test test, double& bound, Effect effect, 
         has_met_mixed_order_ = true;
         abandon_chunk();
     }
+    if (number == bound && is_beyond_exact_integers(number)) return false;
     const unsigned order = number < bound ? kIfLess : number == bound ? kIfEqual : number > bound ? kIfGreater : 0;
     if (order != 0 && (effect & order) == 0) return true;
     bound = number;

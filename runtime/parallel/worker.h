@@ -48,8 +48,7 @@ public:
     }
     // The committer could not name the record in a warning about this operand.
     void abandon_if_it_would_warn(size_t target, Effect effect, Value operand) {
-        if (operand.kind() == Kind::Input && context_.conversions.warns_of_misread_numbers)
-            convert_as_committer(target, effect, operand);
+        if (operand.has_text() && context_.conversions.reads_tables) convert_as_committer(target, effect, operand);
     }
     void direct_output(Redirection how, std::string_view name);
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "runtime/value/table_numbers.h"
+
 namespace jitawk {
 namespace {
 
@@ -59,8 +61,9 @@ FoldedStep* History::offer(Effect effect, Value operand, Moment moment) {
     if (!steps_.empty() && is_run(steps_.back(), effect, ordering)) {
         FoldedStep& last = steps_.back();
         const unsigned order = number < last.number ? kIfLess : number == last.number ? kIfEqual : kIfGreater;
-        if (ordering == Ordering::Number ? (effect & order) == 0
-                                         : !is_met(rules_, effect, operand, last.operand.get())) {
+        const bool do_doubles_tell =
+            ordering == Ordering::Number && !(order == kIfEqual && is_beyond_exact_integers(number));
+        if (do_doubles_tell ? (effect & order) == 0 : !is_met(rules_, effect, operand, last.operand.get())) {
             if (ordering == Ordering::Number) last.flags |= FoldedStep::kStandsForMore;
             return nullptr;
         }

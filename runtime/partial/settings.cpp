@@ -101,7 +101,7 @@ std::vector<Setting> list_option_settings(Context& context) {
                                                                    : 1),
             flag_setting("--trim", options.trim),
             number_setting("--ocsv", static_cast<uint64_t>(options.csv_output)),
-            flag_setting("--decimal-comma", options.decimal_comma),
+            number_setting("--decimal-comma", static_cast<uint64_t>(options.comma)),
             text_setting("--encoding", options.encoding),
             flag_setting("--non-decimal-data", options.non_decimal_data),
             text_setting("--sub-rules", options.sub_rules().name),

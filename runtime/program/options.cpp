@@ -159,7 +159,8 @@ constexpr RunOption kRunOptions[] = {
     {{Subject::Input, "jsonl", 0, Optional, "skip", "read JSON Lines; with 'skip', pass over invalid lines"}, false, set_json},
     {{Subject::Input, "trim", 0, None, "", "take spaces and tabs off both ends of each field"}, false, set_flag<&RunOptions::trim>},
     {{Subject::Output, "ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
-    {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::decimal_comma>},
+    {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::comma, Comma::Decimal>},
+    {{Subject::Input, "decimal-point", 0, None, "", "read 1,234 in a table as 1234"}, false, set_flag<&RunOptions::comma, Comma::Thousands>},
     {{Subject::Input, "encoding", 0, Required, "NAME", "decode input from NAME; 'auto' follows a byte-order mark"}, false, set_encoding},
     {{Subject::Input, "decompress", 0, None, "", "when called as awk, decompress input of any name"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::ByBytes>},
     {{Subject::Input, "no-decompress", 0, None, "", "read and write compressed files as bytes"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::Never>},
@@ -206,8 +207,8 @@ const SubRules& RunOptions::sub_rules() const {
 
 OptionError check_run_options(const RunOptions& options) {
     if (OptionError error = options.part.check()) return error;
-    if (options.json && (options.csv || options.header || options.trim || options.decimal_comma))
-        return "--jsonl cannot go with --csv, --header, --trim or --decimal-comma";
+    if (options.json && (options.csv || options.header || options.trim))
+        return "--jsonl and --json cannot go with --csv, --header or --trim";
     const bool has_csv = options.csv || options.csv_output != RunOptions::CsvOutput::Off;
     return options.csv_separator != 0 && !has_csv
                ? OptionError("--csv-separator needs --csv or --ocsv; otherwise use -F")

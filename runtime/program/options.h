@@ -10,6 +10,7 @@
 #include "runtime/regex/matcher.h"
 #include "runtime/support/optimisations.h"
 #include "runtime/text/replacement.h"
+#include "runtime/text/typed_number.h"
 
 namespace jitawk {
 
@@ -37,7 +38,7 @@ struct RunOptions {
     bool header = false;
     size_t header_line = 0;  // Zero: the first that is not empty.
     CsvOutput csv_output = CsvOutput::Off;
-    bool decimal_comma = false;
+    Comma comma = Comma::Unknown;
     bool trim = false;
     std::string encoding;
     bool json = false;

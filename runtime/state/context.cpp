@@ -24,8 +24,9 @@ Context::Context(const Program& program, SerialState* serial, const char* stack_
     conversions.has_plain_numbers = options.has_plain_numbers();
     if (options.big_numbers) conversions.big_numbers = &own_big_numbers;
     conversions.collates = options.posix;
-    conversions.warns_of_misread_numbers = options.header;
-    conversions.number_syntax = {options.non_decimal_data, options.posix, options.decimal_comma,
+    conversions.reads_tables = options.has_column_names();
+    conversions.comma = options.comma;
+    conversions.number_syntax = {options.non_decimal_data, options.posix, options.comma == Comma::Decimal,
                                  options.decimal_point()};
     if (conversions.number_syntax.point != '.') conversions.format_flags = Conversion::kLocal;
     if (program.encoding == Encoding::Utf8 && options.uses(Optimisation::AsciiMarks)) heap.mark_ascii();

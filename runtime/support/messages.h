@@ -10,7 +10,6 @@ enum class Notice : uint8_t {
     Utf16,
     WindowsText,
     NotUtf8,
-    DecimalComma,
     NotANumber,
     StrayQuote,
     Compressed,

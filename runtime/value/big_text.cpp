@@ -4,6 +4,7 @@
 #include "runtime/text/number_format.h"
 #include "runtime/text/numeric_locale.h"
 #include "runtime/value/big_storage.h"
+#include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 namespace {
@@ -50,6 +51,7 @@ Owned BigNumbers::number_of(Value value, NumberSyntax syntax) {
     if (value.kind() == Kind::Regex) return {heap_, Value::number(0)};
     if (const std::optional<Wide> digits = syntax.non_decimal ? std::nullopt : parse_digits(value.view()))
         return {heap_, integer_of(*digits)};
+    if (const std::optional<std::string> plain = spell_table_number(rules_, {value})) return {heap_, parse(*plain, {})};
     syntax.decimal_comma &= value.kind() == Kind::Input;
     return {heap_, parse(value.view(), syntax)};
 }

@@ -3,23 +3,10 @@
 #include "runtime/text/number_format.h"
 #include "runtime/value/big_numbers.h"
 #include "runtime/value/printf.h"
+#include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 namespace {
-
-// A table from a spreadsheet may spell numbers in ways that awk reads as another number, or as zero.
-void warn_of_misread_number(Conversions& rules, std::string_view text, double number, bool is_compared) {
-    const bool has_decimal_comma = parse_number(text, {.decimal_comma = true}).is_whole_text;
-    const Notice notice = has_decimal_comma ? Notice::DecimalComma : Notice::NotANumber;
-    if (rules.messages.is_given(notice) || (is_compared && !has_decimal_comma) || trim_spaces(text).empty()) return;
-    if (std::ranges::count(rules.given_texts, text.data()) > 0) return;
-    rules.reporter.warn(
-        has_decimal_comma
-            ? concat(in_quotes(text), " is not read as a decimal number; give --decimal-comma if it is one")
-            : concat(in_quotes(text), " is not a plain number, and is read as ",
-                     to_string(rules, Value::number(number))));
-    rules.messages.take(notice);
-}
 
 ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     auto& [last, parsed] = rules.long_number;
@@ -39,9 +26,7 @@ ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     constexpr size_t kLongText = 32;
     const ParsedNumber parsed = text.size() > kLongText && !text.is_view() ? parse_long(rules, text, syntax)
                                                                            : parse_number(text.view(), syntax);
-    if (!parsed.is_whole_text && rules.warns_of_misread_numbers && text.kind() == Kind::Input)
-        warn_of_misread_number(rules, text.view(), parsed.value, is_compared);
-    return parsed;
+    return parsed.is_whole_text || !rules.reads_tables ? parsed : parse_table_number(rules, text, parsed, is_compared);
 }
 
 [[gnu::always_inline]] inline ParsedNumber parse_text(Conversions& rules, Text text, bool is_compared) {
@@ -67,15 +52,17 @@ ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     return parsed.is_whole_text;
 }
 
+Order order_by_sign(int sign) { return sign < 0 ? Order::Less : sign == 0 ? Order::Equal : Order::Greater; }
+
 [[gnu::noinline]] Order compare_as_text(Conversions& rules, Value left, Value right, Asking asking) {
+    if (rules.reads_tables) check_comparison(rules, left, right, asking);
     Buffer left_scratch;
     Buffer right_scratch;
     const std::string_view first = to_text(rules, left_scratch, left).view();
     const std::string_view second = to_text(rules, right_scratch, right).view();
     if (asking == Asking::Equality && !rules.ignores_case)
         return are_same_text(first, second) ? Order::Equal : Order::Unordered;
-    const int order = compare_texts(rules, first, second);
-    return order < 0 ? Order::Less : order == 0 ? Order::Equal : Order::Greater;
+    return order_by_sign(compare_texts(rules, first, second));
 }
 
 }  // namespace
@@ -165,6 +152,8 @@ Order compare_values(Conversions& rules, Value left, Value right, Asking asking)
     }
     if (rules.big_numbers != nullptr) [[unlikely]]
         return rules.big_numbers->compare(left, right);
+    if (is_beyond_exact_integers(first) && first == second) [[unlikely]]
+        return order_by_sign(compare_long_integers(rules, left, right));
     return first < second    ? Order::Less
            : first == second ? Order::Equal
            : first > second  ? Order::Greater

@@ -5,6 +5,7 @@
 #include "runtime/text/format.h"
 #include "runtime/text/number_parse.h"
 #include "runtime/text/text_rules.h"
+#include "runtime/text/typed_number.h"
 #include "runtime/value/array.h"
 
 namespace jitawk {
@@ -17,7 +18,8 @@ struct Conversions : TextRules {
 
     bool has_plain_numbers = true;  // "017" is seventeen.
     bool collates = false;          // Texts are ordered as the locale says.
-    bool warns_of_misread_numbers = false;
+    bool reads_tables = false;      // See table_numbers.h.
+    Comma comma = Comma::Unknown;
     std::vector<const char*> given_texts;  // From the command line, and so no table's fault.
     bool has_unset_fields = false;         // A missing field equals zero as well as "".
     uint8_t format_flags = 0;              // Added to those of each conversion.

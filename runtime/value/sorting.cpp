@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "runtime/value/big_numbers.h"
+#include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 namespace {
@@ -98,6 +99,11 @@ public:
     int compare(Item left, Item right) {
         if (left.rank != right.rank) return left.rank < right.rank ? -1 : 1;
         if (const int order = compare_numbers(left.number, right.number)) return order;
+        if (is_by_value() && left.rank == kNumbers && is_beyond_exact_integers(left.number)) [[unlikely]] {
+            if (const int order =
+                    compare_long_integers(rules_, elements_[left.element].value, elements_[right.element].value))
+                return order;
+        }
         return break_tie(elements_[left.element], elements_[right.element], left.rank);
     }
 
@@ -133,6 +139,8 @@ private:
                    number && criterion_ == Criterion::ValueType) {
             item.number = *number;
         } else {
+            if (rules_.reads_tables && criterion_ == Criterion::ValueType)
+                check_comparison(rules_, value, value, Asking::Order);
             value = to_text(rules_, rules_.digits, value);
             by_text(value);
         }

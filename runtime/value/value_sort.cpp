@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "runtime/value/table_numbers.h"
+
 namespace jitawk {
 namespace {
 
@@ -53,6 +55,7 @@ bool settle_ties(std::span<Item> items, bool are_texts) {
 bool ValueSorter::add(Conversions& rules, Value value) {
     if (value.kind() != Kind::Number && value.kind() != Kind::String && value.kind() != Kind::Input) return false;
     const std::optional<double> number = as_comparable_number(rules, value);
+    if (!number && rules.reads_tables && is_ambiguous_number(rules, value)) return false;
     if (number) numbers_.push_back({order_of_number(*number), value});
     if (!number) texts_.push_back({leading_word({value}), value});
     return number ? !std::isnan(*number) : !rules.ignores_case && !rules.collates;

@@ -1,0 +1,25 @@
+// How numbers are read and compared under --header, --jsonl and --json, where that is not as awk has it.
+#pragma once
+
+#include "runtime/value/conversion.h"
+
+namespace jitawk {
+
+// For text that awk can read only in part, as `plain`. Arithmetic fails on a comma that could mean two things, and
+// warns of input that is no number.
+ParsedNumber parse_table_number(Conversions& rules, Text text, ParsedNumber plain, bool is_compared);
+
+// As awk would write it. Nothing if awk's own reading stands.
+std::optional<std::string> spell_table_number(Conversions& rules, Text text);
+
+// Whether it is input like 1,234 whose comma could mean two things.
+bool is_ambiguous_number(const Conversions& rules, Value value);
+// For two values that are about to be compared as text. Fails if one of them is such input, and its meaning matters.
+void check_comparison(Conversions& rules, Value left, Value right, Asking asking);
+
+// Past this, integers that differ may be the same double.
+inline bool is_beyond_exact_integers(double number) { return __builtin_fabs(number) >= 0x1p53; }
+// For two values that are such a double: negative, zero or positive.
+int compare_long_integers(const Conversions& rules, Value left, Value right);
+
+}  // namespace jitawk
