@@ -10,7 +10,7 @@ using Kind = Expression::Kind;
 
 // clang-format off
 constexpr std::string_view kExpressionNames[] = {
-    "", "", "", "", "", "", "", "$", "element", "in", "=", "post-increment", "?:", "&&", "||", "!", "negate", "+", "", "",
+    "", "", "", "", "", "", "", "@", "$", "element", "in", "=", "post-increment", "?:", "&&", "||", "!", "negate", "+", "", "",
     "~", "concatenate", "range", "call", "", "call-indirectly", "getline", "getline", "list"};
 constexpr std::string_view kOperatorNames[] = {"", "+", "-", "*", "/", "%", "^", "<", "<=", "==", "!=", ">", ">="};
 constexpr std::string_view kStatementNames[] = {

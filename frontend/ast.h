@@ -42,6 +42,7 @@ struct Expression {
         Variable,
         Special,
         ColumnNumber,   // The number of the field that @"name" stands for.
+        NamedColumn,    // name; likewise for @(name)
         Field,          // number
         Element,        // array, subscripts...
         In,             // array, subscripts...
@@ -76,6 +77,7 @@ struct Expression {
     bool calls(Builtin::Trait trait) const { return is(Kind::BuiltinCall) && builtin().has(trait); }
     bool is_special(Special which) const { return is(Kind::Special) && symbol == static_cast<uint32_t>(which); }
     bool is_column() const { return is(Kind::Field) && operands[0]->is(Kind::ColumnNumber); }
+    bool is_named_column() const { return is(Kind::Field) && operands[0]->is(Kind::NamedColumn); }
     bool is_record() const {
         return is(Kind::Field) && operands[0]->is(Kind::Number) && operands[0]->number > -1 && operands[0]->number < 1;
     }
@@ -120,6 +122,9 @@ struct Statement {
     };
 
     bool is(Kind other) const { return kind == other; }
+    bool prints_record() const {
+        return is(Kind::Print) && (arguments.empty() || (arguments.size() == 1 && arguments[0]->is_record()));
+    }
 
     Kind kind;
     Redirection redirection = Redirection::Write;

@@ -317,6 +317,11 @@ Expression* Parser::after_at_sign() {
         return builder_.expression(Kind::Field, start,
                                    {with_symbol(column, builder_.expression(Kind::ColumnNumber, start))});
     }
+    if (at(TokenKind::LeftParenthesis)) {
+        const std::vector<Expression*> names = expression_list(TokenKind::RightParenthesis, "')'");
+        if (names.size() != 1) fail(start, "@() takes one expression, which gives a column's name");
+        return builder_.expression(Kind::Field, start, {builder_.expression(Kind::NamedColumn, start, names)});
+    }
     if (!at(TokenKind::CalledName)) fail_expecting("a call, a regex or a column's name after '@'");
     Expression* name = variable();
     std::vector<Expression*> operands = expression_list(TokenKind::RightParenthesis, "',' or ')'");

@@ -56,7 +56,7 @@ def read_script_cases(path):
 def is_for_gawk(path, row):
     own_options = ("--escapes", "--sub-rules", "--header", "--encoding", "--ocsv", "--csv")
     needs_gawk_5_3 = "unicode" in row["name"] or row["name"] == "gawk-string-slash"
-    return path.stem != "tables" and not needs_gawk_5_3 and not any(a.startswith(own_options) for a in row["args"])
+    return path.stem not in ("tables", "saved") and not needs_gawk_5_3 and not any(a.startswith(own_options) for a in row["args"])
 
 
 def read_json_cases(path):

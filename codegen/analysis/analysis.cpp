@@ -37,6 +37,7 @@ DistributionPlan analyze_distribution(const ast::Program& program, const Analysi
 Analysis analyze(const ast::Program& program, const RunOptions& options,
                  std::optional<std::span<const std::string>> operands) {
     Analysis analysis;
+    analysis.is_standalone = !operands;
     const Usage& usage = analysis.usage = find_usage(program, options.has_extensions());
     analysis.shapes = find_shapes(program, usage, options, !operands);
 

@@ -6,6 +6,7 @@
 namespace jitawk {
 
 struct Analysis {
+    bool is_standalone = false;  // For a native binary, which may be given more options.
     Usage usage;
     Shapes shapes;
     Assignments assignments;

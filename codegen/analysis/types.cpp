@@ -158,7 +158,8 @@ private:
         case Kind::TypedRegex: return ValueType::of(kExotic);
         case Kind::Variable: return read_variable(expression);
         case Kind::Special: return read_special(static_cast<Special>(expression.symbol));
-        case Kind::ColumnNumber: return integer(0, 0x1p32);
+        case Kind::ColumnNumber:
+        case Kind::NamedColumn: return integer(0, 0x1p32);
         case Kind::Field: return ValueType::of(usage_.is_always_text(expression) ? kString | kInput : kAny);
         case Kind::Element: return read_element(expression);
         case Kind::Assign:

@@ -84,7 +84,7 @@ std::optional<std::string> code_text(const ProgramImage& image, Op op, size_t po
     case Op::log_output: return std::string(kRedirections[code]);
     case Op::start_unwinding: return std::string(kUnwindings[code]);
     case Op::column:
-    case Op::column_number: return concat('"', spell_portably(image.columns[code]), '"');
+    case Op::assign_column: return concat('"', spell_portably(image.columns[code]), '"');
     case Op::test_scalar:
     case Op::test_element:
     case Op::log_condition:

@@ -12,7 +12,8 @@ void fix_settings(ir::Module& module, const Analysis& analysis, const RunOptions
     };
     fix(offsetof(Context, conversions.encoding), encoding);
     fix(offsetof(Context, conversions.has_plain_numbers), options.has_plain_numbers());
-    fix(offsetof(Context, quotes_output), options.csv_output != RunOptions::CsvOutput::Off);
+    fix(offsetof(Context, quotes_output), options.quotes_output());
+    fix(offsetof(Context, stacks_records), options.stacks_records());
     fix(offsetof(Context, parses_lines), options.parses_lines());
     if (!analysis.usage.assigns(Special::SUBSEP)) fix(offsetof(Context, has_pair_keys), true);
     if (!analysis.usage.assigns(Special::IGNORECASE)) fix(offsetof(Context, conversions.ignores_case), false);

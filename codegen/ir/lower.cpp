@@ -1,4 +1,5 @@
 // The module as a whole: globals, the image, and the frame of each kind of unit.
+#include "codegen/analysis/tables.h"
 #include "codegen/ir/lowerer.h"
 #include "runtime/support/stable_hash.h"
 
@@ -113,6 +114,7 @@ void describe_program(LoweringContext& context) {
     ProgramImage& image = module.image;
     image.sources = program.sources.names();
     image.columns = program.columns;
+    image.tables = describe_tables(program, usage);
     image.libraries = program.libraries;
     if (context.options.uses(Optimisation::FieldPruning)) image.field_limit = usage.last_field;
     image.reads_input = usage.reads_input;

@@ -13,10 +13,11 @@ void Lowerer::print(const Statement& statement) {
         std::vector<Operand> operands = format_arguments(arguments, format);
         keep_through_opening(statement, operands);
         const Operand output = open_output(statement, name);
+        begin_row(statement, output);
         write_format(output, operands, format);
         code_.emit(Op::finish_output, {output});
-    } else if (arguments.empty() || (arguments.size() == 1 && arguments[0]->is_record())) {
-        code_.emit(Op::print_record, {open_output(statement, name)});
+    } else if (statement.prints_record()) {
+        code_.emit(Op::print_record, {open_output(statement, name), integer(name.exists() ? 1 : 0)});
     } else {
         print_items(statement, name);
     }
@@ -34,6 +35,7 @@ void Lowerer::print_items(const Statement& statement, Operand name) {
     for (const Operand item : writes_parts ? std::vector<Operand>() : values(arguments)) items.push_back({item});
     for (std::vector<Operand>& parts : items) keep_through_opening(statement, parts);
     const Operand output = open_output(statement, name);
+    begin_row(statement, output);
     for (const std::vector<Operand>& parts : items) {
         const bool is_last = &parts == &items.back();
         const Operand item = parts.size() == 1 ? parts[0] : code_.emit(Op::output_size, {output});
@@ -45,6 +47,29 @@ void Lowerer::print_items(const Statement& statement, Operand name) {
         } else {
             code_.emit(parts.size() == 1 ? Op::print_item : Op::end_item, {output, item});
         }
+    }
+}
+
+// Under --oheader and --ojsonl, which a native binary may yet be given.
+void Lowerer::begin_row(const Statement& statement, Operand output) {
+    const bool is_needed = context_.options.names_items();
+    if (!is_needed && !context_.analysis.is_standalone) return;
+    const Label end = code_.new_label();
+    if (!is_needed) code_.branch(Op::names_items, {}, false, end);
+    if (statement.is(Statement::Kind::Print)) name_items(statement.arguments);
+    code_.emit(Op::begin_row, {output, integer(statement.expression != nullptr ? 1 : 0)});
+    code_.place(end);
+}
+
+// The number in $i is worked out once more, which is safe unless some item has an effect.
+void Lowerer::name_items(Expressions items) {
+    const bool can_repeat = std::ranges::all_of(items, [](const Expression* one) { return one->effects == 0; });
+    for (const Expression* item : items) {
+        Operand field = integer(0);
+        Operand column = module_.text(item->is_column() ? program_.columns[(*item)[0].symbol] : "");
+        if (item->is(Kind::Field) && !item->is_column() && (can_repeat || (*item)[0].is(Kind::Number)))
+            (item->is_named_column() ? column : field) = locate(*item).index;
+        code_.emit(Op::name_item, {field, column});
     }
 }
 
@@ -143,6 +168,7 @@ Operand Lowerer::getline(const Expression& expression) {
     } else {
         code_.emit(Op::assign_field, {integer(0), line});
     }
+    if (!is_main && may_have_column_names() && (!place || place->target.is_record())) code_.emit(Op::note_other_source);
     code_.place(end);
     return status;
 }

@@ -16,7 +16,11 @@ bool may_change_anything(std::span<const Expression* const> expressions) {
 
 Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
     Place place{target};
-    if (target.is(Kind::Field) && !target.is_column()) place.index = value_before(target[0], later, Type::Integer);
+    if (target.is_named_column()) {
+        place.index = value_before(target[0][0], later);
+    } else if (target.is(Kind::Field) && !target.is_column()) {
+        place.index = field_number(target[0], later);
+    }
     if (!target.is(Kind::Element)) return place;
     const Expressions parts = target.operands.subspan(1);
     place.array = array_for_lookup(target[0], may_change_anything(later) ? later : parts);
@@ -27,7 +31,8 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
 // The target of sub() or getline exists afterwards, as in gawk, even if nothing is stored in it.
 Lowerer::Place Lowerer::create(const Expression& target, Expressions later) {
     Place place = locate(target, later);
-    if (target.is(Kind::Field) && !target.is_record()) code_.emit(Op::reserve_field, {field_number(place, false)});
+    if (target.is(Kind::Field) && !target.is_record() && !target.is_column() && !target.is_named_column())
+        code_.emit(Op::reserve_field, {place.index});
     if (target.is(Kind::Element) && !later.empty()) {
         cell(place);
         place.cell = {};
@@ -166,14 +171,27 @@ Operand Lowerer::load_field(const Place& place, Type wanted) {
     if (is_text && place.target.is_record()) return code_.emit(Op::record);
     const Type type = is_text ? Type::Text : Type::Value;
     if (place.target.is_column()) return code_.emit_as(type, Op::column, {integer(place.target[0].symbol)});
+    if (place.target.is_named_column()) return code_.emit_as(type, Op::named_column, {place.index});
     return is_number(wanted) ? code_.emit(Op::field_number, {place.index})
                              : code_.emit_as(type, Op::field, {place.index});
 }
 
-// That of @"name" is asked for at each use, since it depends on the record.
-Operand Lowerer::field_number(const Place& place, bool is_assigned) {
-    if (!place.target.is_column()) return place.index;
-    return code_.emit(Op::column_number, {integer(place.target[0].symbol), integer(is_assigned ? 1 : 0)});
+// In a table, $"name" and $name are likely to be slips for @"name".
+Operand Lowerer::field_number(const Expression& number, Expressions later) {
+    const unsigned kinds = types_.of(number).kinds;
+    const bool is_variable = number.is(Kind::Variable);
+    const bool may_be_name = (kinds & kNumber) == 0 || (kinds & (kString | kInput)) != 0;
+    if (!may_have_column_names() || !may_be_name || is_big(number)) return value_before(number, later, Type::Integer);
+    return code_.emit(Op::checked_field_number,
+                      {value(number), module_.text(is_variable ? program_.variables[number.symbol].name : "")});
+}
+
+void Lowerer::store_field(const Place& place, Operand stored) {
+    if (place.target.is_column()) {
+        code_.emit(Op::assign_column, {integer(place.target[0].symbol), stored});
+    } else {
+        code_.emit(place.target.is_named_column() ? Op::assign_named_column : Op::assign_field, {place.index, stored});
+    }
 }
 
 Operand Lowerer::load_special(Special special) {
@@ -192,7 +210,7 @@ void Lowerer::store(Place& place, Operand stored) {
     } else if (target.is(Kind::Special)) {
         code_.emit(Op::assign_special, {integer(target.symbol), stored});
     } else if (target.is(Kind::Field)) {
-        code_.emit(Op::assign_field, {field_number(place, true), stored});
+        store_field(place, stored);
     } else if (shapes_.is_flexible(target)) {
         code_.emit(Op::store_scalar, {cell(place, true), stored, name_of(target)});
         if (usage_.has_symbol_table) code_.emit(Op::adopt_specials);

@@ -79,6 +79,8 @@ private:
     void print_items(const Statement& statement, Operand name);
     void keep_through_opening(const Statement& statement, std::span<Operand> operands);
     Operand open_output(const Statement& statement, Operand name);
+    void name_items(Expressions items);
+    void begin_row(const Statement& statement, Operand output);
     std::optional<Format> constant_format(Expressions arguments) const;
     std::vector<Operand> format_arguments(Expressions arguments, const std::optional<Format>& format);
     void write_format(Operand target, std::span<const Operand> arguments, const std::optional<Format>& format);
@@ -131,7 +133,11 @@ private:
     Operand load_untouched(Place& place);
     Operand load_variable(const Expression& variable, Type wanted);
     Operand load_field(const Place& place, Type wanted);
-    Operand field_number(const Place& place, bool is_assigned);
+    Operand field_number(const Expression& number, Expressions later);
+    void store_field(const Place& place, Operand stored);
+    bool may_have_column_names() const {
+        return context_.options.has_column_names() || context_.analysis.is_standalone;
+    }
     Operand load_special(Special special);
     void store(Place& place, Operand stored);
     void store_variable(uint32_t variable, Operand stored);

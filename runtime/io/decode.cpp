@@ -148,6 +148,7 @@ private:
                                         .has_header = decoding_.has_header,
                                         .has_quotes = decoding_.is_csv},
                                        std::move(source_));
+        if (decoding_.has_json_values) source_ = with_json_value_ends(std::move(source_));
     }
 
     // A character may straddle two reads, so its first bytes wait in `cut_character_`.

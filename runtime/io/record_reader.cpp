@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include "runtime/io/csv.h"
+
 namespace jitawk {
 namespace {
 
@@ -10,6 +12,8 @@ using Status = RecordRead::Status;
 constexpr size_t kFirstRead = size_t{16} << 10;
 // Small enough to be in the L2 cache still when its records are used.
 constexpr size_t kLargestRead = size_t{128} << 10;
+constexpr std::string_view kHarmfulQuote =
+    "that does not begin its field has joined two lines, or fails to protect a separator";
 // A regex may look back one character from the start of a record.
 constexpr size_t kLookBehind = 4;
 
@@ -39,7 +43,7 @@ void RecordSeparator::choose(Text text, RegexCache& regexes) {
 size_t RecordSeparator::index(const Scanner& scanner, std::string_view text, Quoting& quoting, size_t base,
                               uint32_t* ends) const {
     checks::count(checks::Work::Scanned, text.size());
-    return mode == Mode::Csv ? scanner.index_csv_records(text, quoting, static_cast<uint32_t>(base), ends)
+    return mode == Mode::Csv ? scanner.index_csv_records(text, csv, quoting, static_cast<uint32_t>(base), ends)
                              : scanner.index_byte(text, byte, static_cast<uint32_t>(base), ends);
 }
 
@@ -49,6 +53,7 @@ void RecordReader::open(std::unique_ptr<Source> source, const FileSource* file, 
     name_ = std::move(name);
     buffer_.clear();
     window = {};
+    noted_record_ = {};
     read_size_ = kFirstRead;
     discarded_bytes_ = discarded_lines_ = 0;
     is_at_end_ = has_failed_ = false;
@@ -60,7 +65,42 @@ void RecordReader::open_lent(const FileSource* file, std::string name) {
     is_lent_ = true;
 }
 
+void RecordReader::replace_window(RecordWindow other) {
+    window = other;
+    window_start_ = other.position;
+    noted_record_ = {other.position, other.is_empty() ? other.position : size_t{*other.next} + 1};
+    ++edition;
+}
+
+void RecordReader::rewind_to(uint64_t offset) {
+    is_holding_ = false;
+    forget_index();
+    noted_record_.end = indexed_bytes_ = window.position = offset - discarded_bytes_;
+    is_cut_off_ = false;
+}
+
+Span RecordReader::last_record() const {
+    if (window.position <= noted_record_.end || window.next == nullptr)
+        return {std::min(noted_record_.begin, window.position), window.position};
+    return {size_t{window.next[-2]} + 1, window.position};
+}
+
+uint64_t RecordReader::count_lines_before(size_t position) const {
+    const auto count = [&](std::string_view text) { return rules_.scanner.count_byte(text, '\n'); };
+    if (window.data == nullptr || window.data == buffer_.data())
+        return discarded_lines_ + count(buffer_.view().substr(0, position));
+    return discarded_lines_ + count(buffer_.view()) + count({window.data + window_start_, window.data + position});
+}
+
+// Under --json a record begins with the blank lines before its value.
+uint64_t RecordReader::line_of_last_record() const {
+    Span record = last_record();
+    while (record.begin + 1 < record.end && is_space(window.data[record.begin])) ++record.begin;
+    return count_lines_before(record.begin) + 1;
+}
+
 void RecordReader::forget_index() {
+    noted_record_ = last_record();
     search_memory_ = {};
     window.next = window.last = window.indexed_end = index_end_ = nullptr;
     ++edition;
@@ -76,31 +116,51 @@ RecordRead RecordReader::read() {
     return separator_.mode == RecordSeparator::Mode::Paragraph ? read_paragraph() : read_to_match();
 }
 
+void RecordReader::warn_of_quote(size_t record_start, std::string_view problem) const {
+    rules_.messages.print(concat("warning: ", name_ == "-" ? "standard input" : name_, ':',
+                                 count_lines_before(record_start) + 1, ": a quote ", problem));
+}
+
+void RecordReader::index_more() {
+    const std::string_view piece = buffer_.view().substr(indexed_bytes_, index_step_);
+    index_step_ = std::min(index_step_ * 4, kLargestRead);
+    index_.reserve(piece.size() + kScanSlack);
+    window.next = window.last = index_.data();
+    window.indexed_end = nullptr;
+    ++edition;
+    index_end_ = index_.data() + separator_.index(rules_.scanner, piece, quoting_, indexed_bytes_, index_.data());
+    indexed_bytes_ += piece.size();
+    has_quoted_newlines_ |= quoting_.quoted_newlines > 0;
+    for (RecordWindow records = indexed();
+         !records.is_empty() && separator_.may_need_warning(quoting_, rules_.messages);) {
+        const size_t start = records.position;
+        if (has_harmful_quote(records.take(), separator_.csv) && rules_.messages.take(Notice::StrayQuote))
+            warn_of_quote(start, kHarmfulQuote);
+    }
+}
+
+// Under --header an open quote in the main input is an error, which the table's format reports.
+RecordRead RecordReader::read_last() {
+    if (quoting_.is_open() && !has_failed_ && !(separator_.csv.is_lenient && borrower != nullptr)) {
+        warn_of_quote(window.position, "in this record is never closed");
+    } else if (separator_.may_need_warning(quoting_, rules_.messages) && has_harmful_quote(unread(), separator_.csv) &&
+               rules_.messages.take(Notice::StrayQuote)) {
+        warn_of_quote(window.position, kHarmfulQuote);
+    }
+    const RecordRead rest = read_rest();
+    forget_index();
+    return rest;
+}
+
 RecordRead RecordReader::read_indexed() {
     while (window.next == index_end_) {
-        if (indexed_bytes_ == buffer_.size() && !refill()) {
-            if (quoting_.is_open && !has_failed_) {
-                const size_t lines = rules_.scanner.count_byte(buffer_.view().substr(0, window.position), '\n');
-                rules_.messages.print(concat("warning: ", name_, ':', discarded_lines_ + lines + 1,
-                                             ": a quote in this record is never closed"));
-            }
-            const RecordRead rest = read_rest();
-            forget_index();
-            return rest;
-        }
-        const std::string_view piece = buffer_.view().substr(indexed_bytes_, index_step_);
-        index_step_ = std::min(index_step_ * 4, kLargestRead);
-        index_.reserve(piece.size() + kScanSlack);
-        window.next = window.last = index_.data();
-        window.indexed_end = nullptr;
-        ++edition;
-        index_end_ = index_.data() + separator_.index(rules_.scanner, piece, quoting_, indexed_bytes_, index_.data());
-        indexed_bytes_ += piece.size();
-        has_quoted_newlines_ |= quoting_.quoted_newlines > 0;
+        noted_record_ = last_record();
+        if (indexed_bytes_ == buffer_.size() && !refill()) return read_last();
+        index_more();
     }
-    const std::string_view text = window.take();
+    const size_t size = *window.next++ - window.position;
     window.last = window.next;
-    return {Status::Record, text, {text.data() + text.size(), 1}};
+    return take(size, 1);
 }
 
 RecordRead RecordReader::read_paragraph() {
@@ -111,6 +171,7 @@ RecordRead RecordReader::read_paragraph() {
     if (result.terminator.empty() && result.text.ends_with('\n')) {
         result.terminator = result.text.substr(result.text.size() - 1);
         result.text.remove_suffix(1);
+        is_cut_off_ = false;
     }
     return result;
 }
@@ -149,19 +210,23 @@ RecordRead RecordReader::read_rest() {
 
 RecordRead RecordReader::take(size_t size, size_t terminator_size) {
     const std::string_view rest = unread();
-    window.position += size + terminator_size;
+    noted_record_ = {window.position, window.position + size + terminator_size};
+    window.position = noted_record_.end;
+    is_cut_off_ = terminator_size == 0;
     return {Status::Record, rest.substr(0, size), rest.substr(size, terminator_size)};
 }
 
 void RecordReader::discard_taken() {
     if (borrower != nullptr) borrower->detach();
     const size_t kept = kLookBehind + room_to_skip(buffer_.data() + kLookBehind, discarded_bytes_ + window.position);
-    if (window.position <= kept) return;
+    if (window.position <= kept || is_holding_) return;
     const size_t count = window.position - kept;
-    if (options_.csv) discarded_lines_ += rules_.scanner.count_byte(buffer_.view().substr(0, count), '\n');
+    if (options_.csv || options_.has_column_names())
+        discarded_lines_ += rules_.scanner.count_byte(buffer_.view().substr(0, count), '\n');
     buffer_.assign(buffer_.view().substr(count));
     discarded_bytes_ += count;
     window.position -= count;
+    noted_record_ = {window.position, window.position};
     indexed_bytes_ -= std::min(indexed_bytes_, count);
 }
 
@@ -194,11 +259,6 @@ void RecordReader::refill_to_search_again(size_t searched) {
            (file_ == nullptr || file_->is_ready(kPatience))) {}
 }
 
-void RecordReader::read_ahead(size_t wanted) {
-    forget_index();
-    while (unread().size() < wanted && refill()) {}
-}
-
 void RecordReader::give_back_standard_input() {
     if (!source_ || file_->descriptor() != STDIN_FILENO) return;
     if (const size_t distance = source_->distance_back(unread()).value_or(0))
@@ -223,6 +283,7 @@ void RecordReader::resume(std::unique_ptr<Source> source, std::string_view unuse
     source_ = std::move(source);
     is_lent_ = is_at_end_ = false;
     window.position = buffer_.size();
+    noted_record_ = {window.position, window.position};
     buffer_.append(unused);
     window.data = buffer_.data();
     forget_index();

@@ -20,9 +20,14 @@ struct RecordSeparator {
     bool is_indexed() const { return mode <= Mode::Csv; }
     // Lists the ends of the records in `text`, plus `base`.
     size_t index(const Scanner& scanner, std::string_view text, Quoting& quoting, size_t base, uint32_t* ends) const;
+    // Whether a search that found this may have passed a quote that deserves the warning, if that is still to be given.
+    bool may_need_warning(const Quoting& quoting, const Messages& messages) const {
+        return quoting.has_stray_quote && !csv.is_lenient && !messages.is_given(Notice::StrayQuote);
+    }
 
     Mode mode = Mode::Byte;
     char byte = '\n';
+    CsvSyntax csv;
     std::shared_ptr<Regex> regex;
     uint64_t version = 0;
 };
@@ -30,6 +35,7 @@ struct RecordSeparator {
 // Records whose ends are already known. Taking one is a few instructions, which the JIT inlines.
 struct RecordWindow {
     bool is_empty() const { return next == last; }
+    size_t size() const { return static_cast<size_t>(last - next); }
     bool has_indexed_fields() const { return std::less()(next, indexed_end); }
     std::string_view take() {
         const size_t end = *next++;
@@ -84,23 +90,26 @@ public:
         return std::move(error_);
     }
 
-    // Offers the records that are already indexed, up to the first for which stop(record) is true.
-    void open_window() { window.last = index_end_; }
-    template <typename Stop>
-    void open_window(Stop stop) {
-        for (RecordWindow ahead = window; ahead.next != index_end_ && !stop(ahead.take());) window.last = ahead.next;
-    }
+    // The records that are already indexed. open_window() offers the first so many.
+    RecordWindow indexed() const { return {window.next, index_end_, window.data, window.position}; }
+    void open_window(size_t count) { window.last = window.next + count; }
     void forget_index();
     // Offers records from elsewhere.
-    void replace_window(RecordWindow other) {
-        window = other;
-        ++edition;
-    }
+    void replace_window(RecordWindow other);
+
+    // Until the next rewind_to(), all that is read stays at hand.
+    void hold() { is_holding_ = true; }
+    // To an offset() within what is held, or within the last record.
+    void rewind_to(uint64_t offset);
+
+    // Lines are counted only under --csv, --header, --jsonl and --json. These take time, and are for messages.
+    uint64_t lines_taken() const { return count_lines_before(window.position); }
+    uint64_t line_of_last_record() const;
+    // Whether the input ended within the last record that read() gave.
+    bool is_cut_off() const { return is_cut_off_; }
 
     // The bytes that have been read but not yet taken.
     std::string_view unread() const { return buffer_.view().substr(window.position); }
-    // Reads until that many are unread, or no more can be.
-    void read_ahead(size_t wanted);
     // How many bytes have been taken.
     uint64_t offset() const { return discarded_bytes_ + (is_lent_ ? buffer_.size() : window.position); }
 
@@ -122,6 +131,7 @@ public:
 
 private:
     RecordRead read_indexed();
+    RecordRead read_last();
     RecordRead read_paragraph();
     RecordRead read_to_match();
     RecordRead read_rest();
@@ -129,6 +139,10 @@ private:
     bool refill();
     void refill_to_search_again(size_t searched);
     void discard_taken();
+    void index_more();
+    void warn_of_quote(size_t record_start, std::string_view problem) const;
+    uint64_t count_lines_before(size_t position) const;
+    Span last_record() const;
 
     const TextRules& rules_;
     const RunOptions& options_;
@@ -145,7 +159,11 @@ private:
     SearchMemory search_memory_;  // Keeps a regex RS linear when it looks far past each match.
     uint64_t separator_version_ = 0;
     uint64_t discarded_bytes_ = 0;
-    uint64_t discarded_lines_ = 0;  // Counted for CSV only.
+    uint64_t discarded_lines_ = 0;
+    Span noted_record_{};      // The last one, unless the window has given more since.
+    size_t window_start_ = 0;  // Of one from elsewhere.
+    bool is_holding_ = false;
+    bool is_cut_off_ = false;
     bool is_lent_ = false;
     Quoting quoting_;
     bool has_quoted_newlines_ = false;

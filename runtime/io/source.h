@@ -91,6 +91,11 @@ struct LineEndRules {
 // Turns each line end into LF.
 std::unique_ptr<Source> with_plain_line_ends(LineEndRules rules, std::unique_ptr<Source> source);
 
+// For --json: puts kJsonValueEnd after each value, or each item of a top-level array, and blanks out that array's own
+// brackets and commas. Every line stays where it was. The values are not checked.
+inline constexpr char kJsonValueEnd = '\x1e';
+std::unique_ptr<Source> with_json_value_ends(std::unique_ptr<Source> source);
+
 // What --csv, --jsonl, --header and --encoding ask of one input.
 struct Decoding {
     std::string_view encoding = {};
@@ -98,6 +103,7 @@ struct Decoding {
     bool is_text = false;  // Its format says so, and a byte-order mark or a CR is then no data.
     bool has_header = false;
     bool keeps_line_ends = false;
+    bool has_json_values = false;
     std::string_view misread_encoding = {};  // The locale's, if it is multibyte but not UTF-8.
     bool warns_of_compression = false;
 };

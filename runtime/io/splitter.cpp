@@ -30,8 +30,8 @@ void split_widths(std::string_view text, Encoding encoding, std::span<const Fiel
 [[gnu::noinline]] Splitter::Result split_trimmed(Splitter splitter, const TextRules& rules, std::string_view text,
                                                  uint32_t wanted, Bounds& fields, Buffer& rewritten) {
     if (splitter.untrimmed == Splitter::Mode::Csv && contains(text, '"')) {
-        const bool has_stray_quote = split_csv_trimmed(text, splitter.byte, fields, rewritten);
-        return {rewritten.data(), true, has_stray_quote};
+        split_csv_plainly(text, {splitter.byte, splitter.is_lenient, true}, fields, rewritten);
+        return {rewritten.data(), true};
     }
     splitter.mode = splitter.untrimmed;
     const Splitter::Result result = splitter.split(rules, text, wanted, fields, rewritten);
@@ -56,7 +56,7 @@ Splitter::Result Splitter::split(const TextRules& rules, std::string_view text, 
         return scan([&](uint32_t limit, uint32_t* bounds) { return scanner.split_blanks(text, limit, bounds); });
     case Mode::Byte:
         return scan([&](uint32_t limit, uint32_t* bounds) { return scanner.split_byte(text, byte, limit, bounds); });
-    case Mode::Csv: return split_csv(scanner, text, byte, wanted, fields, rewritten);
+    case Mode::Csv: return split_csv(scanner, text, *this, wanted, fields, rewritten);
     case Mode::Trimmed: return split_trimmed(*this, rules, text, wanted, fields, rewritten);
     case Mode::Characters: split_characters(text, rules.encoding, wanted, fields); break;
     case Mode::Widths:

@@ -18,7 +18,6 @@ struct Splitter {
     struct Result {
         const char* text;  // What the bounds refer to: the text itself, or `rewritten`.
         bool is_complete;
-        bool has_stray_quote = false;  // In CSV, a quote within a field that does not begin with one.
     };
 
     // What a string means as FS. For Mode::Separator, the caller supplies the regex.
@@ -31,12 +30,22 @@ struct Splitter {
     }
     static Splitter for_byte(char byte) { return {byte == ' ' ? Mode::Blanks : Mode::Byte, byte}; }
 
+    // As under --trim.
+    Splitter trimmed() const {
+        Splitter result = *this;
+        if (mode != Mode::Blanks && mode != Mode::Characters)
+            result.untrimmed = std::exchange(result.mode, Mode::Trimmed);
+        return result;
+    }
+    Mode mode_before_trimming() const { return mode == Mode::Trimmed ? untrimmed : mode; }
+
     // Finds at least the first `wanted` fields of padded text.
     Result split(const TextRules& rules, std::string_view text, uint32_t wanted, Bounds& fields,
                  Buffer& rewritten) const;
 
     Mode mode = Mode::Blanks;
     char byte = 0;
+    bool is_lenient = false;  // As in CsvSyntax.
     Regex* regex = nullptr;
     std::span<const FieldWidth> widths = {};
     Mode untrimmed = Mode::Blanks;  // For Mode::Trimmed, how the fields are found.

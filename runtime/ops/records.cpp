@@ -6,7 +6,9 @@
 namespace jitawk::ops {
 
 void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone) {
-    if (context.quotes_output) [[unlikely]] {
+    if (context.quotes_output && context.tables.is_in_object()) [[unlikely]]
+        return context.tables.append_item(output, value);
+    if (context.quotes_output && context.options.writes_csv()) [[unlikely]] {
         append_csv_field(context, output, value, context.output_format, is_alone);
     } else if (value.has_text()) {
         output.append_padded(value.view());
@@ -18,10 +20,16 @@ void print_slowly(Context& context, Buffer& output, Value value, const Buffer& s
     output.append_padded(separator.view());
 }
 
-void quote_written_item(Context& context, Buffer& output, int64_t start, bool is_alone) {
+void print_written_item(Context& context, Buffer& output, int64_t start, const Buffer& separator, bool is_alone) {
     context.working.scratch.assign(output.view().substr(static_cast<size_t>(start)));
     output.truncate(static_cast<size_t>(start));
-    append_csv_field(context, output, Text::view_of(context.working.scratch.view()), context.output_format, is_alone);
+    print_slowly(context, output, Text::view_of(context.working.scratch.view()), separator, is_alone);
+}
+
+void name_item(Context& context, int64_t field, Text column) { context.tables.name_item(field, column.view()); }
+
+void begin_row(Context& context, Buffer& output, int64_t is_redirected) {
+    context.tables.begin_row(output, is_redirected != 0);
 }
 
 namespace {
@@ -29,13 +37,17 @@ namespace {
 // The window's next line that is a record.
 std::optional<std::string_view> take_admitted_line(Context& context) {
     for (RecordWindow& window = context.input.reader.window; !window.is_empty();) {
-        const std::string_view line = window.take();
+        std::string_view line = window.take();
         if (!context.format->admit(line)) continue;
         ++context.record_number;
         ++context.file_record_number;
         return line;
     }
     return std::nullopt;
+}
+
+ColumnName name_at(const Context& context, int64_t index) {
+    return {context.program.image.columns[static_cast<size_t>(index)], static_cast<size_t>(index)};
 }
 
 }  // namespace
@@ -60,11 +72,36 @@ void assign_field(Context& context, int64_t number, Value value) { context.recor
 
 void reserve_field(Context& context, int64_t number) { context.record.reserve_field(context, number); }
 
-int64_t column_number(Context& context, int64_t name, int64_t is_assigned) {
-    const int64_t number = context.format->column_number(static_cast<size_t>(name));
-    if (number == RecordFormat::kNoField && is_assigned != 0)
-        context.fail("only a member that the record has at its top level can be assigned to");
-    return number;
+Value find_column(Context& context, int64_t name) { return context.format->column(name_at(context, name)); }
+
+void assign_column(Context& context, int64_t name, Value value) {
+    context.format->assign_column(name_at(context, name), value);
+}
+
+Value named_column(Context& context, Text name) { return context.format->column({name.view()}); }
+
+void assign_named_column(Context& context, Text name, Value value) {
+    context.format->assign_column({name.view()}, value);
+}
+
+// awk would take either for $0.
+int64_t check_field_zero(Context& context, Value number, Text variable) {
+    const std::string_view name = number.has_text() ? trim_spaces(number.view()) : variable.view();
+    const bool is_word =
+        number.has_text() && !name.empty() && !is_digit(name.front()) && !contains("+-.", name.front());
+    if (context.options.has_column_names() &&
+        (is_word || (number.is_unset() && !name.empty() && context.format->has_column(name)))) {
+        const bool is_computed = is_word && variable.size() > 0;
+        context.fail(concat("$ takes a field's number, and would give $0 for ", in_quotes(name), "; write @\"", name,
+                            '"', is_computed ? concat(" or @(", variable.view(), ')') : ""));
+    }
+    return to_index(to_number(context.conversions, number));
+}
+
+void note_other_source(Context& context) {
+    if (!context.options.header) return;
+    context.record.mark_from_elsewhere();
+    context.input.header.hide_columns(context.streams.last_name());
 }
 
 int64_t getline_main(Context& context) {
@@ -85,11 +122,14 @@ int64_t getline_from(Context& context, int64_t redirection, Text name, int64_t s
 }
 
 Buffer& open_output(Context& context, int64_t redirection, Text name) {
+    if (context.stacks_records) context.tables.aim(static_cast<Redirection>(redirection), name.view());
     return context.streams.output(static_cast<Redirection>(redirection), name.view());
 }
 
-void print_record(Context& context, Buffer& output) {
-    if (context.quotes_output) [[unlikely]] {
+void print_record(Context& context, Buffer& output, int64_t is_redirected) {
+    if (context.stacks_records) {
+        context.tables.print_record(output, is_redirected != 0);
+    } else if (context.quotes_output) [[unlikely]] {
         append_csv_record(context, output);
     } else {
         context.record.append_to(context, output);

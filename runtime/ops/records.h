@@ -51,11 +51,24 @@ inline int64_t record_number(Context& context) { return context.record_number; }
 inline int64_t file_record_number(Context& context) { return context.file_record_number; }
 
 // @"name", by its place in the program's list of them.
+Value find_column(Context& context, int64_t name);
 inline Value column(Context& context, int64_t name) {
     const int64_t number = context.input.header.known_column(static_cast<size_t>(name));
-    return number > 0 ? field(context, number) : context.format->column(static_cast<size_t>(name));
+    return number > 0 ? field(context, number) : find_column(context, name);
 }
-int64_t column_number(Context& context, int64_t name, int64_t is_assigned);
+void assign_column(Context& context, int64_t name, Value value);
+// @(name)
+Value named_column(Context& context, Text name);
+void assign_named_column(Context& context, Text name, Value value);
+// For $x, where x may be a column's name; or a variable, called `variable`, that is named like one and has no value.
+int64_t check_field_zero(Context& context, Value number, Text variable);
+inline int64_t checked_field_number(Context& context, Value value, Text variable) {
+    if (double number = 0; is_short_number(context.conversions, value, number)) [[likely]]
+        return to_index(number);
+    return check_field_zero(context, value, variable);
+}
+// After a getline has read $0 from a file or a command.
+void note_other_source(Context& context);
 
 // These return what getline does, and leave the record for line_read().
 int64_t getline_main(Context& context);
@@ -67,6 +80,11 @@ Buffer& open_output(Context& context, int64_t redirection, Text name);
 inline void finish_output(Context& context, Buffer& output) {
     static_cast<Output&>(output).end_statement(context.errors);
 }
+
+// See TableWriter.
+inline bool names_items(Context& context) { return context.options.names_items(); }
+void name_item(Context& context, int64_t field, Text column);
+void begin_row(Context& context, Buffer& output, int64_t is_redirected);
 
 void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone);
 [[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value, const Buffer& separator,
@@ -91,18 +109,21 @@ inline void print_last(Context& context, Buffer& output, Value value, int64_t is
     print_value(context, output, value, context.output_record_separator, is_alone != 0);
     finish_output(context, output);
 }
-void print_record(Context& context, Buffer& output);
+void print_record(Context& context, Buffer& output, int64_t is_redirected);
 
 // An item that is a concatenation is written part by part from `start` on, and then ended by one of these.
 inline int64_t output_size(Buffer& output) { return static_cast<int64_t>(output.size()); }
-void quote_written_item(Context& context, Buffer& output, int64_t start, bool is_alone);
+void print_written_item(Context& context, Buffer& output, int64_t start, const Buffer& separator, bool is_alone);
 inline void end_item(Context& context, Buffer& output, int64_t start) {
-    if (context.quotes_output) quote_written_item(context, output, start, false);
+    if (context.quotes_output) return print_written_item(context, output, start, context.output_field_separator, false);
     output.append_padded(context.output_field_separator.view());
 }
 inline void end_last_item(Context& context, Buffer& output, int64_t start, int64_t is_alone) {
-    if (context.quotes_output) quote_written_item(context, output, start, is_alone != 0);
-    output.append_padded(context.output_record_separator.view());
+    if (context.quotes_output) {
+        print_written_item(context, output, start, context.output_record_separator, is_alone != 0);
+    } else {
+        output.append_padded(context.output_record_separator.view());
+    }
     finish_output(context, output);
 }
 

@@ -102,7 +102,7 @@ struct Chunk {
     Buffer texts;
     // Long constants and texts of the serial run. They outlast the workers unchanged, so need no copy in `texts`.
     std::vector<std::string_view> lasting_texts;
-    SkippedLines skipped_lines;
+    InputNotes notes;
     std::optional<std::tm> last_local_time;  // See Calendar.
     std::optional<LogEntry> last_record;     // If it may be the last of all.
 };

@@ -2,13 +2,15 @@
 
 #include <cerrno>
 
+#include "runtime/io/csv.h"
 #include "runtime/state/context.h"
 
 namespace jitawk {
 namespace {
 
-// Finds the records in a chunk's text. False if it ends within quotes.
-bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner& scanner) {
+// Finds the records in a chunk's text. False if it ends within quotes, or has a quote to warn of.
+bool index_records(Chunk& chunk, const RecordSeparator& separator, const TextRules& rules) {
+    const Scanner& scanner = rules.scanner;
     constexpr size_t kStep = size_t{64} << 10;
     Quoting quoting;
     chunk.record_count = 0;
@@ -18,13 +20,18 @@ bool index_records(Chunk& chunk, const RecordSeparator& separator, const Scanner
         if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
         chunk.record_count += separator.index(scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
     }
-    chunk.line_count = chunk.record_count + quoting.quoted_newlines;
+    chunk.line_count =
+        separator.byte == '\n' ? chunk.record_count + quoting.quoted_newlines : scanner.count_byte(chunk.text(), '\n');
     // A file's last record may lack its terminator. The scans for fields need one, so it is put just past the text.
     if (!chunk.text().empty() && chunk.text().back() != separator.byte) {
         *chunk.bytes.prepare(1) = separator.byte;
         chunk.ends[chunk.record_count++] = static_cast<uint32_t>(chunk.bytes.size());
     }
-    return !quoting.is_open;
+    for (RecordWindow records = chunk.window();
+         !records.is_empty() && separator.may_need_warning(quoting, rules.messages);) {
+        if (has_harmful_quote(records.take(), separator.csv)) return false;
+    }
+    return !quoting.is_open();
 }
 
 // Each thread reads its own range of a regular file.
@@ -40,7 +47,7 @@ public:
     bool claim(Chunk& chunk) override { return chunk.number < ranges_->count(); }
 
     void load(Chunk& chunk) override {
-        take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.conversions.scanner);
+        take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.conversions);
     }
 
     bool accept(const Chunk& chunk) override {
@@ -75,7 +82,8 @@ public:
           unread_(std::move(unread)),
           may_wait_(!context.input.file().size) {
         if (may_wait_) file_.set_patience(kPatience);
-        if (context.options.csv) cutting_.period = 2;
+        // In a table a quote may be data, so counting them is no better a guess.
+        if (context.options.csv && !context.options.header) cutting_.period = 2;
     }
 
     // The last whole record is held back, in case it is the last of all.
@@ -95,9 +103,7 @@ public:
         return true;
     }
 
-    void load(Chunk& chunk) override {
-        chunk.is_usable = index_records(chunk, separator_, context_.conversions.scanner);
-    }
+    void load(Chunk& chunk) override { chunk.is_usable = index_records(chunk, separator_, context_.conversions); }
     bool accept(const Chunk&) override { return true; }
     bool needs_text() const override { return true; }
 
@@ -160,12 +166,12 @@ Cutting choose_cutting(const Context& context, size_t group) {
     return {&context.conversions.scanner, separator, '"', context.input.reader.has_seen_quoted_newlines() ? 2U : 1U};
 }
 
-void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const Scanner& scanner) {
+void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const TextRules& rules) {
     if (run) {
         chunk.begin = run->begin;
         chunk.file_end = run->file_end;
     }
-    chunk.is_usable = run && index_records(chunk, separator, scanner);
+    chunk.is_usable = run && index_records(chunk, separator, rules);
 }
 
 }  // namespace jitawk

@@ -31,6 +31,6 @@ std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting
 Cutting choose_cutting(const Context& context, size_t group);
 
 // Finds the records in the run that was read into a chunk. Without a run, the chunk is unusable.
-void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const Scanner& scanner);
+void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const TextRules& rules);
 
 }  // namespace jitawk

@@ -64,8 +64,7 @@ void Committer::commit(Chunk& chunk) {
     }
     context_.record_number += static_cast<int64_t>(chunk.record_count);
     context_.file_record_number += static_cast<int64_t>(chunk.record_count);
-    context_.input.skipped_lines.all += chunk.skipped_lines.all;
-    context_.input.skipped_lines.invalid += chunk.skipped_lines.invalid;
+    if (context_.options.has_column_names()) context_.input.add_notes(chunk.notes);
     if (chunk.last_local_time) context_.calendar.unasked = chunk.last_local_time;
     if (chunk.last_record) context_.record.set_field(context_, 0, operand_of(chunk, *chunk.last_record));
 }

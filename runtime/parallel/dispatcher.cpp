@@ -153,7 +153,8 @@ bool Dispatcher::next_window() {
         }
         // Reading ahead goes on while workers are possible but do not pay, or are impossible and it does pay.
         current_ = do_threads_pay() != can_use_workers() ? read_ahead_->front() : nullptr;
-        if (current_ == nullptr || !read_ahead_->accept_front()) {
+        if (current_ == nullptr || context_.format->count_regular(current_->window()) < current_->record_count ||
+            !read_ahead_->accept_front()) {
             current_ = nullptr;
             stop_reading_ahead();
             return false;

@@ -56,6 +56,7 @@ void log_element(Context& context, int64_t action, Key key, Value operand) {
 
 void log_output(Context& context, int64_t redirection, Text name) {
     if (name.size() == 0) abandon_chunk(context);
+    if (context.stacks_records) context.tables.aim(static_cast<Redirection>(redirection), name.view());
     Worker::of(context).direct_output(static_cast<Redirection>(redirection), name.view());
 }
 

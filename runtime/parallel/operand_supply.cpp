@@ -31,7 +31,7 @@ public:
     }
 
     void load(Chunk& chunk) override {
-        take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.conversions.scanner);
+        take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.conversions);
     }
 
     bool accept(const Chunk& chunk) override {

@@ -94,20 +94,13 @@ RecordCounts Pipeline::count_records(const Chunk& chunk) {
     return std::exchange(counted_records_, {counted_records_.all + count, counted_records_.in_file + count});
 }
 
-bool Pipeline::has_empty_row(const Chunk& chunk) const {
-    for (RecordWindow window = chunk.window(); !window.is_empty();) {
-        if (context_.input.header.is_empty_row(window.take())) return true;
-    }
-    return false;
-}
-
 void Pipeline::prepare(Chunk& chunk, size_t thread, const char* stack_limit) {
     supply_->load(chunk);
     const RecordCounts records_before = count_records(chunk);
     chunk.worker = thread;
     if (chunk.is_usable) chunk.size = chunk.text().size();
-    chunk.is_usable = chunk.is_usable && !(context_.options.header && has_empty_row(chunk)) &&
-                      (workers_.empty() || workers_[thread]->run(chunk, records_before, stack_limit));
+    chunk.is_usable =
+        chunk.is_usable && (workers_.empty() || workers_[thread]->run(chunk, records_before, stack_limit));
 }
 
 void Pipeline::work_on_one(size_t thread, const char* stack_limit, std::unique_lock<std::mutex>& lock) {

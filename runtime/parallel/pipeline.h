@@ -53,7 +53,6 @@ private:
     void recycle(Chunk& chunk);
     RecordCounts count_records(const Chunk& chunk);
     void work_on_shards(size_t thread) const;
-    bool has_empty_row(const Chunk& chunk) const;
 
     Context& context_;
     std::unique_ptr<ChunkSupply> supply_;

@@ -30,6 +30,7 @@ Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_
     adopt_settings(context_, serial);
     context_.input.header = serial.input.header;
     context_.conversions.comma = serial.conversions.comma;
+    context_.tables.follow(serial.tables);
     context_.globals.borrow_from(serial.globals);
     context_.standard_output.open({}, {}, kMostBytes);
     for (const LogMode& mode : modes.of) writers_.push_back(std::make_unique<LogWriter>(context_.heap, mode));
@@ -49,6 +50,7 @@ void Worker::start(Chunk& chunk, RecordCounts before) {
     for (size_t target = 0; target < writers_.size(); ++target) writers_[target]->start(chunk.logs[target]);
     context_.standard_output.clear();
     context_.input.reader.replace_window(chunk.window());
+    context_.input.uneven_record = MainInput::kNoRecord;
     context_.record_number = before.all;
     context_.file_record_number = before.in_file;
     if (!chunk.file) return;
@@ -69,11 +71,30 @@ void Worker::pack_segment(Chunk& chunk, const OutputSegment& segment, size_t end
         text, chunk.packed_output.emplace_back(PackedOutput{segment.start, {}}).members);
 }
 
-void Worker::finish(Chunk& chunk) {
-    chunk.skipped_lines = std::exchange(context_.input.skipped_lines, {});
+// The rules take a window of regular rows at a time, and each other row in one of its own.
+void Worker::run_rules(const Chunk& chunk) {
+    RecordWindow& window = context_.input.reader.window;
+    for (const uint32_t* const end = window.last; window.next != end;) {
+        window.last = window.next + context_.format->count_regular({window.next, end, window.data, window.position});
+        if (window.is_empty()) {
+            std::string_view row = window.take();
+            window.last = window.next;
+            if (window.position > chunk.bytes.size()) abandon_chunk();  // The file may be cut short.
+            if (!context_.format->admit(row)) continue;
+            --window.next;
+            window.position = static_cast<size_t>(row.data() - window.data);
+        }
+        Value result;
+        context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
+    }
+}
+
+void Worker::finish(Chunk& chunk, RecordCounts before) {
+    if (context_.options.has_column_names()) chunk.notes = context_.input.take_notes();
+    const auto records = static_cast<size_t>(context_.record_number - before.all);
     // Later chunks' NR assumed that every line here was a record, so a skipped line makes it wrong.
-    if (chunk.skipped_lines.all > 0 && context_.program.image.worker_counts_records) abandon_chunk();
-    chunk.record_count -= static_cast<size_t>(chunk.skipped_lines.all);
+    if (records < chunk.record_count && context_.program.image.worker_counts_records) abandon_chunk();
+    chunk.record_count = records;
     chunk.output.swap(context_.standard_output);
     for (size_t index = 0; index < chunk.segments.size(); ++index)
         pack_segment(chunk, chunk.segments[index], chunk.end_of_segment(index));
@@ -100,9 +121,8 @@ bool Worker::run(Chunk& chunk, RecordCounts before, const char* stack_limit) {
     start(chunk, before);
     const ShortageScope scope([this] { abandon_chunk(); }, kLargestBlock);
     const bool is_finished = escape_.run([&] {
-        Value result;
-        context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
-        finish(chunk);
+        run_rules(chunk);
+        finish(chunk, before);
     });
     if (!is_finished) context_.heap.note_lost_values();
     return is_finished;

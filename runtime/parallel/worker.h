@@ -67,7 +67,8 @@ private:
 
     void convert_as_committer(size_t target, Effect effect, Value operand);
     void start(Chunk& chunk, RecordCounts before);
-    void finish(Chunk& chunk);
+    void run_rules(const Chunk& chunk);
+    void finish(Chunk& chunk, RecordCounts before);
     void pack_segment(Chunk& chunk, const OutputSegment& segment, size_t end);
     bool must_fail(LoggedVariable::Test test, double& bound, Effect effect, Value operand);
     LogEntry make_text_entry(Effect effect, Text text);

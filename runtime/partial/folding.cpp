@@ -29,6 +29,7 @@ Buffer& fold_output(Context& context, int64_t redirection, Text name) {
     const auto how = static_cast<Redirection>(redirection);
     if (context.options.sandbox) context.fail("redirection is not allowed in sandbox mode");
     if (name.size() == 0) context.fail("the name in a redirection is empty");
+    if (context.stacks_records) context.tables.aim(how, name.view());
     return context.serial->folder->output(how, is_standard_output(how, name.view()) ? "" : name.view());
 }
 

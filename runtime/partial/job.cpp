@@ -50,6 +50,7 @@ void Job::feed_lead(const Layout::File& file, uint64_t records) {
     for (const std::string& record : std::span(file.lead).first(records))
         text.append(record) += context.record_separator.byte;
     context.record_number = static_cast<int64_t>(file.records_before);
+    context.input.header.expect_style(file.style);
     context.input.feed({file.name, open_text(text), true});
 }
 

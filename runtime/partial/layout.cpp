@@ -38,10 +38,13 @@ Fault Layout::add(const Piece& piece) {
     if (begins_file) {
         file.header = piece.header;
         has_names_ = piece.has_names;
-        has_odd_quotes_ = false;
+        file.style = piece.style;
+        is_in_quotes_ = false;
     }
-    places.push_back({files.size() - 1, file.records, begins_file, has_odd_quotes_});
-    has_odd_quotes_ = has_odd_quotes_ != piece.has_odd_quotes;
+    places.push_back({files.size() - 1, file.records, begins_file, is_in_quotes_});
+    is_in_quotes_ = piece.ends_in_quotes(is_in_quotes_);
+    notes.add(piece.notes, file.lines);
+    file.lines += piece.lines;
     if (file.lead.size() == file.records) file.lead.insert(file.lead.end(), piece.lead.begin(), piece.lead.end());
     file.records += piece.records;
     last_ = {piece.name, piece.form, piece.begin, piece.end, piece.file_size};

@@ -12,12 +12,14 @@ struct Layout {
         std::string header = {};
         uint64_t records = 0;
         std::vector<std::string> lead = {};
+        HeaderStyle style = {};
+        uint64_t lines = 0;
     };
     struct Place {
         size_t file;
         uint64_t records_before;  // In that file.
         bool begins_file;
-        bool follows_odd_quotes;
+        bool begins_in_quotes;
     };
 
     // Adds the job's next piece.
@@ -29,6 +31,7 @@ struct Layout {
 
     std::vector<File> files;
     std::vector<Place> places;  // By piece.
+    InputNotes notes;
 
 private:
     Fault find_gap(const Piece& piece) const;
@@ -36,7 +39,7 @@ private:
     bool goes_on(const Piece& piece) const;
 
     Piece last_;  // Without its text.
-    bool has_odd_quotes_ = false;
+    bool is_in_quotes_ = false;
     bool has_names_ = false;
 };
 

@@ -2,6 +2,7 @@
 
 #include "runtime/partial/last_record.h"
 #include "runtime/partial/lines_file.h"
+#include "runtime/partial/printed_rows.h"
 #include "runtime/partial/settle.h"
 
 namespace jitawk {
@@ -23,10 +24,18 @@ State join(Context& context, std::span<State> states, Summary& summary) {
         if (!summary.add(std::exchange(state.summary, {}))) context.fail(std::string(kUnfit));
         std::ranges::move(state.pieces, std::back_inserter(joined.pieces));
         std::ranges::move(state.printed, std::back_inserter(joined.printed));
+        std::ranges::move(state.headings, std::back_inserter(joined.headings));
+        if (joined.comma == Comma::Unknown) joined.comma = state.comma;
         if (!state.last_record.empty()) joined.last_record = std::move(state.last_record);
         joined.last_part = state.last_part;
     }
     return joined;
+}
+
+// Minima and maxima are compared again, and must be read as the parts read them.
+void adopt_comma(Context& context, std::span<const State> states) {
+    const auto knows = std::ranges::find_if(states, [](const State& state) { return state.comma != Comma::Unknown; });
+    if (knows != states.end()) context.conversions.comma = knows->comma;
 }
 
 // Its own file's header tells how it is split.
@@ -42,6 +51,8 @@ void end_input(Job& job, const Layout& layout) {
     const Layout::File& last = layout.files.back();
     job.feed_header(last);
     job.context.input.stop_feeding();
+    job.context.input.notes = {};
+    job.context.input.add_notes(layout.notes);
     job.context.record_number = static_cast<int64_t>(layout.records());
     job.context.file_record_number = static_cast<int64_t>(last.records);
 }
@@ -53,6 +64,7 @@ void merge_into_state(Job& job, std::span<const std::string> operands) {
     std::vector<State> states = read_results(job, operands, false);
     set_special(context, Special::IGNORECASE, Value::number(states.front().ignores_case ? 1 : 0));
     set_special(context, Special::CONVFMT, states.front().conversion_format);
+    adopt_comma(context, states);
     for (auto first = states.begin(); first != states.end();) {
         const auto end = std::ranges::upper_bound(first, states.end(), first->shard, {}, &State::shard);
         Summary summary(context.conversions, context.heap, context.program.image);
@@ -75,6 +87,8 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     job.run_begin();
     job.run_head(layout);
     job.require(job.agreed.check(job.list_settings(true)));
+    PrintedRows rows(context, states);
+    if (!job.options.lines_file.empty()) rows.precede_lines();
     lines.finish(context.standard_output);
     if (!job.options.lines_file.empty()) {
         context.standard_output.open_standard_output(context.options.interactive);
@@ -83,9 +97,10 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     job.run_file_heads(layout, layout.files.size() - 1, layout.files.back().records);
     context.file_record_number = 0;
 
+    adopt_comma(context, states);
     Summary summary(context.conversions, context.heap, context.program.image);
     State joined = join(context, states, summary);
-    settle(context, summary, std::move(joined.printed));
+    for (const Printed& printed : settle(context, summary, std::move(joined.printed))) rows.write(printed);
     if (!joined.last_record.empty()) restore_record(job, layout, joined.last_record);
     end_input(job, layout);
 }

@@ -34,7 +34,6 @@ public:
             }
         }
         context_.input.stop_feeding();
-        context_.input.skipped_lines = {};
         State state = job_.make_state(is_outline ? State::Kind::Outline : State::Kind::Census);
         add_stamps(state);
         state.pieces = std::move(pieces_);
@@ -62,6 +61,8 @@ public:
         add_stamps(state);
         state.pieces = std::move(pieces_);
         state.printed = std::move(folder.printed);
+        state.headings = context_.tables.list_headings(job_.options.number);
+        state.comma = context_.conversions.comma;
         write_shards(std::move(state), folder.summary);
     }
 
@@ -132,31 +133,43 @@ private:
     void feed(size_t index, uint64_t extra_at_begin, uint64_t extra_at_end) {
         Piece& piece = pieces_[index];
         const Layout::Place place = place_of(index);
-        if (!place.begins_file && context_.options.header) job_.feed_header(layout_.files[place.file]);
-        const bool has_quotes = context_.options.csv;
-        OpenedInput input = open_piece(context_, piece, {has_quotes && place.follows_odd_quotes, extra_at_begin},
-                                       {has_quotes && place.follows_odd_quotes != piece.has_odd_quotes, extra_at_end});
+        // A range's cuts depend on the header too.
+        if (context_.options.header && (!place.begins_file || piece.form == Form::Range))
+            job_.feed_header(layout_.files[place.file]);
+        uint64_t first_byte = 0;
+        OpenedInput input = open_piece(context_, piece, {place.begins_in_quotes, extra_at_begin},
+                                       {piece.ends_in_quotes(place.begins_in_quotes), extra_at_end}, first_byte);
         if (pieces_.size() == 1) context_.input.expect_bytes(input.size.value_or(0));
-        const std::string title = piece.form == Form::Stream ? concat(piece.name, " in part ", job_.options.number)
-                                  : piece.begin > 0          ? concat(piece.name, " from byte ", piece.begin)
-                                                             : piece.name;
+        const bool is_alone = job_.options.count == 1;
+        const std::string title =
+            piece.form == Form::Stream && !is_alone ? concat(piece.name, " in part ", job_.options.number) : piece.name;
         context_.input.feed({piece.name, std::move(input), place.begins_file,
-                             static_cast<int64_t>(place.records_before + extra_at_begin), title});
+                             static_cast<int64_t>(place.records_before + extra_at_begin), title, first_byte,
+                             piece.form == Form::Whole});
         if (place.begins_file) note_header(piece);
     }
 
     void note_header(Piece& piece) const {
         if (!context_.options.header) return;
         piece.header = context_.input.header.text();
-        piece.has_names = context_.input.header.has_names();
+        piece.has_names = context_.input.header.width() > 0;
+        piece.style = context_.input.header.style();
     }
 
-    // What can be told without knowing where its records begin.
+    // What can be told without knowing where its records begin. Each range reads the file's header, for its separator.
     void take_outline(Piece& piece) {
-        if (piece.form == Form::Range && context_.options.csv) piece.has_odd_quotes = has_odd_quotes(context_, piece);
-        if (piece.begin > 0 || !context_.options.header) return;
-        context_.input.feed({piece.name, open_piece(context_, piece, {}, {piece.has_odd_quotes}), true});
-        note_header(piece);
+        const bool has_quotes = piece.form == Form::Range && context_.options.csv;
+        if (context_.options.header && (piece.begin == 0 || has_quotes) &&
+            (piece.form != Form::Range || piece.begin < piece.end)) {
+            uint64_t first_byte = 0;
+            context_.input.feed(
+                {piece.name,
+                 open_piece(context_, {piece.name, piece.form == Form::Stream ? Form::Stream : Form::Whole}, {}, {},
+                            first_byte),
+                 true});
+            if (piece.begin == 0) note_header(piece);
+        }
+        if (has_quotes) piece.crosses_quote = follow_quotes(context_, piece);
     }
 
     void take_census(size_t index) {
@@ -190,7 +203,10 @@ private:
         const int64_t start = context_.record_number;
         feed(index, is_counted ? first - place.records_before : 0,
              is_counted ? end - place.records_before - piece.records : 0);
+        context_.input.notes = {};
         const bool has_run = job_.run_fed_input();
+        piece.notes = context_.input.take_notes();
+        piece.lines = context_.input.lines_in_closed_file();
         const auto records = static_cast<uint64_t>(context_.record_number - start);
         if (is_counted && records != end - first)
             context_.fail(concat(in_quotes(piece.name), " does not have the records that the survey counted"));
@@ -205,6 +221,7 @@ private:
             job_.write(write_state(state));
             state.pieces.clear();
             state.printed.clear();
+            state.headings.clear();
             state.last_record.clear();
             ++state.shard;
         }
@@ -228,13 +245,13 @@ void check_job(Job& job) {
     const Context& context = job.context;
     const auto has_keys = [](const FoldedVariable& variable) { return variable.depth > 0; };
     const auto digit = [](bool is_true) { return is_true ? 1 : 0; };
-    job.write(concat(
-        "surveys=", digit(job.needs_outline()) + digit(job.needs_census()),
-        "\nloads-first-file=", digit(job.needs.head_has_first_file),
-        "\nhas-keys=", digit(std::ranges::any_of(job.image.folded, has_keys)), "\ndecodes=",
-        digit(!context.options.encoding.empty() || context.options.decompression == RunOptions::Decompression::ByBytes),
-        "\nneeds-oniguruma=", digit(context.program.image.needs_oniguruma),
-        "\nseparator=", static_cast<uint8_t>(context.record_separator.byte), '\n'));
+    job.write(concat("surveys=", digit(job.needs_outline()) + digit(job.needs_census()),
+                     "\nloads-first-file=", digit(job.needs.head_has_first_file),
+                     "\nhas-keys=", digit(std::ranges::any_of(job.image.folded, has_keys)), "\ndecodes=",
+                     digit(!context.options.encoding.empty() || context.options.json == RunOptions::Json::Values ||
+                           context.options.decompression == RunOptions::Decompression::ByBytes),
+                     "\nneeds-oniguruma=", digit(context.program.image.needs_oniguruma),
+                     "\nseparator=", static_cast<uint8_t>(context.record_separator.byte), '\n'));
 }
 
 void survey_part(Job& job, std::span<const std::string> operands) { Part(job, operands).survey(); }

@@ -83,19 +83,58 @@ uint64_t sample_contents(Context& context, const Piece& piece, uint64_t size) {
     return hash;
 }
 
-// The byte before the offset tells whether a record begins there.
+// The first line that begins at or after an offset.
+struct LineStart {
+    uint64_t offset;
+    bool follows_odd_quotes;  // From that offset on.
+};
+
+LineStart find_line_start(Context& context, const Piece& piece, uint64_t offset) {
+    LineStart line{offset, false};
+    if (offset == 0 || offset == piece.file_size) return line;
+    line.offset = piece.file_size;
+    scan_file(context, piece, offset - 1, piece.file_size, [&](uint64_t start, std::string_view bytes) {
+        const size_t end = bytes.find(context.record_separator.byte);
+        const std::string_view passed = bytes.substr(0, end).substr(start < offset && end != 0 ? 1 : 0);
+        line.follows_odd_quotes ^= context.options.csv && std::ranges::count(passed, '"') % 2 != 0;
+        if (end != std::string_view::npos) line.offset = start + end + 1;
+        return end == std::string_view::npos;
+    });
+    return line;
+}
+
+// The first range has all of the header, which must have been read. Decoding keeps its number of lines.
+uint64_t find_end_of_header(Context& context, const Piece& piece) {
+    const char separator = context.record_separator.byte;
+    auto lines = std::ranges::count(context.input.header.text(), separator);
+    uint64_t end = 0;
+    scan_file(context, piece, 0, lines > 0 ? piece.file_size : 0, [&](uint64_t, std::string_view bytes) {
+        for (size_t index = 0; index < bytes.size() && lines > 0; ++index, ++end)
+            lines -= bytes[index] == separator ? 1 : 0;
+        return lines > 0;
+    });
+    return end;
+}
+
+Quoting quoting_at_line(bool is_in_quotes) {
+    return {is_in_quotes ? Quoting::Place::InQuotes : Quoting::Place::RowStart};
+}
+
+// Whether a quote within a line counts depends on what comes before it. So being "in quotes" at an offset is defined
+// from the next line's start, as if each quote up to there counted.
 uint64_t find_cut(Context& context, const Piece& piece, uint64_t offset, Cut cut) {
     if (offset == 0 || offset == piece.file_size) return offset;
-    const bool has_quotes = context.options.csv;
-    const char separator = context.record_separator.byte;
-    uint64_t found = piece.file_size;
-    scan_file(context, piece, offset - 1, piece.file_size, [&](uint64_t start, std::string_view bytes) {
-        for (size_t index = 0; index < bytes.size(); ++index) {
-            if (has_quotes && bytes[index] == '"' && start + index >= offset)
-                cut.follows_odd_quotes = !cut.follows_odd_quotes;
-            if (bytes[index] != separator || cut.follows_odd_quotes || cut.extra_records-- > 0) continue;
-            found = start + index + 1;
-            return false;
+    const uint64_t header_end = find_end_of_header(context, piece);
+    const LineStart line = find_line_start(context, piece, std::max(offset, header_end));
+    Quoting quoting = quoting_at_line(offset > header_end && cut.is_in_quotes != line.follows_odd_quotes);
+    uint64_t ends = cut.extra_records + (quoting.is_open() ? 1 : 0);
+    const RecordSeparator& separator = context.record_separator;
+    uint64_t found = line.offset;
+    scan_file(context, piece, line.offset, ends > 0 ? piece.file_size : 0, [&](uint64_t, std::string_view bytes) {
+        for (const char byte : bytes) {
+            ++found;
+            const bool ends_record = context.options.csv ? quoting.take(byte, separator.csv) : byte == separator.byte;
+            if (ends_record && --ends == 0) return false;
         }
         return true;
     });
@@ -107,7 +146,7 @@ OpenedInput open_whole(Context& context, const Piece& piece) {
     OpenedInput input = context.streams.open_input(path);
     if (!input.source) fail_to(context, "open", piece, error_text(input.error));
     context.streams.add_decoding(input, path, true);
-    if (piece.form == Form::Stream && context.options.csv)
+    if (piece.form == Form::Stream && context.options.csv && !context.options.header)
         input.source = std::make_unique<WholeRecordSource>(context.conversions.scanner, std::move(input.source));
     return input;
 }
@@ -160,21 +199,30 @@ std::vector<Setting> stamp_file(Context& context, const Piece& piece) {
                          stable_hash(concat(status.st_mtim.tv_sec, '.', status.st_mtim.tv_nsec)))};
 }
 
-bool has_odd_quotes(Context& context, const Piece& piece) {
-    size_t quotes = 0;
-    scan_file(context, piece, piece.begin, piece.end, [&](uint64_t, std::string_view bytes) {
-        quotes += context.conversions.scanner.count_byte(bytes, '"');
+// Both cases are followed at once. They mostly meet at the first quote, and are one from there.
+std::array<bool, 2> follow_quotes(Context& context, const Piece& piece) {
+    const LineStart first = find_line_start(context, piece, piece.begin);
+    const LineStart last = find_line_start(context, piece, piece.end);
+    std::array cases{quoting_at_line(first.follows_odd_quotes), quoting_at_line(!first.follows_odd_quotes)};
+    Storage<uint32_t> ends;
+    ends.reserve(kBlockBytes + kScanSlack);
+    scan_file(context, piece, first.offset, last.offset, [&](uint64_t offset, std::string_view bytes) {
+        if (offset == 0 && bytes.starts_with(kByteOrderMark)) bytes.remove_prefix(kByteOrderMark.size());
+        const bool have_met = cases[0].place == cases[1].place && cases[0].comment_bytes == cases[1].comment_bytes;
+        for (Quoting& quoting : std::span(cases).first(have_met ? 1 : 2))
+            context.record_separator.index(context.conversions.scanner, bytes, quoting, 0, ends.data());
+        if (have_met) cases[1] = cases[0];
         return true;
     });
-    return quotes % 2 != 0;
+    return {cases[0].is_open() != last.follows_odd_quotes, cases[1].is_open() == last.follows_odd_quotes};
 }
 
-OpenedInput open_piece(Context& context, const Piece& piece, Cut begin, Cut end) {
+OpenedInput open_piece(Context& context, const Piece& piece, Cut begin, Cut end, uint64_t& first_byte) {
     if (piece.form == Form::Range && piece.begin == piece.end) return open_text("");
     OpenedInput input = open_whole(context, piece);
     if (piece.form != Form::Range || piece.end - piece.begin == piece.file_size) return input;
     if (!can_be_cut(input)) return piece.begin == 0 ? open_whole(context, piece) : open_text("");
-    const uint64_t first = find_cut(context, piece, piece.begin, begin);
+    const uint64_t first = first_byte = find_cut(context, piece, piece.begin, begin);
     if (first == 0) {
         input = open_whole(context, piece);
     } else {

@@ -96,9 +96,21 @@ std::vector<Setting> list_option_settings(Context& context) {
             flag_setting("--csv", options.csv),
             number_setting("--csv-separator", static_cast<uint8_t>(options.csv_separator)),
             number_setting("--header", options.header ? options.header_line + 1 : 0),
-            number_setting("--jsonl", !options.json                ? 0
-                                      : options.skips_invalid_json ? 2
-                                                                   : 1),
+            text_setting("--header=/REGEX/", options.header_pattern),
+            text_setting("--comments", options.comment_prefix),
+            number_setting("--jsonl", options.json != RunOptions::Json::Lines         ? 0
+                                      : options.bad_rows == RunOptions::BadRows::Skip ? 2
+                                                                                      : 1),
+            flag_setting("--json", options.json == RunOptions::Json::Values),
+            number_setting("--bad-rows", static_cast<uint64_t>(options.bad_rows)),
+            flag_setting("--rejects", !options.rejects_file.empty()),
+            flag_setting("--ojsonl", options.json_output),
+            text_setting("--oheader", options.output_header
+                                          ? std::accumulate(options.output_names.begin(), options.output_names.end(),
+                                                            std::string("="),
+                                                            [](auto all, auto name) { return concat(all, name, ','); })
+                                          : ""),
+            text_setting("--ocompress", options.output_compression),
             flag_setting("--trim", options.trim),
             number_setting("--ocsv", static_cast<uint64_t>(options.csv_output)),
             number_setting("--decimal-comma", static_cast<uint64_t>(options.comma)),

@@ -19,16 +19,13 @@ public:
           variables_(context.program.image.part.folded),
           printed_(std::move(printed)) {}
 
-    void run() {
+    std::vector<Printed> run() {
         settle_variables(true);
         std::ranges::sort(changes_, {}, [](const Change* change) { return change->step.moment; });
         for (Change* change : changes_) add_to_history(*change);
         settle_variables(false);
         std::ranges::sort(printed_, {}, &Printed::moment);
-        for (const Printed& one : printed_) {
-            Output& output = one.name.empty() ? context_.standard_output : context_.streams.output(one.how, one.name);
-            output.write(context_.errors, one.text);
-        }
+        return std::move(printed_);
     }
 
 private:
@@ -128,8 +125,8 @@ private:
 
 }  // namespace
 
-void settle(Context& context, Summary& summary, std::vector<Printed> printed) {
-    Settler(context, summary, std::move(printed)).run();
+std::vector<Printed> settle(Context& context, Summary& summary, std::vector<Printed> printed) {
+    return Settler(context, summary, std::move(printed)).run();
 }
 
 }  // namespace jitawk

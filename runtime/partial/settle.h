@@ -4,7 +4,7 @@
 
 namespace jitawk {
 
-// Makes the changes of the whole input to the variables, and prints its lines, in the serial run's order.
-void settle(Context& context, Summary& summary, std::vector<Printed> printed);
+// Makes the changes of the whole input to the variables, and returns its lines in the serial run's order.
+std::vector<Printed> settle(Context& context, Summary& summary, std::vector<Printed> printed);
 
 }  // namespace jitawk

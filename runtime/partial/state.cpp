@@ -7,14 +7,14 @@ namespace jitawk {
 namespace {
 
 constexpr std::string_view kMagic = "\x89jitawk\n";
-constexpr uint64_t kVersion = 1;
+constexpr uint64_t kVersion = 2;
 constexpr uint64_t kMostRecords = uint64_t{1} << 52;
 
 void write_piece(WireWriter& wire, const Piece& piece) {
     wire.text(piece.name);
     for (const uint64_t number : {static_cast<uint64_t>(piece.form), piece.begin, piece.end, piece.file_size})
         wire.number(number);
-    wire.flag(piece.has_odd_quotes);
+    wire.flag(piece.crosses_quote[0]);
     wire.text(piece.header);
     wire.flag(piece.has_names);
     wire.number(piece.records);
@@ -25,12 +25,91 @@ Piece read_piece(WireReader& wire) {
     Piece piece{std::string(wire.text()),
                 static_cast<Piece::Form>(wire.number(static_cast<uint64_t>(Piece::Form::Stream)))};
     for (uint64_t* number : {&piece.begin, &piece.end, &piece.file_size}) *number = wire.number();
-    piece.has_odd_quotes = wire.flag();
+    piece.crosses_quote.fill(wire.flag());
     piece.header = wire.text();
     piece.has_names = wire.flag();
     piece.records = wire.number(kMostRecords);
     wire.each([&] { piece.lead.emplace_back(wire.text()); });
     return piece;
+}
+
+void write_texts(WireWriter& wire, const std::vector<std::string>& texts) {
+    wire.list(texts, [&](const std::string& text) { wire.text(text); });
+}
+
+std::vector<std::string> read_texts(WireReader& wire) {
+    std::vector<std::string> texts;
+    wire.each([&] { texts.emplace_back(wire.text()); });
+    return texts;
+}
+
+void write_notes(WireWriter& wire, const InputNotes& notes) {
+    for (const RowCount* rows : {&notes.short_rows, &notes.bad_rows}) {
+        wire.number(rows->count);
+        wire.number(rows->line);
+    }
+    wire.text(notes.rejected);
+    wire.flag(notes.unseen_members.has_value());
+    if (notes.unseen_members) write_texts(wire, *notes.unseen_members);
+    wire.text(notes.first_missed_name);
+    wire.flag(notes.has_found_name);
+}
+
+InputNotes read_notes(WireReader& wire, const std::string& file) {
+    InputNotes notes;
+    for (RowCount* rows : {&notes.short_rows, &notes.bad_rows})
+        *rows = {wire.number(kMostRecords), file, wire.number(kMostRecords)};
+    notes.rejected = wire.text();
+    if (wire.flag()) notes.unseen_members = read_texts(wire);
+    notes.first_missed_name = wire.text();
+    notes.has_found_name = wire.flag();
+    return notes;
+}
+
+void write_heading(WireWriter& wire, const PartHeading& part) {
+    wire.number(part.part);
+    wire.flag(part.is_command);
+    wire.text(part.name);
+    write_texts(wire, part.heading.columns);
+    wire.number(part.heading.own_columns);
+    wire.text(part.heading.separator);
+    wire.flag(part.heading.is_quoted);
+    wire.flag(part.heading.is_rejoined);
+    wire.text(part.heading.header);
+}
+
+PartHeading read_heading(WireReader& wire) {
+    PartHeading part{wire.number(PartOptions::kMostParts), wire.flag(), std::string(wire.text()), {read_texts(wire)}};
+    part.heading.own_columns = wire.number(part.heading.columns.size());
+    part.heading.separator = wire.text();
+    part.heading.is_quoted = wire.flag();
+    part.heading.is_rejoined = wire.flag();
+    part.heading.header = wire.text();
+    return part;
+}
+
+// What format 2 adds to the end of format 1.
+void write_tables(WireWriter& wire, const State& state) {
+    wire.number(static_cast<uint64_t>(state.comma));
+    for (const Piece& piece : state.pieces) {
+        wire.flag(piece.crosses_quote[1]);
+        wire.number(static_cast<uint8_t>(piece.style.separator));
+        wire.flag(piece.style.has_comment_mark);
+        wire.number(piece.lines);
+        write_notes(wire, piece.notes);
+    }
+    wire.list(state.headings, [&](const PartHeading& heading) { write_heading(wire, heading); });
+}
+
+void read_tables(WireReader& wire, State& state) {
+    state.comma = static_cast<Comma>(wire.number(static_cast<uint64_t>(Comma::Thousands)));
+    for (Piece& piece : state.pieces) {
+        piece.crosses_quote[1] = wire.flag();
+        piece.style = {static_cast<char>(wire.number(UINT8_MAX)), wire.flag()};
+        piece.lines = wire.number(kMostRecords);
+        piece.notes = read_notes(wire, piece.name == "-" ? "standard input" : piece.name);
+    }
+    wire.each([&] { state.headings.push_back(read_heading(wire)); });
 }
 
 void write_body(WireWriter& wire, const State& state) {
@@ -48,9 +127,10 @@ void write_body(WireWriter& wire, const State& state) {
     write_printed(wire, state.printed);
     wire.text(state.last_record);
     wire.text(state.summary);
+    write_tables(wire, state);
 }
 
-std::optional<State> read_body(std::string_view body) {
+std::optional<State> read_body(std::string_view body, uint64_t version) {
     WireReader wire(body);
     State state{static_cast<State::Kind>(wire.number(static_cast<uint64_t>(State::Kind::Result)))};
     for (uint64_t* number : {&state.shard, &state.shard_count, &state.first_part, &state.last_part, &state.part_count})
@@ -65,6 +145,7 @@ std::optional<State> read_body(std::string_view body) {
     read_printed(wire, state.printed);
     state.last_record = wire.text();
     state.summary = wire.text();
+    if (version >= 2) read_tables(wire, state);
     return wire.is_finished() ? std::optional(std::move(state)) : std::nullopt;
 }
 
@@ -102,13 +183,13 @@ Fault read_states(std::string_view bytes, std::vector<State>& states) {
         if (!kMagic.starts_with(start.substr(0, kMagic.size()))) return "holds something that is not a state";
         wire.take(kMagic.size());
         const uint64_t version = wire.word();
-        if (wire.is_sound() && version != kVersion)
-            return concat("has a state of format ", version, ", and this release reads format ", kVersion);
+        if (wire.is_sound() && (version == 0 || version > kVersion))
+            return concat("has a state of format ", version, ", and this release reads formats up to ", kVersion);
         const std::string_view body = wire.take(wire.word());
         const std::string_view checked = start.substr(0, start.size() - wire.rest().size());
         const uint64_t checksum = wire.word();
         if (!wire.is_sound()) return "is cut short";
-        std::optional<State> state = checksum == stable_hash(checked) ? read_body(body) : std::nullopt;
+        std::optional<State> state = checksum == stable_hash(checked) ? read_body(body, version) : std::nullopt;
         if (!state) return "is corrupt";
         states.push_back(std::move(*state));
     }

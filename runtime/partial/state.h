@@ -5,6 +5,9 @@
 #include <span>
 
 #include "runtime/partial/history.h"
+#include "runtime/state/header_search.h"
+#include "runtime/state/input_notes.h"
+#include "runtime/state/table_writer.h"
 
 namespace jitawk {
 
@@ -12,18 +15,26 @@ namespace jitawk {
 struct Piece {
     enum class Form : uint8_t { Whole, Range, Stream };
 
+    bool ends_in_quotes(bool begins_in_quotes) const {
+        return begins_in_quotes != crosses_quote[begins_in_quotes ? 1 : 0];
+    }
+
     std::string name;
     Form form = Form::Whole;
     // For a range, which has the records that begin from `begin` and before `end`.
     uint64_t begin = 0;
     uint64_t end = 0;
     uint64_t file_size = 0;
-    bool has_odd_quotes = false;
+    // Whether it ends on the other side of a quote than it begins: if it begins outside quotes, and if within.
+    std::array<bool, 2> crosses_quote = {};
     // What --header takes from it, if it begins the file.
     std::string header = {};
     bool has_names = false;
+    HeaderStyle style = {};
     uint64_t records = 0;
     std::vector<std::string> lead = {};  // Its first records, where other parts need them.
+    uint64_t lines = 0;
+    InputNotes notes = {};
 };
 
 // Something that must be the same in every step that lists it: see agreement.h.
@@ -46,7 +57,9 @@ struct State {
     // What comparisons depend on.
     bool ignores_case = false;
     std::string conversion_format = {};
+    Comma comma = Comma::Unknown;
     std::vector<Piece> pieces = {};
+    std::vector<PartHeading> headings = {};
     std::vector<Printed> printed = {};
     std::string last_record = {};  // Empty if there is none.
     std::string summary = {};

@@ -151,6 +151,29 @@ struct BigConstant {
     static void list_members(auto& self, auto& archive) { archive(self.slot, self.text); }
 };
 
+// What a print's item is called: $field, or else @"column". With neither it is the whole record.
+struct ItemName {
+    int64_t field = 0;
+    std::string column = {};
+
+    static void list_members(auto& self, auto& archive) { archive(self.field, self.column); }
+};
+
+// What the program does with tables.
+struct TableImage {
+    std::vector<uint8_t> is_added = {};  // By column: the program assigns to it before it reads it.
+    std::vector<ItemName> first_print =
+        {};  // The first to standard output whose items all have names, if there is one.
+    bool prints_to_standard_output = false;
+    bool prints_only_records = true;  // Outside BEGIN and END.
+    bool assigns_field_count = false;
+
+    static void list_members(auto& self, auto& archive) {
+        archive(self.is_added, self.first_print, self.prints_to_standard_output, self.prints_only_records,
+                self.assigns_field_count);
+    }
+};
+
 struct ProgramImage {
     std::vector<GlobalSlot> globals;
     std::vector<SourceName> sources;
@@ -175,6 +198,7 @@ struct ProgramImage {
     std::vector<LoggedVariable> logged;
     std::vector<uint32_t> private_arrays;  // Slots of arrays of which each worker has its own.
 
+    TableImage tables;
     PartImage part;
 
     // A native binary carries its image as bytes.
@@ -183,7 +207,7 @@ struct ProgramImage {
                 self.big_constants, self.field_limit, self.reads_input, self.has_operand_assignments,
                 self.has_begin_file, self.has_end_file, self.reads_terminator, self.needs_oniguruma, self.worker_unit,
                 self.worker_counts_records, self.worker_group, self.end_sees_changed_fields, self.logged,
-                self.private_arrays, self.part);
+                self.private_arrays, self.tables, self.part);
     }
 };
 

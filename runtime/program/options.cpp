@@ -80,7 +80,29 @@ OptionError set_csv_separator(RunOptions& options, std::string_view value) {
 
 OptionError set_header(RunOptions& options, std::string_view value) {
     options.header = true;
-    return value.empty() ? OptionError() : parse_count(value, 1, 1'000'000, options.header_line);
+    const bool is_pattern = value.size() > 2 && value.starts_with('/') && value.ends_with('/');
+    if (is_pattern) options.header_pattern = value.substr(1, value.size() - 2);
+    return value.empty() || is_pattern ? OptionError() : parse_count(value, 1, 1'000'000, options.header_line);
+}
+
+OptionError set_bad_rows(RunOptions& options, std::string_view value) {
+    using enum RunOptions::BadRows;
+    options.bad_rows = value == "skip" ? Skip : value == "keep" ? Keep : Fail;
+    return options.bad_rows != Fail || value == "fail" ? OptionError() : unknown_choice(value, "fail, skip, keep");
+}
+
+OptionError set_rejects(RunOptions& options, std::string_view value) {
+    options.rejects_file = value;
+    if (options.bad_rows == RunOptions::BadRows::Fail) options.bad_rows = RunOptions::BadRows::Skip;
+    return value.empty() ? OptionError("the value is empty") : OptionError();
+}
+
+OptionError set_output_header(RunOptions& options, std::string_view value) {
+    options.output_header = true;
+    options.output_names.clear();
+    for (size_t start = 0; !value.empty() && start <= value.size(); start += options.output_names.back().size() + 1)
+        options.output_names.emplace_back(value.substr(start, value.find(',', start) - start));
+    return {};
 }
 
 OptionError set_csv_output(RunOptions& options, std::string_view value) {
@@ -99,10 +121,11 @@ OptionError set_encoding(RunOptions& options, std::string_view value) {
     return {};
 }
 
-OptionError set_json(RunOptions& options, std::string_view value) {
-    options.json = true;
-    options.skips_invalid_json = value == "skip";
-    return value.empty() || options.skips_invalid_json ? OptionError() : unknown_choice(value, "skip");
+OptionError set_json_lines(RunOptions& options, std::string_view value) {
+    options.json = RunOptions::Json::Lines;
+    return value.empty()     ? OptionError()
+           : value == "skip" ? set_bad_rows(options, value)
+                             : unknown_choice(value, "skip");
 }
 
 template <std::string RunOptions::* Text>
@@ -155,8 +178,12 @@ constexpr RunOption kRunOptions[] = {
     {{Subject::Program, "assign", 'v', Required, "NAME=VALUE", "set a variable before BEGIN"}, false, add_assignment},
     {{Subject::Input, "csv", 'k', None, "", "read CSV"}, false, set_flag<&RunOptions::csv>},
     {{Subject::Input, "csv-separator", 0, Required, "C", "the CSV separator, in place of a comma"}, false, set_csv_separator},
-    {{Subject::Input, "header", 0, Optional, "LINE", "take column names from each file's first row, or from LINE"}, false, set_header},
-    {{Subject::Input, "jsonl", 0, Optional, "skip", "read JSON Lines; with 'skip', pass over invalid lines"}, false, set_json},
+    {{Subject::Input, "header", 0, Optional, "LINE|/REGEX/", "take column names from each file's header, or from that line"}, false, set_header},
+    {{Subject::Input, "comments", 0, Required, "PREFIX", "with --header, pass over lines that begin with PREFIX"}, false, set_text<&RunOptions::comment_prefix>},
+    {{Subject::Input, "jsonl", 0, Optional, "skip", "read JSON Lines; 'skip' means --bad-rows=skip"}, false, set_json_lines},
+    {{Subject::Input, "json", 0, None, "", "read JSON values, or the items of an array, as records"}, false, set_flag<&RunOptions::json, RunOptions::Json::Values>},
+    {{Subject::Input, "bad-rows", 0, Required, "fail|skip|keep", "what to do with a row that does not fit, or invalid JSON"}, false, set_bad_rows},
+    {{Subject::Input, "rejects", 0, Required, "FILE", "skip bad rows, and write them to FILE"}, false, set_rejects},
     {{Subject::Input, "trim", 0, None, "", "take spaces and tabs off both ends of each field"}, false, set_flag<&RunOptions::trim>},
     {{Subject::Output, "ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
     {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::comma, Comma::Decimal>},
@@ -166,6 +193,8 @@ constexpr RunOption kRunOptions[] = {
     {{Subject::Input, "no-decompress", 0, None, "", "read and write compressed files as bytes"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::Never>},
     {{Subject::Input, "recursive", 0, None, "", "read the files in each folder, in name order"}, false, set_flag<&RunOptions::is_recursive>},
     {{Subject::Input, "files-from", 0, Required, "FILE", "also read the files that FILE lists"}, false, set_text<&RunOptions::file_list>},
+    {{Subject::Output, "ojsonl", 0, None, "", "print records and named columns as JSON objects"}, false, set_flag<&RunOptions::json_output>},
+    {{Subject::Output, "oheader", 0, Optional, "NAME,...", "begin each output with the columns' names, or with these"}, false, set_output_header},
     {{Subject::Output, "ocompress", 0, Required, "gzip|bgzip|zstd", "compress standard output"}, false, set_output_compression},
     {{Subject::Output, "make-folders", 0, None, "", "create the missing folders of output files"}, false, set_flag<&RunOptions::makes_folders>},
     {{Subject::Output, "progress", 0, None, "", "show progress, if standard error is a terminal"}, false, set_flag<&RunOptions::progress>},
@@ -207,9 +236,16 @@ const SubRules& RunOptions::sub_rules() const {
 
 OptionError check_run_options(const RunOptions& options) {
     if (OptionError error = options.part.check()) return error;
-    if (options.json && (options.csv || options.header || options.trim))
+    if (options.parses_lines() && (options.csv || options.header || options.trim))
         return "--jsonl and --json cannot go with --csv, --header or --trim";
-    const bool has_csv = options.csv || options.csv_output != RunOptions::CsvOutput::Off;
+    if (options.json_output && options.writes_csv()) return "--ojsonl cannot go with --ocsv";
+    if (!options.comment_prefix.empty() && !options.header) return "--comments needs --header";
+    if ((options.bad_rows != RunOptions::BadRows::Fail || options.comma == Comma::Thousands) &&
+        !options.has_column_names())
+        return "--bad-rows, --rejects and --decimal-point need --header, --jsonl or --json";
+    if (!options.rejects_file.empty() && (options.bad_rows != RunOptions::BadRows::Skip || options.sandbox))
+        return "--rejects cannot go with --sandbox, or with --bad-rows other than skip";
+    const bool has_csv = options.csv || options.writes_csv();
     return options.csv_separator != 0 && !has_csv
                ? OptionError("--csv-separator needs --csv or --ocsv; otherwise use -F")
                : OptionError();
@@ -246,7 +282,7 @@ Encoding adopt_locale(const RunOptions& options) {
     if (options.bytes) return Encoding::Bytes;
     std::setlocale(LC_CTYPE, "");
     if (std::string_view(nl_langinfo(CODESET)) == "UTF-8") return Encoding::Utf8;
-    if (options.encoding.empty()) return Encoding::Bytes;
+    if (options.encoding.empty() && !options.parses_lines()) return Encoding::Bytes;
     std::setlocale(LC_CTYPE, "C.UTF-8");
     return Encoding::Utf8;
 }

@@ -16,6 +16,8 @@ namespace jitawk {
 
 struct RunOptions {
     enum class CsvOutput : uint8_t { Off, Quoted, Spreadsheet };
+    enum class Json : uint8_t { Off, Lines, Values };
+    enum class BadRows : uint8_t { Fail, Skip, Keep };
     // States store these values. Usual goes by the first bytes, but needs the suffix too if jitawk stands in for awk.
     enum class Decompression : uint8_t { Never, Usual, ByBytes };
 
@@ -36,13 +38,19 @@ struct RunOptions {
     bool csv = false;
     char csv_separator = 0;  // Zero: a comma, or whatever the header suggests.
     bool header = false;
-    size_t header_line = 0;  // Zero: the first that is not empty.
+    size_t header_line = 0;  // Zero: it is searched for.
+    std::string header_pattern;
+    std::string comment_prefix;
+    BadRows bad_rows = BadRows::Fail;
+    std::string rejects_file;
     CsvOutput csv_output = CsvOutput::Off;
+    bool json_output = false;
+    bool output_header = false;
+    std::vector<std::string> output_names;
     Comma comma = Comma::Unknown;
     bool trim = false;
     std::string encoding;
-    bool json = false;
-    bool skips_invalid_json = false;
+    Json json = Json::Off;
     Decompression decompression = Decompression::Usual;
     bool stands_in = false;  // It was called as awk, or one of its kin.
     bool is_recursive = false;
@@ -59,10 +67,19 @@ struct RunOptions {
     bool uses(Optimisation optimisation) const { return !disabled.has(optimisation); }
     bool has_extensions() const { return !posix && !traditional; }
     // What the input's format implies. The first gives the option that leaves RS and FS no say, if there is one.
-    std::string_view fixed_format() const { return json ? "--jsonl" : csv ? "--csv" : ""; }
-    bool has_column_names() const { return header || json; }
-    bool may_skip_lines() const { return header || json; }
-    bool parses_lines() const { return json; }  // Each has its own fields and names, and no splitter finds them.
+    std::string_view fixed_format() const {
+        return json == Json::Lines ? "--jsonl" : json == Json::Values ? "--json" : csv ? "--csv" : "";
+    }
+    bool has_column_names() const { return header || parses_lines(); }
+    bool may_skip_lines() const { return has_column_names(); }
+    bool parses_lines() const {
+        return json != Json::Off;
+    }  // Each has its own fields and names, and no splitter finds them.
+    bool writes_csv() const { return csv_output != CsvOutput::Off; }
+    bool quotes_output() const { return writes_csv() || json_output; }
+    // Whether the items of a print need their names; and whether whole records do.
+    bool names_items() const { return output_header || json_output; }
+    bool stacks_records() const { return names_items() || header || (parses_lines() && writes_csv()); }
     bool decompresses_any_name() const {
         return decompression == Decompression::ByBytes || (decompression == Decompression::Usual && !stands_in);
     }
@@ -108,7 +125,7 @@ bool is_name_of_awk(std::string_view command);
 // The name in "name=value" or "space::name=value", if the text has that form.
 std::optional<std::string_view> assigned_name(std::string_view text);
 
-// Sets the C library's locale from the environment. With --encoding, text is UTF-8 in any locale.
+// Sets the C library's locale from the environment. With --encoding or JSON input, text is UTF-8 in any locale.
 Encoding adopt_locale(const RunOptions& options);
 
 // The locale's encoding, if its characters may have several bytes but are read as single ones. Otherwise empty.

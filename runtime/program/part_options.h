@@ -25,6 +25,8 @@ struct PartOptions {
     std::optional<std::string> choose_range(std::string_view value);
     // For options that are valid alone, but not together.
     std::optional<std::string> check() const;
+    // Whether it is the one that runs END, or there is no job in parts.
+    bool is_last_step() const { return step == Step::None || step == Step::Merge; }
 
     Step step = Step::None;
     size_t number = 0;  // From one.

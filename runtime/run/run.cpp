@@ -69,8 +69,7 @@ void fill_function_table(const ProgramImage& image, Array& table) {
 void prepare(Context& context, const Invocation& invocation) {
     const RunOptions& options = context.options;
     context.standard_output.open_standard_output(options.interactive);
-    if (options.part.step == PartOptions::Step::None || options.part.step == PartOptions::Step::Merge)
-        context.streams.compression.apply(context.standard_output, "");
+    if (options.part.is_last_step()) context.streams.compression.apply(context.standard_output, "");
     if (context.environment != nullptr) fill_environment(*context.environment);
     if (context.procinfo != nullptr) fill_procinfo(context, *context.procinfo, invocation.command_line);
     Array* function_table = options.has_extensions() ? context.globals.find_array("FUNCTAB") : nullptr;

@@ -15,6 +15,7 @@
 #include "runtime/state/serial_state.h"
 #include "runtime/state/specials.h"
 #include "runtime/state/streams.h"
+#include "runtime/state/table_writer.h"
 #include "runtime/support/calendar.h"
 #include "runtime/text/character_index.h"
 #include "runtime/value/big_numbers.h"
@@ -72,7 +73,6 @@ public:
 
     int64_t records_read() const { return record_number + records_not_in_nr; }
     Matcher& matcher(Regex& regex) const { return regex.matcher(conversions.ignores_case); }
-    RecordReader make_reader() const { return {conversions, options, record_separator}; }
 
     // The run.
     const Program& program;
@@ -80,6 +80,7 @@ public:
     SerialState* serial;  // Null on a worker.
     const SubRules& sub_rules;
     bool quotes_output;
+    bool stacks_records;
     bool parses_lines;       // As in the options, where generated code finds it at once.
     bool has_plain_letters;  // Letters change case as in English; see text/encoding.h.
 
@@ -117,6 +118,7 @@ public:
     MainInput input;
     Output standard_output;
     Streams streams;
+    TableWriter tables{*this};
 
     // The built-in variables, and what is derived from them.
     std::array<Value, kSpecials.size()> specials;

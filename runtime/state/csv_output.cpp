@@ -20,8 +20,12 @@ bool looks_like_formula(std::string_view text) {
 void append_csv_field(Context& context, Buffer& target, Value value, const NumberFormat& style, bool is_alone) {
     Buffer digits;
     if (value.is_number() || value.is_big()) append_number(context.conversions, digits, value, style);
-    const std::string_view text = value.has_text() ? value.view() : digits.view();
-    const std::string_view separator = context.output_field_separator.view();
+    append_csv_text(context, target, value.has_text() ? value.view() : digits.view(),
+                    context.output_field_separator.view(), is_alone);
+}
+
+void append_csv_text(const Context& context, Buffer& target, std::string_view text, std::string_view separator,
+                     bool is_alone) {
     const char first = separator.empty() ? '"' : separator.front();
     const bool is_guarded = is_for_spreadsheet(context) && looks_like_formula(text);
     const auto is_special = [&](char byte) { return byte == '"' || byte == '\n' || byte == '\r' || byte == first; };
@@ -37,6 +41,15 @@ void append_csv_field(Context& context, Buffer& target, Value value, const Numbe
     target.append('"');
 }
 
+void append_csv_fields(Context& context, Buffer& target) {
+    const int64_t count = context.record.field_count(context);
+    for (int64_t number = 1; number <= count; ++number) {
+        if (number > 1) target.append_padded(context.output_field_separator.view());
+        append_csv_field(context, target, context.record.field(context, number), context.conversions.conversion_format,
+                         count == 1);
+    }
+}
+
 void append_csv_record(Context& context, Buffer& target) {
     const Splitter& splitter = context.field_syntax.splitter();
     const bool is_csv_already = splitter.mode == Splitter::Mode::Csv && !is_for_spreadsheet(context) &&
@@ -44,7 +57,7 @@ void append_csv_record(Context& context, Buffer& target) {
     if (is_csv_already || context.record.is_rejoined()) {
         target.append_padded(context.record.whole(context).view());
     } else {
-        context.record.join_fields(context, target);
+        append_csv_fields(context, target);
     }
 }
 

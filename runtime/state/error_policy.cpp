@@ -26,11 +26,9 @@ void ErrorPolicy::forget_line() { context_.line = 0; }
 void ErrorPolicy::report(std::string_view severity, const std::string& message) const {
     const uint32_t line = context_.line;
     if (line != 0) checks::note(ir::kReports);
-    std::string text =
-        concat(line == 0 ? "" : locate_line(context_.program.image.sources, line) + ": ", severity, ": ", message);
-    const int64_t number = context_.file_record_number - context_.input.records_before();
-    if (number > 0) text += concat(" (", context_.input.file_name(), ", record ", number, ")");
-    context_.program.messages.print(text);
+    context_.program.messages.print(concat(line == 0 ? "" : locate_line(context_.program.image.sources, line) + ": ",
+                                           severity, ": ", message,
+                                           context_.input.describe_place(severity == "fatal")));
 }
 
 void ErrorPolicy::warn(const std::string& message) {

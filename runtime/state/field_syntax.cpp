@@ -6,16 +6,22 @@
 
 namespace jitawk {
 
+Splitter FieldSyntax::splitter_for(const RunOptions& options, char separator) {
+    const Splitter splitter =
+        options.csv ? Splitter{Splitter::Mode::Csv, separator, options.header} : Splitter::for_byte(separator);
+    return options.trim ? splitter.trimmed() : splitter;
+}
+
 void FieldSyntax::choose(Context& context, Choice choice) {
-    using enum Splitter::Mode;
+    const RunOptions& options = context.options;
     choice_ = choice;
-    if (choice.csv_separator != 0) {
-        splitter_ = {Csv, choice.csv_separator};
-    } else {
-        use_variable(context, text_of_setting(context, choice.variable));
+    context.record_separator.csv = {choice.csv_separator, options.header, options.trim, options.comment_prefix};
+    if (const char separator = options.csv ? choice.csv_separator : choice.found_separator) {
+        splitter_ = splitter_for(options, separator);
+        return;
     }
-    if (context.options.trim && splitter_.mode != Blanks && splitter_.mode != Characters)
-        splitter_.untrimmed = std::exchange(splitter_.mode, Trimmed);
+    use_variable(context, text_of_setting(context, choice.variable));
+    if (options.trim) splitter_ = splitter_.trimmed();
 }
 
 void FieldSyntax::use_variable(Context& context, Text text) {

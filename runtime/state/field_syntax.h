@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/io/splitter.h"
+#include "runtime/program/options.h"
 #include "runtime/program/specials.h"
 
 namespace jitawk {
@@ -14,13 +15,19 @@ public:
     struct Choice {
         Special variable = Special::FS;  // Whichever of FS, FPAT and FIELDWIDTHS was set last.
         char csv_separator = 0;          // If this is not zero, records are CSV and the variables do not count.
+        char found_separator = 0;        // Likewise, one that a header has shown to be right in place of blanks.
     };
 
     const Splitter& splitter() const { return splitter_; }
     Choice choice() const { return choice_; }
 
+    // For a choice that leaves the variables out.
+    static Splitter splitter_for(const RunOptions& options, char separator);
+
     // Call it again whenever the chosen variable or RS changes.
     void choose(Context& context, Choice choice);
+
+    bool is_given = false;  // The program or its command line has set one of those variables.
 
 private:
     void use_variable(Context& context, Text text);

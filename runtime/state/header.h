@@ -1,51 +1,79 @@
-// --header: column names, and the columns that @"name" refers to.
+// --header: what a file's header says of its rows, and the columns that @"name" refers to.
 #pragma once
 
-#include <vector>
+#include <set>
 
-#include "runtime/io/record_reader.h"
+#include "runtime/io/row_check.h"
+#include "runtime/state/header_search.h"
+#include "runtime/state/record_format.h"
 
 namespace jitawk {
 
-class Context;
-
 class TableHeader {
 public:
+    static constexpr int64_t kMissing = 0;
+
     // Takes the header from the start of a file.
     void read(Context& context, RecordReader& reader);
+    // For the next read(), whose file lacks the rows that helped to choose this.
+    void expect_style(HeaderStyle style) { known_ = {style}; }
 
-    // The rows that read() took.
+    // The rows that read() took, and how it read them.
     const std::string& text() const { return text_; }
-    bool has_names() const { return !names_.empty(); }
+    HeaderStyle style() const { return known_.style.value_or(HeaderStyle()); }
+    uint64_t line() const { return line_; }
     // Whether reading the same rows again would change nothing.
     bool is_current(Context& context) const;
 
-    // The field number of the program's n-th column name. If that is not above zero, report_missing() says why.
-    int64_t known_column(size_t index) const { return index < columns_.size() ? columns_[index] : 0; }
-    int64_t report_missing(Context& context, size_t index);
+    // The file's own, and then those that the program adds. Null before a header is read.
+    const Names& names() const { return names_; }
+    // How many are the file's own; and how many up to the last of those that is not empty.
+    size_t width() const { return shape_.cells; }
+    size_t named_width() const { return named_width_; }
+    const RowShape& shape() const { return shape_; }
+    bool splits_at_blanks() const { return splits_at_blanks_; }
+    // Rows cannot be held to the header once the program splits them in another way.
+    bool has_width() const { return has_width_; }
+    void forget_width() { has_width_ = false; }
+    // Whether it is empty, a comment, or a line from above the rows that has come again.
+    bool is_no_row(const RunOptions& options, std::string_view row) const;
 
-    // Whether a row has nothing but separators and blanks.
-    bool is_empty_row(std::string_view row) const {
-        return std::ranges::all_of(
-                   row, [&](char byte) { return byte == separator_ || is_space(byte) || (byte == '"' && is_csv_); }) &&
-               row.find(R"(""")") == std::string_view::npos;
+    // The field number of the program's n-th column name, or of any name, as find_column() gives it.
+    int64_t known_column(size_t index) const { return index < shown_columns_ ? columns_[index] : kMissing; }
+    int64_t find(const Context& context, std::string_view name);
+    int64_t add_column(Context& context, std::string_view name);
+    [[noreturn]] void fail_to_find(Context& context, std::string_view name);
+
+    // While $0 is from another source, known_column() finds nothing.
+    void hide_columns(std::string_view source) {
+        shown_columns_ = 0;
+        other_source_ = source;
     }
+    void show_columns() { shown_columns_ = columns_.size(); }
+    const std::string& other_source() const { return other_source_; }
 
 private:
-    void choose_separator(Context& context, char given, std::string_view row);
-    std::vector<std::string> split_names(Context& context, std::string_view row) const;
+    void use_separator(Context& context, char separator);
+    void describe_rows(Context& context, const FoundHeader& found);
+    void set_names(Context& context, std::vector<std::string> names);
     void advise_trimming(const Context& context) const;
-    void remember_following_lines(Context& context, RecordReader& reader);
+
+    std::vector<int64_t> columns_;
+    size_t shown_columns_ = 0;
+    StringMap<int64_t> found_;  // By find().
+    std::string other_source_;
+    Names names_;
 
     std::string text_;
-    std::string row_;  // The row with the names, for is_current(); empty unless one byte ended it.
-    std::vector<std::string> names_;
-    std::vector<int64_t> columns_;
-    char separator_ = ' ';
-    bool is_csv_ = false;
-    bool is_read_ = false;
-    size_t line_ = 0;             // That row's line.
-    std::string following_text_;  // Where report_missing() looks for a likelier header.
+    std::set<std::string, std::less<>> lines_;  // Those of text_.
+    KnownStyle known_;
+    uint64_t line_ = 0;
+    bool is_sure_ = false;  // As in FoundHeader.
+
+    RowShape shape_;
+    size_t named_width_ = 0;
+    bool splits_at_blanks_ = false;
+    bool has_width_ = false;
 };
 
 }  // namespace jitawk

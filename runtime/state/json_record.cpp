@@ -23,79 +23,153 @@ JsonRecord::JsonRecord(Context& context)
     : RecordFormat(context),
       indexes_{JsonIndex(context.options.uses(Optimisation::JsonShapes)),
                JsonIndex(context.options.uses(Optimisation::JsonShapes))},
-      names_(context.globals.find_array("FIELDS")) {
-    for (const std::string& path : context.program.image.columns) paths_.push_back({Buffer(path)});
+      listed_names_(context.globals.find_array("FIELDS")) {
+    const ProgramImage& image = context.program.image;
+    for (const std::string& path : image.columns) {
+        if (image.tables.is_added[paths_.size()] == 0) unseen_.push_back(paths_.size());
+        paths_.push_back({Buffer(path)});
+    }
     context.conversions.has_unset_fields = true;
 }
 
-bool JsonRecord::admit(std::string_view line) {
+bool JsonRecord::admit(std::string_view& line) {
+    if (context_.options.json == RunOptions::Json::Values) line = trim_spaces(line);
     const std::optional<JsonFault> fault = indexes_[1 - current_].parse(line);
-    if (!fault) [[likely]]
-        return true;
-    ++context_.input.skipped_lines.all;
-    if (trim_spaces(line).empty()) return false;
-    ++context_.input.skipped_lines.invalid;
-    if (context_.options.skips_invalid_json) return false;
-    context_.input.fail_at_skipped_line(
-        concat(count_characters(line.substr(0, fault->offset)) + 1, ": invalid JSON: ", fault->problem));
+    is_admitted_line_valid_ = !fault;
+    return !fault || admit_invalid(line, *fault);
 }
 
-void JsonRecord::end_input() {
-    const int64_t count = std::exchange(context_.input.skipped_lines.invalid, 0);
-    if (count > 0 && context_.options.skips_invalid_json)
-        context_.program.messages.print(
-            concat("warning: skipped ", count, count == 1 ? " line that is" : " lines that are", " not valid JSON"));
+bool JsonRecord::admit_invalid(std::string_view& line, JsonFault fault) {
+    if (line.starts_with(kByteOrderMark)) return admit(line = line.substr(kByteOrderMark.size()));
+    const std::string_view text = trim_spaces(line);
+    if (text.empty()) return false;
+    const std::string_view before = line.substr(0, fault.offset);
+    if (context_.options.json == RunOptions::Json::Values) {
+        const auto lines = std::ranges::count(before, '\n');
+        return context_.input.meet_bad_row(
+            line, concat(" invalid JSON", lines > 0 ? concat(", on line ", lines + 1, " of this value") : "", ": ",
+                         fault.problem));
+    }
+    const bool may_go_on = fault.offset == line.size()
+                               ? contains("{[,}]", text.back())
+                               : contains(",{[", line[fault.offset]) && trim_spaces(before).ends_with('}');
+    return context_.input.meet_bad_row(line, concat(count_characters(before) + 1, ": invalid JSON: ", fault.problem,
+                                                    may_go_on ? "; if values are not one to a line, give --json" : ""));
 }
 
-void JsonRecord::adopt(std::string_view line) {
+bool JsonRecord::adopt(std::string_view line) {
+    if (!is_admitted_line_valid_) {
+        if (listed_names_ != nullptr) listed_names_->clear();
+        return false;
+    }
     current_ = 1 - current_;
     members_.clear();
-    if (names_ != nullptr) list_names(line, *names_);
+    if (listed_names_ != nullptr) list_names(line, *listed_names_);
+    if (!unseen_.empty() && searched_editions_[current_] != indexes_[current_].edition()) note_shape(line);
+    return true;
+}
+
+void JsonRecord::note_shape(std::string_view line) {
+    const JsonIndex& index = indexes_[current_];
+    searched_editions_[current_] = index.edition();
+    has_had_record_ = true;
+    std::erase_if(unseen_, [&](size_t path) {
+        return find_path(index.names(line), root(), paths_[path].text.view()) != nullptr;
+    });
+}
+
+std::optional<std::vector<std::string>> JsonRecord::list_unseen() const {
+    if (!has_had_record_) return std::nullopt;
+    std::vector<std::string> names(unseen_.size());
+    std::ranges::transform(unseen_, names.begin(), [&](size_t path) { return paths_[path].text.view(); });
+    return names;
 }
 
 // Parsing waits until a field is read, unless the program uses FIELDS, which must be right at once.
 bool JsonRecord::try_parsing(std::string_view text, bool is_needed) {
-    if (!is_needed && names_ == nullptr) return false;
-    const bool is_valid = !indexes_[1 - current_].parse(text);
-    if (is_valid) adopt(text);
-    if (!is_valid && !is_needed) names_->clear();
-    return is_valid;
+    if (!is_needed && listed_names_ == nullptr) return false;
+    is_admitted_line_valid_ = !indexes_[1 - current_].parse(text);
+    return (is_admitted_line_valid_ || !is_needed) && adopt(text);
 }
 
-inline const JsonNode* JsonRecord::find_member(size_t name) {
-    const std::string_view text = context_.record.text_as_read();
-    if (!context_.record.is_parsed() && !context_.record.try_parsing(context_)) [[unlikely]] {
-        if (text.empty()) return nullptr;
-        context_.fail(concat("@\"", context_.program.image.columns[name], "\" is used, but $0 is not JSON"));
-    }
-    Found& found = paths_[name].found[current_];
-    if (const JsonIndex& index = indexes_[current_]; found.edition != index.edition())
-        found = {index.edition(), find_path(index.names(text), root(), paths_[name].text.view())};
+bool JsonRecord::require_parsing(std::string_view name) {
+    Record& record = context_.record;
+    if (record.is_parsed() || record.try_parsing(context_)) return true;
+    if (record.text_as_read().empty() || context_.options.bad_rows == RunOptions::BadRows::Keep) return false;
+    context_.fail(concat("@\"", name, "\" is used, but $0 is not JSON"));
+}
+
+// Taking a whole file for one record would give empty results.
+void JsonRecord::refuse_array_of_objects() {
+    if (context_.options.json == RunOptions::Json::Lines && root().type == JsonType::Array && root().span > 1 &&
+        (&root())[1].type == JsonType::Object)
+        context_.fail("this line is an array of objects; give --json to read each as a record");
+}
+
+const JsonNode* JsonRecord::find_path(std::string_view path) {
+    return find_path(indexes_[current_].names(context_.record.text_as_read()), root(), path);
+}
+
+const JsonNode* JsonRecord::find_unknown_member(std::string_view name) {
+    const JsonNode* member = find_path(name);
+    if (member == nullptr && !name.empty() && !is_digit(name.front())) refuse_array_of_objects();
+    return member;
+}
+
+const JsonNode* JsonRecord::find_member(ColumnName name) {
+    if (!context_.record.is_parsed() && !require_parsing(name.text)) [[unlikely]]
+        return nullptr;
+    if (!name.index) return find_unknown_member(name.text);
+    Found& found = paths_[*name.index].found[current_];
+    if (const uint64_t edition = indexes_[current_].edition(); found.edition != edition)
+        found = {edition, find_unknown_member(paths_[*name.index].text.view())};
     return found.node;
 }
 
-int64_t JsonRecord::position_of(const JsonNode* member) {
-    if (member == nullptr) return kNoField;
-    const std::span<const JsonNode* const> all = members();
-    const auto found = std::ranges::lower_bound(all, member);
-    return found != all.end() && *found == member ? found - all.begin() + 1 : kNoField;
+bool JsonRecord::has_column(std::string_view name) {
+    return (context_.record.is_parsed() || context_.record.try_parsing(context_)) &&
+           find_path(Buffer(name).view()) != nullptr;
 }
 
-inline Text JsonRecord::value_of(std::string_view text, const JsonNode& node) {
-    if (node.type != JsonType::String && node.type != JsonType::Number) return other_value(text, node);
-    return Text::view_of({&text[node.begin], node.size}, node.type == JsonType::Number ? Kind::Input : Kind::String);
+const Names& JsonRecord::names() {
+    Record& record = context_.record;
+    if (!record.is_parsed() && !record.try_parsing(context_)) return no_names_;
+    if (root().type != JsonType::Object) {
+        refuse_array_of_objects();
+        return no_names_;
+    }
+    if (named_editions_[current_] == indexes_[current_].edition()) return names_;
+    const std::string_view text = indexes_[current_].names(record.text_as_read());
+    const auto name = [&](const JsonNode* member) { return name_of(text, *member); };
+    if (!names_ || !std::ranges::equal(members(), *names_, {}, name)) {
+        std::vector<std::string> names(members().size());
+        std::ranges::transform(members(), names.begin(), name);
+        names_ = std::make_shared<const std::vector<std::string>>(std::move(names));
+        named_editions_ = {};
+    }
+    named_editions_[current_] = indexes_[current_].edition();
+    return names_;
+}
+
+int64_t JsonRecord::position_of(const JsonNode* member) {
+    if (member == nullptr) return 0;
+    const std::span<const JsonNode* const> all = members();
+    const auto found = std::ranges::lower_bound(all, member);
+    return found != all.end() && *found == member ? found - all.begin() + 1 : 0;
 }
 
 Value JsonRecord::field(std::string_view line, size_t index) { return value_of(line, *members()[index]); }
 
-int64_t JsonRecord::column_number(size_t name) { return position_of(find_member(name)); }
-
-Value JsonRecord::column(size_t name) {
+Value JsonRecord::column(ColumnName name) {
     const JsonNode* member = find_member(name);
+    if (InputNotes& notes = context_.input.notes; !name.index && !notes.has_found_name) [[unlikely]] {
+        notes.has_found_name = member != nullptr;
+        if (notes.first_missed_name.empty()) notes.first_missed_name = name.text;
+    }
     if (member == nullptr) return Text::empty(Kind::MissingField);
     Record& record = context_.record;
-    const int64_t position = record.is_modified() ? position_of(member) : kNoField;
-    return position != kNoField ? record.field(context_, position) : value_of(record.text_as_read(), *member);
+    const int64_t position = record.is_modified() ? position_of(member) : 0;
+    return position != 0 ? record.field(context_, position) : value_of(record.text_as_read(), *member);
 }
 
 std::span<const JsonNode* const> JsonRecord::members() {
@@ -106,7 +180,7 @@ std::span<const JsonNode* const> JsonRecord::members() {
     return members_;
 }
 
-inline std::string_view JsonRecord::name_of(std::string_view key_text, const JsonNode& member) {
+std::string_view JsonRecord::name_of(std::string_view key_text, const JsonNode& member) {
     const std::string_view name(key_text.data() + member.name_begin, member.name_size);
     if (!member.is_name_escaped) [[likely]]
         return name;
@@ -142,6 +216,7 @@ Text JsonRecord::other_value(std::string_view text, const JsonNode& node) {
     case JsonType::Null: return Text::empty(Kind::MissingField);
     case JsonType::False: return Text::of_byte('0', 1, Kind::Input);
     case JsonType::True: return Text::of_byte('1', 1, Kind::Input);
+    case JsonType::NotFinite: return Text::constant(spell_not_finite(text.substr(node.begin)), Kind::Input);
     case JsonType::EscapedString: break;
     default: return Text::view_of(text.substr(node.begin, node.size));
     }

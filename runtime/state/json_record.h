@@ -1,4 +1,4 @@
-// --jsonl: the values within $0, by position and by path.
+// --jsonl and --json: the values within $0, by position and by path.
 #pragma once
 
 #include "runtime/state/record_format.h"
@@ -13,14 +13,18 @@ class JsonRecord final : public RecordFormat {
 public:
     explicit JsonRecord(Context& context);
 
-    bool admit(std::string_view line) override;
-    void end_input() override;
-    int64_t column_number(size_t name) override;
-    Value column(size_t name) override;
-    void adopt(std::string_view line) override;
+    bool admit(std::string_view& line) override;
+    Value column(ColumnName name) override;
+    void assign_column(ColumnName name, Value value) override;
+    bool has_column(std::string_view name) override;
+    const Names& names() override;
+    bool adopt(std::string_view line) override;
     bool try_parsing(std::string_view text, bool is_needed) override;
     size_t field_count() override { return members().size(); }
     Value field(std::string_view line, size_t index) override;
+    void append_record(Buffer& target) override;
+    void append_value(Buffer& target, int64_t field, std::string_view column, Value value) override;
+    std::optional<std::vector<std::string>> list_unseen() const override;
 
 private:
     // A path's last lookup. It holds while JsonIndex::edition() stays the same, as it does for lines of one shape.
@@ -34,24 +38,48 @@ private:
     };
 
     const JsonNode& root() const { return indexes_[current_].root(); }
+    bool admit_invalid(std::string_view& line, JsonFault fault);
+    void note_shape(std::string_view line);
+    // False if $0 is not JSON, and need not be.
+    bool require_parsing(std::string_view name);
+    void refuse_array_of_objects();
     // The values at the top level; a scalar is its own.
     std::span<const JsonNode* const> members();
     // These give null if there is no such value.
-    const JsonNode* find_member(size_t name);
+    const JsonNode* find_member(ColumnName name);
+    const JsonNode* find_unknown_member(std::string_view name);
+    const JsonNode* find_path(std::string_view path);
     const JsonNode* find_path(std::string_view key_text, const JsonNode& parent, std::string_view path);
     const JsonNode* find_child(std::string_view key_text, const JsonNode& parent, std::string_view name);
     std::string_view name_of(std::string_view key_text, const JsonNode& member);
+    // Among the values at the top level, from one; zero if it is none of them.
     int64_t position_of(const JsonNode* member);
     // It lasts as long as the record. JSON's null is a missing field.
-    Text value_of(std::string_view text, const JsonNode& node);
+    Text value_of(std::string_view text, const JsonNode& node) {
+        if (node.type != JsonType::String && node.type != JsonType::Number) return other_value(text, node);
+        return Text::view_of({&text[node.begin], node.size},
+                             node.type == JsonType::Number ? Kind::Input : Kind::String);
+    }
     Text other_value(std::string_view text, const JsonNode& node);
     void list_names(std::string_view text, Array& names);
+
+    // json_edit.cpp
+    void append_member(Buffer& target, const JsonNode* original, Value value);
+    void splice(std::string_view path, std::string_view json);
+    void replace_text(size_t begin, size_t end, std::string_view json);
 
     std::array<JsonIndex, 2> indexes_;
     size_t current_ = 0;
     std::vector<const JsonNode*> members_;
     std::vector<Path> paths_;
-    Array* names_;  // FIELDS, if the program uses it.
+    Names names_;
+    Array* listed_names_;  // FIELDS, if the program uses it.
+    bool is_admitted_line_valid_ = false;
+    bool has_had_record_ = false;
+    std::vector<size_t> unseen_;  // Indexes into paths_.
+    // The editions at which unseen_ and names_ were last brought up to date.
+    std::array<uint64_t, 2> searched_editions_{};
+    std::array<uint64_t, 2> named_editions_{};
     Buffer unescaped_name_;
     Buffer unescaped_;  // Each string goes to the offset that it has in the record.
 };

@@ -11,7 +11,9 @@
 namespace jitawk {
 
 MainInput::MainInput(Context& context)
-    : reader(context.make_reader()), context_(context), own_arguments_(context.heap, {}) {
+    : reader(context.conversions, context.options, context.record_separator),
+      context_(context),
+      own_arguments_(context.heap, {}) {
     reader.borrower = &context.record;
 }
 
@@ -30,6 +32,15 @@ void MainInput::start(std::span<const std::string> operands, std::unique_ptr<Inp
         arguments_->set(concat(index + 1), operands[index], Kind::Input);
     set_special(context_, Special::ARGC, Value::number(static_cast<double>(operands.size() + 1)));
     sharer_ = std::move(sharer);
+    const std::string& rejects = context_.options.rejects_file;
+    if (rejects.empty()) return;
+    const auto is_rejects = [&](const std::string& name) {
+        return is_same_file(is_standard_input(name) ? "/dev/stdin" : name, rejects);
+    };
+    if (!is_standard_output(Redirection::Write, rejects) && rejects != "/dev/stderr" &&
+        (operands.empty() ? is_rejects("-") : std::ranges::any_of(operands, is_rejects)))
+        context_.fail(concat("--rejects would overwrite the input file ", in_quotes(rejects)));
+    write_rejected();
 }
 
 std::string MainInput::operand_at(int64_t index) {
@@ -92,6 +103,9 @@ void MainInput::feed(FedInput fed) {
     is_fed_ = true;
     file_name_ = std::move(fed.title);
     context_.file_record_number = records_before_ = fed.records_before;
+    is_whole_file_ = fed.is_whole_file;
+    first_byte_ = fed.first_byte;
+    lines_before_first_byte_.reset();
     file_ = std::move(fed.input);
     reader.open(std::move(file_.source), file_.file, file_name_);
     if (fed.has_header) context_.format->begin_file(reader);
@@ -141,7 +155,6 @@ void MainInput::begin_file(const std::string& name) {
     has_seen_file_ = true;
     file_name_ = name;
     context_.file_record_number = 0;
-    lines_before_file_ = context_.records_read() + skipped_lines.all;
     set_special(context_, Special::FILENAME, name, Kind::Input);
 }
 
@@ -183,15 +196,9 @@ void MainInput::close_file() {
     context_.record.detach();
     sharer_->stop();
     count_finished_file();
+    if (is_fed_) lines_in_closed_file_ = reader.lines_taken();
     reader.close();
     if (context_.program.image.has_end_file) context_.run_unit(Phase::EndFile, kEndFileUnit);
-}
-
-void MainInput::fail_at_skipped_line(const std::string& message) {
-    const int64_t number = context_.records_read() + skipped_lines.all - lines_before_file_;
-    context_.line = 0;
-    context_.file_record_number = 0;
-    context_.fail(concat(file_name_ == "-" ? "standard input" : file_name_, ':', number, ':', message));
 }
 
 // Closes the file at its end.
@@ -207,7 +214,8 @@ std::optional<std::string_view> MainInput::read_from_file() {
         ++context_.file_record_number;
         remember_terminator(context_, read.terminator);
         // Where the program reads RT, each record must come this way to set it, since any getline changes it.
-        if (!context_.program.image.reads_terminator) context_.format->open_window(reader);
+        if (!context_.program.image.reads_terminator)
+            reader.open_window(context_.format->count_regular(reader.indexed()));
         return read.text;
     }
     if (read.status == RecordRead::Status::Error) {
@@ -263,7 +271,9 @@ void MainInput::give_back_standard_input() {
 
 void MainInput::finish() {
     progress_.reset();
-    context_.format->end_input();
+    if (context_.serial->has_failed || !context_.options.has_column_names() || !context_.options.part.is_last_step())
+        return;
+    take_notes().report(context_.options, context_.program.messages);
 }
 
 uint64_t MainInput::total_bytes() {

@@ -6,15 +6,10 @@
 #include "runtime/io/open_input.h"
 #include "runtime/io/progress.h"
 #include "runtime/state/header.h"
+#include "runtime/state/input_notes.h"
 #include "runtime/value/array.h"
 
 namespace jitawk {
-
-// Lines that --jsonl has skipped, and that are therefore no records.
-struct SkippedLines {
-    int64_t all = 0;
-    int64_t invalid = 0;  // The rest were blank.
-};
 
 struct FileOperand {
     std::string name;
@@ -27,7 +22,9 @@ struct FedInput {
     OpenedInput input;  // With its decoding.
     bool has_header = false;
     int64_t records_before = 0;  // In its file.
-    std::string title = name;    // For messages, which count its records from one.
+    std::string title = name;    // For messages, which count its records and lines from one.
+    uint64_t first_byte = 0;     // Of a range, in its file.
+    bool is_whole_file = true;
 };
 
 // May take stretches of the main input away from its reader, for other threads. This one takes none.
@@ -45,6 +42,8 @@ public:
 
 class MainInput {
 public:
+    static constexpr int64_t kNoRecord = -1;
+
     explicit MainInput(Context& context);
     MainInput(const MainInput&) = delete;
     MainInput& operator=(const MainInput&) = delete;
@@ -76,12 +75,23 @@ public:
     void feed(FedInput fed);
     void stop_feeding();
     void expect_bytes(uint64_t total) { total_bytes_ = total; }
-    int64_t records_before() const { return records_before_; }
 
-    // A fatal error at the line that was just skipped, as "file:line:message".
-    [[noreturn]] void fail_at_skipped_line(const std::string& message);
+    // Where the last record is, for the end of a message. Empty if there is none.
+    std::string describe_place(bool is_fatal);
+    // These three are about the line that the reader has just given. The first fails with "file:line:message".
+    [[noreturn]] void fail_at_line(const std::string& message);
+    void count_row(RowCount& rows);
+    // Does as --bad-rows says, and returns whether the row is a record.
+    bool meet_bad_row(std::string_view row, const std::string& message);
+    // False for a part that has only some of it.
+    bool has_whole_file() const { return is_whole_file_; }
+    // A worker's, for the chunk that comes next; or those of all the parts.
+    void add_notes(const InputNotes& later);
+    InputNotes take_notes();
+    uint64_t lines_in_closed_file() const { return lines_in_closed_file_; }
 
     const std::string& file_name() const { return file_name_; }
+    std::string title() const { return file_name_ == "-" ? "standard input" : file_name_; }
     const OpenedInput& file() const { return file_; }
     uint64_t bytes_read() const { return finished_bytes_ + reader.offset(); }
     // How many bytes of text the finished files gave for each of their own.
@@ -92,7 +102,9 @@ public:
 
     RecordReader reader;
     TableHeader header;
-    SkippedLines skipped_lines;
+    InputNotes notes;
+    int64_t uneven_record =
+        kNoRecord;  // The Context::records_read() of the last row with another width than its header's.
 
 private:
     void check_sandbox(const std::string& operand) const;
@@ -102,6 +114,8 @@ private:
     std::optional<std::string> next_operand();
     void begin_file(const std::string& name);
     void count_finished_file();
+    std::pair<std::string, uint64_t> locate_last_record(bool is_fatal);
+    void write_rejected();
     std::optional<std::string_view> read_from_file();
     bool open_next_file();
     void open_file(const std::string& name);
@@ -119,7 +133,10 @@ private:
     int64_t records_before_ = 0;
     std::string file_name_;
     OpenedInput file_;
-    int64_t lines_before_file_ = 0;  // Records and skipped lines.
+    bool is_whole_file_ = true;
+    uint64_t first_byte_ = 0;
+    std::optional<uint64_t> lines_before_first_byte_;
+    uint64_t lines_in_closed_file_ = 0;
     uint64_t finished_bytes_ = 0;
     uint64_t finished_file_bytes_ = 0;
     uint64_t next_report_at_ = 0;

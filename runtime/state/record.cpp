@@ -26,9 +26,7 @@ void Record::detach() {
 
 void Record::borrow_admitted(Context& context, std::string_view line) {
     borrow(line);
-    if (!context.parses_lines) return;
-    context.format->adopt(line);
-    state_.found = Found::Parsed;
+    if (context.parses_lines && context.format->adopt(line)) state_.found = Found::Parsed;
 }
 
 bool Record::try_parsing(Context& context, bool is_needed) {
@@ -65,12 +63,8 @@ inline Value Record::current_field(Context& context, size_t index) const {
         result.is_complete = own_bounds_.fill(wanted, scan).is_complete;
     } else {
         result = splitter.mode == Splitter::Mode::Csv && !text.empty()
-                     ? split_csv(context.conversions.scanner, text, splitter.byte, wanted, own_bounds_, unquoted_)
+                     ? split_csv(context.conversions.scanner, text, splitter, wanted, own_bounds_, unquoted_)
                      : splitter.split(context.conversions, text, wanted, own_bounds_, unquoted_);
-        if (result.has_stray_quote && !context.program.messages.is_given(Notice::StrayQuote)) [[unlikely]] {
-            context.warn("a quote that does not begin its field has joined two lines, or fails to protect a separator");
-            context.program.messages.take(Notice::StrayQuote);
-        }
     }
     checks::count(checks::Work::Scanned, result.is_complete ? text.size() : own_bounds_.end(own_bounds_.size() - 1));
     if (!result.is_complete) checks::took(Optimisation::FieldPruning);
@@ -100,7 +94,7 @@ inline uint32_t Record::fields_to_find(size_t index) const {
 Value Record::find_field(Context& context, int64_t number) {
     if (number <= 0) [[unlikely]] {
         if (number < 0) context.fail(concat("attempt to access field ", number));
-        return state_.is_number && !is_rejoined() ? number_ : whole(context);
+        return state_.origin == Origin::Number && !is_rejoined() ? number_ : whole(context);
     }
     const auto index = static_cast<size_t>(number - 1);
     if (state_.found < Found::All) split(context, fields_to_find(index));
@@ -116,7 +110,7 @@ void Record::set_whole(Context& context, Value value) {
     if (!value.is_number() && !value.is_big()) text_ = text_.with_kind(text.kind());
     if (value.has_text()) return;
     heap_.assign(number_, value.is_unset() ? Value::of_kind(Kind::Unassigned) : value);
-    state_.is_number = true;
+    state_.origin = Origin::Number;
 }
 
 void Record::begin_change(Context& context, int64_t least_count) {
@@ -223,18 +217,17 @@ inline size_t Record::end_of_originals(size_t index) const {
 
 void Record::join_fields(Context& context, Buffer& target) {
     split_fully(context);
+    if (context.quotes_output) [[unlikely]] {
+        if (context.options.json_output && is_parsed()) return context.format->append_record(target);
+        if (context.options.writes_csv()) return append_csv_fields(context, target);
+    }
     const std::string_view separator = context.output_field_separator.view();
     for (size_t index = 0; index < field_count_;) {
-        if (const size_t end = context.quotes_output ? index : end_of_originals(index); end > index) {
+        if (const size_t end = end_of_originals(index); end > index) {
             append_originals(separator, std::exchange(index, end), end, target);
             continue;
         }
-        const Value value = current_field(context, index++);
-        if (context.quotes_output) [[unlikely]] {
-            append_csv_field(context, target, value, context.conversions.conversion_format, field_count_ == 1);
-        } else {
-            append_as_text(context.conversions, target, value);
-        }
+        append_as_text(context.conversions, target, current_field(context, index++));
         target.append_padded(separator);
     }
     if (field_count_ > 0) target.truncate(target.size() - separator.size());

@@ -51,6 +51,9 @@ public:
 
     // Whether its fields come from the RecordFormat, which has parsed it, and not from the Splitter.
     bool is_parsed() const { return state_.found == Found::Parsed || state_.found == Found::Members; }
+    // Whether getline has read it from another source than the main input.
+    bool is_from_elsewhere() const { return state_.origin == Origin::Elsewhere; }
+    void mark_from_elsewhere() { state_.origin = Origin::Elsewhere; }
     // Borrows the line that the format has just admitted.
     void borrow_admitted(Context& context, std::string_view line);
     // Gives the format its chance at text that was assigned to $0, unless that has been split already.
@@ -128,12 +131,17 @@ private:
         Stale,     // Some were assigned, and text_ is out of date.
         Shown,     // As Stale, and they have been printed since.
     };
+    enum class Origin : uint8_t {
+        Text,
+        Number,  // number_ is what was assigned to $0.
+        Elsewhere,
+    };
     // One word, so that a new record sets it with one store.
     struct alignas(4) State {
         Found found = Found::Nothing;
         Change change = Change::None;
         bool has_edition = false;  // edition_ is that of the present text.
-        bool is_number = false;    // number_ is what was assigned to $0.
+        Origin origin = Origin::Text;
     };
 
     void mark_stale() {

@@ -1,35 +1,23 @@
-#include "runtime/state/context.h"
+#include "runtime/state/json_output.h"
 #include "runtime/state/json_record.h"
+#include "runtime/state/table_format.h"
 
 namespace jitawk {
-namespace {
-
-class TableFormat final : public RecordFormat {
-public:
-    using RecordFormat::RecordFormat;
-
-    void begin_file(RecordReader& reader) override { header_.read(context_, reader); }
-    bool admit(std::string_view line) override { return !header_.is_empty_row(line); }
-    void open_window(RecordReader& reader) override {
-        reader.open_window([&](std::string_view row) { return header_.is_empty_row(row); });
-    }
-
-private:
-    TableHeader& header_ = context_.input.header;
-};
-
-}  // namespace
 
 std::unique_ptr<RecordFormat> RecordFormat::choose(Context& context) {
-    if (context.options.json) return std::make_unique<JsonRecord>(context);
+    if (context.options.parses_lines()) return std::make_unique<JsonRecord>(context);
     return context.options.header ? std::make_unique<TableFormat>(context) : std::make_unique<RecordFormat>(context);
 }
 
-int64_t RecordFormat::column_number(size_t name) {
-    const int64_t number = context_.input.header.known_column(name);
-    return number > 0 ? number : context_.input.header.report_missing(context_, name);
+Value RecordFormat::column(ColumnName name) {
+    context_.fail(concat("@\"", name.text, "\" is used before a header is read; give --header, or --jsonl"));
 }
 
-Value RecordFormat::column(size_t name) { return context_.record.field(context_, column_number(name)); }
+void RecordFormat::assign_column(ColumnName name, Value) { RecordFormat::column(name); }
+
+// A table's missing cell is an empty one.
+void RecordFormat::append_value(Buffer& target, int64_t, std::string_view, Value value) {
+    append_json(context_, target, value.kind() == Kind::MissingField && !context_.parses_lines ? Text::empty() : value);
+}
 
 }  // namespace jitawk

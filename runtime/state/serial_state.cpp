@@ -13,6 +13,7 @@ void SerialState::exit(Context& context, int status) {
     context.line = 0;
     if (const std::unique_ptr<InPlaceEdit> edit = std::move(last_edit); edit && status != 0) edit->undo(context);
     if (!has_failed) context.input.give_back_standard_input();
+    if (!has_failed) context.tables.finish();
     if (!context.streams.close_all() && status == 0) status = ErrorPolicy::kFatalStatus;
     context.standard_output.close(context.errors);
     // A network file system may report a failed write only when a descriptor is closed.

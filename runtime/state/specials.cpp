@@ -59,7 +59,12 @@ void change_field_syntax(Context& context, Special special) {
     }
     context.record.split_fully(context);
     context.input.reader.window.indexed_end = nullptr;
+    const Splitter before = context.field_syntax.splitter();
     context.field_syntax.choose(context, {special});
+    context.field_syntax.is_given = true;
+    const Splitter& after = context.field_syntax.splitter();
+    if (std::tie(before.mode, before.byte, before.regex) != std::tie(after.mode, after.byte, after.regex))
+        context.input.header.forget_width();
     if (context.procinfo != nullptr) context.procinfo->set("FS", name);
 }
 
@@ -108,7 +113,8 @@ void initialize_specials(Context& context) {
             row.is_number ? Value::number(parse_number(row.initial).value) : context.heap.copy(row.initial);
     }
     const char separator = context.options.csv_separator != 0 ? context.options.csv_separator : ',';
-    if (context.quotes_output) set_special(context, Special::OFS, std::string{separator});
+    if (context.options.writes_csv()) set_special(context, Special::OFS, std::string{separator});
+    if (context.options.json == RunOptions::Json::Values) context.record_separator.byte = kJsonValueEnd;
     if (!context.options.csv) return;
     derive(context, Special::RS);
     context.field_syntax.choose(context, {.csv_separator = separator});

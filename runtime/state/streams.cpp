@@ -31,6 +31,11 @@ bool is_fifo(const std::string& path) {
     return stat(path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode);
 }
 
+bool is_empty(int descriptor) {
+    struct stat status{};
+    return fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0;
+}
+
 // The last few are left to what the C library and the compiler open: libraries, converters, locales and time zones.
 int first_reserved_descriptor() {
     rlimit limit{};
@@ -161,6 +166,7 @@ Decoding Streams::decoding(bool is_own_text) const {
 
 Decoding Streams::main_decoding(bool is_own_text) const {
     Decoding rules = decoding(is_own_text);
+    rules.has_json_values = context_.options.json == RunOptions::Json::Values;
     if (context_.options.header && !rules.has_header) {
         rules.has_header = true;
         rules.keeps_line_ends = !context_.record_separator.is_line_based();
@@ -282,12 +288,19 @@ Streams::Stream* Streams::open(Redirection how, const std::string& name) {
     if (context_.options.sandbox) context_.fail("redirection is not allowed in sandbox mode");
     if (name.empty())
         context_.fail(concat("the name of a ", is_command(how) ? "command" : "file", " in a redirection is empty"));
-    auto stream = std::make_unique<Stream>(Stream{family_of(how), name, ++clock_, clock_, context_.make_reader()});
+    auto stream = std::make_unique<Stream>(
+        Stream{family_of(how),
+               name,
+               ++clock_,
+               clock_,
+               {context_.conversions, context_.options, context_.parses_lines ? lines_ : context_.record_separator}});
     const bool is_opened = is_command(how) ? open_command(*stream)
                            : how == Redirection::FromFile
                                ? open_for_getline(*stream)
                                : open_file(*stream, how == Redirection::Write ? O_TRUNC : O_APPEND);
     if (!is_opened) return nullptr;
+    if (stream->family == Redirection::Write && context_.stacks_records)
+        context_.tables.note_opened(name, is_empty(stream->output.descriptor()));
     return last_used_ = table_for(how).emplace(name, std::move(stream)).first->second.get();
 }
 
@@ -349,6 +362,8 @@ int Streams::read(Redirection how, std::string_view name, bool sees_failure) {
     }
     return read.status == RecordRead::Status::End ? 0 : report_read_error(*stream, sees_failure);
 }
+
+std::string_view Streams::last_name() const { return last_used_->name; }
 
 int Streams::report_read_error(Stream& stream, bool sees_failure) {
     const SourceError error = stream.reader.take_error();

@@ -34,6 +34,8 @@ public:
     // Returns what getline does, and leaves the record in WorkingStorage::line_read. Damaged input is fatal unless the
     // program `sees_failure`: that is, can tell a failure from the end of the input.
     int read(Redirection how, std::string_view name, bool sees_failure);
+    // Of the stream that was just read.
+    std::string_view last_name() const;
 
     // As the built-in functions return.
     int close(std::string_view name, Ends ends);
@@ -90,6 +92,7 @@ private:
     std::vector<Stream*> newest_first();
 
     Context& context_;
+    const RecordSeparator lines_;        // Under --jsonl and --json, getline reads other files by lines.
     Courier courier_;                    // Buffers the output to commands.
     std::array<Table, 5> tables_;        // By Redirection; Write and Append share the first.
     std::set<FileIdentity> own_files_;   // Under --encoding, those that this run has written.

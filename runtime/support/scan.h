@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "runtime/support/lane.h"
+#include "runtime/support/quoting.h"
 
 namespace jitawk {
 
@@ -26,14 +27,6 @@ struct ScanResult {
     bool needs_care;  // CSV: a quote was seen. Runs: a byte outside ASCII was seen.
 };
 
-// What a search for CSV records carries from one piece of text to the next.
-struct Quoting {
-    bool is_open = false;
-    size_t quoted_newlines = 0;
-
-    bool operator==(const Quoting&) const = default;
-};
-
 struct Scanner {
     std::string_view name;
     const ClassScanner& classes;  // The scans that regexes use, for the same instruction set.
@@ -41,7 +34,8 @@ struct Scanner {
     // Writes the offset, plus `base`, of each `byte`; returns their number.
     size_t (*index_byte)(std::string_view text, char byte, uint32_t base, uint32_t* offsets);
     // Likewise for newlines outside quotes.
-    size_t (*index_csv_records)(std::string_view text, Quoting& quoting, uint32_t base, uint32_t* offsets);
+    size_t (*index_csv_records)(std::string_view text, const CsvSyntax& syntax, Quoting& quoting, uint32_t base,
+                                uint32_t* offsets);
 
     ScanResult (*split_blanks)(std::string_view text, uint32_t limit, uint32_t* bounds);
     ScanResult (*split_byte)(std::string_view text, char separator, uint32_t limit, uint32_t* bounds);

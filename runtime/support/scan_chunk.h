@@ -96,6 +96,38 @@ struct Compressing {
 };
 #endif
 
+// The ways to make bit n say whether an odd number of bits up to n are set.
+struct ParityByShifts {
+    KERNEL static Mask running(Mask mask) {
+        for (unsigned shift = 1; shift < kWidth; shift *= 2) mask ^= mask << shift;
+        return mask;
+    }
+};
+
+#if defined(__x86_64__)
+struct ParityByProduct {
+    [[gnu::target("pclmul")]] static Mask running(Mask mask) {
+        const __m128i product =
+            _mm_clmulepi64_si128(_mm_cvtsi64_si128(static_cast<int64_t>(mask)), _mm_set1_epi8(-1), 0);
+        return static_cast<Mask>(_mm_cvtsi128_si64(product));
+    }
+};
+#endif
+
+// Tracks quotes from chunk to chunk.
+template <typename Parity>
+struct QuoteState {
+    Mask carry = 0;
+    Mask seen = 0;
+
+    KERNEL Mask inside(Mask quotes) {
+        seen |= quotes;
+        const Mask result = Parity::running(quotes) ^ carry;
+        carry = -(result >> (kWidth - 1));
+        return result;
+    }
+};
+
 #define DEFINE_INSTRUCTION_SET(Name, ...)                                                                       \
     template <auto Kernel>                                                                                      \
     struct Name;                                                                                                \

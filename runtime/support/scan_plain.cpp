@@ -15,12 +15,11 @@ size_t index_byte(std::string_view text, char byte, uint32_t base, uint32_t* off
     return count;
 }
 
-size_t index_csv_records(std::string_view text, Quoting& quoting, uint32_t base, uint32_t* offsets) {
+size_t index_csv_records(std::string_view text, const CsvSyntax& syntax, Quoting& quoting, uint32_t base,
+                         uint32_t* offsets) {
     size_t count = 0;
     for (uint32_t index = 0; index < text.size(); ++index) {
-        if (text[index] == '"') quoting.is_open = !quoting.is_open;
-        if (text[index] == '\n' && quoting.is_open) ++quoting.quoted_newlines;
-        if (text[index] == '\n' && !quoting.is_open) offsets[count++] = base + index;
+        if (quoting.take(text[index], syntax)) offsets[count++] = base + index;
     }
     return count;
 }

@@ -16,43 +16,11 @@ namespace {
 
 using namespace chunks;
 
-// The ways to make bit n say whether an odd number of bits up to n are set.
-struct ParityByShifts {
-    KERNEL static Mask running(Mask mask) {
-        for (unsigned shift = 1; shift < kWidth; shift *= 2) mask ^= mask << shift;
-        return mask;
-    }
-};
-
-#if defined(__x86_64__)
-struct ParityByProduct {
-    [[gnu::target("pclmul")]] static Mask running(Mask mask) {
-        const __m128i product =
-            _mm_clmulepi64_si128(_mm_cvtsi64_si128(static_cast<int64_t>(mask)), _mm_set1_epi8(-1), 0);
-        return static_cast<Mask>(_mm_cvtsi128_si64(product));
-    }
-};
-#endif
-
-// Tracks quotes from chunk to chunk.
-template <typename Parity>
-struct QuoteState {
-    Mask carry = 0;
-    Mask seen = 0;
-
-    KERNEL Mask inside(Mask quotes) {
-        seen |= quotes;
-        const Mask result = Parity::running(quotes) ^ carry;
-        carry = -(result >> (kWidth - 1));
-        return result;
-    }
-};
-
-template <typename Select>
-KERNEL size_t index_selected(std::string_view text, Select select, uint32_t base, uint32_t* offsets) {
+KERNEL size_t index_byte(std::string_view text, char byte, uint32_t base, uint32_t* offsets) {
+    checks::took(Optimisation::VectorInput);
     uint32_t* next = offsets;
     const auto index_chunk = [&](size_t start, Mask valid) {
-        next = BitByBit::write<2, false>(select(Chunk(text.data() + start), valid) & valid, base + start, next);
+        next = BitByBit::write<2, false>(Chunk(text.data() + start).equal(byte) & valid, base + start, next);
     };
     const size_t whole = text.size() / kWidth * kWidth;
     for (size_t start = 0; start < whole; start += kWidth) index_chunk(start, ~Mask{0});
@@ -60,23 +28,57 @@ KERNEL size_t index_selected(std::string_view text, Select select, uint32_t base
     return static_cast<size_t>(next - offsets);
 }
 
-KERNEL size_t index_byte(std::string_view text, char byte, uint32_t base, uint32_t* offsets) {
-    checks::took(Optimisation::VectorInput);
-    return index_selected(text, [=](const Chunk& chunk, Mask) { return chunk.equal(byte); }, base, offsets);
+// Goes through whole chunks for as long as counting quotes is enough: each opening one begins its field, and no line
+// may be a comment. Returns how many bytes that was.
+template <typename Parity>
+KERNEL size_t index_tidy_chunks(std::string_view text, const CsvSyntax syntax, Quoting& quoting, size_t base,
+                                uint32_t*& offsets) {
+    using enum Quoting::Place;
+    Mask open = quoting.is_open() ? ~Mask{0} : 0;
+    Mask may_open = quoting.place != InField ? 1 : 0;
+    Mask starts_row = quoting.place == RowStart ? 1 : 0;
+    uint32_t* next = offsets;
+    size_t start = 0;
+    for (; start + kWidth <= text.size(); start += kWidth) {
+        const Chunk chunk(text.data() + start);
+        const Mask quotes = chunk.equal('"');
+        Mask newlines = chunk.equal('\n');
+        const Mask edges = newlines | quotes | chunk.equal(syntax.separator);
+        if (!syntax.comment.empty() && ((newlines << 1 | starts_row) & chunk.equal(syntax.comment.front())) != 0) break;
+        if (syntax.trims && is_space_or_tab(text[start + kWidth - 1])) break;
+        if ((quotes | open) != 0) {
+            const Mask inside = Parity::running(quotes) ^ open;
+            if ((quotes & inside & ~(edges << 1 | may_open)) != 0) break;
+            open = -(inside >> (kWidth - 1));
+            quoting.quoted_newlines += static_cast<size_t>(std::popcount(newlines & inside));
+            newlines &= ~inside;
+        }
+        may_open = edges >> (kWidth - 1);
+        starts_row = newlines >> (kWidth - 1);
+        next = BitByBit::write<2, false>(newlines, base + start, next);
+    }
+    offsets = next;
+    if (start == 0) return 0;
+    const char last = text[start - 1];
+    quoting.place = open != 0                   ? InQuotes
+                    : last == '\n'              ? RowStart
+                    : last == '"'               ? AfterQuote
+                    : syntax.is_separator(last) ? FieldStart
+                                                : InField;
+    return start;
 }
 
 template <typename Parity>
-KERNEL size_t index_csv_records(std::string_view text, Quoting& quoting, uint32_t base, uint32_t* offsets) {
-    QuoteState<Parity> quotes{quoting.is_open ? ~Mask{0} : 0};
-    size_t newline_count = 0;
-    const auto select = [&](const Chunk& chunk, Mask valid) {
-        const Mask newlines = chunk.equal('\n') & valid;
-        newline_count += static_cast<size_t>(std::popcount(newlines));
-        return newlines & ~quotes.inside(chunk.equal('"') & valid);
-    };
-    const size_t count = index_selected(text, select, base, offsets);
-    quoting = {quotes.carry != 0, quoting.quoted_newlines + newline_count - count};
-    return count;
+KERNEL size_t index_csv_records(std::string_view text, const CsvSyntax& syntax, Quoting& quoting, uint32_t base,
+                                uint32_t* offsets) {
+    uint32_t* next = offsets;
+    for (size_t start = 0; start < text.size(); start += kWidth) {
+        if (quoting.place != Quoting::Place::InComment && quoting.comment_bytes == 0)
+            start += index_tidy_chunks<Parity>(text.substr(start), syntax, quoting, base + start, next);
+        next += plain_scanner().index_csv_records(text.substr(start, kWidth), syntax, quoting,
+                                                  static_cast<uint32_t>(base + start), next);
+    }
+    return static_cast<size_t>(next - offsets);
 }
 
 // A run begins or ends wherever a bit differs from the one before it.

@@ -1,4 +1,5 @@
-// Checks JSON text as RFC 8259 has it, and lists its values. Nothing is converted until it is asked for.
+// Checks JSON text as RFC 8259 has it, with NaN and Infinity, and lists its values. Nothing is converted until it is
+// asked for.
 //
 // The lines of a log mostly have one shape: the same bytes between their scalars. So an index remembers a text's shape,
 // and for the next text only compares those bytes and checks the scalars. Names and nesting then stay as they are.
@@ -17,7 +18,8 @@ struct JsonFault {
     std::string_view problem;
 };
 
-enum class JsonType : uint8_t { Null, False, True, Number, String, EscapedString, Array, Object };
+// NotFinite is NaN, Infinity or -Infinity, as Python writes them.
+enum class JsonType : uint8_t { Null, False, True, NotFinite, Number, String, EscapedString, Array, Object };
 
 // Offsets are into the text, and leave out a string's quotes.
 struct JsonNode {
@@ -84,5 +86,11 @@ char* unescape_json(std::string_view text, char* target);
 void append_json_string(Buffer& target, std::string_view text);
 
 bool is_json_number(std::string_view text);
+
+// Of a value that is NotFinite: the text that awk reads as that number. It is padded, and lasts.
+std::string_view spell_not_finite(std::string_view json);
+
+// Valid JSON, without the blanks between its parts.
+void append_compact_json(Buffer& target, std::string_view json);
 
 }  // namespace jitawk

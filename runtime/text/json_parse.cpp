@@ -102,7 +102,7 @@ private:
             return close + 1;
         }
         node.type = JsonType::Number;
-        const char* after = *at > '9' ? parse_word(at, node) : parse_number(at);
+        const char* after = *at > '9' || (*at == '-' && at[1] == 'I') ? parse_word(at, node) : parse_number(at);
         if (after == nullptr) return nullptr;
         node.begin = offset_of(at);
         node.size = static_cast<uint32_t>(after - at);
@@ -113,7 +113,12 @@ private:
         const std::string_view rest(at, end_);
         node.type = *at == 't' ? JsonType::True : *at == 'f' ? JsonType::False : JsonType::Null;
         if (rest.starts_with("true") || rest.starts_with("null")) return at + 4;
-        return rest.starts_with("false") ? at + 5 : fail(at, "expected a value");
+        if (rest.starts_with("false")) return at + 5;
+        node.type = JsonType::NotFinite;
+        for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
+            if (rest.starts_with(word)) return at + word.size();
+        }
+        return fail(at, "expected a value");
     }
 
     // At least one.

@@ -60,7 +60,12 @@ char* unescape_json(std::string_view text, char* target) {
 void append_json_string(Buffer& target, std::string_view text) {
     constexpr std::string_view kDigits = "0123456789abcdef";
     target.append('"');
-    while (!text.empty()) {
+    while (true) {
+        const auto is_plain = [](char byte) { return byte >= ' ' && is_ascii(byte) && byte != '"' && byte != '\\'; };
+        const std::string_view plain(text.begin(), std::ranges::find_if_not(text, is_plain));
+        target.append(plain);
+        text.remove_prefix(plain.size());
+        if (text.empty()) break;
         const auto [code, size] = decode(text, Encoding::Utf8);
         if (code >= kInvalidByte) {
             target.append("\\ufffd");
@@ -74,6 +79,21 @@ void append_json_string(Buffer& target, std::string_view text) {
         text.remove_prefix(size);
     }
     target.append('"');
+}
+
+std::string_view spell_not_finite(std::string_view json) {
+    static constexpr std::array<char, 12 + kPadding> kSpellings{"+nan+inf-inf"};
+    return {&kSpellings[json.front() == 'N' ? 0 : json.front() == 'I' ? 4 : 8], 4};
+}
+
+void append_compact_json(Buffer& target, std::string_view json) {
+    bool is_in_string = false;
+    bool is_escaped = false;
+    for (const char byte : json) {
+        if (is_in_string || !is_space(byte)) target.append(byte);
+        is_in_string ^= byte == '"' && !is_escaped;
+        is_escaped = byte == '\\' && !is_escaped;
+    }
 }
 
 bool is_json_number(std::string_view text) {

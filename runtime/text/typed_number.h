@@ -9,6 +9,11 @@ namespace jitawk {
 // What a comma means where it is a number's only mark, as in 1,234.
 enum class Comma : uint8_t { Unknown, Decimal, Thousands };
 
+// In a table with that separator, given what the options say.
+inline Comma comma_between(char separator, Comma given) {
+    return given == Comma::Unknown && separator == ';' ? Comma::Decimal : given;
+}
+
 struct TypedNumber {
     std::string plain;   // As awk would write it.
     bool is_whole_text;  // If not, a unit follows.

@@ -157,7 +157,7 @@ void Array::clear() {
     if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
     dense_ = dense_storage_.data();
     dense_base_ = dense_size_ = dense_count_ = hashed_integers_ = 0;
-    has_lost_text_key_ = false;
+    forget_history();
     if (!table_.entries().empty()) table_.clear(heap_);
 }
 

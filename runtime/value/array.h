@@ -81,7 +81,7 @@ public:
         uint64_t tags = 0;
         for (size_t index = 1; index <= count; ++index) tags |= dense_[index].tag;
         checks::note(ir::kRemovesElements);
-        has_lost_text_key_ = false;
+        forget_history();
         return Value{0, tags}.is_counted() ? nullptr : dense_;
     }
 
@@ -110,12 +110,18 @@ public:
     Role role = Role::Array;
     // SYMTAB and FUNCTAB, whose keys the program may not change.
     bool is_sealed = false;
+    // What json::parse made it from, until it is emptied or replaced.
+    enum class JsonForm : uint8_t { Unknown, List, Object } json_form = JsonForm::Unknown;
     bool is_local = false;  // From Heap::make_local_array().
     Buffer viewed_text;     // Elements may be views of this, as the pieces of a split are.
 
 private:
     static constexpr uint64_t kAbsentTag = static_cast<uint64_t>(Kind::Absent);
 
+    void forget_history() {
+        has_lost_text_key_ = false;
+        json_form = JsonForm::Unknown;
+    }
     // Null if the elements cannot be in the vector.
     Value* start_list(size_t count);
     Value& insert(Key key, uint32_t hash);

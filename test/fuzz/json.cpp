@@ -16,19 +16,20 @@ std::vector<std::string> read_values(std::string_view input, RunOptions options)
         input.remove_prefix(std::min(line.size() + 1, input.size()));
         return line;
     };
-    const ProgramImage image{.columns = {std::string(take_line())}};
-    options.json = options.skips_invalid_json = true;
+    const ProgramImage image{.columns = {std::string(take_line())}, .tables = {.is_added = {0}}};
+    options.json = RunOptions::Json::Values;
+    options.bad_rows = RunOptions::BadRows::Skip;
     NoExecutor executor;
     const Program program{image, options, executor, Messages("fuzz"), Encoding::Utf8, nullptr};
     Context context(program, nullptr, nullptr);
     std::vector<std::string> values;
     while (!input.empty()) {
-        const std::string_view line = take_line();
+        std::string_view line = take_line();
         if (!context.format->admit(line)) continue;
         context.record.borrow_admitted(context, line);
         for (int64_t number = 0; number <= context.record.field_count(context); ++number)
             values.emplace_back(context.record.field(context, number).view());
-        values.emplace_back(context.format->column(0).view());
+        values.emplace_back(context.format->column({image.columns[0], 0}).view());
     }
     return values;
 }

@@ -76,7 +76,9 @@ TEST_CASE("a reader reports an error that its source gives only once") {
     reader.open(
         with_prefix("a\nb", with_interruption({0, {{EIO, "failed"}}}, std::make_unique<DrippingSource>("c\n", random))),
         nullptr, "input");
-    reader.read_ahead(100);
+    reader.hold();
+    while (reader.read().status == RecordRead::Status::Record) {}
+    reader.rewind_to(0);
     CHECK(reader.read().text == "a");
     CHECK(reader.read().status == RecordRead::Status::Error);
     CHECK(reader.take_error().number == EIO);

@@ -66,13 +66,15 @@ TEST_CASE("vector splitting agrees with the plain twin") {
 
 TEST_CASE("vector record indexing agrees with the plain twin") {
     for_random_texts([](const Scanner& scanner, std::string_view text, Random& random) {
-        const bool starts_in_quotes = random.below(2) == 0;
+        const auto place = static_cast<Quoting::Place>(random.below(6));
+        const CsvSyntax syntax{random.below(4) == 0 ? '\0' : ',', random.below(2) == 0, random.below(4) == 0,
+                               std::string_view("a,").substr(0, random.below(3))};
         const auto index = [&](const Scanner& one) {
             std::vector<uint32_t> lines(text.size() + kScanSlack);
             std::vector<uint32_t> rows = lines;
-            Quoting quoting{starts_in_quotes};
+            Quoting quoting{place};
             lines.resize(one.index_byte(text, '\n', 5, lines.data()));
-            rows.resize(one.index_csv_records(text, quoting, 5, rows.data()));
+            rows.resize(one.index_csv_records(text, syntax, quoting, 5, rows.data()));
             return std::tuple(lines, rows, quoting);
         };
         CHECK((index(scanner) == index(plain_scanner())));
@@ -133,12 +135,13 @@ TEST_CASE("CSV fields by vector agree with the plain twin") {
                         1 + random.below(40)));
         CAPTURE(row.view());
         const uint32_t wanted = random.pick({1U, 3U, Bounds::kAll});
+        const Splitter splitter{Splitter::Mode::Csv, ',', random.below(2) == 0};
         Bounds fast;
         Bounds plain;
         Buffer fast_text;
         Buffer plain_text;
-        const Splitter::Result result = split_csv(best_scanner(), row.view(), ',', wanted, fast, fast_text);
-        split_csv_plainly(row.view(), ',', plain, plain_text);
+        const Splitter::Result result = split_csv(best_scanner(), row.view(), splitter, wanted, fast, fast_text);
+        split_csv_plainly(row.view(), {',', splitter.is_lenient}, plain, plain_text);
         CHECK(pieces_of(result.text, fast) ==
               pieces_of(plain_text.data(), plain, result.is_complete ? Bounds::kAll : fast.size()));
     }
