@@ -40,7 +40,7 @@ public:
             usage_.assigns_fields = true;
         }
         if ((usage_.mentions(Special::NF) && usage_.last_field > 0) || usage_.assigns_fields)
-            usage_.last_field = ast::kNone;
+            usage_.last_field = usage_.last_numbered_field = ast::kNone;
         if (usage_.has_indirect_calls || usage_.has_symbol_table || procinfo_uses_ > understood_procinfo_uses_)
             may_name_any_function_ = true;
         usage_.needs_groups |= usage_.has_indirect_calls;
@@ -126,7 +126,9 @@ private:
 
     void note_field(const Expression& number) {
         const bool is_known = number.is(Kind::Number) && number.number >= 0 && number.number < 1e9;
-        usage_.last_field = std::max(usage_.last_field, is_known ? static_cast<uint32_t>(number.number) : ast::kNone);
+        const uint32_t last = is_known ? static_cast<uint32_t>(number.number) : ast::kNone;
+        usage_.last_field = std::max(usage_.last_field, last);
+        if (!number.is(Kind::ColumnNumber)) usage_.last_numbered_field = std::max(usage_.last_numbered_field, last);
     }
 
     void note_target(const Expression& target, const Expression* value = nullptr) {

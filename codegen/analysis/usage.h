@@ -38,9 +38,10 @@ struct Usage {
     std::unordered_set<uint32_t> unchecked_getlines;
     std::bitset<kSpecials.size()> assigned_specials;
     std::bitset<kSpecials.size()> mentioned_specials;
-    uint32_t last_field = 0;         // kNone if any field may be read.
-    bool assigns_fields = false;     // Other than $0.
-    bool may_assign_record = false;  // By an operator, which may leave a number there.
+    uint32_t last_field = 0;           // kNone if any field may be read.
+    uint32_t last_numbered_field = 0;  // Likewise, leaving out @"name".
+    bool assigns_fields = false;       // Other than $0.
+    bool may_assign_record = false;    // By an operator, which may leave a number there.
     bool reads_input = false;
     bool has_plain_getline = false;
     bool has_indirect_calls = false;

@@ -116,7 +116,10 @@ void describe_program(LoweringContext& context) {
     image.columns = program.columns;
     image.tables = describe_tables(program, usage);
     image.libraries = program.libraries;
-    if (context.options.uses(Optimisation::FieldPruning)) image.field_limit = usage.last_field;
+    if (context.options.uses(Optimisation::FieldPruning)) {
+        image.field_limit = usage.last_field;
+        image.tables.last_numbered_field = usage.last_numbered_field;
+    }
     image.reads_input = usage.reads_input;
     image.has_begin_file = !program.rules[kBeginFileUnit].empty();
     image.has_end_file = !program.rules[kEndFileUnit].empty();

@@ -63,15 +63,49 @@ struct ByteByByte {
 };
 #endif
 
+// Finds the fields that are in quotes, in text whose quotes are all around whole fields.
+template <typename Parity>
+class QuotedFields {
+public:
+    // Takes the bits within quotes off `ends`, which has the separators and terminators. Returns the opening quotes.
+    KERNEL Mask take(const Chunk& chunk, Mask valid, Mask& ends) {
+        const Mask quotes = chunk.equal('"') & valid;
+        const Mask inside = quoting_.inside(quotes);
+        const Mask closing = quotes & ~inside;
+        ends &= ~inside;
+        strays_ |= quotes & inside & ~(ends << 1 | std::exchange(after_end_, ends >> (kWidth - 1)));
+        strays_ |= (closing << 1 | std::exchange(after_closing_, closing >> (kWidth - 1))) & ~ends;
+        return quotes & inside;
+    }
+    KERNEL bool are_tidy() const { return (strays_ | quoting_.carry) == 0; }
+
+private:
+    QuoteState<Parity> quoting_;
+    Mask after_end_ = 1;
+    Mask after_closing_ = 0;
+    Mask strays_ = 0;
+};
+
+KERNEL void trim_quoted_fields(Mask opening, Mask ends, uint32_t* bounds) {
+    for (; opening != 0; opening &= opening - 1) {
+        uint32_t* field = bounds + 2 * static_cast<size_t>(std::popcount(ends & (opening ^ (opening - 1))));
+        ++field[0];
+        --field[1];
+    }
+}
+
 // A separator ends one field and begins the next. Between blanks, a field begins or ends wherever a bit differs from
 // the one before it. Either way a record's bounds end with the last bit at or before its terminator.
-template <typename Offsets, bool AtBlanks>
-KERNEL void list_fields(const Records& given, uint32_t* bounds, uint32_t* starts) {
+// With a Parity, fields may be in quotes; it fails if any other quote is there.
+template <typename Offsets, bool AtBlanks, typename Parity = void>
+KERNEL bool list_fields(const Records& given, uint32_t* bounds, uint32_t* starts) {
     const Records records = given;
     constexpr size_t kMostChunks = FieldIndex::kMostBytes / kWidth + 1;
     std::array<Mask, kMostChunks> masks;
     std::array<uint32_t, kMostChunks> written;
-    if (!AtBlanks) *bounds++ = static_cast<uint32_t>(records.begin);
+    constexpr bool kHasQuotes = !std::is_void_v<Parity>;
+    std::array<Mask, kHasQuotes ? kMostChunks : 0> openings;
+    QuotedFields<std::conditional_t<kHasQuotes, Parity, ParityByShifts>> quoted;
     uint32_t total = 0;
     const size_t chunk_count = (records.ends.back() - records.begin) / kWidth + 1;
     Mask previous = 0;
@@ -85,13 +119,20 @@ KERNEL void list_fields(const Records& given, uint32_t* bounds, uint32_t* starts
         } else {
             masks[number] = Chunk::to_mask(ends_record | (chunk.bytes == static_cast<uint8_t>(records.separator)));
         }
+        if constexpr (kHasQuotes)
+            openings[number] =
+                quoted.take(chunk, first_bits(records.ends.back() - records.begin - number * kWidth), masks[number]);
         written[number] = total;
         total += static_cast<uint32_t>(std::popcount(masks[number])) * (AtBlanks ? 1 : 2);
     }
+    if (!quoted.are_tidy()) return false;
+    if (!AtBlanks) *bounds++ = static_cast<uint32_t>(records.begin);
     // A loop of its own, so that no store's address waits for the text to arrive.
     for (size_t number = 0; number < chunk_count && !records.only_counts; ++number)
         Offsets::template write<AtBlanks ? 8 : 4, !AtBlanks>(masks[number], records.begin + number * kWidth,
                                                              bounds + written[number]);
+    for (size_t number = 0; kHasQuotes && number < chunk_count && !records.only_counts; ++number)
+        trim_quoted_fields(openings[number], masks[number], bounds - 1 + written[number]);
     *starts++ = 0;
     for (const uint32_t end : records.ends) {
         const size_t offset = end - records.begin;
@@ -99,22 +140,30 @@ KERNEL void list_fields(const Records& given, uint32_t* bounds, uint32_t* starts
             static_cast<uint32_t>(std::popcount(masks[offset / kWidth] << (kWidth - 1 - offset % kWidth)));
         *starts++ = written[offset / kWidth] + (AtBlanks ? rank : 2 * rank);
     }
+    return true;
 }
 
-using Kernel = void (*)(const Records&, uint32_t*, uint32_t*);
+using Kernel = bool (*)(const Records&, uint32_t*, uint32_t*);
 
 struct Kernels {
     std::string_view name;  // As the scanner's.
     Kernel at_blanks;
     Kernel at_byte;
+    Kernel with_quotes;
 };
+
+template <template <auto> typename Built, typename Offsets, typename Parity>
+constexpr Kernels make_kernels(std::string_view name) {
+    return {name, Built<list_fields<Offsets, true>>::run, Built<list_fields<Offsets, false>>::run,
+            Built<list_fields<Offsets, false, Parity>>::run};
+}
 
 constexpr Kernels kKernels[] = {
 #if defined(__x86_64__)
-    {"AVX-512", Avx512<list_fields<CompressingTwice, true>>::run, Avx512<list_fields<CompressingTwice, false>>::run},
-    {"AVX2", Avx2<list_fields<ByteByByte, true>>::run, Avx2<list_fields<ByteByByte, false>>::run},
+    make_kernels<Avx512, CompressingTwice, ParityByProduct>("AVX-512"),
+    make_kernels<Avx2, ByteByByte, ParityByProduct>("AVX2"),
 #endif
-    {"baseline", Baseline<list_fields<BitByBit, true>>::run, Baseline<list_fields<BitByBit, false>>::run},
+    make_kernels<Baseline, BitByBit, ParityByShifts>("baseline"),
 };
 
 }  // namespace
@@ -131,10 +180,13 @@ bool FieldIndex::index(const Scanner& scanner, const Splitter& splitter, char te
     const Records records{window.data, window.position, {window.next, end}, terminator, splitter.byte, only_counts_};
     const std::string_view text(records.data + records.begin, records.ends.back() - records.begin);
     checks::count(checks::Work::Scanned, text.size());
-    if (splitter.mode == Csv && contains(text, '"')) return false;
+    const bool has_quotes = splitter.mode == Csv && contains(text, '"');
     bounds_.reserve(2 * (kMostBytes + kWidth + kScanSlack));
     starts_.reserve(kMostRecords + 1);
-    (splitter.mode == Blanks ? kernels->at_blanks : kernels->at_byte)(records, bounds_.data(), starts_.data());
+    const Kernel kernel = splitter.mode == Blanks ? kernels->at_blanks
+                          : has_quotes            ? kernels->with_quotes
+                                                  : kernels->at_byte;
+    if (!kernel(records, bounds_.data(), starts_.data())) return false;
     starts_end_ = starts_.data() + records.ends.size();
     window.indexed_end = end;
     return true;

@@ -2,32 +2,76 @@
 
 namespace jitawk {
 
-Buffer Packer::collect() {
-    thread_.reset();
-    return std::move(packed_);
+Packer::~Packer() {
+    const std::lock_guard lock(mutex_);
+    is_closing_ = true;
+    changed_.notify_all();
+}
+
+void Packer::work() {
+    const std::unique_ptr<Compressor> compressor = format_.make_compressor();
+    std::unique_lock lock(mutex_);
+    while (true) {
+        changed_.wait(lock, [&] { return is_closing_ || waiting_ > 0; });
+        if (is_closing_) return;
+        pack_next(*compressor, lock);
+    }
+}
+
+void Packer::pack_next(Compressor& compressor, std::unique_lock<std::mutex>& lock) {
+    Stretch& stretch = stretches_[stretches_.size() - waiting_--];
+    lock.unlock();
+    compressor.compress(stretch.text.view(), stretch.members);
+    lock.lock();
+    stretch.is_done = true;
+    changed_.notify_all();
+}
+
+Buffer Packer::collect(size_t most_left) {
+    Buffer ready;
+    std::unique_lock lock(mutex_);
+    while (!stretches_.empty() && (stretches_.front().is_done || stretches_.size() > most_left)) {
+        if (Stretch& first = stretches_.front(); first.is_done) {
+            if (ready.empty()) ready.swap(first.members);
+            ready.append(first.members.view());
+            spare_texts_.push_back(std::move(first.text));
+            stretches_.pop_front();
+        } else if (waiting_ > 0) {
+            pack_next(*compressor_, lock);
+        } else {
+            changed_.wait(lock);
+        }
+    }
+    return ready;
 }
 
 Buffer Packer::pack(std::string_view text, bool ends_file) {
-    Buffer ready = collect();
+    Buffer ready = collect(0);
     if (!text.empty()) compressor_->compress(text, ready);
     if (ends_file) compressor_->compress({}, ready);
     return ready;
 }
 
 Buffer Packer::pack_later(Buffer& text) {
-    Buffer ready = pack(has_thread_ ? "" : text.view(), false);
-    if (!has_thread_) {
+    if (most_threads_ == 0) {
+        Buffer ready = pack(text.view(), false);
         text.clear();
         return ready;
     }
-    taken_.swap(text);
-    const size_t last_line = taken_.view().rfind('\n', taken_.size() - 2) + 1;
-    const size_t cut = last_line > 0 ? last_line : taken_.size() - 1;
-    text.assign(taken_.view().substr(cut));
-    taken_.truncate(cut);
-    const auto work = [this] { compressor_->compress(taken_.view(), packed_); };
-    if (!thread_.emplace(work).is_running()) work();
-    return ready;
+    if (spare_texts_.empty()) spare_texts_.emplace_back();
+    Buffer taken = std::exchange(text, std::move(spare_texts_.back()));
+    spare_texts_.pop_back();
+    const size_t last_line = taken.view().rfind('\n', taken.size() - 2) + 1;
+    const size_t cut = last_line > 0 ? last_line : taken.size() - 1;
+    text.assign(taken.view().substr(cut));
+    taken.truncate(cut);
+    {
+        const std::lock_guard lock(mutex_);
+        stretches_.push_back({std::move(taken)});
+        if (++waiting_ > 1 && threads_.size() < most_threads_) threads_.emplace_back([this] { work(); });
+        changed_.notify_all();
+    }
+    return collect(threads_.size() + 3);
 }
 
 }  // namespace jitawk

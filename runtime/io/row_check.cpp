@@ -8,54 +8,44 @@ namespace {
 using namespace chunks;
 using Mode = Splitter::Mode;
 
-constexpr size_t kIrregular = 0;
+constexpr size_t kMostBytes = 16384;
 
-KERNEL size_t count_words(std::string_view row) {
-    size_t words = 0;
-    Mask previous = 0;
-    for (size_t start = 0; start < row.size(); start += kWidth) {
-        const Chunk chunk(row.data() + start);
-        const Mask letters = ~Chunk::to_mask((chunk.bytes == ' ') | (chunk.bytes - '\t' <= '\n' - '\t')) &
-                             first_bits(row.size() - start);
-        words += static_cast<size_t>(
-            std::popcount(letters & ~(letters << 1 | std::exchange(previous, letters >> (kWidth - 1)))));
-    }
-    return words;
-}
+// Finds, a chunk at a time, a bit for each separator or word; and for each place that makes its row irregular.
+template <typename Parity, Mode How>
+class CellMarks {
+public:
+    KERNEL CellMarks(const RowShape& shape, const char* start)
+        : start_(start), separator_(shape.separator), terminator_(shape.terminator) {}
 
-template <typename Parity>
-KERNEL size_t count_quoted_cells(std::string_view row, char separator) {
-    QuoteState<Parity> state;
-    size_t cells = 1;
-    Mask strays = 0;
-    Mask may_open = 1;
-    Mask has_closed = 0;
-    for (size_t start = 0; start < row.size(); start += kWidth) {
-        const Chunk chunk(row.data() + start);
-        const Mask valid = first_bits(row.size() - start);
-        const Mask quotes = chunk.equal('"') & valid;
-        const Mask inside = state.inside(quotes);
-        const Mask separators = chunk.equal(separator) & valid & ~inside;
-        const Mask closing = quotes & ~inside;
-        const Mask edges = separators | quotes;
-        strays |= quotes & inside & ~(edges << 1 | std::exchange(may_open, edges >> (kWidth - 1)));
-        strays |= (closing << 1 | std::exchange(has_closed, closing >> (kWidth - 1))) & valid & ~edges;
-        cells += static_cast<size_t>(std::popcount(separators));
+    KERNEL Mask take(const char* text, Mask& faults) {
+        const Chunk chunk(text);
+        if constexpr (How == Mode::Blanks) {
+            const Mask letters =
+                ~chunk.equal(terminator_) & ~Chunk::to_mask((chunk.bytes == ' ') | (chunk.bytes - '\t' <= '\n' - '\t'));
+            return letters & ~follow(letters, after_letter_);
+        }
+        const Mask separators = chunk.equal(separator_);
+        const Mask quotes = How == Mode::Csv ? chunk.equal('"') : 0;
+        if ((quotes | quoting_.carry | after_closing_) == 0) return separators;
+        const Mask edges = separators | quotes | chunk.equal(terminator_);
+        const bool follows_edge =
+            text == start_ || text[-1] == separator_ || text[-1] == terminator_ || text[-1] == '"';
+        const Mask inside = quoting_.inside(quotes);
+        faults = (quotes & inside & ~(edges << 1 | Mask{follows_edge})) |
+                 (follow(quotes & ~inside, after_closing_) & ~edges);
+        return separators & ~inside;
     }
-    return (strays | state.carry) == 0 ? cells : kIrregular;
-}
 
-template <typename Parity, bool HasQuotes>
-KERNEL size_t count_cells(std::string_view row, char separator) {
-    size_t cells = 1;
-    for (size_t start = 0; start < row.size(); start += kWidth) {
-        const Chunk chunk(row.data() + start);
-        const Mask valid = first_bits(row.size() - start);
-        if (HasQuotes && (chunk.equal('"') & valid) != 0) return count_quoted_cells<Parity>(row, separator);
-        cells += static_cast<size_t>(std::popcount(chunk.equal(separator) & valid));
-    }
-    return cells;
-}
+private:
+    KERNEL static Mask follow(Mask mask, Mask& carry) { return mask << 1 | std::exchange(carry, mask >> (kWidth - 1)); }
+
+    const char* start_;
+    char separator_;
+    char terminator_;
+    QuoteState<Parity> quoting_;
+    Mask after_letter_ = 0;
+    Mask after_closing_ = 0;
+};
 
 KERNEL bool has_text(std::string_view row, char separator) {
     const Chunk chunk(row.data());
@@ -63,19 +53,40 @@ KERNEL bool has_text(std::string_view row, char separator) {
            0;
 }
 
+// One pass over the text, and one over the rows' ends, so that no branch depends on a row's length.
 template <typename Parity, Mode How>
-KERNEL size_t count_regular(const RowShape& shape, const RecordWindow& given) {
-    const char separator = shape.separator;
-    const size_t wanted = shape.cells;
-    for (RecordWindow rows = given; !rows.is_empty();) {
-        const std::string_view row = rows.take();
-        const bool is_suspect = (shape.suspect_sizes[static_cast<uint8_t>(*row.data())] >> row.size() % 64 & 1) != 0;
-        const size_t cells = How == Mode::Blanks ? count_words(row) : count_cells < Parity,
-                     How == Mode::Csv > (row, separator);
-        if (is_suspect || cells != wanted || !has_text(row, separator)) [[unlikely]]
-            return static_cast<size_t>(rows.next - given.next) - 1;
+KERNEL size_t count_regular(const RowShape& shape, const RecordWindow& rows) {
+    const char* const text = rows.data + rows.position;
+    const size_t base = rows.position;
+    size_t size = std::min(rows.last[-1] + 1 - base, kMostBytes);
+    std::array<Mask, kMostBytes / kWidth> masks;
+    std::array<size_t, kMostBytes / kWidth> marks_before;
+    CellMarks<Parity, How> marks(shape, text);
+    for (size_t number = 0, total = 0; number * kWidth < size; ++number) {
+        Mask faults = 0;
+        masks[number] = marks.take(text + number * kWidth, faults);
+        marks_before[number] = total;
+        total += static_cast<size_t>(std::popcount(masks[number]));
+        if (faults != 0) [[unlikely]]
+            size = std::min(size, number * kWidth + static_cast<size_t>(std::countr_zero(faults)));
     }
-    return static_cast<size_t>(given.last - given.next);
+    const size_t step = How == Mode::Blanks ? shape.cells : shape.cells - 1;
+    const uint32_t* next = rows.next;
+    for (size_t begin = 0, wanted = step; next != rows.last && *next - base < size; ++next, wanted += step) {
+        const size_t end = *next - base;
+        const size_t count =
+            marks_before[end / kWidth] + static_cast<size_t>(std::popcount(masks[end / kWidth] << (~end % kWidth)));
+        const auto is_in = [&](const RowShape::Sizes& sizes) {
+            return (sizes[static_cast<uint8_t>(text[begin])] >> (end - begin) % 64 & 1) != 0;
+        };
+        if (count != wanted) [[unlikely]]
+            break;
+        if (is_in(shape.watched) && (is_in(shape.suspects) || !has_text({text + begin, end - begin}, shape.separator)))
+            [[unlikely]]
+            break;
+        begin = end + 1;
+    }
+    return static_cast<size_t>(next - rows.next);
 }
 
 struct RowKernels {
@@ -103,13 +114,35 @@ constexpr RowKernels kRowKernels[] = {
 
 }  // namespace
 
+RowShape::RowShape(Splitter::Mode mode, char separator, size_t cells) : mode(mode), separator(separator), cells(cells) {
+    std::fill_n(watched.begin(), ' ' + 1, ~uint64_t{0});
+    watched['"'] = watched[static_cast<uint8_t>(separator)] = ~uint64_t{0};
+}
+
+void RowShape::suspect(char first, std::optional<size_t> size) {
+    for (Sizes* sizes : {&suspects, &watched})
+        (*sizes)[static_cast<uint8_t>(first)] |= size ? uint64_t{1} << *size % 64 : ~uint64_t{0};
+}
+
 size_t count_regular_rows(const Scanner& scanner, const RowShape& shape, const RecordWindow& rows) {
     using enum Splitter::Mode;
     const RowKernels* kernels = find_named(kRowKernels, scanner.name);
     if (kernels == nullptr || (shape.mode != Blanks && shape.mode != Byte && shape.mode != Csv)) return 0;
-    return (shape.mode == Blanks ? kernels->at_blanks
-            : shape.mode == Byte ? kernels->at_byte
-                                 : kernels->with_quotes)(shape, rows);
+    const auto kernel = shape.mode == Blanks ? kernels->at_blanks
+                        : shape.mode == Byte ? kernels->at_byte
+                                             : kernels->with_quotes;
+    // It looks further each time, so that it wastes little where many rows are irregular.
+    RecordWindow rest = rows;
+    for (size_t most = 4; !rest.is_empty(); most *= 2) {
+        const size_t offered = std::min(most, rest.size());
+        const size_t count = kernel(shape, {rest.next, rest.next + offered, rest.data, rest.position});
+        const size_t start = rest.position;
+        if (count > 0) rest.position = size_t{rest.next[count - 1]} + 1;
+        rest.next += count;
+        if (count == 0 || (count < offered && *rest.next - start < kMostBytes)) break;
+        most = std::min(most, kMostBytes);
+    }
+    return rows.size() - rest.size();
 }
 
 }  // namespace jitawk

@@ -7,15 +7,20 @@
 namespace jitawk {
 
 struct RowShape {
+    // A set of rows: by first byte, a bit for each size modulo 64.
+    using Sizes = std::array<uint64_t, 256>;
+
+    RowShape() = default;
+    RowShape(Splitter::Mode mode, char separator, size_t cells);
     // Rows that begin with this byte and have this size, or with no size any, need that look.
-    void suspect(char first, std::optional<size_t> size = {}) {
-        suspect_sizes[static_cast<uint8_t>(first)] |= size ? uint64_t{1} << *size % 64 : ~uint64_t{0};
-    }
+    void suspect(char first, std::optional<size_t> size = {});
 
     Splitter::Mode mode = Splitter::Mode::Blanks;
     char separator = ' ';
+    char terminator = '\n';
     size_t cells = 0;
-    std::array<uint64_t, 256> suspect_sizes{};  // By first byte, a bit for each size modulo 64.
+    Sizes suspects{};
+    Sizes watched{};  // Those, and the rows that may be empty.
 };
 
 // How many of the first rows have just that many cells, some text, and quotes only around whole cells. It may stop

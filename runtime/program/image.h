@@ -164,13 +164,14 @@ struct TableImage {
     std::vector<uint8_t> is_added = {};  // By column: the program assigns to it before it reads it.
     std::vector<ItemName> first_print =
         {};  // The first to standard output whose items all have names, if there is one.
+    uint32_t last_numbered_field = std::numeric_limits<uint32_t>::max();  // As field_limit, leaving out @"name".
     bool prints_to_standard_output = false;
     bool prints_only_records = true;  // Outside BEGIN and END.
     bool assigns_field_count = false;
 
     static void list_members(auto& self, auto& archive) {
-        archive(self.is_added, self.first_print, self.prints_to_standard_output, self.prints_only_records,
-                self.assigns_field_count);
+        archive(self.is_added, self.first_print, self.last_numbered_field, self.prints_to_standard_output,
+                self.prints_only_records, self.assigns_field_count);
     }
 };
 

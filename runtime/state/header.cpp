@@ -27,6 +27,7 @@ void TableHeader::read(Context& context, RecordReader& reader) {
             found.names.push_back(image.columns[index]);
     }
     set_names(context, std::move(found.names));
+    apply_to(context);
     advise_trimming(context);
 }
 
@@ -37,13 +38,20 @@ void TableHeader::use_separator(Context& context, char separator) {
     } else if (!syntax.is_given) {
         syntax.choose(context, {.found_separator = separator});
     }
-    context.conversions.comma = comma_between(syntax.splitter().byte, context.options.comma);
+}
+
+void TableHeader::apply_to(Context& context) const {
+    context.conversions.comma = comma_between(shape_.separator, context.options.comma);
+    int64_t last = context.program.image.tables.last_numbered_field;
+    for (const int64_t column : columns_) last = std::max(last, column);
+    context.record.set_field_limit(static_cast<uint32_t>(last));
 }
 
 void TableHeader::describe_rows(Context& context, const FoundHeader& found) {
     const Splitter& splitter = context.field_syntax.splitter();
     const std::vector<std::string>& names = found.names;
     shape_ = {splitter.mode_before_trimming(), splitter.byte != 0 ? splitter.byte : ' ', names.size()};
+    use_terminator(context.record_separator.byte);
     has_width_ = !names.empty();
     named_width_ = names.size();
     while (named_width_ > 0 && trim_spaces(names[named_width_ - 1]).empty()) --named_width_;

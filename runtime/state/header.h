@@ -15,6 +15,8 @@ public:
 
     // Takes the header from the start of a file.
     void read(Context& context, RecordReader& reader);
+    // Tells a thread's record how far its fields are read, and its conversions what a comma means.
+    void apply_to(Context& context) const;
     // For the next read(), whose file lacks the rows that helped to choose this.
     void expect_style(HeaderStyle style) { known_ = {style}; }
 
@@ -34,6 +36,7 @@ public:
     bool splits_at_blanks() const { return splits_at_blanks_; }
     // Rows cannot be held to the header once the program splits them in another way.
     bool has_width() const { return has_width_; }
+    void use_terminator(char terminator) { shape_.suspect(shape_.terminator = terminator); }
     void forget_width() { has_width_ = false; }
     // Whether it is empty, a comment, or a line from above the rows that has come again.
     bool is_no_row(const RunOptions& options, std::string_view row) const;

@@ -98,7 +98,7 @@ void JsonRecord::splice(std::string_view path, std::string_view json) {
     replace_text(end - 1, end, concat(',', added.view().substr(1)));
 }
 
-void JsonRecord::assign_column(ColumnName name, Value value) {
+void JsonRecord::assign_column(const ColumnName& name, Value value) {
     Record& record = context_.record;
     if (const int64_t position = position_of(find_member(name)); position > 0)
         return record.set_field(context_, position, value);

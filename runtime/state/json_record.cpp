@@ -39,7 +39,7 @@ bool JsonRecord::admit(std::string_view& line) {
     return !fault || admit_invalid(line, *fault);
 }
 
-bool JsonRecord::admit_invalid(std::string_view& line, JsonFault fault) {
+[[gnu::cold]] bool JsonRecord::admit_invalid(std::string_view& line, JsonFault fault) {
     if (line.starts_with(kByteOrderMark)) return admit(line = line.substr(kByteOrderMark.size()));
     const std::string_view text = trim_spaces(line);
     if (text.empty()) return false;
@@ -69,7 +69,7 @@ bool JsonRecord::adopt(std::string_view line) {
     return true;
 }
 
-void JsonRecord::note_shape(std::string_view line) {
+[[gnu::noinline]] void JsonRecord::note_shape(std::string_view line) {
     const JsonIndex& index = indexes_[current_];
     searched_editions_[current_] = index.edition();
     has_had_record_ = true;
@@ -116,7 +116,7 @@ const JsonNode* JsonRecord::find_unknown_member(std::string_view name) {
     return member;
 }
 
-const JsonNode* JsonRecord::find_member(ColumnName name) {
+const JsonNode* JsonRecord::find_member(const ColumnName& name) {
     if (!context_.record.is_parsed() && !require_parsing(name.text)) [[unlikely]]
         return nullptr;
     if (!name.index) return find_unknown_member(name.text);
@@ -160,7 +160,16 @@ int64_t JsonRecord::position_of(const JsonNode* member) {
 
 Value JsonRecord::field(std::string_view line, size_t index) { return value_of(line, *members()[index]); }
 
-Value JsonRecord::column(ColumnName name) {
+Value JsonRecord::column(const ColumnName& name) {
+    if (const Record& record = context_.record; name.index && record.is_parsed() && !record.is_modified()) [[likely]] {
+        const Found& found = paths_[*name.index].found[current_];
+        if (found.edition == indexes_[current_].edition() && found.node != nullptr) [[likely]]
+            return value_of(record.text_as_read(), *found.node);
+    }
+    return find_column(name);
+}
+
+[[gnu::noinline]] Value JsonRecord::find_column(const ColumnName& name) {
     const JsonNode* member = find_member(name);
     if (InputNotes& notes = context_.input.notes; !name.index && !notes.has_found_name) [[unlikely]] {
         notes.has_found_name = member != nullptr;

@@ -14,8 +14,8 @@ public:
     explicit JsonRecord(Context& context);
 
     bool admit(std::string_view& line) override;
-    Value column(ColumnName name) override;
-    void assign_column(ColumnName name, Value value) override;
+    Value column(const ColumnName& name) override;
+    void assign_column(const ColumnName& name, Value value) override;
     bool has_column(std::string_view name) override;
     const Names& names() override;
     bool adopt(std::string_view line) override;
@@ -39,6 +39,7 @@ private:
 
     const JsonNode& root() const { return indexes_[current_].root(); }
     bool admit_invalid(std::string_view& line, JsonFault fault);
+    Value find_column(const ColumnName& name);
     void note_shape(std::string_view line);
     // False if $0 is not JSON, and need not be.
     bool require_parsing(std::string_view name);
@@ -46,7 +47,7 @@ private:
     // The values at the top level; a scalar is its own.
     std::span<const JsonNode* const> members();
     // These give null if there is no such value.
-    const JsonNode* find_member(ColumnName name);
+    const JsonNode* find_member(const ColumnName& name);
     const JsonNode* find_unknown_member(std::string_view name);
     const JsonNode* find_path(std::string_view path);
     const JsonNode* find_path(std::string_view key_text, const JsonNode& parent, std::string_view path);

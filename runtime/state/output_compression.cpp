@@ -12,9 +12,10 @@
 namespace jitawk {
 namespace {
 
-// A few outputs get long stretches and a thread. The others get short ones, so that thousands fit in memory.
+// A few outputs get long stretches and threads. The others get short ones, so that thousands fit in memory.
 constexpr size_t kMostLargeOutputs = 16;
-constexpr size_t kLongStretch = size_t{1} << 20;
+constexpr size_t kLongStretch = size_t{512} << 10;
+constexpr size_t kMostThreads = 8;
 constexpr size_t kShortStretch = size_t{60} << 10;
 
 }  // namespace
@@ -48,11 +49,11 @@ void OutputCompression::apply(Output& output, std::string_view name) {
     if (format == nullptr) return;
     std::erase_if(own_compressors_, [](const std::weak_ptr<Compressor>& one) { return one.expired(); });
     if (own_compressors_.size() == kMostLargeOutputs)
-        return output.compress_by(std::make_unique<Packer>(compressor_for(*format), false), kShortStretch);
+        return output.compress_by(std::make_unique<Packer>(*format, compressor_for(*format), 0), kShortStretch);
     const std::shared_ptr<Compressor> own = format->make_compressor();
     own_compressors_.push_back(own);
-    const bool has_thread = (options_.jobs != 0 ? options_.jobs : usable_cpu_count()) > 1;
-    output.compress_by(std::make_unique<Packer>(own, has_thread), kLongStretch);
+    const size_t threads = std::min((options_.jobs != 0 ? options_.jobs : usable_cpu_count()) - 1, kMostThreads);
+    output.compress_by(std::make_unique<Packer>(*format, own, threads), kLongStretch);
 }
 
 int OutputCompression::descriptor_for_commands() {

@@ -28,6 +28,9 @@ public:
     Record& operator=(const Record&) = delete;
     ~Record();
 
+    // Once it is known which fields the program's names stand for.
+    void set_field_limit(uint32_t limit) { field_limit_ = std::max(limit, 1U); }
+
     // The text is borrowed until the next record, or until detach().
     void borrow(std::string_view text) {
         checks::note(ir::kChangesRecord);

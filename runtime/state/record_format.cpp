@@ -9,11 +9,11 @@ std::unique_ptr<RecordFormat> RecordFormat::choose(Context& context) {
     return context.options.header ? std::make_unique<TableFormat>(context) : std::make_unique<RecordFormat>(context);
 }
 
-Value RecordFormat::column(ColumnName name) {
+Value RecordFormat::column(const ColumnName& name) {
     context_.fail(concat("@\"", name.text, "\" is used before a header is read; give --header, or --jsonl"));
 }
 
-void RecordFormat::assign_column(ColumnName name, Value) { RecordFormat::column(name); }
+void RecordFormat::assign_column(const ColumnName& name, Value) { RecordFormat::column(name); }
 
 // A table's missing cell is an empty one.
 void RecordFormat::append_value(Buffer& target, int64_t, std::string_view, Value value) {

@@ -39,8 +39,8 @@ public:
     // How many of the first lines the main loop may take without that.
     virtual size_t count_regular(const RecordWindow& lines) const { return lines.size(); }
 
-    virtual Value column(ColumnName name);
-    virtual void assign_column(ColumnName name, Value value);
+    virtual Value column(const ColumnName& name);
+    virtual void assign_column(const ColumnName& name, Value value);
     virtual bool has_column(std::string_view /*name*/) { return false; }
     // Those of $0's fields; null if they have none.
     virtual const Names& names() { return no_names_; }

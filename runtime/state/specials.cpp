@@ -76,6 +76,7 @@ void change_record_separator(Context& context) {
     const FieldSyntax::Choice fields = context.field_syntax.choice();
     if (fields.variable == Special::FS) context.field_syntax.choose(context, fields);
     context.input.forget_index();
+    context.input.header.use_terminator(context.record_separator.byte);
 }
 
 // Carries out an assignment whose value has been stored. The current record is first finished under the old setting.

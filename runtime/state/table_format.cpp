@@ -89,7 +89,7 @@ bool TableFormat::admit_short_row(std::string_view row) {
     return true;
 }
 
-int64_t TableFormat::number_of(ColumnName name, bool is_assigned) {
+int64_t TableFormat::number_of(const ColumnName& name, bool is_assigned) {
     if (!header_.names()) context_.fail(concat("@\"", name.text, "\" is used before a header is read"));
     if (context_.record.is_from_elsewhere()) {
         context_.fail(concat("@\"", name.text, "\" is a column of ", context_.input.title(),
@@ -106,9 +106,9 @@ int64_t TableFormat::number_of(ColumnName name, bool is_assigned) {
     return header_.add_column(context_, name.text);
 }
 
-Value TableFormat::column(ColumnName name) { return context_.record.field(context_, number_of(name, false)); }
+Value TableFormat::column(const ColumnName& name) { return context_.record.field(context_, number_of(name, false)); }
 
-void TableFormat::assign_column(ColumnName name, Value value) {
+void TableFormat::assign_column(const ColumnName& name, Value value) {
     Record& record = context_.record;
     const int64_t number = number_of(name, true);
     const auto width = static_cast<int64_t>(header_.width());

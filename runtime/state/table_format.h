@@ -13,8 +13,8 @@ public:
     bool admit(std::string_view& row) override;
     size_t count_regular(const RecordWindow& rows) const override;
 
-    Value column(ColumnName name) override;
-    void assign_column(ColumnName name, Value value) override;
+    Value column(const ColumnName& name) override;
+    void assign_column(const ColumnName& name, Value value) override;
     bool has_column(std::string_view name) override { return header_.find(context_, name) != TableHeader::kMissing; }
     const Names& names() override;
 
@@ -25,7 +25,7 @@ private:
     bool admit_short_row(std::string_view row);
     bool is_part_of_quoted_cell() const;
     std::string_view cell(size_t index) const { return cells_.piece(cell_text_, index); }
-    int64_t number_of(ColumnName name, bool is_assigned);
+    int64_t number_of(const ColumnName& name, bool is_assigned);
 
     TableHeader& header_;
     Bounds cells_;  // Of the row that is being admitted.

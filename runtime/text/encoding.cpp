@@ -142,6 +142,13 @@ size_t skip_characters(std::string_view text, size_t count) {
 }
 
 bool is_valid_utf8(std::string_view text) {
+    // Most input is all ASCII, which one test can show of many lanes.
+    constexpr size_t kBlock = 16 * kLaneBytes;
+    for (; text.size() >= kBlock; text.remove_prefix(kBlock)) {
+        ByteLane bits{};
+        for (size_t offset = 0; offset < kBlock; offset += kLaneBytes) bits |= load<ByteLane>(&text[offset]);
+        if (lane_mask(bits >= 0x80) != 0) break;
+    }
     while (true) {
         text.remove_prefix(ascii_prefix(text));
         if (text.empty()) return true;

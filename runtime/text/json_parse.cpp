@@ -102,8 +102,8 @@ private:
             return close + 1;
         }
         node.type = JsonType::Number;
-        const char* after = *at > '9' || (*at == '-' && at[1] == 'I') ? parse_word(at, node) : parse_number(at);
-        if (after == nullptr) return nullptr;
+        const char* after = *at > '9' ? parse_word(at, node) : parse_number(at);
+        if (after == nullptr && (after = parse_not_finite(at, node)) == nullptr) return nullptr;
         node.begin = offset_of(at);
         node.size = static_cast<uint32_t>(after - at);
         return after;
@@ -113,12 +113,17 @@ private:
         const std::string_view rest(at, end_);
         node.type = *at == 't' ? JsonType::True : *at == 'f' ? JsonType::False : JsonType::Null;
         if (rest.starts_with("true") || rest.starts_with("null")) return at + 4;
-        if (rest.starts_with("false")) return at + 5;
+        return rest.starts_with("false") ? at + 5 : fail(at, "expected a value");
+    }
+
+    // Otherwise the fault stays what it was.
+    [[gnu::cold]] const char* parse_not_finite(const char* at, JsonNode& node) const {
+        const std::string_view rest(at, end_);
         node.type = JsonType::NotFinite;
         for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
             if (rest.starts_with(word)) return at + word.size();
         }
-        return fail(at, "expected a value");
+        return nullptr;
     }
 
     // At least one.

@@ -1,9 +1,12 @@
 // The shortcuts of compiled code and of the runtime, each against the plain way.
 #include <cmath>
 
+#include "runtime/io/csv.h"
 #include "runtime/io/field_index.h"
+#include "runtime/io/row_check.h"
 #include "runtime/io/short_split.h"
 #include "runtime/ops/wholes.h"
+#include "runtime/state/header_search.h"
 #include "runtime/value/deferred_sums.h"
 #include "runtime/value/key_list.h"
 #include "runtime/value/short_join.h"
@@ -129,11 +132,80 @@ void check_field_index(const Scanner& scanner, Random& random) {
     }
 }
 
+// Rows of random cells, all as many.
+struct Table {
+    Table(Random& random, std::initializer_list<std::string_view> cells, std::string_view separator = ",")
+        : width(1 + random.below(40)) {
+        std::string lines;
+        for (size_t count = 1 + random.below(30); count > 0; --count) {
+            for (size_t cell = 0; cell < width; ++cell) lines += concat(cell > 0 ? separator : "", random.pick(cells));
+            ends.push_back(static_cast<uint32_t>(lines.size()));
+            lines += '\n';
+        }
+        text = Padded(lines);
+    }
+    RecordWindow window() const { return {ends.data(), ends.data() + ends.size(), text.view().data()}; }
+
+    size_t width;
+    std::vector<uint32_t> ends;
+    Padded text{""};
+};
+
 TEST_CASE("the field index has the splitter's fields, at every level of vector") {
     for (const Scanner* scanner : vector_scanners()) {
         CAPTURE(scanner->name);
         Random random(1);
         for (int round = 0; round < 1500; ++round) check_field_index(*scanner, random);
+    }
+}
+
+TEST_CASE("the field index takes quotes off as the splitter does, or declines") {
+    size_t indexed = 0;
+    for (const Scanner* scanner : vector_scanners()) {
+        Random random(2);
+        for (int round = 0; round < 3000; ++round) {
+            const Splitter splitter{Splitter::Mode::Csv, ',', random.below(2) == 0};
+            const Table table(random, {"a", "bc", "", "\"x,y\"", "\"\"", "\"\n\"", round % 3 == 0 ? "\"a\"\"b\"" : "d",
+                                       round % 3 == 1 ? "e\"\"" : "f"});
+            RecordWindow window = table.window();
+            FieldIndex index;
+            if (!index.index(*scanner, splitter, '\n', 50, window)) continue;
+            for (; window.has_indexed_fields(); ++indexed) {
+                const FieldIndex::Fields fields = index.next_fields(window);
+                Strings pieces;
+                for (size_t field = 0; field < fields.count; ++field)
+                    pieces.emplace_back(window.data + fields.bounds[2 * field],
+                                        window.data + fields.bounds[2 * field + 1]);
+                if (const std::string_view row = window.take(); !row.empty())
+                    REQUIRE(pieces == split_plainly(splitter, row));
+            }
+        }
+    }
+    CHECK(indexed > 10000);
+}
+
+TEST_CASE("rows that the vector check passes are regular, and tidy ones pass") {
+    for (const Scanner* scanner : vector_scanners()) {
+        Random random(3);
+        for (int round = 0; round < 6000; ++round) {
+            using enum Splitter::Mode;
+            const Splitter::Mode mode = random.pick({Blanks, Byte, Csv, Csv});
+            const bool is_tidy = round % 2 == 0;
+            const Table table =
+                is_tidy ? Table(random, {"a", mode == Csv ? "\"x,\n\"\"y\"" : "bcd"}, mode == Blanks ? " " : ",")
+                        : Table(random, {"a", "a", "a", "bcd", "", " ", "\"\"", "\"x,y\"", "1,2", "3\"", "\"q\"r"},
+                                mode == Blanks ? " " : ",");
+            const Splitter splitter{mode, mode == Blanks ? ' ' : ',', true};
+            RecordWindow rows = table.window();
+            const size_t count = count_regular_rows(*scanner, {mode, splitter.byte, table.width}, rows);
+            if (is_tidy) REQUIRE(count == rows.size());
+            for (size_t index = 0; index < count; ++index) {
+                const std::string_view row = rows.take();
+                REQUIRE(split_plainly(splitter, row).size() == table.width);
+                REQUIRE(!is_empty_row(row, splitter.byte, mode == Csv));
+                if (mode == Csv) REQUIRE(find_quote_fault(row, {',', true}).empty());
+            }
+        }
     }
 }
 
