@@ -7,7 +7,7 @@ build_packages=(cmake ninja-build clang-19 lld-19 llvm-19-dev g++ libonig-dev li
                 libzstd-dev libisal-dev liblzma-dev libbz2-dev libmpfr-dev valgrind)
 # shellcheck disable=SC2034
 test_packages=(doctest-dev python3 gawk mawk original-awk busybox sed gzip zstd parallel time hyperfine binutils dpkg-dev
-               file tzdata xz-utils bzip2 tabix locales-all mold)
+               file tzdata xz-utils bzip2 tabix locales-all mold python3-pandas)
 # shellcheck disable=SC2034
 lint_packages=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy lintian git)
 

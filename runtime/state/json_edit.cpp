@@ -107,7 +107,7 @@ void JsonRecord::assign_column(const ColumnName& name, Value value) {
     Buffer json;
     append_json(context_, json, value);
     if (!record.is_parsed() && !record.text_as_read().empty()) return;
-    if (!record.is_parsed() || record.is_modified()) {
+    if (!record.is_parsed() || record.is_modified() || std::ranges::any_of(record.text_as_read(), is_space)) {
         Buffer whole(record.is_parsed() ? "" : "{}");
         if (record.is_parsed()) append_record(whole);
         replace_text(0, record.text_as_read().size(), whole.view());

@@ -20,6 +20,9 @@ public:
         if (value.has_number()) return write_number(value.as_number());
         if (value.is_big()) return write_big(value);
         if (value.kind() == Kind::Input && is_json_number(value.view())) return target_.append(value.view());
+        for (const std::string_view word : kNotFinite) {
+            if (value.kind() == Kind::Input && value.view() == spell_not_finite(word)) return target_.append(word);
+        }
         append_json_string(target_, value.view());
     }
 

@@ -15,9 +15,11 @@ Value RecordFormat::column(const ColumnName& name) {
 
 void RecordFormat::assign_column(const ColumnName& name, Value) { RecordFormat::column(name); }
 
-// A table's missing cell is an empty one.
+// A table's missing cell is an empty one, and its -inf is text.
 void RecordFormat::append_value(Buffer& target, int64_t, std::string_view, Value value) {
-    append_json(context_, target, value.kind() == Kind::MissingField && !context_.parses_lines ? Text::empty() : value);
+    const bool is_text =
+        value.kind() == Kind::MissingField || (value.kind() == Kind::Input && !is_json_number(value.view()));
+    append_json(context_, target, is_text ? Text{value}.with_kind(Kind::String) : value);
 }
 
 }  // namespace jitawk

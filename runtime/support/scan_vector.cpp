@@ -43,7 +43,7 @@ KERNEL size_t index_tidy_chunks(std::string_view text, const CsvSyntax syntax, Q
         const Chunk chunk(text.data() + start);
         const Mask quotes = chunk.equal('"');
         Mask newlines = chunk.equal('\n');
-        const Mask edges = newlines | quotes | chunk.equal(syntax.separator);
+        const Mask edges = newlines | quotes | chunk.equal(syntax.separator != 0 ? syntax.separator : '\n');
         if (!syntax.comment.empty() && ((newlines << 1 | starts_row) & chunk.equal(syntax.comment.front())) != 0) break;
         if (syntax.trims && is_space_or_tab(text[start + kWidth - 1])) break;
         if ((quotes | open) != 0) {

@@ -87,6 +87,7 @@ void append_json_string(Buffer& target, std::string_view text);
 
 bool is_json_number(std::string_view text);
 
+inline constexpr std::string_view kNotFinite[] = {"NaN", "Infinity", "-Infinity"};
 // Of a value that is NotFinite: the text that awk reads as that number. It is padded, and lasts.
 std::string_view spell_not_finite(std::string_view json);
 

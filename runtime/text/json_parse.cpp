@@ -120,7 +120,7 @@ private:
     [[gnu::cold]] const char* parse_not_finite(const char* at, JsonNode& node) const {
         const std::string_view rest(at, end_);
         node.type = JsonType::NotFinite;
-        for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
+        for (const std::string_view word : kNotFinite) {
             if (rest.starts_with(word)) return at + word.size();
         }
         return nullptr;

@@ -185,7 +185,7 @@ def test_skipped_lines_add_up_over_parts_shards_and_other_warnings(spark, tmp_pa
     run(spark, ["--jsonl=skip", '{ n[log(@"a")]++ }'], [str(tmp_path / "in")], part_bytes=50)
     assert capsys.readouterr().err.splitlines()[20:] == [
         MORE,
-        "jitawk: warning: skipped 60 lines that are not valid JSON",
+        f"jitawk: warning: skipped 60 lines that are not valid JSON (the first is {tmp_path / 'in'}, line 2)",
     ]
 
 

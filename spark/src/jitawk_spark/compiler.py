@@ -10,8 +10,10 @@ from pathlib import Path
 
 from .environment import user_environment
 from .errors import AwkError
-from .options import list_program_files
+from .options import list_options
 from .paths import refuse_stream
+
+REFUSED_OPTIONS = {"files-from": "give the paths as operands", "ocompress": "compress the output afterwards"}
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,11 @@ def call_jitawk(words: Sequence[str]) -> subprocess.CompletedProcess[str]:
 
 
 def check(arguments: Sequence[str]) -> Facts:
-    for path in list_program_files(arguments):
-        refuse_stream(path)
+    for option in list_options(arguments):
+        if option.name in ("file", "exec", "include"):
+            refuse_stream(option.value)
+        if option.name in REFUSED_OPTIONS:
+            raise AwkError(f"jitawk-spark: --{option.name} is not supported; {REFUSED_OPTIONS[option.name]}")
     facts = dict(line.split("=") for line in call_jitawk(["--partial=check", *arguments]).stdout.split())
     return Facts(
         surveys=int(facts["surveys"]),

@@ -20,7 +20,9 @@ READ_BY_SPARK = (".gz", ".bz2")
 NEEDS_LIBRARY = (".xz", ".bz2")
 # How jitawk knows UTF-16 and UTF-32: by a byte-order mark, or a zero in every other byte.
 WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0\0\xfe\xff|([^\0]\0){8}|(\0[^\0]){8}")
-WIDE_TEXT_BYTES = 16
+# How it knows gzip, zstd, xz and bzip2.
+COMPRESSED_BYTES = re.compile(rb"\x1f\x8b|\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18|\xfd7zXZ|BZh.1AY&SY", re.S)
+TELLING_BYTES = 16
 
 # A task costs about as much as 100 MB of simple rules, and a lost one is done again.
 SMALLEST_PART = 16 << 20
@@ -30,11 +32,10 @@ MOST_FILES_IN_PART = 256
 
 @dataclass
 class Parts:
-    """The words that name each part's input, and what goes to its standard input. `options` are for every step."""
+    """The words that name each part's input, and what goes to its standard input."""
 
     words: list[list[str]] = field(default_factory=list)
     streams: "list[RDD[bytes]]" = field(default_factory=list)
-    options: set[str] = field(default_factory=set)
 
     def add_stream(self, words: list[str], stream: "RDD[bytes]") -> None:
         self.words += [words] * stream.getNumPartitions()
@@ -126,7 +127,8 @@ class Cutter:
         is_packed = url.lower().endswith(COMPRESSED) and not url.endswith(READ_BY_SPARK)
         if is_packed or self.facts.decodes or not self.facts.separator.isascii():
             return False
-        return not WIDE_TEXT.match(storage.read_start(url, WIDE_TEXT_BYTES))
+        start = storage.read_start(url, TELLING_BYTES)
+        return not WIDE_TEXT.match(start) and not COMPRESSED_BYTES.match(start)
 
     def read_lines(self, url: str) -> "RDD[bytes]":
         separator = self.facts.separator
@@ -135,9 +137,6 @@ class Cutter:
         return lines.select(col("value").cast("binary")).rdd.map(lambda row: bytes(row[0]) + separator)
 
     def read_whole(self, url: str) -> "RDD[bytes]":
-        # jitawk does not go by the name of what is on its standard input.
-        if url.lower().endswith(COMPRESSED):
-            self.parts.options.add("--decompress")
         return self.load(url, "binaryFile").select("content").rdd.map(lambda row: bytes(row[0]))
 
     def load(self, url: str, form: str, **options: str) -> DataFrame:

@@ -91,7 +91,7 @@ def name_shipment() -> Path:
 def ship_program(context: SparkContext, arguments: Sequence[str], facts: compiler.Facts, parts: Parts) -> Path:
     path = name_shipment()
     is_static = not (facts.decodes or facts.needs_oniguruma or needs_libraries(parts))
-    compiler.compile_to(path, [*parts.options, *arguments], is_static)
+    compiler.compile_to(path, arguments, is_static)
     context.addFile(path.as_uri())
     # Executors do not have this package.
     cloudpickle.register_pickle_by_value(sys.modules[__package__])  # type: ignore[no-untyped-call]

@@ -9,6 +9,7 @@ LETTERS_WITH_VALUE |= {"F": "field-separator"}
 NAMES_WITH_VALUE = (
     *LETTERS_WITH_VALUE.values(),
     *("csv-separator", "encoding", "sub-rules", "escapes", "regex", "jobs", "chunk-size"),
+    *("comments", "bad-rows", "rejects", "files-from", "ocompress"),
     *("disable", "engine", "switch-seed", "passes", "cpu"),
 )
 # These have no value, and a shortened name means them before any of the above.
@@ -59,9 +60,8 @@ def with_value(name: str, attached: str | None, words: Sequence[str], count: int
     return Option(name, "".join(words[count : count + 1]), words[: count + 1])
 
 
-def list_program_files(arguments: Sequence[str]) -> Iterator[str]:
+def list_options(arguments: Sequence[str]) -> Iterator[Option]:
     while begins_with_option(arguments):
         option = first_option(arguments)
-        if option.name in ("file", "exec", "include"):
-            yield option.value
+        yield option
         arguments = arguments[len(option.words) :]
