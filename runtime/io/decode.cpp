@@ -49,18 +49,23 @@ public:
 
     SourceRead read_decoded(char* target, size_t capacity) {
         if (!is_decided_) {
-            SourceRead first = read_start(target, capacity);
+            // The reader may ask for less than it takes to know an archive.
+            constexpr size_t kTellingBytes = 512;
+            const bool is_plain = !decoding_.is_text && !decoding_.has_header && decoding_.encoding.empty();
+            Buffer own;
+            char* start = is_plain || capacity >= kTellingBytes ? target : own.prepare(kTellingBytes);
+            SourceRead first = read_start(start, start == target ? capacity : kTellingBytes);
             if (first.size == 0) return first;
-            if (decoding_.is_text || decoding_.has_header) {
-                if (auto refusal = describe_container({target, first.size}, name_)) return {0, {{0, *refusal}}};
-            }
+            const std::string_view bytes(start, first.size);
+            const bool is_table = decoding_.is_text || decoding_.has_header;
+            if (auto refusal = is_table ? describe_container(bytes, name_) : std::nullopt) return {0, {{0, *refusal}}};
             is_decided_ = true;
-            if (decoding_.warns_of_compression) warn_if_compressed({target, first.size});
-            if (!decoding_.is_text && !decoding_.has_header && decoding_.encoding.empty()) {
-                advise({target, first.size});
+            if (decoding_.warns_of_compression) warn_if_compressed(bytes);
+            if (is_plain) {
+                advise(bytes);
                 return first;
             }
-            add_filters({target, first.size});
+            add_filters(bytes);
         }
         SourceRead result = source_->read(target, capacity);
         if (checks_utf8_ && !result.error) check_utf8({target, result.size});

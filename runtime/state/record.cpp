@@ -153,7 +153,9 @@ void Record::set_field(Context& context, int64_t number, Value value) {
         return;
     }
     if (value.kind() == Kind::Untyped) value = Value::of_kind(Kind::Unassigned);
-    if (value.kind() == Kind::MissingField) value = Text::empty();
+    // JSON's null stays one.
+    if (value.kind() == Kind::MissingField && !(context.parses_lines && context.options.json_output))
+        value = Text::empty();
     const auto index = static_cast<size_t>(number - 1);
     if (!is_modified() || index >= field_count_) begin_change(context, number);
     mark_stale();

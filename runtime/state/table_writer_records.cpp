@@ -7,6 +7,11 @@
 #include "runtime/text/json.h"
 
 namespace jitawk {
+namespace {
+
+bool is_blank(Value cell) { return cell.has_text() && trim_spaces(cell.view()).empty(); }
+
+}  // namespace
 
 // A program may shorten its records by NF, or lengthen them.
 size_t TableWriter::count_cells(const Names& names) const {
@@ -16,8 +21,7 @@ size_t TableWriter::count_cells(const Names& names) const {
     if (!names || (context_.program.image.tables.assigns_field_count && count < names->size())) return count;
     size_t filled = count;
     const bool has_surplus = context_.input.uneven_record == context_.records_read();
-    while (has_surplus && filled > names->size() && cell(filled - 1).has_text() && cell(filled - 1).size() == 0)
-        --filled;
+    while (has_surplus && filled > names->size() && is_blank(cell(filled - 1))) --filled;
     return std::max(filled, names->size());
 }
 
@@ -113,7 +117,7 @@ void TableWriter::append_stacked(const Destination& destination, const Names& na
                                   context_.field_syntax.splitter().mode == Splitter::Mode::Blanks &&
                                   context_.options.header;
     auto end = has_rest_in_last ? names->size() : static_cast<size_t>(record.field_count(context_));
-    while (end > names->size() && !record.is_rejoined() && cell(end - 1).size() == 0) --end;
+    while (end > names->size() && !record.is_rejoined() && is_blank(cell(end - 1))) --end;
     if (record.is_rejoined()) end = count_cells(names);
     const std::vector<uint32_t>& order = destination.order;
     const size_t named =
@@ -146,7 +150,7 @@ void TableWriter::append_object(Buffer& output) {
     }
     const Names& own = context_.format->names();
     std::span<const std::string> names = are_all_given(own) ? std::span(*own) : name_cells(own);
-    while (!names.empty() && names.back().empty() && cell(names.size() - 1).size() == 0)
+    while (!names.empty() && names.back().empty() && is_blank(cell(names.size() - 1)))
         names = names.first(names.size() - 1);
     if (own != checked_names_ && std::set<std::string_view>(names.begin(), names.end()).size() < names.size())
         context_.fail("two columns have one name, so an object would lose one; give the names, as in --oheader=a,b,c");
@@ -158,7 +162,7 @@ void TableWriter::append_object(Buffer& output) {
                              : std::max(names.size(), static_cast<size_t>(record.field_count(context_)));
     for (size_t index = 0; index < count; ++index) {
         const Value value = cell(index);
-        if (index >= names.size() && value.size() == 0) continue;
+        if (index >= names.size() && is_blank(value)) continue;
         append_json_name(output, index < names.size() ? names[index] : concat(index + 1));
         context_.format->append_value(output, static_cast<int64_t>(index + 1), "", value);
     }
