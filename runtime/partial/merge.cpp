@@ -4,6 +4,7 @@
 #include "runtime/partial/lines_file.h"
 #include "runtime/partial/printed_rows.h"
 #include "runtime/partial/settle.h"
+#include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 namespace {
@@ -25,7 +26,9 @@ State join(Context& context, std::span<State> states, Summary& summary) {
         std::ranges::move(state.pieces, std::back_inserter(joined.pieces));
         std::ranges::move(state.printed, std::back_inserter(joined.printed));
         std::ranges::move(state.headings, std::back_inserter(joined.headings));
-        if (joined.comma == Comma::Unknown) joined.comma = state.comma;
+        if (joined.marks && state.marks && joined.marks->point != state.marks->point)
+            state.marks->point = MarkRole::Unknown;
+        if (state.marks) joined.marks = state.marks;
         if (!state.last_record.empty()) joined.last_record = std::move(state.last_record);
         joined.last_part = state.last_part;
     }
@@ -33,9 +36,10 @@ State join(Context& context, std::span<State> states, Summary& summary) {
 }
 
 // Minima and maxima are compared again, and must be read as the parts read them.
-void adopt_comma(Context& context, std::span<const State> states) {
-    const auto knows = std::ranges::find_if(states, [](const State& state) { return state.comma != Comma::Unknown; });
-    if (knows != states.end()) context.conversions.comma = knows->comma;
+void adopt_marks(Context& context, std::span<const State> states) {
+    for (const State& state : states) {
+        if (state.marks) use_marks(context.conversions, *state.marks);
+    }
 }
 
 // Its own file's header tells how it is split.
@@ -64,7 +68,7 @@ void merge_into_state(Job& job, std::span<const std::string> operands) {
     std::vector<State> states = read_results(job, operands, false);
     set_special(context, Special::IGNORECASE, Value::number(states.front().ignores_case ? 1 : 0));
     set_special(context, Special::CONVFMT, states.front().conversion_format);
-    adopt_comma(context, states);
+    adopt_marks(context, states);
     for (auto first = states.begin(); first != states.end();) {
         const auto end = std::ranges::upper_bound(first, states.end(), first->shard, {}, &State::shard);
         Summary summary(context.conversions, context.heap, context.program.image);
@@ -97,7 +101,7 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     job.run_file_heads(layout, layout.files.size() - 1, layout.files.back().records);
     context.file_record_number = 0;
 
-    adopt_comma(context, states);
+    adopt_marks(context, states);
     Summary summary(context.conversions, context.heap, context.program.image);
     State joined = join(context, states, summary);
     for (const Printed& printed : settle(context, summary, std::move(joined.printed))) rows.write(printed);

@@ -90,11 +90,14 @@ PartHeading read_heading(WireReader& wire) {
 
 // What format 2 adds to the end of format 1.
 void write_tables(WireWriter& wire, const State& state) {
-    wire.number(static_cast<uint64_t>(state.comma));
+    wire.flag(state.marks.has_value());
+    if (state.marks) wire.number(static_cast<uint64_t>(state.marks->comma));
+    if (state.marks) wire.number(static_cast<uint64_t>(state.marks->point));
     for (const Piece& piece : state.pieces) {
         wire.flag(piece.crosses_quote[1]);
         wire.number(static_cast<uint8_t>(piece.style.separator));
         wire.flag(piece.style.has_comment_mark);
+        wire.number(static_cast<uint64_t>(piece.style.point));
         wire.number(piece.lines);
         write_notes(wire, piece.notes);
     }
@@ -102,10 +105,13 @@ void write_tables(WireWriter& wire, const State& state) {
 }
 
 void read_tables(WireReader& wire, State& state) {
-    state.comma = static_cast<Comma>(wire.number(static_cast<uint64_t>(Comma::Thousands)));
+    const auto read_role = [&] {
+        return static_cast<MarkRole>(wire.number(static_cast<uint64_t>(MarkRole::Thousands)));
+    };
+    if (wire.flag()) state.marks = {read_role(), read_role()};
     for (Piece& piece : state.pieces) {
         piece.crosses_quote[1] = wire.flag();
-        piece.style = {static_cast<char>(wire.number(UINT8_MAX)), wire.flag()};
+        piece.style = {static_cast<char>(wire.number(UINT8_MAX)), wire.flag(), read_role()};
         piece.lines = wire.number(kMostRecords);
         piece.notes = read_notes(wire, piece.name == "-" ? "standard input" : piece.name);
     }

@@ -57,7 +57,7 @@ struct State {
     // What comparisons depend on.
     bool ignores_case = false;
     std::string conversion_format = {};
-    Comma comma = Comma::Unknown;
+    std::optional<Marks> marks = {};  // If it has read a header.
     std::vector<Piece> pieces = {};
     std::vector<PartHeading> headings = {};
     std::vector<Printed> printed = {};

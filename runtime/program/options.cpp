@@ -186,8 +186,8 @@ constexpr RunOption kRunOptions[] = {
     {{Subject::Input, "rejects", 0, Required, "FILE", "skip bad rows, and write them to FILE"}, false, set_rejects},
     {{Subject::Input, "trim", 0, None, "", "take spaces and tabs off both ends of each field"}, false, set_flag<&RunOptions::trim>},
     {{Subject::Output, "ocsv", 0, Optional, "spreadsheet", "write CSV; for a spreadsheet, keep formulas as text"}, false, set_csv_output},
-    {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::comma, Comma::Decimal>},
-    {{Subject::Input, "decimal-point", 0, None, "", "read 1,234 in a table as 1234"}, false, set_flag<&RunOptions::comma, Comma::Thousands>},
+    {{Subject::Input, "decimal-comma", 0, None, "", "read 12,50 in the input as a number"}, false, set_flag<&RunOptions::comma, MarkRole::Decimal>},
+    {{Subject::Input, "decimal-point", 0, None, "", "read 1,234 in a table as 1234"}, false, set_flag<&RunOptions::comma, MarkRole::Thousands>},
     {{Subject::Input, "encoding", 0, Required, "NAME", "decode input from NAME; 'auto' follows a byte-order mark"}, false, set_encoding},
     {{Subject::Input, "decompress", 0, None, "", "when called as awk, decompress input of any name"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::ByBytes>},
     {{Subject::Input, "no-decompress", 0, None, "", "read and write compressed files as bytes"}, false, set_flag<&RunOptions::decompression, RunOptions::Decompression::Never>},
@@ -240,7 +240,7 @@ OptionError check_run_options(const RunOptions& options) {
         return "--jsonl and --json cannot go with --csv, --header or --trim";
     if (options.json_output && options.writes_csv()) return "--ojsonl cannot go with --ocsv";
     if (!options.comment_prefix.empty() && !options.header) return "--comments needs --header";
-    if ((options.bad_rows != RunOptions::BadRows::Fail || options.comma == Comma::Thousands) &&
+    if ((options.bad_rows != RunOptions::BadRows::Fail || options.comma == MarkRole::Thousands) &&
         !options.has_column_names())
         return "--bad-rows, --rejects and --decimal-point need --header, --jsonl or --json";
     if (!options.rejects_file.empty() && (options.bad_rows != RunOptions::BadRows::Skip || options.sandbox))

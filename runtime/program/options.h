@@ -47,7 +47,7 @@ struct RunOptions {
     bool json_output = false;
     bool output_header = false;
     std::vector<std::string> output_names;
-    Comma comma = Comma::Unknown;
+    MarkRole comma = MarkRole::Unknown;
     bool trim = false;
     std::string encoding;
     Json json = Json::Off;

@@ -26,8 +26,8 @@ Context::Context(const Program& program, SerialState* serial, const char* stack_
     if (options.big_numbers) conversions.big_numbers = &own_big_numbers;
     conversions.collates = options.posix;
     conversions.reads_tables = options.has_column_names();
-    conversions.comma = options.comma;
-    conversions.number_syntax = {options.non_decimal_data, options.posix, options.comma == Comma::Decimal,
+    conversions.marks.comma = options.comma;
+    conversions.number_syntax = {options.non_decimal_data, options.posix, options.comma == MarkRole::Decimal,
                                  options.decimal_point()};
     if (conversions.number_syntax.point != '.') conversions.format_flags = Conversion::kLocal;
     if (program.encoding == Encoding::Utf8 && options.uses(Optimisation::AsciiMarks)) heap.mark_ascii();

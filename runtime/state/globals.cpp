@@ -103,7 +103,7 @@ void Globals::assign_from_outside(std::string_view assignment) {
     }
     Heap& heap = context_.heap;
     const Owned value(heap, heap.copy(decoded.text, is_regex ? Kind::Regex : Kind::Input));
-    if (context_.conversions.reads_tables && !parse_number(value.get().view()).is_whole_text) {
+    if (context_.conversions.reads_tables) {
         outside_texts_.push_back(heap.keep(value.get()));
         context_.conversions.given_texts.push_back(value.get().data());
     }

@@ -2,6 +2,7 @@
 
 #include "runtime/io/csv.h"
 #include "runtime/state/context.h"
+#include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 
@@ -41,7 +42,10 @@ void TableHeader::use_separator(Context& context, char separator) {
 }
 
 void TableHeader::apply_to(Context& context) const {
-    context.conversions.comma = comma_between(shape_.separator, context.options.comma);
+    const MarkRole given = context.options.comma;
+    if (width() > 0)
+        use_marks(context.conversions,
+                  {given == MarkRole::Unknown && shape_.separator == ';' ? MarkRole::Decimal : given, style().point});
     int64_t last = context.program.image.tables.last_numbered_field;
     for (const int64_t column : columns_) last = std::max(last, column);
     context.record.set_field_limit(static_cast<uint32_t>(last));

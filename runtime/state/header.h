@@ -15,7 +15,7 @@ public:
 
     // Takes the header from the start of a file.
     void read(Context& context, RecordReader& reader);
-    // Tells a thread's record how far its fields are read, and its conversions what a comma means.
+    // Tells a thread's record how far its fields are read, and its conversions what commas and points mean.
     void apply_to(Context& context) const;
     // For the next read(), whose file lacks the rows that helped to choose this.
     void expect_style(HeaderStyle style) { known_ = {style}; }

@@ -11,6 +11,7 @@ namespace {
 constexpr size_t kMostTitles = 1000;
 constexpr uint64_t kMostTitleBytes = uint64_t{64} << 20;
 constexpr std::chrono::milliseconds kLongestPause{200};
+constexpr size_t kRowsSampled = 100;
 
 // One way to read a row as a header.
 struct Reading {
@@ -188,10 +189,10 @@ private:
     }
 
     // Rows on a pipe must not wait for a better header that may never come.
-    bool is_paused_before(size_t index) const {
+    bool is_paused_before(size_t index, std::chrono::milliseconds pause) const {
         const OpenedInput& input = context_.input.file();
         return !input.size && index >= rows_.size() && !contains(reader_.unread(), '\n') &&
-               !input.file->is_ready(kLongestPause);
+               !input.file->is_ready(pause);
     }
 
     // The first row with all the program's names. Where each file has only some, the first with the most.
@@ -201,7 +202,9 @@ private:
         std::optional<Reading> best = top;
         size_t titles = 0;
         for (size_t index = from; !wanted_.empty() && titles < kMostTitles; ++index) {
-            if (best && index > best->row && (best->found > 0 || best->agrees) && is_paused_before(index)) break;
+            if (best && index > best->row && (best->found > 0 || best->agrees) &&
+                is_paused_before(index, kLongestPause))
+                break;
             if (!has_row(index) || rows_[index].end - start_ > kMostTitleBytes) break;
             titles += text_of(index).starts_with('#') || is_comment(index) ? 0 : 1;
             Reading reading = read(index);
@@ -225,9 +228,40 @@ private:
                 reading->found == wanted_.size() && rows_[reading->row].bytes.size() == header.rows.back().size() + 1;
             header.names = std::move(reading->names);
             if (header.style.has_comment_mark) header.names.erase(header.names.begin());
+            header.style.point = choose_point(*reading);
+            header.is_sure &= !is_point_in_doubt(*reading);
         }
         reader_.rewind_to(count > 0 ? rows_[count - 1].end : start_);
         return header;
+    }
+
+    bool is_point_in_doubt(const Reading& reading) const {
+        return options_.comma == MarkRole::Unknown &&
+               (reading.separator != 0 ? reading.separator : context_.field_syntax.splitter().byte) == ';';
+    }
+
+    // Between semicolons, 1.200 is a fraction if the first rows have numbers like 2.5, and a thousand if like 2,5.
+    MarkRole choose_point(const Reading& reading) {
+        if (!is_point_in_doubt(reading))
+            return options_.comma == MarkRole::Decimal ? MarkRole::Thousands : MarkRole::Decimal;
+        if (known_.style && known_.row.empty()) return known_.style->point;
+        bool has_decimal_point = false;
+        bool has_decimal_comma = false;
+        for (size_t index = reading.row + 1;
+             index <= reading.row + kRowsSampled && (index == reading.row + 1 || !is_paused_before(index, {})) &&
+             has_row(index);
+             ++index) {
+            for (const std::string& cell : split(index, reading.separator)) {
+                const std::optional<TypedNumber> number =
+                    read_typed_number(cell, {MarkRole::Decimal, MarkRole::Unknown});
+                if (number && number->is_whole_text && !number->is_ambiguous && contains(number->plain, '.') &&
+                    cell.find_last_of(".,") != std::string::npos)
+                    (cell[cell.find_last_of(".,")] == '.' ? has_decimal_point : has_decimal_comma) = true;
+            }
+        }
+        return has_decimal_point == has_decimal_comma ? MarkRole::Unknown
+               : has_decimal_point                    ? MarkRole::Decimal
+                                                      : MarkRole::Thousands;
     }
 
     bool has_comment_mark(const Reading& reading) {

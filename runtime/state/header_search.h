@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "runtime/io/record_reader.h"
+#include "runtime/text/typed_number.h"
 
 namespace jitawk {
 
@@ -17,6 +18,7 @@ class Context;
 struct HeaderStyle {
     char separator = 0;             // Zero if the splitter stays as FS has it.
     bool has_comment_mark = false;  // In "# time value", split at blanks, the # is no column.
+    MarkRole point = MarkRole::Decimal;
 };
 
 struct FoundHeader {

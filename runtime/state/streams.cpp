@@ -9,6 +9,7 @@
 #include <climits>
 
 #include "runtime/state/commands.h"
+#include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 namespace {
@@ -231,6 +232,7 @@ bool Streams::open_file(Stream& stream, int flags) {
 bool Streams::attach_input(Stream& stream, OpenedInput input) {
     errno = input.error;
     if (!input.source) return false;
+    if (context_.options.comma == MarkRole::Unknown) note_plain_source(context_.conversions);
     stream.file = input.file;
     stream.reader.open(std::move(input.source), input.file, stream.name);
     return true;

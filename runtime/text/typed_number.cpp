@@ -56,7 +56,13 @@ public:
     }
 
     bool is_empty() const { return runs_[0].empty() && count_ == 0; }
-    bool has_only_a_comma() const { return count_ == 1 && marks_[0] == ','; }
+    // What its only mark is, if that needs telling. Unknown too if it cannot be what it is said to be.
+    MarkRole role_of_only_mark(Marks marks) const {
+        const bool may_group = is_in_thousands(false);
+        if (count_ != 1 || !contains(".,", marks_[0]) || (marks_[0] == '.' && !may_group)) return MarkRole::Decimal;
+        const MarkRole role = marks_[0] == ',' ? marks.comma : marks.point;
+        return role == MarkRole::Thousands && !may_group ? MarkRole::Unknown : role;
+    }
     bool has_spaces() const { return count_ > 0 && marks_[0] == ' '; }
     // A mark that comes again separates thousands.
     bool may_have_fraction() const {
@@ -109,22 +115,34 @@ void take_currency_after(std::string_view& text) {
     if (take_any(rest, kCurrencies)) text = rest;
 }
 
+// East Asian text has wide forms of ASCII's digits and marks, from U+FF01 on. They all begin with these bytes.
+constexpr std::string_view kWideLead = "\xef\xbc";
+
+std::string narrowed(std::string_view text) {
+    std::string narrow;
+    for (size_t lead = 0; (lead = text.find(kWideLead)) != std::string_view::npos;
+         text.remove_prefix(std::min(lead + 3, text.size())))
+        narrow.append(text.substr(0, lead)) +=
+            lead + 2 < text.size() ? static_cast<char>(' ' + (text[lead + 2] & 0x3f)) : '?';
+    return narrow.append(text);
+}
+
 bool could_be_unit(std::string_view text) {
     return is_name_start(text.front()) || contains(" %/", text.front()) || !is_ascii(text.front());
 }
 
 }  // namespace
 
-std::optional<TypedNumber> read_typed_number(std::string_view text, Comma comma) {
+std::optional<TypedNumber> read_typed_number(std::string_view text, Marks marks) {
+    if (text.find(kWideLead) != std::string_view::npos) return read_typed_number(narrowed(text), marks);
     text = trim_spaces(text);
     const bool is_in_parentheses = text.starts_with('(') && text.ends_with(')');
     if (is_in_parentheses) text = trim_spaces(text.substr(1, text.size() - 2));
     bool is_negative = take_prefix(text) || is_in_parentheses;
     const Groups groups(text);
     if (groups.is_empty() || groups.is_network_address()) return std::nullopt;
-    const bool has_thousands_comma =
-        groups.has_only_a_comma() && comma == Comma::Thousands && groups.is_in_thousands(false);
-    const bool has_fraction = groups.may_have_fraction() && !has_thousands_comma;
+    const MarkRole role = groups.role_of_only_mark(marks);
+    const bool has_fraction = groups.may_have_fraction() && role != MarkRole::Thousands;
     const std::string_view exponent = take_exponent(text);
     // Ledgers put the minus last. After a whole number it is more likely the start of a range, as in 1990-.
     if (has_fraction && text == "-") is_negative = take_any(text, kMinuses);
@@ -132,7 +150,7 @@ std::optional<TypedNumber> read_typed_number(std::string_view text, Comma comma)
     if (!text.empty() && (is_in_parentheses || groups.has_spaces() || !could_be_unit(text))) return std::nullopt;
     if (!groups.is_in_thousands(has_fraction)) return std::nullopt;
     return TypedNumber{concat(is_negative ? "-" : "", groups.join(has_fraction), exponent), text.empty(),
-                       groups.has_only_a_comma() && has_fraction && comma != Comma::Decimal};
+                       role == MarkRole::Unknown};
 }
 
 int compare_integer_texts(std::string_view left, std::string_view right) {

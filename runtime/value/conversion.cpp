@@ -26,7 +26,8 @@ ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     constexpr size_t kLongText = 32;
     const ParsedNumber parsed = text.size() > kLongText && !text.is_view() ? parse_long(rules, text, syntax)
                                                                            : parse_number(text.view(), syntax);
-    return parsed.is_whole_text || !rules.reads_tables ? parsed : parse_table_number(rules, text, parsed, is_compared);
+    const bool is_settled = !rules.reads_tables || (parsed.is_whole_text && !may_have_thousands_point(rules));
+    return is_settled ? parsed : parse_table_number(rules, text, parsed, is_compared);
 }
 
 [[gnu::always_inline]] inline ParsedNumber parse_text(Conversions& rules, Text text, bool is_compared) {

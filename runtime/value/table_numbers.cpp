@@ -5,12 +5,24 @@ namespace {
 
 bool is_given(const Conversions& rules, Value text) { return std::ranges::count(rules.given_texts, text.data()) > 0; }
 
+// A point that the program or its command line wrote is decimal.
+std::optional<TypedNumber> read_table_number(const Conversions& rules, Value text) {
+    const bool is_data = text.kind() == Kind::Input && may_have_thousands_point(rules) && !is_given(rules, text);
+    const MarkRole point = !is_data         ? MarkRole::Decimal
+                           : text.is_view() ? rules.marks.point
+                                            : rules.stored_point.value_or(MarkRole::Decimal);
+    return read_typed_number(text.view(), {rules.marks.comma, point});
+}
+
 [[noreturn]] void refuse(Conversions& rules, Value text) {
-    rules.reporter.fail(
-        concat("the comma in ", in_quotes(text.view()),
-               rules.comma == Comma::Thousands
-                   ? " does not separate thousands; give --decimal-comma if it begins a fraction"
-                   : " could begin a fraction or separate thousands; give --decimal-comma or --decimal-point"));
+    const bool has_comma = contains(text.view(), ',');
+    const std::string_view problem =
+        has_comma && rules.marks.comma == MarkRole::Thousands
+            ? " does not separate thousands; give --decimal-comma if it begins a fraction"
+        : has_comma || rules.marks.point == rules.stored_point
+            ? " could begin a fraction or separate thousands; give --decimal-comma or --decimal-point"
+            : " means another thing in each input; store x + 0 in place of x";
+    rules.reporter.fail(concat(has_comma ? "the comma in " : "the point in ", in_quotes(text.view()), problem));
 }
 
 void warn_of_partial_number(Conversions& rules, Text text, double number) {
@@ -23,32 +35,54 @@ void warn_of_partial_number(Conversions& rules, Text text, double number) {
 }
 
 bool could_equal(Value ambiguous, double number) {
-    return std::ranges::any_of(std::array{Comma::Decimal, Comma::Thousands}, [&](Comma comma) {
-        return parse_number(read_typed_number(ambiguous.view(), comma).value_or(TypedNumber{}).plain).value == number;
+    return std::ranges::any_of(std::array{MarkRole::Decimal, MarkRole::Thousands}, [&](MarkRole role) {
+        return parse_number(read_typed_number(ambiguous.view(), {role, role}).value_or(TypedNumber{}).plain).value ==
+               number;
     });
+}
+
+void join_stored_point(Conversions& rules, MarkRole point) {
+    rules.stored_point = rules.stored_point.value_or(point) == point ? point : MarkRole::Unknown;
+    if (may_have_thousands_point(rules)) rules.has_plain_numbers = false;
 }
 
 }  // namespace
 
+void use_marks(Conversions& rules, Marks marks) {
+    rules.marks = marks;
+    rules.long_number = {};
+    join_stored_point(rules, marks.point);
+}
+
+void note_plain_source(Conversions& rules) { join_stored_point(rules, MarkRole::Decimal); }
+
 ParsedNumber parse_table_number(Conversions& rules, Text text, ParsedNumber plain, bool is_compared) {
-    const std::optional<TypedNumber> typed = read_typed_number(text.view(), rules.comma);
-    if (typed && typed->is_ambiguous && !is_compared && !is_given(rules, text)) refuse(rules, text);
+    if (plain.is_whole_text && !contains(text.view(), '.')) return plain;
+    const std::optional<TypedNumber> typed = read_table_number(rules, text);
+    if (typed && typed->is_ambiguous && !is_given(rules, text)) {
+        if (!is_compared) refuse(rules, text);
+        return {plain.value, false};
+    }
+    const bool is_better = typed && !typed->is_ambiguous && (typed->is_whole_text || !plain.is_whole_text);
     const ParsedNumber parsed =
-        typed && !typed->is_ambiguous ? ParsedNumber{parse_number(typed->plain).value, typed->is_whole_text} : plain;
+        is_better ? ParsedNumber{parse_number(typed->plain).value, typed->is_whole_text} : plain;
     if (!parsed.is_whole_text && !is_compared) warn_of_partial_number(rules, text, parsed.value);
     return parsed;
 }
 
 std::optional<std::string> spell_table_number(Conversions& rules, Text text) {
-    if (!rules.reads_tables || parse_number(text.view(), rules.number_syntax).is_whole_text) return std::nullopt;
-    const std::optional<TypedNumber> typed = read_typed_number(text.view(), rules.comma);
+    const bool may_differ = may_have_thousands_point(rules) && contains(text.view(), '.');
+    if (!rules.reads_tables || (!may_differ && parse_number(text.view(), rules.number_syntax).is_whole_text))
+        return std::nullopt;
+    const std::optional<TypedNumber> typed = read_table_number(rules, text);
     if (typed && typed->is_ambiguous && !is_given(rules, text)) refuse(rules, text);
     return typed && !typed->is_ambiguous ? std::optional(typed->plain) : std::nullopt;
 }
 
 bool is_ambiguous_number(const Conversions& rules, Value value) {
-    if (value.kind() != Kind::Input || !contains(value.view(), ',') || rules.number_syntax.point == ',') return false;
-    const std::optional<TypedNumber> typed = read_typed_number(value.view(), rules.comma);
+    if (value.kind() != Kind::Input || rules.number_syntax.point == ',') return false;
+    if (!contains(value.view(), ',') && !may_have_thousands_point(rules)) return false;
+    const std::optional<TypedNumber> typed = read_table_number(rules, value);
     return typed && typed->is_ambiguous && typed->is_whole_text && !is_given(rules, value);
 }
 

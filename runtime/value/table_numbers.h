@@ -5,14 +5,23 @@
 
 namespace jitawk {
 
-// For text that awk can read only in part, as `plain`. Arithmetic fails on a comma that could mean two things, and
-// warns of input that is no number.
+// Text from a source with these marks is about to be read.
+void use_marks(Conversions& rules, Marks marks);
+// Likewise for one that getline reads.
+void note_plain_source(Conversions& rules);
+
+inline bool may_have_thousands_point(const Conversions& rules) {
+    return rules.stored_point.value_or(MarkRole::Decimal) != MarkRole::Decimal;
+}
+
+// For text that awk can read only in part, or that may have such a point; `plain` is awk's reading. Arithmetic fails on
+// a mark that could mean two things, and warns of input that is no number.
 ParsedNumber parse_table_number(Conversions& rules, Text text, ParsedNumber plain, bool is_compared);
 
 // As awk would write it. Nothing if awk's own reading stands.
 std::optional<std::string> spell_table_number(Conversions& rules, Text text);
 
-// Whether it is input like 1,234 whose comma could mean two things.
+// Whether it is input like 1,234 whose mark could mean two things.
 bool is_ambiguous_number(const Conversions& rules, Value value);
 // For two values that are about to be compared as text. Fails if one of them is such input, and its meaning matters.
 void check_comparison(Conversions& rules, Value left, Value right, Asking asking);
