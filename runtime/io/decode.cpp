@@ -58,7 +58,9 @@ public:
             if (first.size == 0) return first;
             const std::string_view bytes(start, first.size);
             const bool is_table = decoding_.is_text || decoding_.has_header;
-            if (auto refusal = is_table ? describe_container(bytes, name_) : std::nullopt) return {0, {{0, *refusal}}};
+            if (auto refusal =
+                    is_table ? describe_container(bytes, name_ == "standard input" ? "FILE" : name_) : std::nullopt)
+                return {0, {{0, *refusal}}};
             is_decided_ = true;
             if (decoding_.warns_of_compression) warn_if_compressed(bytes);
             if (is_plain) {

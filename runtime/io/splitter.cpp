@@ -68,4 +68,13 @@ Splitter::Result Splitter::split(const TextRules& rules, std::string_view text, 
     return {text.data(), fields.size() < wanted};
 }
 
+std::vector<std::string> Splitter::split_into_strings(const TextRules& rules, std::string_view padded_text) const {
+    Bounds fields;
+    Buffer rewritten;
+    const char* text = split(rules, padded_text, Bounds::kAll, fields, rewritten).text;
+    std::vector<std::string> strings(fields.size());
+    for (size_t index = 0; index < strings.size(); ++index) strings[index] = fields.piece(text, index);
+    return strings;
+}
+
 }  // namespace jitawk

@@ -42,6 +42,7 @@ struct Splitter {
     // Finds at least the first `wanted` fields of padded text.
     Result split(const TextRules& rules, std::string_view text, uint32_t wanted, Bounds& fields,
                  Buffer& rewritten) const;
+    std::vector<std::string> split_into_strings(const TextRules& rules, std::string_view padded_text) const;
 
     Mode mode = Mode::Blanks;
     char byte = 0;

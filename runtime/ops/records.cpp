@@ -84,16 +84,21 @@ void assign_named_column(Context& context, Text name, Value value) {
     context.format->assign_column({name.view()}, value);
 }
 
-// awk would take either for $0.
+// awk would take either for $0, and "2020" for a field that is not there.
 int64_t check_field_zero(Context& context, Value number, Text variable) {
     const std::string_view name = number.has_text() ? trim_spaces(number.view()) : variable.view();
     const bool is_word =
         number.has_text() && !name.empty() && !is_digit(name.front()) && !contains("+-.", name.front());
-    if (context.options.has_column_names() &&
-        (is_word || (number.is_unset() && !name.empty() && context.format->has_column(name)))) {
+    const auto is_column = [&] {
+        const bool is_doubtful =
+            number.is_unset() ||
+            (number.kind() == Kind::String && parse_number(name).value > static_cast<double>(field_count(context)));
+        return is_doubtful && !name.empty() && context.format->has_column(name);
+    };
+    if (context.options.has_column_names() && (is_word || is_column())) {
         const bool is_computed = is_word && variable.size() > 0;
-        context.fail(concat("$ takes a field's number, and would give $0 for ", in_quotes(name), "; write @\"", name,
-                            '"', is_computed ? concat(" or @(", variable.view(), ')') : ""));
+        context.fail(concat("$ takes a field's number, not a name like ", in_quotes(name), "; write @\"", name, '"',
+                            is_computed ? concat(" or @(", variable.view(), ')') : ""));
     }
     return to_index(to_number(context.conversions, number));
 }

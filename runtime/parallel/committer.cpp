@@ -66,7 +66,7 @@ void Committer::commit(Chunk& chunk) {
     context_.file_record_number += static_cast<int64_t>(chunk.record_count);
     if (context_.options.has_column_names()) context_.input.add_notes(chunk.notes);
     if (chunk.last_local_time) context_.calendar.unasked = chunk.last_local_time;
-    if (chunk.last_record) context_.record.set_field(context_, 0, operand_of(chunk, *chunk.last_record));
+    if (chunk.last_record) context_.record.set_as_read(context_, operand_of(chunk, *chunk.last_record));
 }
 
 void Committer::write_output(const Chunk& chunk) {

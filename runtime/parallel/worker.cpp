@@ -29,7 +29,7 @@ Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_
     context_.regex_cache.share_warnings_of(serial.regex_cache);
     adopt_settings(context_, serial);
     context_.input.header = serial.input.header;
-    context_.conversions.stored_point = serial.conversions.stored_point;
+    context_.conversions.stored_marks = serial.conversions.stored_marks;
     if (context_.options.header) context_.input.header.apply_to(context_);
     context_.tables.follow(serial.tables);
     context_.globals.borrow_from(serial.globals);

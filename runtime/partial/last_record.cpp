@@ -25,7 +25,7 @@ bool restore_last_record(Context& context, std::string_view saved) {
     WireReader wire(saved);
     const Owned whole = read_value(wire, context.heap);
     const bool has_fields = wire.flag();
-    record.set_field(context, 0, has_fields && !context.parses_lines ? Text::empty() : whole.get());
+    record.set_as_read(context, has_fields && !context.parses_lines ? Text::empty() : whole.get());
     if (!has_fields) return wire.is_finished();
     int64_t count = 0;
     wire.each([&] {

@@ -20,15 +20,13 @@ std::vector<State> read_results(Job& job, std::span<const std::string> operands,
 // Takes what the states hold, and returns it as one, but for their summaries.
 State join(Context& context, std::span<State> states, Summary& summary) {
     State joined = std::move(states.front());
+    joined.marks = context.conversions.stored_marks;
     if (!summary.add(joined.summary)) context.fail(std::string(kUnfit));
     for (State& state : states.subspan(1)) {
         if (!summary.add(std::exchange(state.summary, {}))) context.fail(std::string(kUnfit));
         std::ranges::move(state.pieces, std::back_inserter(joined.pieces));
         std::ranges::move(state.printed, std::back_inserter(joined.printed));
         std::ranges::move(state.headings, std::back_inserter(joined.headings));
-        if (joined.marks && state.marks && joined.marks->point != state.marks->point)
-            state.marks->point = MarkRole::Unknown;
-        if (state.marks) joined.marks = state.marks;
         if (!state.last_record.empty()) joined.last_record = std::move(state.last_record);
         joined.last_part = state.last_part;
     }
@@ -53,6 +51,7 @@ void restore_record(Job& job, const Layout& layout, std::string_view saved) {
 // With --header, END sees the last file's.
 void end_input(Job& job, const Layout& layout) {
     const Layout::File& last = layout.files.back();
+    if (job.context.options.output_header) job.feed_header(layout.files.front());
     job.feed_header(last);
     job.context.input.stop_feeding();
     job.context.input.notes = {};

@@ -62,8 +62,7 @@ public:
         state.pieces = std::move(pieces_);
         state.printed = std::move(folder.printed);
         state.headings = context_.tables.list_headings(job_.options.number);
-        if (const Conversions& rules = context_.conversions; rules.stored_point && context_.options.header)
-            state.marks = {rules.marks.comma, *rules.stored_point};
+        state.marks = context_.conversions.stored_marks;
         write_shards(std::move(state), folder.summary);
     }
 

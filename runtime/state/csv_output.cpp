@@ -41,12 +41,14 @@ void append_csv_text(const Context& context, Buffer& target, std::string_view te
     target.append('"');
 }
 
-void append_csv_fields(Context& context, Buffer& target) {
+void append_csv_fields(Context& context, Buffer& target, std::string_view separator) {
     const int64_t count = context.record.field_count(context);
+    Buffer digits;
     for (int64_t number = 1; number <= count; ++number) {
-        if (number > 1) target.append_padded(context.output_field_separator.view());
-        append_csv_field(context, target, context.record.field(context, number), context.conversions.conversion_format,
-                         count == 1);
+        if (number > 1) target.append_padded(separator);
+        append_csv_text(context, target,
+                        to_text(context.conversions, digits, context.record.field(context, number)).view(), separator,
+                        count == 1);
     }
 }
 
@@ -57,7 +59,7 @@ void append_csv_record(Context& context, Buffer& target) {
     if (is_csv_already || context.record.is_rejoined()) {
         target.append_padded(context.record.whole(context).view());
     } else {
-        append_csv_fields(context, target);
+        append_csv_fields(context, target, context.output_field_separator.view());
     }
 }
 

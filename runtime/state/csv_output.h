@@ -10,8 +10,8 @@ void append_csv_field(Context& context, Buffer& target, Value value, const Numbe
 void append_csv_text(const Context& context, Buffer& target, std::string_view text, std::string_view separator,
                      bool is_alone);
 
-// The fields of $0, joined by OFS.
-void append_csv_fields(Context& context, Buffer& target);
+// The fields of $0.
+void append_csv_fields(Context& context, Buffer& target, std::string_view separator);
 // $0 for --ocsv.
 void append_csv_record(Context& context, Buffer& target);
 

@@ -89,6 +89,8 @@ void TableHeader::set_names(Context& context, std::vector<std::string> names) {
         for (size_t index = 0; index < names.size(); ++index) fields->set(concat(index + 1), names[index], Kind::Input);
     }
     names_ = std::make_shared<const std::vector<std::string>>(std::move(names));
+    if (!first_names_ || (!names_->empty() && !std::ranges::is_permutation(*names_, *first_names_)))
+        first_names_ = names_;
 }
 
 bool TableHeader::is_current(Context& context) const {

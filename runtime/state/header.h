@@ -29,6 +29,8 @@ public:
 
     // The file's own, and then those that the program adds. Null before a header is read.
     const Names& names() const { return names_; }
+    // Those of the first file that had the same set as the last with any.
+    const Names& first_names() const { return first_names_; }
     // How many are the file's own; and how many up to the last of those that is not empty.
     size_t width() const { return shape_.cells; }
     size_t named_width() const { return named_width_; }
@@ -66,6 +68,7 @@ private:
     StringMap<int64_t> found_;  // By find().
     std::string other_source_;
     Names names_;
+    Names first_names_;
 
     std::string text_;
     std::set<std::string, std::less<>> lines_;  // Those of text_.

@@ -22,6 +22,10 @@ struct Reading {
     bool agrees = false;  // The next row has as many cells.
 };
 
+size_t count_filled(const Reading& reading) {
+    return reading.names.size() - static_cast<size_t>(std::ranges::count(reading.names, ""));
+}
+
 class HeaderSearch {
 public:
     HeaderSearch(Context& context, RecordReader& reader, const KnownStyle& known)
@@ -96,10 +100,7 @@ private:
     std::vector<std::string> split(size_t index, char separator) {
         const Splitter splitter =
             separator != 0 ? FieldSyntax::splitter_for(options_, separator) : context_.field_syntax.splitter();
-        const char* text = splitter.split(context_.conversions, text_of(index), Bounds::kAll, cells_, unquoted_).text;
-        std::vector<std::string> cells(cells_.size());
-        for (size_t cell = 0; cell < cells.size(); ++cell) cells[cell] = cells_.piece(text, cell);
-        return cells;
+        return splitter.split_into_strings(context_.conversions, text_of(index));
     }
 
     Reading read_with(size_t index, char separator) {
@@ -120,7 +121,10 @@ private:
         const std::optional<size_t> next = first_filled(reading.row + 1);
         const size_t cells = next ? split(*next, reading.separator).size() : names.size();
         if (next && cells == names.size()) return 3;
-        return cells > 1 ? 2 : options_.csv && reading.separator != '|' ? 1 : 0;
+        if (cells > 1) return 2;
+        const bool is_just_short =
+            options_.csv ? reading.separator != '|' : next && split(*next, ' ').size() < split(reading.row, ' ').size();
+        return is_just_short ? 1 : 0;
     }
 
     // Commas are common within cells, so where two separators agree, a tab or a semicolon wins.
@@ -179,11 +183,11 @@ private:
     // A title or a comment may mention every name too.
     Reading pass_title(Reading reading) {
         const bool may_be_title =
-            reading.names.size() == 1 || text_of(reading.row).starts_with('#') || reading.separator == ' ';
+            count_filled(reading) == 1 || text_of(reading.row).starts_with('#') || reading.separator == ' ';
         const std::optional<size_t> next = may_be_title ? first_filled(reading.row + 1) : std::nullopt;
         if (!next) return reading;
         Reading later = read(*next);
-        const bool is_likelier = later.names.size() > reading.names.size() || text_of(reading.row).starts_with('#') ||
+        const bool is_likelier = count_filled(later) > count_filled(reading) || text_of(reading.row).starts_with('#') ||
                                  later.separator != reading.separator;
         return later.found == wanted_.size() && is_likelier && !is_row_under(reading, later) ? later : reading;
     }
@@ -284,8 +288,6 @@ private:
     std::vector<std::string_view> wanted_;
     std::deque<Row> rows_;
     bool is_exhausted_ = false;
-    Bounds cells_;
-    Buffer unquoted_;
 };
 
 }  // namespace

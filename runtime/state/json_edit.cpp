@@ -98,14 +98,29 @@ void JsonRecord::splice(std::string_view path, std::string_view json) {
     replace_text(end - 1, end, concat(',', added.view().substr(1)));
 }
 
+// For @"a" = @"b", where b is true, false, an array or an object. Otherwise empty. In END the value may have come back
+// from a worker as a copy.
+std::string_view JsonRecord::find_copied_json(Value value) const {
+    if (!value.has_text() || value.size() == 0 || !context_.record.is_parsed() || !context_.options.json_output ||
+        context_.phase != Phase::Main)
+        return {};
+    if (value.data() == &kBooleans[0] || value.data() == &kBooleans[1]) return value.view() == "1" ? "true" : "false";
+    const char* text = context_.record.text_as_read().data();
+    const auto is_it = [&](const JsonNode& node) {
+        return node.is_container() && text + node.begin == value.data() && node.size == value.size();
+    };
+    return contains("[{", *value.data()) && std::any_of(&root(), root().after(), is_it) ? value.view() : "";
+}
+
 void JsonRecord::assign_column(const ColumnName& name, Value value) {
     Record& record = context_.record;
-    if (const int64_t position = position_of(find_member(name)); position > 0)
-        return record.set_field(context_, position, value);
+    const int64_t position = position_of(find_member(name));
+    const std::string_view copied = find_copied_json(value);
+    if (position > 0 && copied.empty()) return record.set_field(context_, position, value);
     // Either may be a part of $0.
     const Buffer path(name.text);
-    Buffer json;
-    append_json(context_, json, value);
+    Buffer json(copied);
+    if (copied.empty()) append_json(context_, json, value);
     if (!record.is_parsed() && !record.text_as_read().empty()) return;
     if (!record.is_parsed() || record.is_modified() || std::ranges::any_of(record.text_as_read(), is_space)) {
         Buffer whole(record.is_parsed() ? "" : "{}");

@@ -45,6 +45,8 @@ bool JsonRecord::admit(std::string_view& line) {
     if (text.empty()) return false;
     const std::string_view before = line.substr(0, fault.offset);
     if (context_.options.json == RunOptions::Json::Values) {
+        if (context_.input.reader.is_cut_off() && contains(text, '\n'))
+            context_.input.fail_at_line(" invalid JSON: a bracket in this value is never closed");
         const auto lines = std::ranges::count(before, '\n');
         return context_.input.meet_bad_row(
             line, concat(" invalid JSON", lines > 0 ? concat(", on line ", lines + 1, " of this value") : "", ": ",
@@ -223,8 +225,8 @@ const JsonNode* JsonRecord::find_path(std::string_view key_text, const JsonNode&
 Text JsonRecord::other_value(std::string_view text, const JsonNode& node) {
     switch (node.type) {
     case JsonType::Null: return Text::empty(Kind::MissingField);
-    case JsonType::False: return Text::of_byte('0', 1, Kind::Input);
-    case JsonType::True: return Text::of_byte('1', 1, Kind::Input);
+    case JsonType::False: return Text::constant({&kBooleans[0], 1}, Kind::Input);
+    case JsonType::True: return Text::constant({&kBooleans[1], 1}, Kind::Input);
     case JsonType::NotFinite: return Text::constant(spell_not_finite(text.substr(node.begin)), Kind::Input);
     case JsonType::EscapedString: break;
     default: return Text::view_of(text.substr(node.begin, node.size));

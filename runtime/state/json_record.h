@@ -27,6 +27,9 @@ public:
     std::optional<std::vector<std::string>> list_unseen() const override;
 
 private:
+    // What false and true are read as. Their addresses tell them from numbers.
+    static constexpr std::array<char, 2 + kPadding> kBooleans{"01"};
+
     // A path's last lookup. It holds while JsonIndex::edition() stays the same, as it does for lines of one shape.
     struct Found {
         uint64_t edition = 0;
@@ -66,6 +69,7 @@ private:
 
     // json_edit.cpp
     void append_member(Buffer& target, const JsonNode* original, Value value);
+    std::string_view find_copied_json(Value value) const;
     void splice(std::string_view path, std::string_view json);
     void replace_text(size_t begin, size_t end, std::string_view json);
 

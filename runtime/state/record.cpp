@@ -101,7 +101,20 @@ Value Record::find_field(Context& context, int64_t number) {
     return index < field_count_ ? current_field(context, index) : Text::empty(Kind::MissingField);
 }
 
+void Record::split_by(Context& context, const Splitter& splitter) {
+    field_text_ = splitter.split(context.conversions, text_.view(), Bounds::kAll, own_bounds_, unquoted_).text;
+    bounds_ = const_cast<uint32_t*>(own_bounds_.offsets().data());
+    ready_count_ = field_count_ = own_bounds_.size();
+    state_.found = Found::All;
+}
+
 void Record::set_whole(Context& context, Value value) {
+    set_as_read(context, value);
+    if (const auto other = context.options.header ? context.format->splitter_for(text_.view()) : std::nullopt)
+        split_by(context, *other);
+}
+
+void Record::set_as_read(Context& context, Value value) {
     const Text text = to_text(context.conversions, context.working.scratch, value);
     if (text.size() > Text::kLongest) context.fail("the record is longer than 4 GB");
     own_text_.assign(text.view());
@@ -219,11 +232,14 @@ inline size_t Record::end_of_originals(size_t index) const {
 
 void Record::join_fields(Context& context, Buffer& target) {
     split_fully(context);
+    std::string_view separator = context.output_field_separator.view();
     if (context.quotes_output) [[unlikely]] {
-        if (context.options.json_output && is_parsed()) return context.format->append_record(target);
-        if (context.options.writes_csv()) return append_csv_fields(context, target);
+        if (context.options.writes_csv()) return append_csv_fields(context, target, separator);
+        // Under --ojsonl, $0 stays in the input's format.
+        if (is_parsed()) return context.format->append_record(target);
+        if (const char own = context.field_syntax.splitter().byte) separator = Text::of_byte(own).view();
+        if (context.options.csv) return append_csv_fields(context, target, separator);
     }
-    const std::string_view separator = context.output_field_separator.view();
     for (size_t index = 0; index < field_count_;) {
         if (const size_t end = end_of_originals(index); end > index) {
             append_originals(separator, std::exchange(index, end), end, target);

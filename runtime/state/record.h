@@ -80,6 +80,8 @@ public:
     }
 
     void set_field(Context& context, int64_t number, Value value);
+    // For a record of the main input that another thread or part has read.
+    void set_as_read(Context& context, Value value);
     // Raises NF to `number`, and leaves $0 as it is: the target of sub() or getline exists even if nothing is stored.
     void reserve_field(Context& context, int64_t number);
     void set_field_count(Context& context, int64_t count);
@@ -160,6 +162,7 @@ private:
     uint32_t fields_to_find(size_t index) const;
     Value find_field(Context& context, int64_t number);
     void split(Context& context, uint32_t wanted);
+    void split_by(Context& context, const Splitter& splitter);
     void set_whole(Context& context, Value value);
     void begin_change(Context& context, int64_t least_count);
     bool are_joined_by(std::string_view separator, size_t first, size_t end) const;

@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "runtime/io/record_reader.h"
+#include "runtime/io/splitter.h"
 
 namespace jitawk {
 
@@ -44,6 +45,8 @@ public:
     virtual bool has_column(std::string_view /*name*/) { return false; }
     // Those of $0's fields; null if they have none.
     virtual const Names& names() { return no_names_; }
+    // For text that is assigned to $0: another splitter than the input's, if it needs one.
+    virtual std::optional<Splitter> splitter_for(std::string_view /*text*/) const { return std::nullopt; }
 
     // The rest is for a format that parses lines. The first makes the line that was last admitted the current one;
     // false if that is not in this format.

@@ -232,7 +232,6 @@ bool Streams::open_file(Stream& stream, int flags) {
 bool Streams::attach_input(Stream& stream, OpenedInput input) {
     errno = input.error;
     if (!input.source) return false;
-    if (context_.options.comma == MarkRole::Unknown) note_plain_source(context_.conversions);
     stream.file = input.file;
     stream.reader.open(std::move(input.source), input.file, stream.name);
     return true;
@@ -241,6 +240,8 @@ bool Streams::attach_input(Stream& stream, OpenedInput input) {
 bool Streams::open_for_getline(Stream& stream) {
     OpenedInput input = open_input(stream.name);
     if (input.source) add_decoding(input, stream.name, false);
+    if (input.source && context_.options.header && context_.options.comma == MarkRole::Unknown)
+        note_plain_source(context_.conversions);
     return attach_input(stream, std::move(input));
 }
 
@@ -286,6 +287,17 @@ bool Streams::open_command(Stream& stream) {
     return attach_input(stream, std::move(input));
 }
 
+// Only --oheader needs its text. Nothing if the file has none, as an empty compressed one.
+std::optional<std::string> Streams::read_first_line(const std::string& name) {
+    OpenedInput input;
+    if (context_.options.output_header && !context_.options.json_output) input = open_input(name);
+    if (!input.source) return "";
+    RecordReader reader(context_.conversions, context_.options, lines_);
+    reader.open(std::move(input.source), input.file, name);
+    const RecordRead line = reader.read();
+    return line.status == RecordRead::Status::End ? std::nullopt : std::optional<std::string>(line.text);
+}
+
 Streams::Stream* Streams::open(Redirection how, const std::string& name) {
     if (context_.options.sandbox) context_.fail("redirection is not allowed in sandbox mode");
     if (name.empty())
@@ -302,7 +314,7 @@ Streams::Stream* Streams::open(Redirection how, const std::string& name) {
                                : open_file(*stream, how == Redirection::Write ? O_TRUNC : O_APPEND);
     if (!is_opened) return nullptr;
     if (stream->family == Redirection::Write && context_.stacks_records)
-        context_.tables.note_opened(name, is_empty(stream->output.descriptor()));
+        context_.tables.note_opened(name, is_empty(stream->output.descriptor()) ? std::nullopt : read_first_line(name));
     return last_used_ = table_for(how).emplace(name, std::move(stream)).first->second.get();
 }
 

@@ -75,6 +75,7 @@ private:
     Stream* open(Redirection how, const std::string& name);
     FileDescriptor open_for_writing(Stream& stream, int flags);
     bool open_file(Stream& stream, int flags);
+    std::optional<std::string> read_first_line(const std::string& name);
     bool open_command(Stream& stream);
     void open_pipe_to(Stream& stream, Pipe pipe);
     bool open_for_getline(Stream& stream);

@@ -79,8 +79,9 @@ bool TableFormat::is_part_of_quoted_cell() const {
 bool TableFormat::admit_short_row(std::string_view row) {
     MainInput& input = context_.input;
     if (cells_.size() >= header_.named_width()) return true;
-    if (is_part_of_quoted_cell())
-        return input.meet_bad_row(row, " a cell in quotes has a line end; give --csv to read it");
+    // Skipping this line would leave the rest of its row.
+    if (is_part_of_quoted_cell() && context_.options.bad_rows != RunOptions::BadRows::Keep)
+        input.fail_at_line(" a cell in quotes has a line end; give --csv to read it");
     if (input.reader.is_cut_off()) {
         return input.meet_bad_row(row, concat(" the last row has ", cells_.size(), " of ", header_.width(),
                                               " cells and no line end, so the file seems cut short", kBadRowsAdvice));
@@ -121,7 +122,24 @@ void TableFormat::assign_column(const ColumnName& name, Value value) {
     record.set_field(context_, number, kept.get());
 }
 
-const Names& TableFormat::names() { return context_.record.is_from_elsewhere() ? no_names_ : header_.names(); }
+// A program cannot allow for a separator that was found for it. Its text may have been joined by OFS, or come from a
+// source that FS describes.
+std::optional<Splitter> TableFormat::splitter_for(std::string_view text) const {
+    const auto is_wide_enough = [&](char separator) {
+        return static_cast<size_t>(std::ranges::count(text, separator)) + 1 >= header_.width();
+    };
+    const char own = header_.shape().separator;
+    const std::string_view joint = context_.output_field_separator.view();
+    if (context_.options.writes_csv() && joint.size() == 1 && joint[0] != own && is_wide_enough(joint[0]) &&
+        !is_wide_enough(own))
+        return Splitter{Splitter::Mode::Csv, joint[0], true};
+    const bool is_found = context_.field_syntax.choice().found_separator != 0;
+    return is_found && !contains(text, own) ? std::optional(Splitter::for_byte(' ')) : std::nullopt;
+}
+
+const Names& TableFormat::names() {
+    return context_.record.is_from_elsewhere() || header_.width() == 0 ? no_names_ : header_.names();
+}
 
 Value last_cell(Context& context, int64_t number) {
     Record& record = context.record;

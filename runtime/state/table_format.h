@@ -17,6 +17,7 @@ public:
     void assign_column(const ColumnName& name, Value value) override;
     bool has_column(std::string_view name) override { return header_.find(context_, name) != TableHeader::kMissing; }
     const Names& names() override;
+    std::optional<Splitter> splitter_for(std::string_view text) const override;
 
 private:
     bool meet_quote_fault(std::string_view& row, std::string_view fault);

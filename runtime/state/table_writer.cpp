@@ -13,12 +13,14 @@ void TableWriter::aim(Redirection how, std::string_view name) {
     last_ = nullptr;
 }
 
-void TableWriter::note_opened(const std::string& name, bool is_empty) {
+void TableWriter::note_opened(const std::string& name, std::optional<std::string> first_line) {
     last_ = nullptr;
-    if (is_empty) {
+    if (!first_line) {
         destinations_.erase({false, name});
     } else {
-        destinations_[{false, name}].is_begun = true;
+        Destination& destination = destinations_[{false, name}];
+        destination.is_begun = true;
+        destination.first_line = std::move(*first_line);
     }
 }
 
@@ -89,7 +91,7 @@ void TableWriter::require_given_count(size_t count) const {
 std::optional<std::vector<std::string>> TableWriter::name_first_print() {
     const std::vector<ItemName>& items = context_.program.image.tables.first_print;
     if (items.size() == 1 && items[0].field == 0 && items[0].column.empty()) {
-        const Names& names = context_.input.header.names();
+        const Names& names = context_.input.header.first_names();
         return names && !names->empty() ? std::optional(*names) : std::nullopt;
     }
     std::vector<std::string> names(items.size());
@@ -97,7 +99,13 @@ std::optional<std::vector<std::string>> TableWriter::name_first_print() {
     return !names.empty() && std::ranges::count(names, "") == 0 ? std::optional(names) : std::nullopt;
 }
 
-// A line of totals may come first, if the rules have passed no row.
+bool TableWriter::has_written_header() const {
+    const auto has_header = [](const auto& entry) { return !entry.second.heading.header.empty(); };
+    return !standard_.heading.header.empty() || std::ranges::any_of(destinations_, has_header);
+}
+
+// A line of totals may come first, if the rules have passed no row. One that goes elsewhere than the table needs no
+// names.
 std::vector<std::string> TableWriter::name_items(bool is_redirected) {
     std::vector<std::string> names;
     for (const ItemName& item : std::span(items_).first(item_count_)) {
@@ -105,6 +113,7 @@ std::vector<std::string> TableWriter::name_items(bool is_redirected) {
         if (!names.back().empty() || (item.field == 1 && context_.format->names())) continue;
         const bool may_borrow = !is_redirected && !context_.options.json_output;
         if (const auto others = may_borrow ? name_first_print() : std::nullopt) return *others;
+        if (!context_.options.json_output && context_.phase == Phase::End && has_written_header()) return {};
         context_.fail(concat("item ", names.size(),
                              " of this print is no column, and so has no name; give the names, as in --oheader=a,b,c"));
     }
@@ -129,7 +138,9 @@ void TableWriter::begin_row(Buffer& output, bool is_redirected) {
         const bool may_be_other_line = context_.phase != Phase::Main && context_.program.image.reads_input;
         if (!given.empty() && item_count_ > 0 && !may_be_other_line) require_given_count(item_count_);
         choose_style(destination->heading, false);
-        begin(*destination, given.empty() ? name_items(is_redirected) : given, output);
+        if (const std::vector<std::string> names = given.empty() ? name_items(is_redirected) : given; !names.empty())
+            begin(*destination, names, output);
+        destination->is_begun = true;
     }
     item_count_ = 0;
 }
@@ -155,7 +166,7 @@ void TableWriter::finish() {
         options.output_names.empty() ? name_first_print() : options.output_names;
     const bool has_records =
         image.first_print.size() == 1 && image.first_print[0].field == 0 && image.first_print[0].column.empty();
-    choose_style(standard_.heading, has_records && names && names->size() == context_.input.header.width());
+    choose_style(standard_.heading, has_records && names && std::ranges::count(image.is_added, 1) == 0);
     if (names) begin(standard_, *names, context_.standard_output);
 }
 
@@ -182,6 +193,7 @@ const Heading& TableWriter::adopt(const PartHeading& part, Buffer& output) {
     if (destination->heading.columns.empty()) {
         destination->heading = part.heading;
         destination->heading.columns.resize(part.heading.own_columns);
+        adopt_first_line(*destination);
     }
     return destination->heading;
 }

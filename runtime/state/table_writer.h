@@ -40,8 +40,8 @@ public:
 
     // The destination of the next statement, if that is redirected.
     void aim(Redirection how, std::string_view name);
-    // A file that is not empty has its header already.
-    void note_opened(const std::string& name, bool is_empty);
+    // A file that has a first line has its header already.
+    void note_opened(const std::string& name, std::optional<std::string> first_line);
 
     void print_record(Buffer& output, bool is_redirected);
     // Under --oheader and --ojsonl, a print names each item and then begins its row. A printf has no items.
@@ -67,6 +67,7 @@ private:
     struct Destination {
         Heading heading;
         bool is_begun = false;        // It needs no header, or no other.
+        std::string first_line;       // Of a file that is added to.
         Names source;                 // The names that `order` is for.
         std::vector<uint32_t> order;  // For each column, its cell. Empty if such records are printed as they are.
     };
@@ -82,6 +83,7 @@ private:
     size_t count_cells(const Names& names) const;
     std::span<const std::string> name_cells(const Names& names);
     bool are_all_given(const Names& names) const;
+    void adopt_first_line(Destination& destination);
     void set_columns(Destination& destination, const Names& names, Buffer& output);
     std::vector<uint32_t> match_columns(std::span<const std::string> names, Heading& heading, bool may_add) const;
     void follow_names(Destination& destination, const Names& names);
@@ -93,6 +95,7 @@ private:
     // Empty if it has none.
     std::string_view name_of(const ItemName& item);
     std::optional<std::vector<std::string>> name_first_print();
+    bool has_written_header() const;
     std::vector<std::string> name_items(bool is_redirected);
     void require_given_count(size_t count) const;
 

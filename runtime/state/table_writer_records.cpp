@@ -47,6 +47,17 @@ std::span<const std::string> TableWriter::name_cells(const Names& names) {
     return std::span(*names).first(count);
 }
 
+// A file that an earlier run has written keeps its columns.
+void TableWriter::adopt_first_line(Destination& destination) {
+    Heading& heading = destination.heading;
+    if (destination.first_line.empty() || heading.separator.size() != 1) return;
+    const Splitter splitter = heading.is_quoted ? Splitter{Splitter::Mode::Csv, heading.separator[0], true}
+                                                : Splitter::for_byte(heading.separator[0]);
+    std::vector<std::string> names =
+        splitter.split_into_strings(context_.conversions, Buffer(destination.first_line).view());
+    if (std::ranges::find_first_of(names, heading.columns) != names.end()) heading.columns = std::move(names);
+}
+
 void TableWriter::set_columns(Destination& destination, const Names& names, Buffer& output) {
     const bool needs_header = context_.options.output_header && !destination.is_begun;
     Heading& heading = destination.heading;
@@ -56,6 +67,9 @@ void TableWriter::set_columns(Destination& destination, const Names& names, Buff
     choose_style(heading, !context_.record.is_rejoined() && !has_added_columns);
     if (names && heading.columns.empty())
         heading.columns = are_all_given(names) ? context_.options.output_names : *names;
+    if (names && heading.columns.empty())
+        context_.fail("the first record has no columns; list them, as in --oheader=a,b,c");
+    if (context_.options.output_names.empty() || are_all_given(names)) adopt_first_line(destination);
     heading.own_columns = heading.columns.size();
     if (needs_header) begin(destination, name_cells(names), output);
 }
@@ -176,7 +190,7 @@ void TableWriter::print_record(Buffer& output, bool is_redirected) {
     if (destination == nullptr || (context_.parses_lines && !options.writes_csv())) return append_plain(output);
     const Names& names = context_.format->names();
     if (!names || names != destination->source) set_columns(*destination, names, output);
-    if (!names || names->empty()) return append_plain(output);
+    if (!names) return append_plain(output);
     const bool is_rejoined = context_.record.is_rejoined();
     destination->heading.is_rejoined |= is_rejoined && !options.writes_csv();
     if (names != destination->source) follow_names(*destination, names);

@@ -20,8 +20,9 @@ struct Conversions : TextRules {
     bool collates = false;          // Texts are ordered as the locale says.
     bool reads_tables = false;      // See table_numbers.h.
     Marks marks;                    // Those of the file that is being read.
-    // What a point means in input that has been stored, and so may be from any source so far. Nothing before the first.
-    std::optional<MarkRole> stored_point;
+    // What they mean in input that has been stored, and so may be from any source so far. Nothing before the first.
+    std::optional<Marks> stored_marks;
+    bool do_sources_differ = false;
     std::vector<const char*> given_texts;  // From the command line, and so no table's fault.
     bool has_unset_fields = false;         // A missing field equals zero as well as "".
     uint8_t format_flags = 0;              // Added to those of each conversion.

@@ -5,13 +5,14 @@ namespace {
 
 bool is_given(const Conversions& rules, Value text) { return std::ranges::count(rules.given_texts, text.data()) > 0; }
 
-// A point that the program or its command line wrote is decimal.
+// A field is a view of its record. Any other input has been stored.
+Marks marks_of(const Conversions& rules, Value text) {
+    if (text.kind() != Kind::Input || is_given(rules, text)) return {rules.marks.comma, MarkRole::Decimal};
+    return text.is_view() ? rules.marks : rules.stored_marks.value_or(rules.marks);
+}
+
 std::optional<TypedNumber> read_table_number(const Conversions& rules, Value text) {
-    const bool is_data = text.kind() == Kind::Input && may_have_thousands_point(rules) && !is_given(rules, text);
-    const MarkRole point = !is_data         ? MarkRole::Decimal
-                           : text.is_view() ? rules.marks.point
-                                            : rules.stored_point.value_or(MarkRole::Decimal);
-    return read_typed_number(text.view(), {rules.marks.comma, point});
+    return read_typed_number(text.view(), marks_of(rules, text));
 }
 
 [[noreturn]] void refuse(Conversions& rules, Value text) {
@@ -19,10 +20,10 @@ std::optional<TypedNumber> read_table_number(const Conversions& rules, Value tex
     const std::string_view problem =
         has_comma && rules.marks.comma == MarkRole::Thousands
             ? " does not separate thousands; give --decimal-comma if it begins a fraction"
-        : has_comma || rules.marks.point == rules.stored_point
-            ? " could begin a fraction or separate thousands; give --decimal-comma or --decimal-point"
-            : " means another thing in each input; store x + 0 in place of x";
-    rules.reporter.fail(concat(has_comma ? "the comma in " : "the point in ", in_quotes(text.view()), problem));
+            : " could begin a fraction or separate thousands; give --decimal-comma or --decimal-point";
+    const bool may_be_from_elsewhere = !text.is_view() && rules.do_sources_differ;
+    rules.reporter.fail(concat(has_comma ? "the comma in " : "the point in ", in_quotes(text.view()), problem,
+                               may_be_from_elsewhere ? ", or store x + 0 in place of x, since the inputs differ" : ""));
 }
 
 void warn_of_partial_number(Conversions& rules, Text text, double number) {
@@ -41,8 +42,11 @@ bool could_equal(Value ambiguous, double number) {
     });
 }
 
-void join_stored_point(Conversions& rules, MarkRole point) {
-    rules.stored_point = rules.stored_point.value_or(point) == point ? point : MarkRole::Unknown;
+void join_stored_marks(Conversions& rules, Marks marks) {
+    const Marks before = rules.stored_marks.value_or(marks);
+    const auto join = [](MarkRole one, MarkRole other) { return one == other ? one : MarkRole::Unknown; };
+    rules.do_sources_differ |= before != marks;
+    rules.stored_marks = {join(before.comma, marks.comma), join(before.point, marks.point)};
     if (may_have_thousands_point(rules)) rules.has_plain_numbers = false;
 }
 
@@ -51,10 +55,10 @@ void join_stored_point(Conversions& rules, MarkRole point) {
 void use_marks(Conversions& rules, Marks marks) {
     rules.marks = marks;
     rules.long_number = {};
-    join_stored_point(rules, marks.point);
+    join_stored_marks(rules, marks);
 }
 
-void note_plain_source(Conversions& rules) { join_stored_point(rules, MarkRole::Decimal); }
+void note_plain_source(Conversions& rules) { join_stored_marks(rules, {MarkRole::Unknown, MarkRole::Decimal}); }
 
 ParsedNumber parse_table_number(Conversions& rules, Text text, ParsedNumber plain, bool is_compared) {
     if (plain.is_whole_text && !contains(text.view(), '.')) return plain;

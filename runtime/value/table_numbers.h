@@ -7,11 +7,11 @@ namespace jitawk {
 
 // Text from a source with these marks is about to be read.
 void use_marks(Conversions& rules, Marks marks);
-// Likewise for one that getline reads.
+// Likewise for a file that getline reads.
 void note_plain_source(Conversions& rules);
 
 inline bool may_have_thousands_point(const Conversions& rules) {
-    return rules.stored_point.value_or(MarkRole::Decimal) != MarkRole::Decimal;
+    return rules.stored_marks && rules.stored_marks->point != MarkRole::Decimal;
 }
 
 // For text that awk can read only in part, or that may have such a point; `plain` is awk's reading. Arithmetic fails on

@@ -1,0 +1,3 @@
+{ total += @"price"; print }
+@"price" > top { top = @"price" }
+END { print total, top > "totals" }
