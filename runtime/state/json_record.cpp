@@ -103,8 +103,8 @@ bool JsonRecord::require_parsing(std::string_view name) {
 
 // Taking a whole file for one record would give empty results.
 void JsonRecord::refuse_array_of_objects() {
-    if (context_.options.json == RunOptions::Json::Lines && root().type == JsonType::Array && root().span > 1 &&
-        (&root())[1].type == JsonType::Object)
+    if (context_.options.json == RunOptions::Json::Lines && context_.file_record_number == 1 &&
+        root().type == JsonType::Array && root().span > 1 && (&root())[1].type == JsonType::Object)
         context_.fail("this line is an array of objects; give --json to read each as a record");
 }
 

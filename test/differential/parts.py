@@ -24,6 +24,7 @@ REFUSALS = [
     b"decides whether an element is an array",
     b"must be in part 1",
     b"is not within the part that begins it",
+    b"has printed other columns",
     b"a part cannot exit",
     b"exits before the end of the input",
     b"change of the clocks",

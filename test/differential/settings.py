@@ -31,7 +31,9 @@ class Settings:
             self.assignments = [f'RS = "{spelling}"', assignment][:: self.pick(1, -1)]
 
     def options(self):
-        return [f"--{word}" for word in self.format.split() if word != "plain"]
+        """Rows have any number of words, and gawk takes them all."""
+        words = self.format.replace("header", "header bad-rows=keep").split()
+        return [f"--{word}" for word in words if word != "plain"]
 
     def rules(self):
         """Those that make the settings, and perhaps make them again."""
@@ -47,6 +49,9 @@ class Settings:
         if self.format == "jsonl":
             values = (int(word) if word.isdigit() and word[0] != "0" else word for word in words)
             return json.dumps(dict(zip(COLUMNS, values)), ensure_ascii=False)
+        if "header" in self.format:
+            # A price is a number in a table, and text to gawk.
+            words = [word.replace("€", "語") for word in words]
         if "csv" in self.format:
             # An element's lines all begin with @, by which they are known to come in any order.
             words = [f'"{word},""\n@"' if word == "Bot" else word for word in words]

@@ -13,7 +13,7 @@ NAMES_WITH_VALUE = (
     *("disable", "engine", "switch-seed", "passes", "cpu"),
 )
 # These have no value, and a shortened name means them before any of the above.
-PREFERRED_NAMES = ("csv", "characters-as-bytes", "re-interval")
+PREFERRED_NAMES = ("csv", "characters-as-bytes", "re-interval", "bignum")
 LETTERS_WITH_OPTIONAL_VALUE = "LOp"
 
 
