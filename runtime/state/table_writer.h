@@ -81,6 +81,7 @@ private:
     void append_cell(Buffer& output, const Heading& heading, std::string_view text, bool is_alone) const;
 
     size_t count_cells(const Names& names) const;
+    size_t count_filled_cells(const Names& names) const;
     std::span<const std::string> name_cells(const Names& names);
     bool are_all_given(const Names& names) const;
     void adopt_first_line(Destination& destination);

@@ -11,6 +11,12 @@ namespace {
 
 bool is_blank(Value cell) { return cell.has_text() && trim_spaces(cell.view()).empty(); }
 
+// See last_cell().
+bool has_rest_in_last_cell(const Context& context) {
+    return context.options.header && context.field_syntax.splitter().mode == Splitter::Mode::Blanks &&
+           !context.record.is_modified();
+}
+
 }  // namespace
 
 // A program may shorten its records by NF, or lengthen them.
@@ -124,29 +130,31 @@ Value TableWriter::cell(size_t index) const {
                                                       : context_.record.field(context_, number);
 }
 
+// As count_cells(), with any cells past the names that a bad row has kept.
+size_t TableWriter::count_filled_cells(const Names& names) const {
+    Record& record = context_.record;
+    if (record.is_rejoined()) return count_cells(names);
+    auto count = has_rest_in_last_cell(context_) ? 0 : static_cast<size_t>(record.field_count(context_));
+    while (count > names->size() && is_blank(cell(count - 1))) --count;
+    return std::max(count, names->size());
+}
+
 // Cells past the names come last.
 void TableWriter::append_stacked(const Destination& destination, const Names& names, Buffer& output) {
-    Record& record = context_.record;
-    const bool has_rest_in_last = !record.is_modified() &&
-                                  context_.field_syntax.splitter().mode == Splitter::Mode::Blanks &&
-                                  context_.options.header;
-    auto end = has_rest_in_last ? names->size() : static_cast<size_t>(record.field_count(context_));
-    while (end > names->size() && !record.is_rejoined() && is_blank(cell(end - 1))) --end;
-    if (record.is_rejoined()) end = count_cells(names);
     const std::vector<uint32_t>& order = destination.order;
-    const size_t named =
-        order.empty() ? std::min(names->size(), record.is_rejoined() ? end : names->size()) : order.size();
-    const size_t count = named + (std::max(end, names->size()) - names->size());
+    const size_t filled = count_filled_cells(names);
+    const size_t named = order.empty() ? std::min(names->size(), filled) : order.size();
+    const size_t count = named + std::max(filled, names->size()) - names->size();
+    const size_t readable = has_rest_in_last_cell(context_) ? context_.input.header.width() : kNoCell;
     Heading rejoined;
-    if (record.is_rejoined()) choose_style(rejoined, false);
-    const Heading& style = record.is_rejoined() ? rejoined : destination.heading;
+    if (context_.record.is_rejoined()) choose_style(rejoined, false);
+    const Heading& style = context_.record.is_rejoined() ? rejoined : destination.heading;
     Buffer digits;
     for (size_t column = 0; column < count; ++column) {
         const size_t index = column >= named ? names->size() + column - named : order.empty() ? column : order[column];
-        const bool is_missing = index == kNoCell || (has_rest_in_last && index >= context_.input.header.width());
         if (column > 0) output.append(style.separator);
-        append_cell(output, style, to_text(context_.conversions, digits, is_missing ? Value() : cell(index)).view(),
-                    count == 1);
+        append_cell(output, style,
+                    to_text(context_.conversions, digits, index < readable ? cell(index) : Value()).view(), count == 1);
     }
 }
 
@@ -170,12 +178,10 @@ void TableWriter::append_object(Buffer& output) {
         context_.fail("two columns have one name, so an object would lose one; give the names, as in --oheader=a,b,c");
     checked_names_ = own;
     output.append('{');
-    const bool has_rest_in_last = context_.field_syntax.splitter().mode == Splitter::Mode::Blanks && !is_json;
-    const size_t count = has_rest_in_last || record.is_rejoined()
-                             ? names.size()
-                             : std::max(names.size(), static_cast<size_t>(record.field_count(context_)));
+    const bool has_rest_in_last = own && has_rest_in_last_cell(context_);
+    const size_t count = std::max(names.size(), own && !record.is_rejoined() ? count_filled_cells(own) : 0);
     for (size_t index = 0; index < count; ++index) {
-        const Value value = cell(index);
+        const Value value = has_rest_in_last && index >= context_.input.header.width() ? Text::empty() : cell(index);
         if (index >= names.size() && is_blank(value)) continue;
         append_json_name(output, index < names.size() ? names[index] : concat(index + 1));
         context_.format->append_value(output, static_cast<int64_t>(index + 1), "", value);
