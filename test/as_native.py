@@ -32,7 +32,7 @@ def separate(words):
         option, words = words[:size], words[size:]
         is_late = option[0].startswith(("-v", "-F", "--assign", "--field-separator"))
         (for_executable if is_late else for_compiler).extend(option)
-        has_program |= option[0].startswith(("-f", "-e", "-E", "--file=", "--source", "--exec")) or option[0] == "--file"
+        has_program |= f"{option[0]}=".startswith(("-f", "-e", "-E", "--file=", "--source", "--exec"))
         if option[0].startswith(("-E", "--exec")):
             return for_compiler, [*for_executable, "--", *words]
     if words[:1] == ["--"]:

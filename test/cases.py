@@ -56,7 +56,8 @@ def read_script_cases(path):
 def is_for_gawk(path, row):
     own_options = ("--escapes", "--sub-rules", "--header", "--encoding", "--ocsv", "--csv")
     needs_gawk_5_3 = "unicode" in row["name"] or row["name"] == "gawk-string-slash"
-    return path.stem not in ("tables", "saved") and not needs_gawk_5_3 and not any(a.startswith(own_options) for a in row["args"])
+    is_table = path.stem in ("tables", "saved")
+    return not is_table and not needs_gawk_5_3 and not any(a.startswith(own_options) for a in row["args"])
 
 
 def read_json_cases(path):

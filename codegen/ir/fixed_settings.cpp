@@ -11,8 +11,8 @@ void fix_settings(ir::Module& module, const Analysis& analysis, const RunOptions
         module.fixed_settings.push_back({static_cast<uint32_t>(offset), static_cast<uint8_t>(value)});
     };
     fix(offsetof(Context, conversions.encoding), encoding);
-    // A table may turn out to have points between its thousands.
-    if (!options.header) fix(offsetof(Context, conversions.has_plain_numbers), options.has_plain_numbers());
+    fix(offsetof(Context, conversions.has_plain_numbers), options.has_plain_numbers());
+    if (!options.header) fix(offsetof(Context, conversions.has_decimal_points), true);
     fix(offsetof(Context, quotes_output), options.quotes_output());
     fix(offsetof(Context, stacks_records), options.stacks_records());
     fix(offsetof(Context, parses_lines), options.parses_lines());

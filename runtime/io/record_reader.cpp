@@ -108,6 +108,7 @@ void RecordReader::forget_index() {
     // A program that changes RS for every record must not pay for a long index each time.
     index_step_ = 128;
     quoting_ = {};
+    indexed_lines_.reset();
 }
 
 RecordRead RecordReader::read() {
@@ -128,8 +129,10 @@ void RecordReader::index_more() {
     window.next = window.last = index_.data();
     window.indexed_end = nullptr;
     ++edition;
+    const size_t quoted_before = quoting_.quoted_newlines;
     index_end_ = index_.data() + separator_.index(rules_.scanner, piece, quoting_, indexed_bytes_, index_.data());
     indexed_bytes_ += piece.size();
+    if (indexed_lines_) *indexed_lines_ += indexed().size() + quoting_.quoted_newlines - quoted_before;
     has_quoted_newlines_ |= quoting_.quoted_newlines > 0;
     for (RecordWindow records = indexed();
          !records.is_empty() && separator_.may_need_warning(quoting_, rules_.messages);) {
@@ -216,13 +219,23 @@ RecordRead RecordReader::take(size_t size, size_t terminator_size) {
     return {Status::Record, rest.substr(0, size), rest.substr(size, terminator_size)};
 }
 
+// The index has counted most of them, if its records are lines.
+void RecordReader::count_discarded_lines(size_t size) {
+    const auto count = [&](size_t begin, size_t end) {
+        return rules_.scanner.count_byte(buffer_.view().substr(begin, end - begin), '\n');
+    };
+    const bool is_indexed = size <= indexed_bytes_ && separator_.is_indexed() && separator_.byte == '\n';
+    const size_t kept = is_indexed ? count(size, indexed_bytes_) : 0;
+    discarded_lines_ += is_indexed && indexed_lines_ ? *indexed_lines_ - kept : count(0, size);
+    indexed_lines_ = is_indexed ? std::optional(kept) : std::nullopt;
+}
+
 void RecordReader::discard_taken() {
     if (borrower != nullptr) borrower->detach();
     const size_t kept = kLookBehind + room_to_skip(buffer_.data() + kLookBehind, discarded_bytes_ + window.position);
     if (window.position <= kept || is_holding_) return;
     const size_t count = window.position - kept;
-    if (options_.csv || options_.has_column_names())
-        discarded_lines_ += rules_.scanner.count_byte(buffer_.view().substr(0, count), '\n');
+    if (options_.csv || options_.has_column_names()) count_discarded_lines(count);
     buffer_.assign(buffer_.view().substr(count));
     discarded_bytes_ += count;
     window.position -= count;

@@ -139,6 +139,7 @@ private:
     bool refill();
     void refill_to_search_again(size_t searched);
     void discard_taken();
+    void count_discarded_lines(size_t size);
     void index_more();
     void warn_of_quote(size_t record_start, std::string_view problem) const;
     uint64_t count_lines_before(size_t position) const;
@@ -155,6 +156,7 @@ private:
     Storage<uint32_t> index_;
     const uint32_t* index_end_ = nullptr;
     size_t indexed_bytes_ = 0;
+    std::optional<size_t> indexed_lines_;  // Within those bytes, if that is known.
     size_t index_step_ = 0;
     SearchMemory search_memory_;  // Keeps a regex RS linear when it looks far past each match.
     uint64_t separator_version_ = 0;

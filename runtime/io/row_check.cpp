@@ -71,20 +71,21 @@ KERNEL size_t count_regular(const RowShape& shape, const RecordWindow& rows) {
             size = std::min(size, number * kWidth + static_cast<size_t>(std::countr_zero(faults)));
     }
     const size_t step = How == Mode::Blanks ? shape.cells : shape.cells - 1;
+    const uint32_t* const last =
+        rows.last[-1] - base < size ? rows.last : std::lower_bound(rows.next, rows.last, base + size);
     const uint32_t* next = rows.next;
-    for (size_t begin = 0, wanted = step; next != rows.last && *next - base < size; ++next, wanted += step) {
+    for (size_t begin = 0, wanted = step; next != last; ++next, wanted += step) {
         const size_t end = *next - base;
+        const std::string_view row(text + begin, end - begin);
+        begin = end + 1;
         const size_t count =
             marks_before[end / kWidth] + static_cast<size_t>(std::popcount(masks[end / kWidth] << (~end % kWidth)));
-        const auto is_in = [&](const RowShape::Sizes& sizes) {
-            return (sizes[static_cast<uint8_t>(text[begin])] >> (end - begin) % 64 & 1) != 0;
+        const auto bit_in = [&](const RowShape::Sizes& sizes) {
+            return sizes[static_cast<uint8_t>(*row.data())] >> row.size() % 64 & 1;
         };
-        if (count != wanted) [[unlikely]]
-            break;
-        if (is_in(shape.watched) && (is_in(shape.suspects) || !has_text({text + begin, end - begin}, shape.separator)))
-            [[unlikely]]
-            break;
-        begin = end + 1;
+        if (((count ^ wanted) | bit_in(shape.watched)) == 0) [[likely]]
+            continue;
+        if (count != wanted || bit_in(shape.suspects) != 0 || !has_text(row, shape.separator)) break;
     }
     return static_cast<size_t>(next - rows.next);
 }

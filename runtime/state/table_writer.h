@@ -66,10 +66,11 @@ private:
 
     struct Destination {
         Heading heading;
-        bool is_begun = false;        // It needs no header, or no other.
-        std::string first_line;       // Of a file that is added to.
-        Names source;                 // The names that `order` is for.
-        std::vector<uint32_t> order;  // For each column, its cell. Empty if such records are printed as they are.
+        bool is_begun = false;            // It needs no header, or no other.
+        std::string first_line;           // Of a file that is added to.
+        Names source;                     // The names that `order` is for.
+        std::vector<uint32_t> order;      // For each column, its cell. Empty if such records are printed as they are.
+        bool takes_rows_as_read = false;  // If they have those names, and are even.
     };
     using Key = std::pair<bool, std::string>;  // Whether it is a command, and its name.
 
@@ -90,6 +91,7 @@ private:
     void follow_names(Destination& destination, const Names& names);
     Value cell(size_t index) const;
     void append_stacked(const Destination& destination, const Names& names, Buffer& output);
+    void print_other_record(Destination* destination, Buffer& output);
     void append_plain(Buffer& output);
     void append_object(Buffer& output);
 

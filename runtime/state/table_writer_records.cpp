@@ -190,8 +190,16 @@ void TableWriter::append_object(Buffer& output) {
 }
 
 void TableWriter::print_record(Buffer& output, bool is_redirected) {
-    const RunOptions& options = context_.options;
     Destination* destination = find_destination(is_redirected);
+    const bool is_usual = destination != nullptr && destination->takes_rows_as_read &&
+                          destination->source == context_.input.header.names() && !context_.record.is_modified() &&
+                          context_.input.uneven_record != context_.records_read();
+    if (is_usual) return append_plain(output);
+    print_other_record(destination, output);
+}
+
+[[gnu::noinline]] void TableWriter::print_other_record(Destination* destination, Buffer& output) {
+    const RunOptions& options = context_.options;
     if (destination != nullptr && options.json_output) return append_object(output);
     if (destination == nullptr || (context_.parses_lines && !options.writes_csv())) return append_plain(output);
     const Names& names = context_.format->names();
@@ -201,6 +209,7 @@ void TableWriter::print_record(Buffer& output, bool is_redirected) {
     destination->heading.is_rejoined |= is_rejoined && !options.writes_csv();
     if (names != destination->source) follow_names(*destination, names);
     const bool has_added_columns = options.header && names->size() > context_.input.header.width();
+    destination->takes_rows_as_read = destination->order.empty() && !has_added_columns;
     const bool is_uneven = has_added_columns || context_.input.uneven_record == context_.records_read();
     if (destination->order.empty() && !(is_uneven && options.writes_csv())) return append_plain(output);
     append_stacked(*destination, names, output);

@@ -53,7 +53,7 @@ inline uint32_t combine_digits(uint64_t digits) {
 
 // Parses padded text like "-12.50", of up to eight bytes after the sign, with no loop to mispredict.
 // The digits and the power of ten are exact doubles, so one division rounds correctly.
-[[gnu::always_inline]] inline bool parse_short_number(std::string_view text, double& number) {
+[[gnu::always_inline]] inline bool parse_short_number(std::string_view text, double& number, bool allows_point = true) {
     const size_t sign = *text.data() == '-' ? 1 : 0;
     const size_t count = text.size() - sign;
     if (count - 1 >= 8) return false;
@@ -65,7 +65,7 @@ inline uint32_t combine_digits(uint64_t digits) {
         const auto shift = static_cast<unsigned>(std::countr_zero(others)) - 7;
         const uint64_t point = uint64_t{'.' ^ '0'} << shift;
         digits ^= point;
-        if ((others & (others - 1)) != 0 || (digits >> shift & 0xff) != 0 || count == 1) return false;
+        if ((others & (others - 1)) != 0 || (digits >> shift & 0xff) != 0 || count == 1 || !allows_point) return false;
         const uint64_t whole_part = digits & ((uint64_t{1} << shift) - 1);
         magnitude = combine_digits((digits ^ whole_part) | whole_part << 8) / kPowersOfTen[7 - shift / 8];
     }

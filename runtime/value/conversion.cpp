@@ -20,19 +20,21 @@ ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
 }
 
 [[gnu::noinline]] ParsedNumber parse_slowly(Conversions& rules, Text text, bool is_compared) {
-    if (double number = 0; rules.has_plain_numbers && parse_medium_number(text.view(), number)) return {number, true};
+    if (double number = 0;
+        rules.has_plain_numbers && rules.has_decimal_points && parse_medium_number(text.view(), number))
+        return {number, true};
     NumberSyntax syntax = rules.number_syntax;
     syntax.decimal_comma &= text.kind() == Kind::Input;
     constexpr size_t kLongText = 32;
     const ParsedNumber parsed = text.size() > kLongText && !text.is_view() ? parse_long(rules, text, syntax)
                                                                            : parse_number(text.view(), syntax);
-    const bool is_settled = !rules.reads_tables || (parsed.is_whole_text && !may_have_thousands_point(rules));
+    const bool is_settled = !rules.reads_tables || (parsed.is_whole_text && rules.has_decimal_points);
     return is_settled ? parsed : parse_table_number(rules, text, parsed, is_compared);
 }
 
 [[gnu::always_inline]] inline ParsedNumber parse_text(Conversions& rules, Text text, bool is_compared) {
     double number = 0;
-    if (rules.has_plain_numbers && parse_short_number(text.view(), number)) [[likely]]
+    if (rules.has_plain_numbers && parse_short_number(text.view(), number, rules.has_decimal_points)) [[likely]]
         return {number, true};
     return parse_slowly(rules, text, is_compared);
 }

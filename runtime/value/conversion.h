@@ -16,10 +16,11 @@ class BigNumbers;
 struct Conversions : TextRules {
     explicit Conversions(const TextRules& rules) : TextRules(rules) {}
 
-    bool has_plain_numbers = true;  // "017" is seventeen.
-    bool collates = false;          // Texts are ordered as the locale says.
-    bool reads_tables = false;      // See table_numbers.h.
-    Marks marks;                    // Those of the file that is being read.
+    bool has_plain_numbers = true;   // "017" is seventeen.
+    bool has_decimal_points = true;  // No table so far may have them between thousands.
+    bool collates = false;           // Texts are ordered as the locale says.
+    bool reads_tables = false;       // See table_numbers.h.
+    Marks marks;                     // Those of the file that is being read.
     // What they mean in input that has been stored, and so may be from any source so far. Nothing before the first.
     std::optional<Marks> stored_marks;
     bool do_sources_differ = false;
@@ -43,7 +44,8 @@ double text_to_number(Conversions& rules, Text text);
 
 // Input text that is a short, plain number, as most is.
 [[gnu::always_inline]] inline bool is_short_number(const Conversions& rules, Value value, double& number) {
-    return value.kind() == Kind::Input && rules.has_plain_numbers && parse_short_number(value.view(), number);
+    return value.kind() == Kind::Input && rules.has_plain_numbers &&
+           parse_short_number(value.view(), number, rules.has_decimal_points);
 }
 
 inline double to_number(Conversions& rules, Value value) {

@@ -47,7 +47,7 @@ void join_stored_marks(Conversions& rules, Marks marks) {
     const auto join = [](MarkRole one, MarkRole other) { return one == other ? one : MarkRole::Unknown; };
     rules.do_sources_differ |= before != marks;
     rules.stored_marks = {join(before.comma, marks.comma), join(before.point, marks.point)};
-    if (may_have_thousands_point(rules)) rules.has_plain_numbers = false;
+    rules.has_decimal_points = rules.stored_marks->point == MarkRole::Decimal;
 }
 
 }  // namespace
@@ -75,7 +75,7 @@ ParsedNumber parse_table_number(Conversions& rules, Text text, ParsedNumber plai
 }
 
 std::optional<std::string> spell_table_number(Conversions& rules, Text text) {
-    const bool may_differ = may_have_thousands_point(rules) && contains(text.view(), '.');
+    const bool may_differ = !rules.has_decimal_points && contains(text.view(), '.');
     if (!rules.reads_tables || (!may_differ && parse_number(text.view(), rules.number_syntax).is_whole_text))
         return std::nullopt;
     const std::optional<TypedNumber> typed = read_table_number(rules, text);
@@ -85,7 +85,7 @@ std::optional<std::string> spell_table_number(Conversions& rules, Text text) {
 
 bool is_ambiguous_number(const Conversions& rules, Value value) {
     if (value.kind() != Kind::Input || rules.number_syntax.point == ',') return false;
-    if (!contains(value.view(), ',') && !may_have_thousands_point(rules)) return false;
+    if (!contains(value.view(), ',') && rules.has_decimal_points) return false;
     const std::optional<TypedNumber> typed = read_table_number(rules, value);
     return typed && typed->is_ambiguous && typed->is_whole_text && !is_given(rules, value);
 }

@@ -10,12 +10,8 @@ void use_marks(Conversions& rules, Marks marks);
 // Likewise for a file that getline reads.
 void note_plain_source(Conversions& rules);
 
-inline bool may_have_thousands_point(const Conversions& rules) {
-    return rules.stored_marks && rules.stored_marks->point != MarkRole::Decimal;
-}
-
-// For text that awk can read only in part, or that may have such a point; `plain` is awk's reading. Arithmetic fails on
-// a mark that could mean two things, and warns of input that is no number.
+// For text that awk can read only in part, or whose point may not be decimal; `plain` is awk's reading. Arithmetic
+// fails on a mark that could mean two things, and warns of input that is no number.
 ParsedNumber parse_table_number(Conversions& rules, Text text, ParsedNumber plain, bool is_compared);
 
 // As awk would write it. Nothing if awk's own reading stands.
