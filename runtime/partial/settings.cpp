@@ -80,6 +80,12 @@ Setting order_setting(const Context& context) {
     return text_setting("the locale's order of text", std::accumulate(words.begin(), words.end(), std::string()));
 }
 
+Setting header_setting(const RunOptions& options) {
+    std::string list = options.output_header ? "=" : "";
+    for (const std::string& name : options.output_names) list += name + ',';
+    return text_setting("--oheader", list);
+}
+
 bool may_group_digits(Context& context) {
     const auto has_flag = [&](Special format) { return contains(text_of_setting(context, format).view(), '\''); };
     return context.program.image.part.groups_digits || has_flag(Special::CONVFMT) || has_flag(Special::OFMT);
@@ -105,11 +111,7 @@ std::vector<Setting> list_option_settings(Context& context) {
             number_setting("--bad-rows", static_cast<uint64_t>(options.bad_rows)),
             flag_setting("--rejects", !options.rejects_file.empty()),
             flag_setting("--ojsonl", options.json_output),
-            text_setting("--oheader", options.output_header
-                                          ? std::accumulate(options.output_names.begin(), options.output_names.end(),
-                                                            std::string("="),
-                                                            [](auto all, auto name) { return concat(all, name, ','); })
-                                          : ""),
+            header_setting(options),
             text_setting("--ocompress", options.output_compression),
             flag_setting("--trim", options.trim),
             number_setting("--ocsv", static_cast<uint64_t>(options.csv_output)),

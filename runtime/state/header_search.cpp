@@ -34,7 +34,7 @@ public:
           reader_(reader),
           known_(known),
           start_(reader.offset()),
-          given_(options_.csv ? options_.csv_separator : 0) {
+          given_(options_.csv ? options_.csv_separator : '\0') {
         const ProgramImage& image = context.program.image;
         for (size_t index = 0; index < image.columns.size(); ++index) {
             if (image.tables.is_added[index] == 0) wanted_.push_back(image.columns[index]);

@@ -103,7 +103,8 @@ private:
         }
         node.type = JsonType::Number;
         const char* after = *at > '9' ? parse_word(at, node) : parse_number(at);
-        if (after == nullptr && (after = parse_not_finite(at, node)) == nullptr) return nullptr;
+        if (after == nullptr) after = parse_not_finite(at, node);
+        if (after == nullptr) return nullptr;
         node.begin = offset_of(at);
         node.size = static_cast<uint32_t>(after - at);
         return after;
