@@ -93,6 +93,11 @@ void TableHeader::set_names(Context& context, std::vector<std::string> names) {
         first_names_ = names_;
 }
 
+void TableHeader::show_columns() {
+    other_source_.clear();
+    std::copy_n(columns_.begin(), std::min(columns_.size(), shown_columns_.size()), shown_columns_.begin());
+}
+
 bool TableHeader::is_current(Context& context) const {
     if (!is_sure_ || !has_width_ || text_.back() != context.record_separator.byte) return false;
     const Array* fields = context.globals.find_array("FIELDS");

@@ -44,17 +44,21 @@ public:
     bool is_no_row(const RunOptions& options, std::string_view row) const;
 
     // The field number of the program's n-th column name, or of any name, as find_column() gives it.
-    int64_t known_column(size_t index) const { return index < shown_columns_ ? columns_[index] : kMissing; }
+    int64_t column(size_t index) const { return columns_[index]; }
     int64_t find(const Context& context, std::string_view name);
     int64_t add_column(Context& context, std::string_view name);
     [[noreturn]] void fail_to_find(Context& context, std::string_view name);
 
-    // While $0 is from another source, known_column() finds nothing.
+    // As column(), in one load. It finds nothing past the first few names, nor while $0 is from another source.
+    int64_t known_column(size_t index) const {
+        return index < shown_columns_.size() ? shown_columns_[index] : kMissing;
+    }
     void hide_columns(std::string_view source) {
-        shown_columns_ = 0;
+        shown_columns_ = {};
         other_source_ = source;
     }
-    void show_columns() { shown_columns_ = columns_.size(); }
+    bool are_columns_hidden() const { return !other_source_.empty(); }
+    void show_columns();
     const std::string& other_source() const { return other_source_; }
 
 private:
@@ -64,7 +68,7 @@ private:
     void advise_trimming(const Context& context) const;
 
     std::vector<int64_t> columns_;
-    size_t shown_columns_ = 0;
+    std::array<int64_t, 64> shown_columns_{};
     StringMap<int64_t> found_;  // By find().
     std::string other_source_;
     Names names_;

@@ -97,8 +97,8 @@ int64_t TableFormat::number_of(const ColumnName& name, bool is_assigned) {
                              ", but getline has read $0 from ", in_quotes(header_.other_source()),
                              "; read that into a variable and split() it"));
     }
-    header_.show_columns();
-    const int64_t number = name.index ? header_.known_column(*name.index) : header_.find(context_, name.text);
+    if (name.index && header_.are_columns_hidden()) header_.show_columns();
+    const int64_t number = name.index ? header_.column(*name.index) : header_.find(context_, name.text);
     if (number > 0) return number;
     if (!is_assigned || number != TableHeader::kMissing) header_.fail_to_find(context_, name.text);
     if (context_.serial == nullptr || context_.serial->folder != nullptr)
