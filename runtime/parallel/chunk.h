@@ -105,6 +105,7 @@ struct Chunk {
     InputNotes notes;
     std::optional<std::tm> last_local_time;  // See Calendar.
     std::optional<LogEntry> last_record;     // If it may be the last of all.
+    bool is_last_record_uneven = false;
 };
 
 }  // namespace jitawk

@@ -66,7 +66,9 @@ void Committer::commit(Chunk& chunk) {
     context_.file_record_number += static_cast<int64_t>(chunk.record_count);
     if (context_.options.has_column_names()) context_.input.add_notes(chunk.notes);
     if (chunk.last_local_time) context_.calendar.unasked = chunk.last_local_time;
-    if (chunk.last_record) context_.record.set_as_read(context_, operand_of(chunk, *chunk.last_record));
+    if (!chunk.last_record) return;
+    context_.record.set_as_read(context_, operand_of(chunk, *chunk.last_record));
+    if (chunk.is_last_record_uneven) context_.input.uneven_record = context_.records_read();
 }
 
 void Committer::write_output(const Chunk& chunk) {

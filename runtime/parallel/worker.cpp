@@ -114,6 +114,7 @@ void Worker::finish(Chunk& chunk, RecordCounts before) {
     if (chunk.record_count > 0 && (chunk.file || context_.options.may_skip_lines())) {
         const Text record = context_.record.whole(context_);
         chunk.last_record = make_entry(kAssign, record);
+        chunk.is_last_record_uneven = context_.is_record_uneven();
     }
 }
 

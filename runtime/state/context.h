@@ -72,6 +72,7 @@ public:
     const Value* find_stream_setting(std::string_view stream, std::string_view setting) const;
 
     int64_t records_read() const { return record_number + records_not_in_nr; }
+    bool is_record_uneven() const { return input.uneven_record == records_read(); }
     Matcher& matcher(Regex& regex) const { return regex.matcher(conversions.ignores_case); }
 
     // The run.

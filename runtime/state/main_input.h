@@ -103,8 +103,8 @@ public:
     RecordReader reader;
     TableHeader header;
     InputNotes notes;
-    int64_t uneven_record =
-        kNoRecord;  // The Context::records_read() of the last row with another width than its header's.
+    // The Context::records_read() of the last row with another width than its header's.
+    int64_t uneven_record = kNoRecord;
 
 private:
     void check_sandbox(const std::string& operand) const;

@@ -29,9 +29,8 @@ bool TableFormat::admit(std::string_view& row) {
     cell_text_ =
         context_.field_syntax.splitter().split(context_.conversions, row, Bounds::kAll, cells_, unquoted_).text;
     if (cells_.size() == header_.width()) return !repeats_header();
-    context_.input.uneven_record = context_.records_read() + 1;
     const bool is_record = cells_.size() > header_.width() ? admit_long_row(row) : admit_short_row(row);
-    if (!is_record) context_.input.uneven_record = MainInput::kNoRecord;
+    if (is_record) context_.input.uneven_record = context_.records_read() + 1;
     return is_record;
 }
 

@@ -26,7 +26,7 @@ size_t TableWriter::count_cells(const Names& names) const {
     const auto count = static_cast<size_t>(record.field_count(context_));
     if (!names || (context_.program.image.tables.assigns_field_count && count < names->size())) return count;
     size_t filled = count;
-    const bool has_surplus = context_.input.uneven_record == context_.records_read();
+    const bool has_surplus = context_.is_record_uneven();
     while (has_surplus && filled > names->size() && is_blank(cell(filled - 1))) --filled;
     return std::max(filled, names->size());
 }
@@ -193,7 +193,7 @@ void TableWriter::print_record(Buffer& output, bool is_redirected) {
     Destination* destination = find_destination(is_redirected);
     const bool is_usual = destination != nullptr && destination->takes_rows_as_read &&
                           destination->source == context_.input.header.names() && !context_.record.is_modified() &&
-                          context_.input.uneven_record != context_.records_read();
+                          !context_.is_record_uneven();
     if (is_usual) return append_plain(output);
     print_other_record(destination, output);
 }
@@ -210,7 +210,7 @@ void TableWriter::print_record(Buffer& output, bool is_redirected) {
     if (names != destination->source) follow_names(*destination, names);
     const bool has_added_columns = options.header && names->size() > context_.input.header.width();
     destination->takes_rows_as_read = destination->order.empty() && !has_added_columns;
-    const bool is_uneven = has_added_columns || context_.input.uneven_record == context_.records_read();
+    const bool is_uneven = has_added_columns || context_.is_record_uneven();
     if (destination->order.empty() && !(is_uneven && options.writes_csv())) return append_plain(output);
     append_stacked(*destination, names, output);
 }
