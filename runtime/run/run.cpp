@@ -78,6 +78,7 @@ void prepare(Context& context, const Invocation& invocation) {
         context.input.start(invocation.operands, std::make_unique<Dispatcher>(context));
     } else {
         context.input.start({}, std::make_unique<InputSharer>());
+        context.input.write_rejected();
     }
     for (const std::string& assignment : options.assignments) context.globals.assign_from_outside(assignment);
     for (const BigConstant& constant : context.program.image.big_constants) {
@@ -91,6 +92,7 @@ void prepare(Context& context, const Invocation& invocation) {
 void run_up_to_end(Context& context) {
     context.run_unit(Phase::Begin, kBeginUnit);
     context.input.check_sandbox();
+    context.input.write_rejected();
     if (context.unwinding == Unwinding::No && context.program.image.reads_input)
         context.run_unit(Phase::Main, kMainUnit);
 }

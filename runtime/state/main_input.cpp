@@ -32,15 +32,6 @@ void MainInput::start(std::span<const std::string> operands, std::unique_ptr<Inp
         arguments_->set(concat(index + 1), operands[index], Kind::Input);
     set_special(context_, Special::ARGC, Value::number(static_cast<double>(operands.size() + 1)));
     sharer_ = std::move(sharer);
-    const std::string& rejects = context_.options.rejects_file;
-    if (rejects.empty()) return;
-    const auto is_rejects = [&](const std::string& name) {
-        return is_same_file(is_standard_input(name) ? "/dev/stdin" : name, rejects);
-    };
-    if (!is_standard_output(Redirection::Write, rejects) && rejects != "/dev/stderr" &&
-        (operands.empty() ? is_rejects("-") : std::ranges::any_of(operands, is_rejects)))
-        context_.fail(concat("--rejects would overwrite the input file ", in_quotes(rejects)));
-    write_rejected();
 }
 
 std::string MainInput::operand_at(int64_t index) {

@@ -59,6 +59,8 @@ public:
     std::optional<std::string_view> read_record();
     // Fails if, in sandbox mode, the program has added a file to ARGV.
     void check_sandbox();
+    // The first call empties the file of --rejects, so it waits until BEGIN has had its chance to add inputs.
+    void write_rejected();
     void skip_file();
     void forget_index();
     void give_back_standard_input();
@@ -115,7 +117,7 @@ private:
     void begin_file(const std::string& name);
     void count_finished_file();
     std::pair<std::string, uint64_t> locate_last_record(bool is_fatal);
-    void write_rejected();
+    void protect_inputs_from_rejects();
     std::optional<std::string_view> read_from_file();
     bool open_next_file();
     void open_file(const std::string& name);

@@ -66,11 +66,30 @@ bool MainInput::meet_bad_row(std::string_view row, const std::string& message) {
     return false;
 }
 
+void MainInput::protect_inputs_from_rejects() {
+    const std::string& rejects = context_.options.rejects_file;
+    if (is_standard_output(Redirection::Write, rejects) || rejects == "/dev/stderr") return;
+    const auto protect = [&](const std::string& name) {
+        if (is_same_file(is_standard_input(name) ? "/dev/stdin" : name, rejects))
+            context_.fail(concat("--rejects would overwrite the input file ", in_quotes(rejects)));
+    };
+    bool has_file = false;
+    const int64_t count = to_index(to_number(context_.conversions, get_special(context_, Special::ARGC)));
+    for (int64_t index = 1; index < count; ++index) {
+        const std::string name = operand_at(index);
+        if (name.empty() || is_assignment(name)) continue;
+        protect(name);
+        has_file = true;
+    }
+    if (!has_file) protect("-");
+}
+
 // Workers and parts hand theirs on.
 void MainInput::write_rejected() {
-    if (context_.serial == nullptr || is_fed_ || !context_.options.part.is_last_step()) return;
-    context_.streams.output(Redirection::Write, context_.options.rejects_file)
-        .write(context_.errors, std::exchange(notes.rejected, {}));
+    const std::string& rejects = context_.options.rejects_file;
+    if (rejects.empty() || context_.serial == nullptr || is_fed_ || !context_.options.part.is_last_step()) return;
+    if (!context_.streams.is_open(Redirection::Write, rejects)) protect_inputs_from_rejects();
+    context_.streams.output(Redirection::Write, rejects).write(context_.errors, std::exchange(notes.rejected, {}));
 }
 
 void MainInput::add_notes(const InputNotes& later) {
