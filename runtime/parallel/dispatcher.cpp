@@ -49,7 +49,7 @@ DispatchPolicy::Tables Dispatcher::tables() const {
 // text comes back. Nor if getline takes CSV records in groups, since CSV cannot be cut between groups.
 bool Dispatcher::can_use_workers() const {
     const ProgramImage& image = context_.program.image;
-    if (image.end_sees_changed_fields && context_.options.may_skip_lines()) return false;
+    if (image.end_sees_changed_fields && context_.options.has_column_names()) return false;
     return image.worker_unit != kNoUnit && (image.worker_group == 1 || !context_.options.csv);
 }
 

@@ -111,7 +111,7 @@ void Worker::finish(Chunk& chunk, RecordCounts before) {
     chunk.last_record.reset();
     // END may read the input's last record. The main thread reads that one itself, except where a chunk is a whole
     // file, or where all the lines after this chunk may be passed over.
-    if (chunk.record_count > 0 && (chunk.file || context_.options.may_skip_lines())) {
+    if (chunk.record_count > 0 && (chunk.file || context_.options.has_column_names())) {
         const Text record = context_.record.whole(context_);
         chunk.last_record = make_entry(kAssign, record);
         chunk.is_last_record_uneven = context_.is_record_uneven();

@@ -10,6 +10,16 @@ constexpr std::string_view kMagic = "\x89jitawk\n";
 constexpr uint64_t kVersion = 2;
 constexpr uint64_t kMostRecords = uint64_t{1} << 52;
 
+void write_texts(WireWriter& wire, const std::vector<std::string>& texts) {
+    wire.list(texts, [&](const std::string& text) { wire.text(text); });
+}
+
+std::vector<std::string> read_texts(WireReader& wire) {
+    std::vector<std::string> texts;
+    wire.each([&] { texts.emplace_back(wire.text()); });
+    return texts;
+}
+
 void write_piece(WireWriter& wire, const Piece& piece) {
     wire.text(piece.name);
     for (const uint64_t number : {static_cast<uint64_t>(piece.form), piece.begin, piece.end, piece.file_size})
@@ -18,7 +28,7 @@ void write_piece(WireWriter& wire, const Piece& piece) {
     wire.text(piece.header);
     wire.flag(piece.has_names);
     wire.number(piece.records);
-    wire.list(piece.lead, [&](const std::string& record) { wire.text(record); });
+    write_texts(wire, piece.lead);
 }
 
 Piece read_piece(WireReader& wire) {
@@ -29,18 +39,8 @@ Piece read_piece(WireReader& wire) {
     piece.header = wire.text();
     piece.has_names = wire.flag();
     piece.records = wire.number(kMostRecords);
-    wire.each([&] { piece.lead.emplace_back(wire.text()); });
+    piece.lead = read_texts(wire);
     return piece;
-}
-
-void write_texts(WireWriter& wire, const std::vector<std::string>& texts) {
-    wire.list(texts, [&](const std::string& text) { wire.text(text); });
-}
-
-std::vector<std::string> read_texts(WireReader& wire) {
-    std::vector<std::string> texts;
-    wire.each([&] { texts.emplace_back(wire.text()); });
-    return texts;
 }
 
 void write_notes(WireWriter& wire, const InputNotes& notes) {

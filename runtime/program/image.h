@@ -162,8 +162,8 @@ struct ItemName {
 // What the program does with tables.
 struct TableImage {
     std::vector<uint8_t> is_added = {};  // By column: the program assigns to it before it reads it.
-    std::vector<ItemName> first_print =
-        {};  // The first to standard output whose items all have names, if there is one.
+    // The first to standard output whose items all have names, if there is one.
+    std::vector<ItemName> first_print = {};
     uint32_t last_numbered_field = std::numeric_limits<uint32_t>::max();  // As field_limit, leaving out @"name".
     bool prints_to_standard_output = false;
     bool prints_only_records = true;  // Outside BEGIN and END.

@@ -91,10 +91,15 @@ OptionError set_bad_rows(RunOptions& options, std::string_view value) {
     return options.bad_rows != Fail || value == "fail" ? OptionError() : unknown_choice(value, "fail, skip, keep");
 }
 
-OptionError set_rejects(RunOptions& options, std::string_view value) {
-    options.rejects_file = value;
-    if (options.bad_rows == RunOptions::BadRows::Fail) options.bad_rows = RunOptions::BadRows::Skip;
+template <std::string RunOptions::* Text>
+OptionError set_text(RunOptions& options, std::string_view value) {
+    options.*Text = value;
     return value.empty() ? OptionError("the value is empty") : OptionError();
+}
+
+OptionError set_rejects(RunOptions& options, std::string_view value) {
+    if (options.bad_rows == RunOptions::BadRows::Fail) options.bad_rows = RunOptions::BadRows::Skip;
+    return set_text<&RunOptions::rejects_file>(options, value);
 }
 
 OptionError set_output_header(RunOptions& options, std::string_view value) {
@@ -126,12 +131,6 @@ OptionError set_json_lines(RunOptions& options, std::string_view value) {
     return value.empty()     ? OptionError()
            : value == "skip" ? set_bad_rows(options, value)
                              : unknown_choice(value, "skip");
-}
-
-template <std::string RunOptions::* Text>
-OptionError set_text(RunOptions& options, std::string_view value) {
-    options.*Text = value;
-    return value.empty() ? OptionError("the value is empty") : OptionError();
 }
 
 OptionError set_output_compression(RunOptions& options, std::string_view value) {

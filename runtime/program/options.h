@@ -71,10 +71,8 @@ struct RunOptions {
         return json == Json::Lines ? "--jsonl" : json == Json::Values ? "--json" : csv ? "--csv" : "";
     }
     bool has_column_names() const { return header || parses_lines(); }
-    bool may_skip_lines() const { return has_column_names(); }
-    bool parses_lines() const {
-        return json != Json::Off;
-    }  // Each has its own fields and names, and no splitter finds them.
+    // Each line has its own fields and names, and no splitter finds them.
+    bool parses_lines() const { return json != Json::Off; }
     bool writes_csv() const { return csv_output != CsvOutput::Off; }
     bool quotes_output() const { return writes_csv() || json_output; }
     // Whether the items of a print need their names; and whether whole records do.

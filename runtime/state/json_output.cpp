@@ -58,9 +58,11 @@ private:
                                keys.back().has_same_bits(Key::integer(static_cast<int64_t>(keys.size())));
         target_.append(is_list ? '[' : '{');
         for (const Key& key : keys) {
-            if (&key != keys.data()) target_.append(',');
-            if (!is_list) append_json_string(target_, key.to_text(context_.working.scratch).view());
-            if (!is_list) target_.append(':');
+            if (!is_list) {
+                append_json_name(target_, key.to_text(context_.working.scratch).view());
+            } else if (&key != keys.data()) {
+                target_.append(',');
+            }
             write(contents_of(*array.find(key)), depth);
         }
         target_.append(is_list ? ']' : '}');
