@@ -56,7 +56,6 @@ void end_input(Job& job, const Layout& layout) {
     job.context.input.stop_feeding();
     job.context.input.notes = {};
     job.context.input.add_notes(layout.notes);
-    job.context.record_number = static_cast<int64_t>(layout.records());
     job.context.file_record_number = static_cast<int64_t>(last.records);
 }
 
@@ -104,6 +103,7 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     Summary summary(context.conversions, context.heap, context.program.image);
     State joined = join(context, states, summary);
     for (const Printed& printed : settle(context, summary, std::move(joined.printed))) rows.write(printed);
+    context.record_number = static_cast<int64_t>(layout.records());
     if (!joined.last_record.empty()) restore_record(job, layout, joined.last_record);
     end_input(job, layout);
 }
