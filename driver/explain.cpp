@@ -31,7 +31,7 @@ public:
 
     std::string run() {
         return section("Variables", variables()) + section("Fields", {{fields()}}) + section("Regexes", regexes()) +
-               section("Threads", threads()) + section("Parts", parts());
+               section("Threads", explain_threads(program_, analysis_)) + section("Parts", parts());
     }
 
 private:
@@ -121,48 +121,6 @@ private:
         std::vector<TableRow> rows;
         rows.reserve(found.size());
         for (const auto& [line, row] : found) rows.push_back(row);
-        return rows;
-    }
-
-    std::string names_with(std::initializer_list<Sharing> wanted) const {
-        std::vector<ast::Variable> variables;
-        for (uint32_t index = 0; index < program_.variables.size(); ++index) {
-            if (program_.variables[index].is_global() &&
-                std::ranges::count(wanted, analysis_.parallel->sharing[index]) > 0)
-                variables.push_back(program_.variables[index]);
-        }
-        return list_names(variables);
-    }
-
-    bool may_change_record_separator() const {
-        const auto is_separator = [](const std::string& assignment) { return assignment.starts_with("RS="); };
-        return options_.fixed_format().empty() &&
-               (analysis_.usage.assigns(Special::RS) || std::ranges::any_of(options_.assignments, is_separator));
-    }
-
-    std::vector<TableRow> threads() const {
-        if (!analysis_.parallel)
-            return {{analysis_.usage.reads_input ? "Serial, because of --jobs=1 or --profile."
-                                                 : "Serial: there are no main rules."}};
-        const ParallelPlan& plan = *analysis_.parallel;
-        if (plan.obstacle) {
-            return {{concat("Serial, because ", plan.obstacle->describe(program_.sources), '.')},
-                    {"A second thread reads the input and finds the records."}};
-        }
-        std::vector<TableRow> rows{{"Parallel: the main rules run on every job."}};
-        if (may_change_record_separator()) rows.push_back({"But they are serial while RS is not a single byte."});
-        const auto add = [&](std::string_view label, const std::string& names) {
-            if (!names.empty()) rows.push_back({concat(label, names, '.')});
-        };
-        add("Each thread has its own: ", names_with({Sharing::Private, Sharing::PrivateAndLogged}));
-        add("Changes are applied in input order to: ", names_with({Sharing::Logged, Sharing::PrivateAndLogged}));
-        std::set<uint32_t> tests;
-        for (const auto& [statement, guard] : plan.guards) tests.insert(statement->position.line);
-        for (const uint32_t line : tests) add("So is the test at ", program_.sources.locate(line));
-        if (plan.getline_count > 0) add("Chunks are cut after groups of ", concat(plan.getline_count + 1, " records"));
-        std::set<uint32_t> lines;
-        for (const ast::Statement* statement : plan.serial_statements) lines.insert(statement->position.line);
-        for (const uint32_t line : lines) add("A chunk is run serially if it reaches ", program_.sources.locate(line));
         return rows;
     }
 

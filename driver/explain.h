@@ -2,6 +2,7 @@
 
 #include "codegen/analysis/analysis.h"
 #include "codegen/ir/ir.h"
+#include "driver/table.h"
 
 namespace jitawk {
 
@@ -13,5 +14,8 @@ std::string explain_fast_paths(const ast::Program& program, const ir::Module& mo
 
 // For --explain-escapes: what `typed`, between double quotes, comes to as a replacement.
 std::string explain_escapes(std::string_view typed, Encoding encoding);
+
+// What runs where, and what is left in order.
+std::vector<TableRow> explain_threads(const ast::Program& program, const Analysis& analysis);
 
 }  // namespace jitawk

@@ -41,8 +41,8 @@ struct Figures {
     std::vector<TierFigures> tiers;
     double bytes;
     double records;
-    double parallel_records;
-    double commit_seconds;
+    const Statistics& threads;
+    std::string serial_reason;
     double peak_bytes;
 
     double per_second(double count) const { return count / phases.back().seconds; }
@@ -52,6 +52,28 @@ std::string join(const std::vector<std::string>& parts, std::string_view around 
     std::string text;
     for (const std::string& part : parts) text += concat(text.empty() ? "" : ", ", around, part, around);
     return text;
+}
+
+std::string json_string(std::string_view text) {
+    Buffer result;
+    append_json_string(result, Buffer(text).view());
+    return std::string(result.view());
+}
+
+std::vector<std::string> list_serial_causes(const Figures& figures) {
+    std::vector<std::string> causes;
+    for (const auto& [cause, count] : figures.threads.serial_causes)
+        causes.push_back(concat("because ", cause, count > 1 ? concat(", ", count, " times") : ""));
+    if (causes.empty() && figures.threads.parallel_records == 0 && figures.records > 0)
+        causes.push_back("because " + figures.serial_reason);
+    return causes;
+}
+
+std::string find_serial_reason(Context& context) {
+    const ProgramImage& image = context.program.image;
+    if (!image.serial_reason.empty()) return image.serial_reason;
+    if (image.plans.empty() || context.serial->pool.most_threads() == 1) return "there is one job";
+    return "the input is too short for its records' size, or arrives slowly";
 }
 
 std::string as_text(const Figures& figures) {
@@ -72,10 +94,14 @@ std::string as_text(const Figures& figures) {
                                     fixed(figures.per_second(figures.bytes) / 1e6, 1), " MB/s")});
     rows.push_back({"records", concat(fixed(figures.records, 0), ", ", fixed(figures.per_second(figures.records), 0),
                                       " per second")});
-    if (figures.parallel_records > 0) {
-        rows.push_back({"in parallel", concat(fixed(figures.parallel_records, 0), " records, ",
-                                              milliseconds(figures.commit_seconds), " to commit")});
+    const Statistics& threads = figures.threads;
+    if (threads.parallel_records > 0) {
+        rows.push_back({"in parallel", concat(threads.parallel_records, " records, ",
+                                              milliseconds(threads.commit_seconds), " to commit")});
+        rows.push_back(
+            {"ordered share", concat(fixed(threads.ordered_share() * 100, 1), "% of the main rules' CPU time")});
     }
+    for (const std::string& cause : list_serial_causes(figures)) rows.push_back({"serial", cause});
     if constexpr (checks::kEnabled) {
         using enum checks::Work;
         rows.push_back({"bytes of work", concat(total(Copied), " copied, ", total(Scanned), " scanned, ",
@@ -105,15 +131,16 @@ std::string as_json(const Figures& figures) {
     for (const TierFigures& tier : figures.tiers)
         tiers.push_back(concat('"', tier.name, R"(": {"share": )", fixed(tier.share, 4), R"(, "records": )",
                                fixed(tier.records, 0), '}'));
-    Buffer failure;
-    append_json_string(failure, figures.failure);
+    std::vector<std::string> causes = list_serial_causes(figures);
+    std::ranges::transform(causes, causes.begin(), json_string);
     return concat(R"({"seconds": {)", join(phases), R"(}, "compiled": [)", join(compilations), R"(], "not_compiled": )",
-                  failure.view(), R"(, "tiers": {)", join(tiers), R"(}, "bytes": )", fixed(figures.bytes, 0),
-                  R"(, "records": )", fixed(figures.records, 0), R"(, "bytes_per_second": )",
+                  json_string(figures.failure), R"(, "tiers": {)", join(tiers), R"(}, "bytes": )",
+                  fixed(figures.bytes, 0), R"(, "records": )", fixed(figures.records, 0), R"(, "bytes_per_second": )",
                   fixed(figures.per_second(figures.bytes), 0), R"(, "records_per_second": )",
                   fixed(figures.per_second(figures.records), 0), R"(, "parallel_records": )",
-                  fixed(figures.parallel_records, 0), R"(, "commit_seconds": )", fixed(figures.commit_seconds, 6),
-                  R"(, "peak_memory_bytes": )", fixed(figures.peak_bytes, 0), "}\n");
+                  figures.threads.parallel_records, R"(, "commit_seconds": )", fixed(figures.threads.commit_seconds, 6),
+                  R"(, "ordered_share": )", fixed(figures.threads.ordered_share(), 4), R"(, "serial_causes": [)",
+                  join(causes), ']', R"(, "peak_memory_bytes": )", fixed(figures.peak_bytes, 0), "}\n");
 }
 
 std::vector<TierFigures> tier_figures(const TierClock& clock) {
@@ -128,6 +155,7 @@ std::vector<TierFigures> tier_figures(const TierClock& clock) {
 }  // namespace
 
 void MeasuredEngine::start(Context& context) {
+    context.serial->pool.is_timed = command_.statistics != CommandLine::Statistics::Off;
     if (!command_.profile) return;
     const std::string& path = *command_.profile;
     const auto is_the_profile = [&](const std::string& name) { return is_same_file(name, path); };
@@ -161,8 +189,8 @@ std::string MeasuredEngine::statistics(Context& context) {
                     .tiers = tier_figures(tier_clock()),
                     .bytes = static_cast<double>(context.input.bytes_read()),
                     .records = static_cast<double>(context.records_read()),
-                    .parallel_records = static_cast<double>(context.serial->statistics.parallel_records),
-                    .commit_seconds = context.serial->statistics.commit_time.count(),
+                    .threads = context.serial->statistics,
+                    .serial_reason = find_serial_reason(context),
                     .peak_bytes = static_cast<double>(usage.ru_maxrss) * 1024};
     for (const Compilation& compilation : compilations()) {
         CompiledUnits& compiled = figures.compilations.emplace_back();

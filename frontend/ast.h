@@ -65,6 +65,17 @@ struct Expression {
         GetlineMain,   // [target]
         GetlineFrom,   // source, [target]
         List,          // (a, b); only the parser sees it
+
+        // Only the code for threads has these: see codegen/slicing. Where there is a transaction, `symbol` is its
+        // number and `number` a word of its request.
+        Abandon,     // Leaves the chunk to the serial run.
+        Erase,       // array, subscripts...; as the statement `delete`
+        Keys,        // variable, array; the head of a for-in loop
+        Send,        // Posts and at most one RequestKey...
+        Post,        // value; puts it in the request, or in a core the reply, and has its value
+        Posted,      // What the other side has put there.
+        Receive,     // Makes the next reply the one that Posted reads.
+        RequestKey,  // subscripts...; in a core, it has none and stands for them
     };
 
     // What evaluating it may change, besides creating elements.

@@ -1,10 +1,9 @@
 #include "jit/adaptive_tiering.h"
 
-#include <ctime>
-
 #include "jit/object_loader.h"
 #include "runtime/support/cpu_count.h"
 #include "runtime/support/memory_limit.h"
+#include "runtime/support/thread_pool.h"
 
 namespace jitawk {
 namespace {
@@ -22,13 +21,6 @@ constexpr size_t kLargestInlinedCallee = 30;
 
 // LLVM ends the process when memory runs out, so under a tight limit the interpreter carries on alone.
 bool has_room_for_compiler() { return memory_limit().value_or(~size_t{0}) >= size_t{2} << 30; }
-
-// Unlike the time that passes, this leaves out the program's turns on a shared CPU.
-double seconds_of_this_thread() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
-}
 
 size_t weight_of(const CompiledBatch& batch) {
     size_t weight = 0;
@@ -55,7 +47,8 @@ int32_t AdaptiveTiering::sample(uint32_t unit) {
     }
     if (gives_way_) changed_.wait_for(lock, kPause);
     const double now = elapsed();
-    const bool is_worker = engine_.module().units[unit].thread == ir::Thread::Worker;
+    const ir::Thread thread = engine_.module().units[unit].thread;
+    const bool is_worker = thread == ir::Thread::Worker || thread == ir::Thread::Shard;
     are_workers_busy_ = is_worker;
     Policy::History& record = records_[unit];
     const double seconds = now - std::exchange(last_sample_at_, now);

@@ -39,8 +39,10 @@ std::vector<ir::Region> lasting_regions(const ir::Module& module, std::span<cons
     size_t weight = 0;
     for (uint32_t unit = 0; unit < coverage.size() && weight < kMostWeight; ++unit) {
         // A run with fewer CPUs or a shorter input takes the main rules' other form.
-        const bool is_main_rules = unit == kMainUnit && module.image.worker_unit != kNoUnit &&
-                                   coverage[module.image.worker_unit].has_hot_block();
+        const bool is_main_rules =
+            unit == kMainUnit && std::ranges::any_of(module.image.plans, [&](const PlanImage& plan) {
+                return coverage[plan.passes[0]].has_hot_block();
+            });
         const size_t size = module.units[unit].instructions.size();
         if (!coverage[unit].has_hot_block() && !(is_main_rules && size <= kLargestWholeUnit)) continue;
         regions.push_back(size <= kLargestWholeUnit ? ir::whole_region(module, unit, size)

@@ -47,8 +47,7 @@ SEEN_WHEN_RUNNING = {
     "seen-pieces": ['{ split($0, a, ","); n += a[2] }'],
     "value-sorts": ["{ a[NR] = NR % 7 } END { asort(a) }"],
     "ascii-marks": ["{ s = $0; n += length(s) }"],
-    "sharded-sums": [*THREADS, "{ a[$1]++ }"],
-    "skipped-tests": [*THREADS, "!seen[$1]++"],
+    "combined-sums": [*THREADS, "{ a[NF]++ }"],
 }
 
 

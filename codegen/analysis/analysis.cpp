@@ -1,5 +1,6 @@
 #include "codegen/analysis/analysis.h"
 
+#include "codegen/analysis/last_record.h"
 #include "codegen/analysis/pieces.h"
 #include "codegen/analysis/sums.h"
 
@@ -61,9 +62,11 @@ Analysis analyze(const ast::Program& program, const RunOptions& options,
     analysis.seen_pieces = find_seen_pieces(program, usage, analysis.shapes);
     const bool is_for_parts = options.part.step != PartOptions::Step::None;
     if (is_for_parts || !operands) analysis.distribution = analyze_distribution(program, analysis, options);
-    if (usage.reads_input && !is_for_parts && (options.jobs != 1 || !operands))
-        analysis.parallel = options.big_numbers ? ParallelPlan{.obstacle = {{0, "of -M"}}}
-                                                : plan_parallel(program, usage, analysis.shapes);
+    if (!usage.reads_input || is_for_parts || (options.jobs == 1 && operands)) return analysis;
+    analysis.end_reads_record = may_read_last_record(program, usage, analysis.shapes);
+    analysis.threads = options.big_numbers
+                           ? ThreadPlans{{}, {0, "of -M"}}
+                           : plan_threads(program, usage, analysis.shapes, analysis.types, analysis.assignments);
     return analysis;
 }
 

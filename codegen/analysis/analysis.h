@@ -2,6 +2,7 @@
 
 #include "codegen/analysis/distribution.h"
 #include "codegen/analysis/types.h"
+#include "codegen/slicing/thread_plan.h"
 
 namespace jitawk {
 
@@ -13,11 +14,11 @@ struct Analysis {
     Types types;
     std::vector<uint32_t> deferrable_sums;
     std::vector<uint32_t> seen_pieces;
-    std::optional<ParallelPlan> parallel;  // Empty if no input is read, or by only one job.
+    bool end_reads_record = false;
+    std::optional<ThreadPlans> threads;  // Empty if no input is read, or by only one job.
 
     std::optional<DistributionPlan> distribution;  // Empty unless partial results may be asked for.
 
-    bool has_workers() const { return parallel && !parallel->obstacle; }
     bool has_parts() const { return distribution && !distribution->obstacle; }
 };
 

@@ -166,7 +166,7 @@ private:
         if (!expression[index].is(Kind::Variable)) return false;
         if (expression.is(Kind::Assign)) return index == 0 && expression.operation == ast::Operator::None;
         if (expression.is(Kind::GetlineMain)) return rules_.does_getline_succeed;
-        return rules_.is_per_record && expression.is(Kind::BuiltinCall) && expression.builtin().mode(index) == 'o';
+        return rules_.is_per_record && expression.is(Kind::BuiltinCall) && expression.builtin().fills(index);
     }
 
     // Notes what is assigned however the expression turns out.

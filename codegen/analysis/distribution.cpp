@@ -72,7 +72,7 @@ public:
         find_watched_classes();
         plan_.given.assign(given_.begin(), given_.end());
         plan_.needs.group = 1 + plan_.getline_count;
-        if (std::ranges::count(plan_.sharing, Sharing::SetPerFile) == 0) plan_.needs.file_head_records = 0;
+        if (std::ranges::count(plan_.sharing, PartSharing::SetPerFile) == 0) plan_.needs.file_head_records = 0;
         return std::move(plan_);
     }
 
@@ -168,7 +168,7 @@ private:
 
     void note_variable(const Expression& mention) {
         const ast::Variable& variable = program_.variables[mention.symbol];
-        if (!variable.is_global() || plan_.sharing[mention.symbol] > Sharing::SetPerFile) return;
+        if (!variable.is_global() || plan_.sharing[mention.symbol] > PartSharing::SetPerFile) return;
         if (variable.name == "ENVIRON" || variable.name == "PROCINFO")
             refuse(mention.position.line,
                    concat(variable.name, " is not the same in every part; copy what is needed in BEGIN"));

@@ -59,7 +59,9 @@ private:
         uint32_t flexible_line = 0;             // Of a use of an element that may be an array.
     };
 
-    bool is_logged(const Update& update) const { return plan_.sharing[variable_of(*update.target)] == Sharing::Logged; }
+    bool is_logged(const Update& update) const {
+        return plan_.sharing[variable_of(*update.target)] == PartSharing::Logged;
+    }
 
     void refuse(uint32_t line, std::string reason) {
         if (!plan_.obstacle) plan_.obstacle = {line, std::move(reason)};
@@ -209,23 +211,23 @@ private:
         }
     }
 
-    Sharing classify(uint32_t variable) {
+    PartSharing classify(uint32_t variable) {
         const Access& access = accesses_[variable];
         const bool is_array = shapes_.of[variable] == Shape::Array;
-        if (access.write_line == 0) return Sharing::ReadOnly;
+        if (access.write_line == 0) return PartSharing::ReadOnly;
         const bool may_be_private = access.carried_line == 0 && !access.is_carried_anywhere &&
                                     !shapes_.is_built_in_array[variable] && access.flexible_line == 0;
-        if (may_be_private) return Sharing::Private;
+        if (may_be_private) return PartSharing::Private;
         const bool may_be_copied = access.carried_line == 0 && !is_array;
-        if (access.is_only_updated() && !(may_be_copied && access.is_tested())) return Sharing::Logged;
-        if (may_be_copied) return Sharing::PrivateAndLogged;
+        if (access.is_only_updated() && !(may_be_copied && access.is_tested())) return PartSharing::Logged;
+        if (may_be_copied) return PartSharing::PrivateAndLogged;
         if (!access.is_written_by_any_record && access.flexible_line == 0 && !shapes_.is_built_in_array[variable])
-            return Sharing::SetPerFile;
+            return PartSharing::SetPerFile;
         const std::string name = in_quotes(program_.variables[variable].name);
         refuse(access.carried_line != 0 ? access.carried_line : access.write_line,
                name + (access.carried_line != 0 ? " is used here, and an earlier record may have changed it"
                                                 : " is filled here, and read after the record"));
-        return Sharing::ReadOnly;
+        return PartSharing::ReadOnly;
     }
 
     // A worker cannot take back a change that it has made itself, and the committer makes all tests first.
@@ -236,8 +238,8 @@ private:
             const bool is_own = variable_of(*test.target) == variable;
             if (!is_logged(test)) continue;
             if (access.is_only_updated() && !access.is_tested() && program_.variables[variable].is_global())
-                plan_.sharing[variable] = Sharing::Logged;
-            if (plan_.sharing[variable] != Sharing::Logged || (access.is_tested() && !is_own) ||
+                plan_.sharing[variable] = PartSharing::Logged;
+            if (plan_.sharing[variable] != PartSharing::Logged || (access.is_tested() && !is_own) ||
                 (is_own && std::ranges::count(access.guards, statement) > 1)) {
                 refuse(statement->position.line, concat("whether ", in_quotes(program_.variables[variable].name),
                                                         " changes here depends on earlier records"));
@@ -255,7 +257,7 @@ private:
 
     LoggedVariable describe_logging(uint32_t variable) {
         const Access& access = accesses_[variable];
-        if (plan_.sharing[variable] != Sharing::Logged) return {};
+        if (plan_.sharing[variable] != PartSharing::Logged) return {};
         const uint32_t depth = depth_of(*access.updates.front().target);
         if (std::ranges::any_of(access.updates, [&](const Update& one) { return depth_of(*one.target) != depth; }) ||
             (depth == 0) != (shapes_.of[variable] == Shape::Scalar))
@@ -282,12 +284,12 @@ private:
                 accesses_[variable].write_line != 0)
                 refuse(accesses_[variable].write_line, "it changes FIELDS, which the input fills too");
             plan_.sharing[variable] = classify(variable);
-            if (plan_.sharing[variable] <= Sharing::SetPerFile && !accesses_[variable].mentions.empty())
+            if (plan_.sharing[variable] <= PartSharing::SetPerFile && !accesses_[variable].mentions.empty())
                 plan_.is_shared_class[shapes_.class_of[variable]] = true;
         }
         for (uint32_t variable = 0; variable < accesses_.size(); ++variable) {
             check_guards(variable);
-            if (plan_.sharing[variable] >= Sharing::PrivateAndLogged)
+            if (plan_.sharing[variable] >= PartSharing::PrivateAndLogged)
                 plan_.logging[variable] = describe_logging(variable);
             const bool is_array_parameter =
                 !program_.variables[variable].is_global() && shapes_.of[variable] == Shape::Array;
@@ -311,14 +313,6 @@ private:
 };
 
 }  // namespace
-
-ParallelPlan plan_parallel(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
-    if (usage.mentions(Special::FNR)) {
-        ParallelPlan plan = Planner(program, usage, shapes, FileStarts::Workers).run();
-        if (!plan.obstacle) return plan;
-    }
-    return Planner(program, usage, shapes, FileStarts::SerialRun).run();
-}
 
 ParallelPlan plan_sharing_for_parts(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
     return Planner(program, usage, shapes, FileStarts::Parts).run();

@@ -13,7 +13,8 @@
 #include <unordered_set>
 
 #include "codegen/analysis/shapes.h"
-#include "runtime/parallel/chunk.h"
+#include "codegen/slicing/worker_code.h"
+#include "runtime/partial/effect.h"
 
 namespace jitawk {
 
@@ -35,22 +36,21 @@ struct GuardedUpdates {
     const ast::Expression* precondition = nullptr;  // In `precondition && test`.
 };
 
+struct LoggedVariable {
+    enum class Test : uint8_t { Other, Absence, FirstCount, Order };
+    uint32_t depth = 0;
+    bool is_summed = false;
+    bool is_only_summed = false;
+    bool is_tested = false;
+    Test only_test = Test::Other;
+};
+
 // SetPerFile is for parts alone: only rules like `FNR == 1` write it, and each part repeats those for the files before.
-enum class Sharing : uint8_t { ReadOnly, SetPerFile, Private, PrivateAndLogged, Logged };
+enum class PartSharing : uint8_t { ReadOnly, SetPerFile, Private, PrivateAndLogged, Logged };
 
 struct ParallelPlan {
-    struct Obstacle {
-        // To follow "because".
-        std::string describe(const Sources& sources) const {
-            return line == 0 ? reason : concat("at ", sources.locate(line), ' ', reason);
-        }
-
-        uint32_t line;
-        std::string reason;
-    };
-
     std::optional<Obstacle> obstacle;
-    std::vector<Sharing> sharing;       // By variable.
+    std::vector<PartSharing> sharing;   // By variable.
     std::vector<bool> is_shared_class;  // By array class: it includes an array that workers share.
     std::vector<bool> is_called;        // By function.
     std::unordered_set<const ast::Statement*> serial_statements;
@@ -64,19 +64,6 @@ struct ParallelPlan {
     bool counts_records = false;
     bool redirects_output = false;
 };
-
-// The variable that an element belongs to, at any depth; or the expression itself.
-inline const ast::Expression& root_of(const ast::Expression& target) {
-    return target.is(ast::Expression::Kind::Element) ? root_of(target[0]) : target;
-}
-
-inline uint32_t variable_of(const ast::Expression& target) { return root_of(target).symbol; }
-
-inline uint32_t depth_of(const ast::Expression& target) {
-    return target.is(ast::Expression::Kind::Element) ? 1 + depth_of(target[0]) : 0;
-}
-
-ParallelPlan plan_parallel(const ast::Program& program, const Usage& usage, const Shapes& shapes);
 
 // The same questions for the parts of a job, which distribution.h takes further.
 ParallelPlan plan_sharing_for_parts(const ast::Program& program, const Usage& usage, const Shapes& shapes);

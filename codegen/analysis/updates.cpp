@@ -160,24 +160,6 @@ std::optional<Update> recognize_test(const Expression& test, const Statement& bo
     return found;
 }
 
-bool is_position(const Expression& expression) {
-    return expression.is_special(Special::NR) || expression.is_special(Special::FNR) ||
-           expression.is_special(Special::ARGIND);
-}
-
-bool is_rare_comparison(const Expression& left, Operator operation, const Expression& right, bool outcome,
-                        bool in_each_file) {
-    if (!in_each_file && left.is_special(Special::FNR) && right.is(Kind::Number)) return false;
-    const bool is_first_file = left.is_special(Special::FILENAME) && right.is(Kind::Element) &&
-                               right.operands.size() == 2 && right[1].number == 1;
-    const bool is_early = is_position(left) && right.is(Kind::Number) &&
-                          right.number <= (left.is_special(Special::ARGIND) ? 1 : kEarlyRecords);
-    if (!is_first_file && !is_early && !(left.is_special(Special::FNR) && right.is_special(Special::NR))) return false;
-    if (operation == Operator::Equal || operation == Operator::NotEqual)
-        return outcome == (operation == Operator::Equal);
-    return is_early && outcome == (operation == Operator::Less || operation == Operator::LessEqual);
-}
-
 }  // namespace
 
 std::optional<Update> recognize_update(const Statement& statement) {
@@ -197,15 +179,7 @@ std::optional<GuardedUpdates> recognize_guard(const Statement& statement) {
 }
 
 bool is_rarely(const Expression& condition, bool outcome, bool in_each_file) {
-    switch (condition.kind) {
-    case Expression::Kind::Not: return is_rarely(condition[0], !outcome, in_each_file);
-    case Expression::Kind::And:
-        return outcome && (is_rarely(condition[0], true, in_each_file) || is_rarely(condition[1], true, in_each_file));
-    case Expression::Kind::Compare:
-        return is_rare_comparison(condition[0], condition.operation, condition[1], outcome, in_each_file) ||
-               is_rare_comparison(condition[1], mirrored(condition.operation), condition[0], outcome, in_each_file);
-    default: return false;
-    }
+    return find_earliness(condition, outcome) > (in_each_file ? Earliness::Anywhere : Earliness::StartOfEachFile);
 }
 
 }  // namespace jitawk

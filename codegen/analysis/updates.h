@@ -1,6 +1,7 @@
 // Recognises the statements and conditions that matter to worker threads.
 #pragma once
 
+#include "codegen/analysis/early_rules.h"
 #include "codegen/analysis/parallel.h"
 
 namespace jitawk {
@@ -9,8 +10,6 @@ std::optional<Update> recognize_update(const ast::Statement& statement);
 
 // if (x > top) { top = x; id = $1 }      if (!(k in first)) first[k] = NR      !seen[$0]++
 std::optional<GuardedUpdates> recognize_guard(const ast::Statement& statement);
-
-inline constexpr double kEarlyRecords = 1000;
 
 // Whether a condition has this outcome only near the start of the input, as `NR == 1` and `NR == FNR` do. With
 // `in_each_file`, the start of a file counts too.

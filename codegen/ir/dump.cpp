@@ -3,7 +3,8 @@
 
 #include "codegen/ir/ir.h"
 #include "runtime/builtins/builtins.h"
-#include "runtime/parallel/logging.h"
+#include "runtime/partial/effect.h"
+#include "runtime/program/specials.h"
 #include "runtime/support/strings.h"
 #include "runtime/text/escapes.h"
 
@@ -81,17 +82,18 @@ std::optional<std::string> code_text(const ProgramImage& image, Op op, size_t po
     case Op::call_sorting_builtin: return std::string(builtins()[code].name);
     case Op::getline_from:
     case Op::open_output:
-    case Op::log_output: return std::string(kRedirections[code]);
+    case Op::direct_output: return std::string(kRedirections[code]);
     case Op::start_unwinding: return std::string(kUnwindings[code]);
     case Op::column:
     case Op::assign_column: return concat('"', spell_portably(image.columns[code]), '"');
-    case Op::test_scalar:
-    case Op::test_element:
-    case Op::log_condition:
-    case Op::log_last_value:
-    case Op::log_scalar:
-    case Op::log_element:
-        return concat('@', image.globals[image.logged[code >> 8].slot].text, ' ', effect_text(code & 0xff));
+    case Op::fold_scalar_test:
+    case Op::fold_element_test:
+    case Op::fold_last_value:
+    case Op::fold_scalar:
+    case Op::fold_element:
+        return concat('@', image.globals[image.part.folded[code >> 8].slot].text, ' ', effect_text(code & 0xff));
+    case Op::open_request:
+    case Op::open_sum: return concat("transaction ", RequestForm::unpack(static_cast<int64_t>(code)).transaction);
     default: return std::nullopt;
     }
 }

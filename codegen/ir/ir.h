@@ -113,7 +113,7 @@ struct Register {
 constexpr bool may_be_counted(Type type) { return type == Type::Text || type == Type::Value; }
 
 // Who runs a unit. A part of a job runs on the main thread.
-enum class Thread : uint8_t { Serial, Worker, Part };
+enum class Thread : uint8_t { Serial, Worker, Shard, Part };
 
 inline constexpr uint32_t kNoLoop = ~uint32_t{0};
 
@@ -130,9 +130,7 @@ struct Unit {
     }
 
     // As reports show it.
-    std::string title() const {
-        return name + (thread == Thread::Worker ? ".worker" : thread == Thread::Part ? ".part" : "");
-    }
+    const std::string& title() const { return name; }
 
     Operand local(size_t index) const {
         return {Operand::Space::Local, registers[index].type, static_cast<uint32_t>(index)};

@@ -33,69 +33,160 @@ void declare_globals(LoweringContext& context) {
     }
 }
 
-// Lists the variables that a variant logs, each as its plan describes it.
-template <typename Description>
-std::vector<Description> list_logged(LoweringContext& context, Thread thread,
-                                     const std::unordered_map<uint32_t, Description>& descriptions) {
-    std::vector<uint32_t>& targets = context.variant(thread).log_targets;
-    targets.resize(context.variables.size(), ast::kNone);
-    std::vector<Description> logged;
-    for (uint32_t variable = 0; variable < targets.size(); ++variable) {
-        if (!descriptions.contains(variable)) continue;
-        targets[variable] = static_cast<uint32_t>(logged.size());
-        logged.emplace_back(descriptions.at(variable)).slot = context.variables[variable].index;
-    }
-    return logged;
+uint32_t add_unit(LoweringContext& context) {
+    context.module.module.units.emplace_back();
+    return static_cast<uint32_t>(context.module.module.units.size() - 1);
 }
 
-// Returns how many units there are.
-uint32_t number_units(LoweringContext& context) {
-    const Analysis& analysis = context.analysis;
-    ProgramImage& image = context.module.module.image;
-    uint32_t count = kFixedUnitCount;
-    if (analysis.has_workers()) image.worker_unit = count++;
-    if (analysis.has_parts()) image.part.unit = count++;
-    for (uint32_t index = 0; index < context.program.functions.size(); ++index) {
+// Those that have a body here get a unit.
+using Bodies = std::span<const ast::Statement* const>;
+
+void number_functions(LoweringContext& context, Variant& variant, Bodies bodies) {
+    variant.units.resize(bodies.size(), kNoUnit);
+    for (size_t index = 0; index < bodies.size(); ++index) {
+        if (bodies[index] != nullptr) variant.units[index] = add_unit(context);
+    }
+}
+
+void lower_functions(LoweringContext& context, const Variant& variant, Bodies bodies) {
+    for (uint32_t index = 0; index < bodies.size(); ++index) {
+        if (bodies[index] == nullptr) continue;
         const ast::Function& function = context.program.functions[index];
-        const FunctionUsage& usage = analysis.usage.functions[index];
-        const uint32_t serial_unit = function.body != nullptr && usage.is_reachable ? count++ : kNoUnit;
-        context.variant(Thread::Serial).units.push_back(serial_unit);
-        for (const Thread thread : {Thread::Worker, Thread::Part}) {
-            Variant& variant = context.variant(thread);
-            variant.units.push_back(variant.plan != nullptr && variant.plan->is_called[index] ? count++ : kNoUnit);
-        }
-        if (function.body == nullptr) continue;
-        image.functions.push_back(
-            {std::string(function.name), usage.is_called_by_name ? serial_unit : kNoUnit, function.parameter_count});
+        const Type result = context.analysis.types.results[index].representation();
+        context.module.module.units[variant.units[index]] =
+            Lowerer(context, variant, function.name, result, function.position.line).function(index, *bodies[index]);
     }
-    return count;
 }
 
-void describe_workers(LoweringContext& context, const ParallelPlan& plan) {
+std::vector<const ast::Statement*> select_bodies(Bodies bodies, const auto& is_wanted) {
+    std::vector<const ast::Statement*> selected;
+    for (uint32_t index = 0; index < bodies.size(); ++index)
+        selected.push_back(is_wanted(index) ? bodies[index] : nullptr);
+    return selected;
+}
+
+std::vector<const ast::Statement*> list_bodies(const ast::Program& program) {
+    std::vector<const ast::Statement*> bodies;
+    for (const ast::Function& function : program.functions) bodies.push_back(function.body);
+    return bodies;
+}
+
+Lowerer lowerer_for_rules(LoweringContext& context, const Variant& variant, FixedUnit unit) {
+    const std::vector<ast::Statement*>& rules = context.program.rules[unit];
+    return {context, variant, kUnitNames[unit], Type::None, rules.empty() ? 1 : rules.front()->position.line};
+}
+
+// Returns the unit of its rules.
+uint32_t lower_variant(LoweringContext& context, Variant variant, Bodies rules, Bodies functions) {
+    const uint32_t unit = add_unit(context);
+    number_functions(context, variant, functions);
+    context.module.module.units[unit] = lowerer_for_rules(context, variant, kMainUnit).main_loop(rules);
+    lower_functions(context, variant, functions);
+    return unit;
+}
+
+void lower_serial_run(LoweringContext& context) {
+    const ast::Program& program = context.program;
+    const std::vector<FunctionUsage>& usages = context.analysis.usage.functions;
+    Module& module = context.module.module;
+    module.units.resize(kFixedUnitCount);
+    Variant variant;
+    const auto bodies = select_bodies(list_bodies(program), [&](uint32_t index) { return usages[index].is_reachable; });
+    number_functions(context, variant, bodies);
+    for (uint32_t index = 0; const ast::Function& function : program.functions) {
+        const uint32_t unit = usages[index].is_called_by_name ? variant.units[index] : kNoUnit;
+        if (function.body != nullptr)
+            module.image.functions.push_back({std::string(function.name), unit, function.parameter_count});
+        ++index;
+    }
+    for (const FixedUnit unit : {kBeginUnit, kMainUnit, kEndUnit, kBeginFileUnit, kEndFileUnit}) {
+        Lowerer lowerer = lowerer_for_rules(context, variant, unit);
+        module.units[unit] = unit == kMainUnit ? lowerer.main_loop(program.rules[unit]) : lowerer.rules(unit);
+    }
+    lower_functions(context, variant, bodies);
+}
+
+std::vector<uint32_t> slots_of(const LoweringContext& context, std::vector<uint32_t> variables) {
+    for (uint32_t& variable : variables) variable = context.variables[variable].index;
+    return variables;
+}
+
+void describe_variables(LoweringContext& context, const ThreadPlan& plan, PlanImage& image) {
+    for (uint32_t variable = 0; variable < plan.sharing.of.size(); ++variable) {
+        if (!context.program.variables[variable].is_global()) continue;
+        const uint32_t slot = context.variables[variable].index;
+        if (plan.is(variable, Sharing::Private) && context.analysis.shapes.of[variable] == Shape::Array)
+            image.private_arrays.push_back(slot);
+        if (plan.is(variable, Sharing::Guessed)) image.guessed.push_back(slot);
+        if (plan.is(variable, Sharing::Counted)) image.counted.push_back(slot);
+        if (plan.is(variable, Sharing::LastValue))
+            image.last_values.push_back({slot, context.flag(context.assignment_flags, variable).index});
+    }
+    for (const auto& [pattern, flag] : context.range_flags) image.guessed.push_back(flag.index);
+    for (const ThreadPlan::Family& family : plan.families) {
+        image.families.push_back({slots_of(context, family.arrays), slots_of(context, family.scalars), family.level,
+                                  family.is_ordered, family.is_summed});
+    }
+    std::ranges::transform(plan.requests, std::back_inserter(image.requests), &ThreadPlan::Request::form);
+}
+
+// Units are named as in main.worker, main.worker2 for a second pass, core1, and main.worker.b for a second plan.
+PlanImage lower_plan(LoweringContext& context, const ThreadPlan& plan, std::string_view mark) {
+    PlanImage image;
+    Variant variant{Thread::Worker, concat(".worker", mark), {}, &plan};
+    const auto closed =
+        select_bodies(plan.code.functions, [&](uint32_t index) { return plan.sharing.functions[index].is_closed; });
+    number_functions(context, variant, closed);
+    lower_functions(context, variant, closed);
+    for (const Code& pass : plan.passes) {
+        variant.suffix = concat(".worker", image.passes.empty() ? "" : concat(image.passes.size() + 1), mark);
+        image.passes.push_back(lower_variant(context, variant, {&pass.rules, 1}, pass.functions));
+    }
+    variant.thread = Thread::Shard;
+    for (uint32_t level = 0; level < plan.level_count; ++level) {
+        variant.suffix = concat(".core", level == 0 ? "" : concat(level + 1), mark);
+        image.cores.push_back(add_unit(context));
+        context.module.module.units[image.cores.back()] = lowerer_for_rules(context, variant, kMainUnit).core(level);
+    }
+    describe_variables(context, plan, image);
+    image.printing_pass = plan.printing_pass;
+    image.group = 1 + plan.code.getline_count;
+    image.counts_records = plan.code.counts_records;
+    image.redirects_output = plan.code.redirects_output;
+    image.is_speculative =
+        !image.guessed.empty() || !std::ranges::all_of(plan.families, &ThreadPlan::Family::is_summed);
+    return image;
+}
+
+void lower_threads(LoweringContext& context, const ThreadPlans& plans) {
     ProgramImage& image = context.module.module.image;
-    context.variant(Thread::Worker).plan = &plan;
-    image.logged = list_logged(context, Thread::Worker, plan.logging);
-    image.worker_counts_records = plan.counts_records;
-    image.worker_group = 1 + plan.getline_count;
-    image.end_sees_changed_fields = plan.end_sees_changed_fields;
-    for (uint32_t variable = 0; variable < plan.sharing.size(); ++variable) {
-        if (plan.sharing[variable] == Sharing::Private && context.analysis.shapes.of[variable] == Shape::Array)
-            image.private_arrays.push_back(context.variables[variable].index);
-    }
+    const Usage& usage = context.analysis.usage;
+    if (plans.list.empty()) image.serial_reason = plans.obstacle.describe(context.program.sources);
+    image.end_sees_changed_fields =
+        context.analysis.end_reads_record && (usage.assigns_fields || usage.may_assign_record);
+    for (const ThreadPlan& plan : plans.list)
+        image.plans.push_back(lower_plan(context, plan, image.plans.empty() ? "" : ".b"));
 }
 
-void describe_parts(LoweringContext& context, const DistributionPlan& plan) {
+void lower_parts(LoweringContext& context, const DistributionPlan& plan) {
     PartImage& image = context.module.module.image.part;
     if (plan.obstacle) {
         image.refusal = plan.obstacle->describe(context.program.sources);
         return;
     }
-    context.variant(Thread::Part).plan = &plan;
+    Variant variant{Thread::Part, ".part", {}, nullptr, &plan, std::vector(context.variables.size(), ast::kNone)};
+    for (uint32_t variable = 0; variable < context.variables.size(); ++variable) {
+        if (!plan.folding.contains(variable)) continue;
+        variant.log_targets[variable] = static_cast<uint32_t>(image.folded.size());
+        image.folded.emplace_back(plan.folding.at(variable)).slot = context.variables[variable].index;
+    }
+    image.unit = lower_variant(
+        context, variant, context.program.rules[kMainUnit],
+        select_bodies(list_bodies(context.program), [&](uint32_t index) { return plan.is_called[index]; }));
     image.digest = kEmptyHash;
     for (const SourceText& source : context.program.sources.all())
         image.digest = stable_hash("\n", stable_hash(source.text, image.digest));
-    image.folded = list_logged(context, Thread::Part, plan.folding);
-    for (const uint32_t variable : plan.given) image.given.push_back(context.variables[variable].index);
+    image.given = slots_of(context, plan.given);
     image.needs = plan.needs;
     image.has_guarded_prints = plan.has_guarded_prints;
     image.end_reads_record = plan.end_reads_record;
@@ -126,20 +217,6 @@ void describe_program(LoweringContext& context) {
     image.reads_terminator = usage.mentions(Special::RT);
 }
 
-Unit lower_rules(LoweringContext& context, FixedUnit unit, Thread thread) {
-    const std::vector<ast::Statement*>& rules = context.program.rules[unit];
-    Lowerer lowerer(context, thread, std::string(kUnitNames[unit]), Type::None,
-                    rules.empty() ? 1 : rules.front()->position.line);
-    return unit == kMainUnit ? lowerer.main_loop() : lowerer.rules(unit);
-}
-
-Unit lower_function(LoweringContext& context, uint32_t index, Thread thread) {
-    const ast::Function& function = context.program.functions[index];
-    return Lowerer(context, thread, std::string(function.name), context.analysis.types.results[index].representation(),
-                   function.position.line)
-        .function(index);
-}
-
 }  // namespace
 
 Type LoweringContext::type_of(uint32_t variable) const {
@@ -147,17 +224,23 @@ Type LoweringContext::type_of(uint32_t variable) const {
                                                         : analysis.types.variables[variable].representation();
 }
 
-Lowerer::Lowerer(LoweringContext& context, Thread thread, std::string name, Type result, uint32_t line)
+Operand LoweringContext::flag(std::map<uint32_t, Operand>& flags, uint32_t key) {
+    Operand& known = flags[key];
+    return known.exists() ? known : known = module.add_global({SlotRole::UnboxedInteger}, Type::Integer);
+}
+
+Lowerer::Lowerer(LoweringContext& context, const Variant& variant, std::string_view name, Type result, uint32_t line)
     : context_(context),
       program_(context.program),
       usage_(context.analysis.usage),
       shapes_(context.analysis.shapes),
       types_(context.analysis.types),
-      thread_(thread),
-      variant_(context.variant(thread)),
-      plan_(variant_.plan),
+      thread_(variant.thread),
+      variant_(variant),
+      threads_(variant.threads),
+      plan_(variant.parts),
       module_(context.module),
-      code_(context.module, std::move(name), thread, result, line),
+      code_(context.module, concat(name, variant.suffix), variant.thread, result, line),
       exit_(code_.new_label()),
       unwind_(exit_) {}
 
@@ -172,23 +255,23 @@ void Lowerer::finish_sums() {
     for (const auto& [array, sums] : deferred_sums_) code_.emit(Op::finish_sums, {context_.variables[array], sums});
 }
 
-Unit Lowerer::main_loop() {
+Unit Lowerer::main_loop(std::span<const Statement* const> rules) {
     for (const uint32_t array : context_.analysis.deferrable_sums) {
-        if (plan_ == nullptr) deferred_sums_[array] = site(SlotRole::DeferredSums);
+        if (thread_ == Thread::Serial) deferred_sums_[array] = site(SlotRole::DeferredSums);
     }
     const Label refill = code_.new_label();
-    const Label rules = code_.new_label();
+    const Label first_rule = code_.new_label();
     unwind_ = code_.new_label();
     const Label head = next_record_.emplace(code_.begin_loop());
     if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::resume_line, {integer(0)});
     code_.branch(Op::next_buffered_record, {}, false, thread_ == Thread::Worker ? exit_ : refill);
-    code_.place(rules);
-    for (const Statement* rule : program_.rules[kMainUnit]) statement(*rule);
+    code_.place(first_rule);
+    for (const Statement* rule : rules) statement(*rule);
     code_.jump(head);
     if (thread_ != Thread::Worker) {
         code_.place(refill);
         finish_sums();
-        code_.branch(Op::next_record, {}, true, rules);
+        code_.branch(Op::next_record, {}, true, first_rule);
         code_.jump(exit_);
     }
     code_.place(unwind_);
@@ -201,17 +284,18 @@ Unit Lowerer::main_loop() {
     return code_.finish();
 }
 
-Unit Lowerer::function(uint32_t index) {
+void Lowerer::declare_local(uint32_t variable) {
+    const Type type = context_.type_of(variable);
+    const std::string_view name = program_.variables[variable].name;
+    context_.variables[variable] = may_be_counted(type) ? code_.add_owner(type, name) : code_.add_register(type, name);
+}
+
+Unit Lowerer::function(uint32_t index, const Statement& body) {
     const ast::Function& function = program_.functions[index];
     const uint32_t passed = usage_.functions[index].most_arguments;
     const uint32_t end = function.first_parameter + function.parameter_count;
     code_.set_parameter_count(passed);
-    for (uint32_t variable = function.first_parameter; variable < end; ++variable) {
-        const Type type = context_.type_of(variable);
-        const std::string_view name = program_.variables[variable].name;
-        context_.variables[variable] =
-            may_be_counted(type) ? code_.add_owner(type, name) : code_.add_register(type, name);
-    }
+    for (uint32_t variable = function.first_parameter; variable < end; ++variable) declare_local(variable);
     if (usage_.functions[index].makes_calls) code_.emit(Op::check_stack);
     if (usage_.functions[index].makes_calls && thread_ == Thread::Worker) code_.emit(Op::poll_cancellation);
     for (uint32_t variable = function.first_parameter + passed; variable < end; ++variable) {
@@ -220,7 +304,7 @@ Unit Lowerer::function(uint32_t index) {
         code_.emit_into(owner, Op::new_array, {});
         code_.emit_into(context_.variables[variable], Op::array_of, {owner});
     }
-    statement(*function.body);
+    statement(body);
     code_.place(exit_);
     return code_.finish();
 }
@@ -235,21 +319,9 @@ ir::Module lower(const ast::Program& program, const Analysis& analysis, const Ru
     context.module.outlives_failed_writes = analysis.usage.has_procinfo;
     describe_program(context);
     declare_globals(context);
-    if (analysis.has_workers()) describe_workers(context, *analysis.parallel);
-    if (analysis.distribution) describe_parts(context, *analysis.distribution);
-    std::vector<ir::Unit>& units = context.module.module.units;
-    units.resize(number_units(context));
-    for (uint32_t unit = 0; unit < kFixedUnitCount; ++unit)
-        units[unit] = lower_rules(context, static_cast<FixedUnit>(unit), ir::Thread::Serial);
-    const ProgramImage& image = context.module.module.image;
-    if (analysis.has_workers()) units[image.worker_unit] = lower_rules(context, kMainUnit, ir::Thread::Worker);
-    if (analysis.has_parts()) units[image.part.unit] = lower_rules(context, kMainUnit, ir::Thread::Part);
-    for (uint32_t index = 0; index < program.functions.size(); ++index) {
-        for (const ir::Thread thread : {ir::Thread::Serial, ir::Thread::Worker, ir::Thread::Part}) {
-            const uint32_t unit = context.variant(thread).units[index];
-            if (unit != kNoUnit) units[unit] = lower_function(context, index, thread);
-        }
-    }
+    lower_serial_run(context);
+    if (analysis.threads) lower_threads(context, *analysis.threads);
+    if (analysis.distribution) lower_parts(context, *analysis.distribution);
     return std::move(context.module.module);
 }
 

@@ -25,7 +25,9 @@ bool is_plain_special(const ast::Expression& target) {
 bool Lowerer::is_append(const Expression& target, const Expression& source) const {
     const bool is_place =
         target.is(Kind::Variable) ? !shapes_.is_array(target) : target.is(Kind::Element) || is_plain_special(target);
-    return is_place && source.is(Kind::Concatenate) && ast::is_same(target, source[0]) &&
+    const bool is_built_in = threads_ != nullptr && target.is(Kind::Element) && root_of(target).is(Kind::Variable) &&
+                             shapes_.is_built_in_array[variable_of(target)];
+    return is_place && !is_built_in && source.is(Kind::Concatenate) && ast::is_same(target, source[0]) &&
            uses(Optimisation::AppendInPlace);
 }
 
@@ -50,6 +52,7 @@ void Lowerer::append_to_variable(uint32_t variable, Expressions parts) {
     if (parts.size() > 3 ||
         std::ranges::any_of(parts.subspan(1), [&](const Expression* part) { return mentions(*part, variable); }))
         operands = {concatenate(operands)};
+    before_change(variable, Access::Append);
     for (const Operand operand : operands) code_.emit_into(place, Op::append, {place, operand});
     if (is_logged(variable)) log_last_value(variable);
 }
@@ -63,7 +66,7 @@ void Lowerer::append_to_element(const Expression& target, Expressions parts) {
     if (shapes_.is_flexible(target) || std::ranges::any_of(parts, may_create)) load(place);
     const Operand suffix = concatenate(values(parts));
     place.cell = {};
-    code_.emit(Op::append_to, {cell(place), suffix});
+    code_.emit(Op::append_to, {cell(place, Access::Append), suffix});
 }
 
 Operand Lowerer::append_to_special(const Expression& target, Expressions parts) {
@@ -97,6 +100,7 @@ Operand Lowerer::append_to_held(const Expression& target, Expressions parts) {
     Place place = locate(target);
     if (target.is(Kind::Variable) && !shapes_.is_flexible(target)) {
         const Operand variable = context_.variables[target.symbol];
+        before_change(target.symbol, access_for_append(target, parts));
         code_.emit_into(variable, Op::append_to_held, {variable, held, suffix});
         code_.move(held.as(Type::Value), module_.unset());
         if (is_logged(target.symbol)) log_last_value(target.symbol);
@@ -104,8 +108,10 @@ Operand Lowerer::append_to_held(const Expression& target, Expressions parts) {
     }
     // An element of SYMTAB is looked up again to store it, and its subscript may be the very text that moves.
     if (usage_.has_sealed_arrays && place.index.exists()) place.index = code_.hold(place.index);
-    code_.emit_into(held.as(Type::Value), Op::append_for_cell, {held, cell(place), suffix});
-    store(place, held.as(Type::Text));
+    code_.emit_into(held.as(Type::Value), Op::append_for_cell,
+                    {held, cell(place, threads_ != nullptr ? access_for_append(target, parts) : Access::Read), suffix});
+    // A shard has just saved the cell.
+    store(place, held.as(Type::Text), is_sharded(target) ? Access::Read : Access::Write);
     return held.as(Type::Text);
 }
 

@@ -75,7 +75,7 @@ Operand Lowerer::update(const Expression& assignment, bool is_used) {
         holds_only_numbers(target)) {
         if (const auto sums = deferred_sums_.find(target[0].symbol); sums != deferred_sums_.end())
             return code_.emit(Op::add_to_element_later, {place.array, sums->second, key(place.index), operand});
-        return code_.emit(Op::add_to_number, {cell(place), operand});
+        return code_.emit(Op::add_to_number, {cell(place, Access::Write), operand});
     }
     Operand before = load(place, type);
     if (is_postfix && is_used) before = code_.hold(code_.make_number(before, type));

@@ -35,7 +35,8 @@ Operand Lowerer::generic_builtin(const Expression& call) {
         const char mode = builtin.mode(index);
         if (contains("aon", mode) || (mode == 'x' && shapes_.is_array(operand))) {
             // Holding it keeps a subarray alive while the function clears its parent.
-            const Operand whole = code_.emit(Op::value_of_array, {array(operand)});
+            const Operand whole =
+                code_.emit(Op::value_of_array, {mode == 'x' ? array(operand) : array_to_change(operand)});
             arguments.push_back(operand.is(Kind::Element) ? code_.hold(whole) : whole);
         } else if (mode == 'x' && shapes_.is_flexible(operand)) {
             Place place = locate(operand);
@@ -87,7 +88,7 @@ Operand Lowerer::substr(const Expression& call) {
 
 Operand Lowerer::split(const Expression& call) {
     const Operand text = value_before(call[0], call.operands.subspan(1));
-    const Operand target = array(call[1], call.operands.subspan(2));
+    const Operand target = array_to_change(call[1], call.operands.subspan(2));
     if (call.operands.size() == 2) return code_.emit(Op::split_like_record, {text, target});
     const Operand separator = regex_source(call[2], {});
     if (!separator.exists()) return code_.emit(Op::split_by_regex, {text, target, module_.regex(call[2].text)});
@@ -101,7 +102,7 @@ Operand Lowerer::split(const Expression& call) {
 Operand Lowerer::match(const Expression& call) {
     const Operand text = value_before(call[0], call.operands.subspan(1));
     const Operand source = regex_source(call[1], call.operands.subspan(2));
-    const Operand groups = call.operands.size() > 2 ? array(call[2]) : Operand();
+    const Operand groups = call.operands.size() > 2 ? array_to_change(call[2]) : Operand();
     const Operand pattern = regex(call[1], source);
     const Operand start = groups.exists() ? code_.emit(Op::match_groups, {text, pattern, groups})
                                           : code_.emit(Op::match, {text, pattern});

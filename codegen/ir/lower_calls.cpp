@@ -12,10 +12,11 @@ Operand Lowerer::own(Operand result) {
 
 Operand Lowerer::argument(const Expression& expression, Shape shape, Expressions later) {
     if (shape == Shape::Array) return array(expression);
-    if (shapes_.is_array(expression)) return code_.emit(Op::value_of_array, {array(expression)});
+    // A parameter that may or may not be an array counts as an owner, so it cannot have another thread's.
+    if (shapes_.is_array(expression)) return code_.emit(Op::value_of_array, {array_to_change(expression)});
     if (!shapes_.is_flexible(expression)) return value_before(expression, later);
     Place place = locate(expression);
-    return own(code_.emit(Op::share, {cell(place)}));
+    return own(code_.emit(Op::share, {cell(place, threads_ != nullptr ? Access::Write : Access::Read)}));
 }
 
 Operand Lowerer::missing_argument(uint32_t parameter) {

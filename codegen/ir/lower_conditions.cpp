@@ -27,6 +27,8 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
         return code_.branch(Op::matches, {text, regex(condition[1], regex_source(condition[1], {}))}, sense, target);
     }
     case Kind::In: {
+        if (condition[0].is(Kind::Variable) && is_sharded(condition))
+            return code_.branch(Op::is_in_row, {row_of(condition.operands), column_of(condition)}, sense, target);
         const Operand index = subscript(condition.operands.subspan(1), condition.operands.first(1));
         const Operand found = code_.emit(Op::find_element, {array_for_lookup(condition[0]), key(index)});
         return code_.branch(Op::is_found, {found}, sense, target);
@@ -47,7 +49,7 @@ void Lowerer::branch_on_record_match(const Expression& regex, bool sense, Label 
 }
 
 void Lowerer::branch_on_range(const Expression& range, bool sense, Label target) {
-    const Operand is_inside = module_.add_global({GlobalSlot::Role::UnboxedInteger}, Type::Integer);
+    const Operand is_inside = context_.flag(context_.range_flags, range.id);
     const Label inside = code_.new_label();
     const Label end = code_.new_label();
     const Label matched = sense ? target : end;

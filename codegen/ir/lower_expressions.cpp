@@ -74,7 +74,7 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
     case Kind::IndirectCall: return indirect_call(expression);
     case Kind::GetlineMain:
     case Kind::GetlineFrom: return getline(expression);
-    default: return truth_value(expression);
+    default: return expression.kind >= Kind::Abandon ? thread_value(expression, wanted) : truth_value(expression);
     }
 }
 

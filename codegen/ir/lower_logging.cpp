@@ -7,15 +7,9 @@ bool Lowerer::is_logged(uint32_t variable) const {
     return plan_ != nullptr && variant_.log_targets[variable] != ast::kNone;
 }
 
-void Lowerer::log_last_value(uint32_t variable) {
-    code_.emit(for_thread(Op::log_last_value, Op::fold_last_value), {log_action(variable, kAssign)});
-}
+void Lowerer::log_last_value(uint32_t variable) { code_.emit(Op::fold_last_value, {log_action(variable, kAssign)}); }
 
 void Lowerer::leave_to_serial_run(const Statement& statement) {
-    if (thread_ == Thread::Worker) {
-        code_.emit(Op::abandon_chunk);
-        return;
-    }
     begin_statement(statement.position.line);
     fail(statement.is(Statement::Kind::Exit) ? "a part cannot exit, since the parts after it have their own records"
          : statement.is(Statement::Kind::NextFile)
@@ -25,12 +19,14 @@ void Lowerer::leave_to_serial_run(const Statement& statement) {
 
 // Every part repeats the file statements, so they all create the same elements there.
 std::optional<Op> Lowerer::choose_careful_read(const Expression& element) const {
+    if (may_be_shared(element))
+        return threads_->is_watched_class[shapes_.class_of[element[0].symbol]] ? Op::shared_element
+                                                                               : Op::unwatched_element;
     if (plan_ == nullptr) return std::nullopt;
     const uint32_t group = shapes_.class_of[element[0].symbol];
     const bool is_shared = plan_->is_shared_class[group];
-    if (thread_ == Thread::Worker)
-        return is_guarded_ ? Op::existing_element : is_shared ? std::optional(Op::shared_element) : std::nullopt;
-    const bool is_repeated = is_in_file_statement_ && plan_->sharing[element[0].symbol] == Sharing::SetPerFile;
+
+    const bool is_repeated = is_in_file_statement_ && plan_->sharing[element[0].symbol] == PartSharing::SetPerFile;
     const bool matters =
         context_.analysis.distribution->is_watched_class[group] && (is_guarded_ || (is_shared && !is_repeated));
     return matters ? std::optional(Op::existing_element) : std::nullopt;
@@ -78,12 +74,11 @@ std::vector<Operand> Lowerer::log_operands(const Update& update) {
 
 void Lowerer::log_update(const Update& update) {
     const std::vector<Operand> operands = log_operands(update);
-    if (is_guarded_ && thread_ == Thread::Worker)
-        code_.emit(Op::log_condition, {log_action(variable_of(*update.target), kOnlyIf)});
+
     if (update.target->is(Kind::Element)) {
-        code_.emit(for_thread(Op::log_element, Op::fold_element), {operands[0], operands[1], operands[2]});
+        code_.emit(Op::fold_element, {operands[0], operands[1], operands[2]});
     } else {
-        code_.emit(for_thread(Op::log_scalar, Op::fold_scalar), {operands[0], operands[1]});
+        code_.emit(Op::fold_scalar, {operands[0], operands[1]});
     }
 }
 
@@ -92,17 +87,16 @@ void Lowerer::log_guarded(const Statement& statement, const GuardedUpdates& guar
     if (guarded.precondition != nullptr) branch(*guarded.precondition, false, end);
     const std::vector<Operand> operands = log_operands(guarded.test);
     if (guarded.test.target->is(Kind::Element)) {
-        code_.branch(for_thread(Op::test_element, Op::fold_element_test), {operands[0], operands[1], operands[2]},
-                     false, end);
+        code_.branch(Op::fold_element_test, {operands[0], operands[1], operands[2]}, false, end);
     } else {
-        code_.branch(for_thread(Op::test_scalar, Op::fold_scalar_test), {operands[0], operands[1]}, false, end);
+        code_.branch(Op::fold_scalar_test, {operands[0], operands[1]}, false, end);
     }
     code_.release_holders();
     const size_t holders = code_.holder_count();
     is_guarded_ = true;
     this->statement(*statement.children[0]);
     is_guarded_ = false;
-    code_.emit(for_thread(Op::end_test, Op::end_folded_test));
+    code_.emit(Op::end_folded_test);
     code_.place(end);
     code_.release_holders(0, holders);
 }

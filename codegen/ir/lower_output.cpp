@@ -85,16 +85,16 @@ void Lowerer::keep_through_opening(const Statement& statement, std::span<Operand
 
 Operand Lowerer::open_output(const Statement& statement, Operand name) {
     code_.line = statement.position.line;
-    if (plan_ == nullptr)
+    if (thread_ == Thread::Serial)
         return name.exists() ? code_.emit(Op::open_output, {code(statement.redirection), name})
                              : module_.standard_output();
     if (thread_ == Thread::Part)
         return name.exists() ? code_.emit(Op::fold_output, {code(statement.redirection), name})
                              : code_.emit(Op::fold_standard_output);
     if (name.exists()) {
-        code_.emit(Op::log_output, {code(statement.redirection), name});
-    } else if (plan_->redirects_output) {
-        code_.emit(Op::log_standard_output);
+        code_.emit(Op::direct_output, {code(statement.redirection), name});
+    } else if (threads_->code.redirects_output) {
+        code_.emit(Op::direct_standard_output);
     }
     return module_.standard_output();
 }

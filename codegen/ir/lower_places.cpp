@@ -22,6 +22,7 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
         place.index = field_number(target[0], later);
     }
     if (!target.is(Kind::Element)) return place;
+    if (target[0].is(Kind::Variable) && is_sharded(target)) return {target, row_of(target.operands)};
     const Expressions parts = target.operands.subspan(1);
     place.array = array_for_lookup(target[0], may_change_anything(later) ? later : parts);
     place.index = subscript(parts, later);
@@ -47,6 +48,12 @@ Operand Lowerer::array(const Expression& expression, Expressions later) {
     return array_for_lookup(expression, later);
 }
 
+Operand Lowerer::array_to_change(const Expression& expression, Expressions later) {
+    const Operand result = array(expression, later);
+    require_own(expression, result);
+    return result;
+}
+
 // One element of SYMTAB is brought up to date when it is looked up.
 Operand Lowerer::array_for_lookup(const Expression& expression, Expressions later) {
     if (shapes_.is_array(expression)) return context_.variables[expression.symbol];
@@ -56,8 +63,11 @@ Operand Lowerer::array_for_lookup(const Expression& expression, Expressions late
     }
     Place place = locate(expression);
     const Operand result = code_.emit(Op::array_in, {cell(place), name_of(expression)});
-    // A subarray can be deleted while it is in use, though not by a worker.
-    if (plan_ == nullptr && may_change_anything(later)) code_.hold(code_.emit(Op::value_of_array, {result}));
+    // A subarray can be deleted while it is in use, though not by a part.
+    if (plan_ != nullptr || !may_change_anything(later)) return result;
+    if (may_be_shared(expression) && threads_->is(variable_of(expression), Sharing::ReadOnly)) return result;
+    require_own(expression, result);
+    code_.hold(code_.emit(Op::value_of_array, {result}));
     return result;
 }
 
@@ -102,12 +112,16 @@ Operand Lowerer::key(Operand subscript) {
 }
 
 // For an element or a flexible variable.
-Operand Lowerer::cell(Place& place, bool is_store) {
+Operand Lowerer::cell(Place& place, Access access) {
     if (place.target.is(Kind::Variable)) return code_.address_of(context_.variables[place.target.symbol]);
-    if (plan_ != nullptr && shapes_.is_flexible(place.target))
-        return code_.emit(Op::shared_cell, {place.array, key(place.index)});
+    if (is_sharded(place.target)) return sharded_cell(place, access);
+    if (access != Access::Read) require_own(place.target, place.array);
+    if (shapes_.is_flexible(place.target) &&
+        (plan_ != nullptr || (may_be_shared(place.target) && access == Access::Read)))
+        return code_.emit(plan_ != nullptr ? Op::existing_cell : Op::shared_cell, {place.array, key(place.index)});
     if (usage_.has_sealed_arrays && shapes_.is_flexible(place.target)) {
-        return code_.emit(Op::checked_element, {place.array, key(place.index), integer(is_store ? 1 : 0)});
+        return code_.emit(Op::checked_element,
+                          {place.array, key(place.index), integer(access == Access::Write ? 1 : 0)});
     }
     if (place.cell.exists()) return place.cell;
     const Type type = place.index.type;
@@ -203,25 +217,29 @@ Operand Lowerer::load_special(Special special) {
     }
 }
 
-void Lowerer::store(Place& place, Operand stored) {
+void Lowerer::store(Place& place, Operand stored, Access access) {
     const Expression& target = place.target;
     if (target.is(Kind::Variable)) {
         store_variable(target.symbol, stored);
     } else if (target.is(Kind::Special)) {
-        code_.emit(Op::assign_special, {integer(target.symbol), stored});
+        const bool is_setting = threads_ != nullptr && !target.is_special(Special::NF);
+        code_.emit(is_setting ? Op::require_special : Op::assign_special, {integer(target.symbol), stored});
     } else if (target.is(Kind::Field)) {
         store_field(place, stored);
+    } else if (threads_ != nullptr && shapes_.is_built_in_array[variable_of(target)]) {
+        code_.emit(Op::require_element, {place.array, key(place.index), stored});
     } else if (shapes_.is_flexible(target)) {
-        code_.emit(Op::store_scalar, {cell(place, true), stored, name_of(target)});
+        code_.emit(Op::store_scalar, {cell(place, access), stored, name_of(target)});
         if (usage_.has_symbol_table) code_.emit(Op::adopt_specials);
     } else {
-        code_.emit(holds_only_numbers(target) ? Op::store_number : Op::store, {cell(place), stored});
+        code_.emit(holds_only_numbers(target) ? Op::store_number : Op::store, {cell(place, access), stored});
     }
 }
 
 void Lowerer::store_variable(uint32_t variable, Operand stored) {
     const Operand place = context_.variables[variable];
     const auto name = [&] { return in_quotes(program_.variables[variable].name); };
+    before_change(variable, Access::Write);
     if (shapes_.of[variable] == Shape::Array) {
         fail(concat("attempt to use the array ", name(), " as a scalar"));
     } else if (shapes_.of[variable] == Shape::Flexible) {

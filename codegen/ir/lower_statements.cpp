@@ -1,4 +1,4 @@
-#include "codegen/analysis/updates.h"
+#include "codegen/analysis/early_rules.h"
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk::ir {
@@ -41,7 +41,7 @@ void Lowerer::plain_statement(const Statement& statement) {
     case DoWhile: return loop(statement);
     case ForIn: return for_in(statement);
     case Switch: return switch_statement(statement);
-    case Delete: delete_statement(statement); return code_.release_holders();
+    case Delete: erase(statement.arguments); return code_.release_holders();
     case Break: return code_.jump(break_targets_.back());
     case Continue: return code_.jump(continue_targets_.back());
     case Next: return next_record_ ? code_.jump(*next_record_) : leave(Unwinding::Next);
@@ -66,7 +66,7 @@ void Lowerer::if_statement(const Statement& statement) {
     const size_t holders = test(*statement.expression, otherwise);
     const auto lower_arm = [&](size_t arm) {
         const bool was_rare = code_.is_rare;
-        code_.is_rare |= is_rarely(*statement.expression, arm == 0);
+        code_.is_rare |= threads_ == nullptr && find_earliness(*statement.expression, arm == 0) != Earliness::Anywhere;
         this->statement(*statement.children[arm]);
         code_.is_rare = was_rare;
     };
@@ -83,7 +83,7 @@ void Lowerer::if_statement(const Statement& statement) {
 
 Label Lowerer::begin_loop() {
     const Label head = code_.begin_loop();
-    if (thread_ == Thread::Worker) code_.emit(Op::poll_cancellation);
+    if (threads_ != nullptr) code_.emit(Op::poll_cancellation);
     return head;
 }
 
@@ -172,9 +172,14 @@ void Lowerer::switch_statement(const Statement& statement) {
     code_.release_holders(0, holders);
 }
 
-void Lowerer::delete_statement(const Statement& statement) {
-    const Expressions subscripts = statement.arguments.subspan(1);
-    const Operand target = array(*statement.arguments[0], subscripts);
+void Lowerer::erase(Expressions operands) {
+    const Expressions subscripts = operands.subspan(1);
+    if (is_sharded(*operands[0])) {
+        const auto [family, column] = threads_->find_column(operands[0]->symbol);
+        code_.emit(Op::erase_from_row, {row_of(operands), integer(family), integer(column)});
+        return;
+    }
+    const Operand target = array_to_change(*operands[0], subscripts);
     if (subscripts.empty()) {
         code_.emit(Op::clear_array, {target});
     } else {

@@ -5,15 +5,20 @@
 
 #include "codegen/ir/builder.h"
 #include "codegen/ir/lower.h"
+#include "runtime/parallel/journal.h"
 #include "runtime/state/context.h"
 
 namespace jitawk::ir {
 
-// The main rules and their functions, as one kind of Thread runs them.
+// The rules and their functions, as one kind of Thread runs them.
 struct Variant {
-    const ParallelPlan* plan = nullptr;      // Null for the serial run, and for a kind that the module does not have.
-    std::vector<uint32_t> units = {};        // By function.
-    std::vector<uint32_t> log_targets = {};  // By variable.
+    Thread thread = Thread::Serial;
+    std::string suffix = {};           // Of its units' names.
+    std::vector<uint32_t> units = {};  // By function.
+
+    const ThreadPlan* threads = nullptr;  // For a worker or a shard.
+    const ParallelPlan* parts = nullptr;
+    std::vector<uint32_t> log_targets = {};  // For parts, by variable.
 };
 
 // What the lowerers of all units share.
@@ -23,11 +28,13 @@ struct LoweringContext {
     const RunOptions& options;
     Instrumentation instrumentation;
     ModuleBuilder module = {};
-    std::vector<Operand> variables = {};  // Parameters are filled in as their function is lowered.
-    std::array<Variant, 3> variants = {};
+    std::vector<Operand> variables = {};                // Parameters are filled in as their function is lowered.
+                                                        // Globals of the compiler's own, which every variant shares.
+    std::map<uint32_t, Operand> range_flags = {};       // By the pattern's id.
+    std::map<uint32_t, Operand> assignment_flags = {};  // By variable: see LastValueImage.
 
-    Variant& variant(Thread thread) { return variants[static_cast<size_t>(thread)]; }
     Type type_of(uint32_t variable) const;
+    Operand flag(std::map<uint32_t, Operand>& flags, uint32_t key);
 };
 
 // Whether the variable is anywhere in the expression.
@@ -35,11 +42,12 @@ bool mentions(const ast::Expression& expression, uint32_t variable);
 
 class Lowerer {
 public:
-    Lowerer(LoweringContext& context, Thread thread, std::string name, Type result, uint32_t line);
+    Lowerer(LoweringContext& context, const Variant& variant, std::string_view name, Type result, uint32_t line);
 
     Unit rules(FixedUnit unit);
-    Unit main_loop();
-    Unit function(uint32_t index);
+    Unit main_loop(std::span<const ast::Statement* const> rules);
+    Unit function(uint32_t index, const ast::Statement& body);
+    Unit core(uint32_t level);
 
 private:
     using Expression = ast::Expression;
@@ -68,7 +76,7 @@ private:
     Label begin_loop();
     void for_in(const Statement& statement);
     void switch_statement(const Statement& statement);
-    void delete_statement(const Statement& statement);
+    void erase(Expressions operands);
     void leave(Unwinding reason);
     void return_statement(const Statement& statement);
     void check_unwinding();
@@ -139,9 +147,10 @@ private:
         return context_.options.has_column_names() || context_.analysis.is_standalone;
     }
     Operand load_special(Special special);
-    void store(Place& place, Operand stored);
+    void store(Place& place, Operand stored, Access access = Access::Write);
     void store_variable(uint32_t variable, Operand stored);
-    Operand cell(Place& place, bool is_store = false);
+    Operand cell(Place& place, Access access = Access::Read);
+    Operand array_to_change(const Expression& expression, Expressions later = {});
     Operand array(const Expression& expression, Expressions later = {});
     Operand array_for_lookup(const Expression& expression, Expressions later = {});
     Operand subscript(Expressions parts, Expressions later = {});
@@ -167,6 +176,22 @@ private:
     Operand append_to_held(const Expression& target, Expressions parts);
     Operand suffix_without_holders(const Expression& target, Expressions parts);
 
+    // lower_threads.cpp
+    bool is_sharded(const Expression& place) const;
+    bool may_be_shared(const Expression& place) const;
+    Operand thread_value(const Expression& expression, Type wanted);
+    void send(const Expression& sending);
+    Operand posted(const Expression& expression);
+    Operand post_reply(const Expression& post);
+    Operand word_of(const Expression& expression);
+    Operand row_of(Expressions operands);
+    Operand column_of(const Expression& element);
+    Operand sharded_cell(Place& place, Access access);
+    void before_change(uint32_t variable, Access access);
+    void require_own(const Expression& place, Operand array);
+    Access access_for_append(const Expression& target, Expressions parts) const;
+    void declare_local(uint32_t variable);
+
     // lower_logging.cpp
     void log_update(const Update& update);
     void log_guarded(const Statement& statement, const GuardedUpdates& guarded);
@@ -179,7 +204,6 @@ private:
     void leave_to_serial_run(const Statement& statement);
     // For reading an element without creating it; nothing if it may be created.
     std::optional<Op> choose_careful_read(const Expression& element) const;
-    Op for_thread(Op worker, Op part) const { return thread_ == Thread::Worker ? worker : part; }
 
     // lower_calls.cpp
     Operand call(const Expression& call);
@@ -207,7 +231,8 @@ private:
     const Types& types_;
     Thread thread_;
     const Variant& variant_;
-    const ParallelPlan* plan_;  // The variant's.
+    const ThreadPlan* threads_;  // These two are the variant's.
+    const ParallelPlan* plan_;
     ModuleBuilder& module_;
     UnitBuilder code_;
     Label exit_;

@@ -75,8 +75,10 @@ std::vector<llvm::Constant*> emit_regions(Batch batch, std::span<const ir::Regio
 void drop_unused_entries(const ProgramImage& image, std::vector<llvm::Constant*>& entries) {
     std::vector<bool> is_used(entries.size());
     std::fill_n(is_used.begin(), kFixedUnitCount, true);
-    for (const uint32_t unit : {image.worker_unit, image.part.unit}) {
-        if (unit != kNoUnit) is_used[unit] = true;
+    if (image.part.unit != kNoUnit) is_used[image.part.unit] = true;
+    for (const PlanImage& plan : image.plans) {
+        for (const uint32_t unit : plan.passes) is_used[unit] = true;
+        for (const uint32_t unit : plan.cores) is_used[unit] = true;
     }
     for (const FunctionEntry& function : image.functions) {
         if (function.unit != kNoUnit) is_used[function.unit] = true;

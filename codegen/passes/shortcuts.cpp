@@ -59,7 +59,10 @@ void add_key_hints(Module& module, Unit& unit) {
 
 void add_shortcuts(Module& module) {
     for (Unit& unit : module.units) add_key_hints(module, unit);
-    for (const uint32_t main : {uint32_t{kMainUnit}, module.image.worker_unit, module.image.part.unit}) {
+    std::vector<uint32_t> main_loops{kMainUnit, module.image.part.unit};
+    for (const PlanImage& plan : module.image.plans)
+        main_loops.insert(main_loops.end(), plan.passes.begin(), plan.passes.end());
+    for (const uint32_t main : main_loops) {
         if (main == kNoUnit) continue;
         add_gate(module.units[main]);
         if (module.uses(Optimisation::Prefetch)) add_look_aheads(module, module.units[main]);

@@ -25,7 +25,7 @@ struct Builtin {
         Any,
     };
     enum Trait : uint16_t {
-        kPure = 1,               // Depends on its arguments alone and changes nothing, so worker threads may call it.
+        kPure = 1,               // Depends on its arguments alone, and changes nothing but those.
         kExtension = 2,          // Not in POSIX.
         kCallsBack = 4,          // May call one of the program's functions.
         kReadsZone = 8,          // Although pure, it depends on ENVIRON["TZ"].
@@ -38,6 +38,8 @@ struct Builtin {
         kStoresPieces = 256,
         kStoresValues = 512,
         kStoresKeys = 1024,
+        // Although not pure, workers may call it: it gives their chunk up before it does anything else.
+        kSuitsWorkers = 2048,
     };
 
     // The operation that does a call's work. One that serves several functions takes `variant` as its last operand.
@@ -66,6 +68,10 @@ struct Builtin {
     size_t least_arguments() const;
     size_t most_arguments() const;
     char mode(size_t index) const;
+    // Whether it replaces all that this argument, an array, had.
+    bool fills(size_t index) const {
+        return mode(index) == 'o' || mode(index) == 'n' || (has(kCallsBack) && index == 1);
+    }
 };
 
 std::span<const Builtin> builtins();

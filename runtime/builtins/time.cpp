@@ -17,7 +17,7 @@ void adopt_time_zone(Context& context) {
     const bool is_set = wanted != nullptr && wanted->kind() != Kind::Array;
     const std::string zone = is_set ? to_string(context.conversions, *wanted) : "";
     if (current == nullptr ? !is_set : is_set && zone == current) return;
-    if (context.worker != nullptr) context.worker->abandon_chunk();
+    context.errors.leave_if_worker();
     context.calendar.forget();
     if (is_set) {
         setenv("TZ", zone.c_str(), 1);
@@ -28,7 +28,7 @@ void adopt_time_zone(Context& context) {
 }
 
 int64_t library_seconds(Context& context, const std::tm& date) {
-    if (context.worker != nullptr) context.worker->abandon_chunk();
+    context.errors.leave_if_worker();
     const std::optional<int64_t> seconds = context.calendar.local_seconds(date);
     if (!seconds)
         context.fail("this time is in a change of the clocks, where mktime() depends on a call in an earlier part");

@@ -177,7 +177,7 @@ bool has_several_members(const Compression& compression, int descriptor) {
 
 std::unique_ptr<Source> decompressed_on_threads(const Compression& compression, std::unique_ptr<Source> source,
                                                 int descriptor, size_t threads) {
-    threads = affordable_threads(threads, Thread::kStackBytes + 2 * kLargestMemberText);
+    threads = affordable_threads(threads, Thread::kStackBytes, 2 * kLargestMemberText);
     if (threads > 1 && has_several_members(compression, descriptor))
         return std::make_unique<MemberSource>(compression, std::move(source), descriptor, threads);
     return read_ahead(decompressed(compression, std::move(source)));

@@ -114,8 +114,10 @@ Value list_keys(Context& context, Array& array) { return KeyList::make(context.h
 Value list_sorted_keys(Context& context, Array& array) {
     const Value keys = list_keys(context, array);
     const Value* order = context.find_procinfo("sorted_in");
-    if (order != nullptr && order->has_text())
-        sort_keys(context, array, *keys.as<KeyList>(), std::string(order->view()));
+    if (order == nullptr || !order->has_text() || order->view() == "@unsorted") return keys;
+    // Sorting holds on to the elements, and a worker must not touch another thread's counts.
+    if (!array.belongs_to(context.heap)) context.errors.leave_if_worker();
+    sort_keys(context, array, *keys.as<KeyList>(), std::string(order->view()));
     return keys;
 }
 

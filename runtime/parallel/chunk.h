@@ -1,84 +1,84 @@
-// A run of whole records, and what a worker thread made of them.
-//
-// Workers do not combine their changes: they list them, and the committer repeats them in input
-// order. So every sum rounds as it would in the serial run.
+// A run of whole records, and what the workers have made of them.
 #pragma once
 
 #include <ctime>
 #include <span>
 #include <vector>
 
-#include "runtime/parallel/effect.h"
-#include "runtime/parallel/sharded_sums.h"
+#include "runtime/parallel/mail.h"
 #include "runtime/state/main_input.h"
 #include "runtime/state/streams.h"
-#include "runtime/value/key.h"
 
 namespace jitawk {
 
 class FileAhead;
 
-// One of the tests in a chunk.
-struct Guard {
-    uint32_t target;  // Which logged variable.
-    uint32_t number;  // Which of that one's tests.
-};
-
-// Two words, which travel in registers.
-struct LogEntry {
-    static constexpr uint64_t kLastingBit = 1 << 16;
-
-    // A number; the offset and size of text in Chunk::texts; or with kLastingBit, an index into Chunk::lasting_texts.
-    uint64_t operand;
-    uint64_t bits;
-
-    static LogEntry make(uint64_t operand, Effect effect, Kind kind) {
-        return {operand, uint64_t{effect} | static_cast<uint64_t>(kind) << 8};
-    }
-    LogEntry for_cell(uint64_t number) const { return {operand, bits | number << 32}; }
-
-    Effect effect() const { return static_cast<Effect>(bits); }
-    Kind kind() const { return static_cast<Kind>(bits >> 8); }
-    // The worker's own number for the array element.
-    uint32_t cell() const { return static_cast<uint32_t>(bits >> 32); }
-};
-
-// The changes to one variable.
-struct VariableLog {
-    // Keys that this worker meets for the first time; they take its next cell numbers. Long ones
-    // point into the worker's table, which outlives the chunk.
-    std::vector<Key> new_keys;
-    Storage<LogEntry> storage;
-    std::span<LogEntry> entries;
-    std::unique_ptr<ShardedSums::Batch> sums;  // In place of the rest, if the variable has shards.
-};
-
-// A part of Chunk::output that counts only if its guard held.
-struct GuardedOutput {
-    uint32_t begin;
-    uint32_t end;
-    Guard guard;
-};
-
-// From `start` on, Chunk::output is meant for this stream; for standard output if it has no name.
+// From `start` on, a Printout is meant for this stream; for standard output if it has no name.
 struct OutputSegment {
     size_t start;
     Redirection how;
     std::string name;
+    Buffer members = {};  // The segment, if a worker has compressed it for its destination.
 };
 
-// A part of Chunk::output that the worker has compressed for its destination.
-struct PackedOutput {
-    size_t begin;
-    Buffer members;
+struct Printout {
+    void clear() {
+        text.clear();
+        segments.clear();
+        segments.push_back({0, Redirection::Write, ""});
+    }
+    // What it had when it was that long.
+    void drop_start(size_t bytes, size_t segment_count) {
+        segments.erase(segments.begin(), segments.begin() + static_cast<ptrdiff_t>(segment_count) - 1);
+        segments.front().start = bytes;
+    }
+    std::string_view text_of(const OutputSegment& segment) const {
+        const size_t end = &segment == &segments.back() ? text.size() : (&segment)[1].start;
+        return text.view().substr(segment.start, end - segment.start);
+    }
+
+    Buffer text;
+    std::vector<OutputSegment> segments;
+};
+
+// What some records leave behind that no later record looks at.
+struct Residue {
+    std::vector<std::pair<uint32_t, double>> counts;  // By slot.
+    std::string last_values;                          // From save_variables().
+    std::optional<std::tm> last_local_time;           // See Calendar.
+};
+
+// Where a run from guessed values had got to, between two records.
+struct Checkpoint {
+    size_t lines;
+    std::string guessed;  // From save_variables().
+    uint32_t requests;
+    size_t output_bytes;
+    size_t output_segments;
+    Residue residue = {};  // Of the records from here to the next.
+};
+
+// What the first pass makes of a chunk, or of its first records.
+struct Product {
+    Mail mail;
+    Printout output;
+    std::vector<Checkpoint> checkpoints;
+    std::string guessed_at_end;
+    double added = 0;  // The sizes of all the addends that were combined.
+};
+
+// NR and FNR.
+struct RecordCounts {
+    int64_t all;
+    int64_t in_file;
 };
 
 struct Chunk {
-    RecordWindow window() const { return {ends.data(), ends.data() + record_count, bytes.data(), begin}; }
+    RecordWindow window() const { return {ends.data(), ends.data() + line_ends, bytes.data(), begin}; }
     std::string_view text() const { return bytes.view().substr(begin); }
-    size_t end_of_segment(size_t index) const {
-        return index + 1 < segments.size() ? segments[index + 1].start : output.size();
-    }
+    // Null if the level has no such mail.
+    Mail* mail_of_start(size_t level) { return level == 0 && has_mended_start ? &mended_start.mail : nullptr; }
+    Mail& mail_of(size_t level) { return level == 0 ? product.mail : later_mail[level - 1]; }
 
     uint64_t number = 0;
     std::shared_ptr<FileAhead> file;  // Null for the file that the serial run had open.
@@ -87,24 +87,24 @@ struct Chunk {
     Buffer bytes;
     size_t begin = 0;  // What comes before belongs to the previous chunk.
     Storage<uint32_t> ends;
-    size_t size = 0;  // Of the text, which a worker need not keep.
-    size_t record_count = 0;
+    size_t size = 0;          // Of the text, which a worker need not keep.
+    size_t line_ends = 0;     // How many `ends` there are.
+    size_t record_count = 0;  // As many, less those that a table passes over.
     size_t line_count = 0;
-    bool is_usable = false;  // If not, the serial run takes over from its first record.
+    size_t held_bytes = 0;  // What it counts for in the bound on memory.
+    RecordCounts before = {};
 
-    size_t worker = 0;
-    bool is_worker_full = false;
-    Buffer output;
-    std::vector<OutputSegment> segments;
-    std::vector<GuardedOutput> guarded_output;
-    std::vector<PackedOutput> packed_output;  // Each is a whole segment.
-    std::vector<VariableLog> logs;
-    Buffer texts;
-    // Long constants and texts of the serial run. They outlast the workers unchanged, so need no copy in `texts`.
-    std::vector<std::string_view> lasting_texts;
+    bool has_product = false;  // If not, the run from guessed values failed.
+    Product product;
+    // If the guess was wrong, the true run's first records. `product` then counts from the checkpoint where they meet.
+    bool has_mended_start = false;
+    Product mended_start;
+    size_t first_checkpoint = 0;
+    std::vector<Mail> later_mail;
+
     InputNotes notes;
-    std::optional<std::tm> last_local_time;  // See Calendar.
-    std::optional<LogEntry> last_record;     // If it may be the last of all.
+    std::optional<Kind> last_record_kind;  // If it has one that may be the last of all.
+    Buffer last_record;
     bool is_last_record_uneven = false;
 };
 

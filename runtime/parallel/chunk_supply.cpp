@@ -13,19 +13,20 @@ bool index_records(Chunk& chunk, const RecordSeparator& separator, const TextRul
     const Scanner& scanner = rules.scanner;
     constexpr size_t kStep = size_t{64} << 10;
     Quoting quoting;
-    chunk.record_count = 0;
+    chunk.size = chunk.text().size();
+    chunk.line_ends = 0;
     for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
         const std::string_view piece = chunk.bytes.view().substr(start, kStep);
-        const size_t room = chunk.record_count + piece.size() + kScanSlack;
-        if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.record_count);
-        chunk.record_count += separator.index(scanner, piece, quoting, start, &chunk.ends[chunk.record_count]);
+        const size_t room = chunk.line_ends + piece.size() + kScanSlack;
+        if (room > chunk.ends.capacity()) chunk.ends.reserve(room + chunk.line_ends);
+        chunk.line_ends += separator.index(scanner, piece, quoting, start, &chunk.ends[chunk.line_ends]);
     }
     chunk.line_count =
-        separator.byte == '\n' ? chunk.record_count + quoting.quoted_newlines : scanner.count_byte(chunk.text(), '\n');
+        separator.byte == '\n' ? chunk.line_ends + quoting.quoted_newlines : scanner.count_byte(chunk.text(), '\n');
     // A file's last record may lack its terminator. The scans for fields need one, so it is put just past the text.
     if (!chunk.text().empty() && chunk.text().back() != separator.byte) {
         *chunk.bytes.prepare(1) = separator.byte;
-        chunk.ends[chunk.record_count++] = static_cast<uint32_t>(chunk.bytes.size());
+        chunk.ends[chunk.line_ends++] = static_cast<uint32_t>(chunk.bytes.size());
     }
     for (RecordWindow records = chunk.window();
          !records.is_empty() && separator.may_need_warning(quoting, rules.messages);) {
@@ -46,8 +47,8 @@ public:
 
     bool claim(Chunk& chunk) override { return chunk.number < ranges_->count(); }
 
-    void load(Chunk& chunk) override {
-        take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.conversions);
+    bool load(Chunk& chunk) override {
+        return take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.conversions);
     }
 
     bool accept(const Chunk& chunk) override {
@@ -55,9 +56,9 @@ public:
         return true;
     }
 
-    void give_back(Buffer unused) override {
+    void give_back(Buffer) override {
         if (used_end_ > 0) ranges_->resume_at(used_end_);
-        context_.input.reader.resume(std::move(source_), (used_end_ > 0 ? unused : unread_).view());
+        context_.input.reader.resume(std::move(source_), used_end_ > 0 ? "" : unread_.view());
     }
 
 private:
@@ -103,7 +104,7 @@ public:
         return true;
     }
 
-    void load(Chunk& chunk) override { chunk.is_usable = index_records(chunk, separator_, context_.conversions); }
+    bool load(Chunk& chunk) override { return index_records(chunk, separator_, context_.conversions); }
     bool accept(const Chunk&) override { return true; }
     bool needs_text() const override { return true; }
 
@@ -166,12 +167,12 @@ Cutting choose_cutting(const Context& context, size_t group) {
     return {&context.conversions.scanner, separator, '"', context.input.reader.has_seen_quoted_newlines() ? 2U : 1U};
 }
 
-void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const TextRules& rules) {
+bool take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const TextRules& rules) {
     if (run) {
         chunk.begin = run->begin;
         chunk.file_end = run->file_end;
     }
-    chunk.is_usable = run && index_records(chunk, separator, rules);
+    return run && index_records(chunk, separator, rules);
 }
 
 }  // namespace jitawk

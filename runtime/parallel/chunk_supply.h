@@ -14,9 +14,9 @@ public:
 
     // Called by one thread at a time, in chunk order. False once there is no more, or none for now.
     virtual bool claim(Chunk& chunk) = 0;
-    // The rest of the work, which runs on many threads at once.
-    virtual void load(Chunk& chunk) = 0;
-    // Called by the main thread before it uses a chunk, wholly or in part. False if it may not.
+    // The rest of the work, which runs on many threads at once. False if the chunk is for the serial run.
+    virtual bool load(Chunk& chunk) = 0;
+    // Called by the main thread before it commits a chunk. False if it may not.
     virtual bool accept(const Chunk& chunk) = 0;
     // Whether give_back() needs the text of the chunks that were not accepted.
     virtual bool needs_text() const { return false; }
@@ -30,7 +30,7 @@ std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting
 // `group` is how many records the main rules take at a time.
 Cutting choose_cutting(const Context& context, size_t group);
 
-// Finds the records in the run that was read into a chunk. Without a run, the chunk is unusable.
-void take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const TextRules& rules);
+// Finds the records in the run that was read into a chunk. False if the chunk is for the serial run.
+bool take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const TextRules& rules);
 
 }  // namespace jitawk

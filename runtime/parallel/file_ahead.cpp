@@ -52,13 +52,13 @@ std::shared_ptr<FileAhead> FileAhead::open(const Rules& rules, FileOperand opera
     auto file = std::make_shared<FileAhead>(rules, std::move(operand));
     if (!file->open_source()) return nullptr;
     const auto size = static_cast<uint64_t>(file->status_.st_size);
-    if (file->input_.is_compressed) return size <= rules.largest_compressed ? file : nullptr;
+    if (file->input_.is_compressed) return file->expected_part_bytes() <= rules.largest_text ? file : nullptr;
     return size <= kMostRangesAtOnce * rules.layout.range_bytes || file->prepare_ranges() ? file : nullptr;
 }
 
 // Opening a FIFO or a device has effects, so the name is looked at first.
 bool FileAhead::open_source() {
-    if (stat(operand_.name.c_str(), &status_) != 0 || !S_ISREG(status_.st_mode) || !is_settled()) return false;
+    if (stat(operand_.name.c_str(), &status_) != 0 || !S_ISREG(status_.st_mode)) return false;
     FileDescriptor file = open_file(operand_.name, O_RDONLY | O_NONBLOCK);
     if (!file.is_open() || !is_spare(file)) return false;
     auto source = std::make_unique<FileSource>(std::move(file));
@@ -69,13 +69,6 @@ bool FileAhead::open_source() {
     add_decompression(input_, rules_.options, operand_.name, std::nullopt);
     add_decoding(input_, rules_.decoding, *messages_, operand_.name);
     return true;
-}
-
-// Whether any later change would show in its times, which some file systems keep in whole seconds.
-bool FileAhead::is_settled() const {
-    using namespace std::chrono;
-    const nanoseconds tick = status_.st_ctim.tv_nsec == 0 ? nanoseconds(seconds(2)) : milliseconds(20);
-    return !rules_.may_run_commands || system_clock::now().time_since_epoch() > since_epoch(status_.st_ctim) + tick;
 }
 
 bool FileAhead::is_unchanged() const {
@@ -110,7 +103,7 @@ bool FileAhead::prepare_ranges() {
 
 std::optional<Ranges::Run> FileAhead::read(uint64_t part, Buffer& bytes) {
     if (ranges_) return ranges_->read(part, bytes);
-    if (!read_start(bytes, kLargestText) || bytes.size() >= kLargestText) return std::nullopt;
+    if (!read_start(bytes, rules_.largest_text) || bytes.size() >= rules_.largest_text) return std::nullopt;
     return Ranges::Run{rules_.header.size(), 0};
 }
 

@@ -8,6 +8,7 @@
 
 #include "runtime/parallel/ranges.h"
 #include "runtime/state/main_input.h"
+#include "runtime/support/memory_limit.h"
 
 namespace jitawk {
 
@@ -20,11 +21,10 @@ public:
         Decoding decoding;
         Ranges::Layout layout;
         std::string header;  // What each file must begin with.
-        // A compressed file is one part, so a larger one is left to the serial run.
-        uint64_t largest_compressed;
-        bool may_run_commands;  // Meanwhile, and so change a file within one tick of its clock.
+        double expansion;    // What a compressed file is likely to have.
+        // Such a file is one part, so one with more text than this is left to the serial run.
+        size_t largest_text = std::min(size_t{64} << 20, memory_for_threads() / 4);
     };
-    static constexpr size_t kLargestText = size_t{64} << 20;
 
     // Null if it is for the serial run.
     static std::shared_ptr<FileAhead> open(const Rules& rules, FileOperand operand);
@@ -32,6 +32,11 @@ public:
 
     const FileOperand& operand() const { return operand_; }
     uint64_t part_count() const { return ranges_ ? ranges_->count() : 1; }
+    size_t expected_part_bytes() const {
+        return ranges_ ? rules_.layout.range_bytes
+                       : static_cast<size_t>(static_cast<double>(status_.st_size) *
+                                             (input_.is_compressed ? rules_.expansion : 1));
+    }
     // As Ranges::read().
     std::optional<Ranges::Run> read(uint64_t part, Buffer& bytes);
 
@@ -45,7 +50,7 @@ private:
     class HeldMessages;
 
     bool open_source();
-    bool is_settled() const;
+
     bool read_start(Buffer& bytes, size_t size);
     bool prepare_ranges();
 

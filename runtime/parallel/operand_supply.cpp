@@ -2,17 +2,15 @@
 
 #include "runtime/parallel/file_ahead.h"
 #include "runtime/state/context.h"
-#include "runtime/support/memory_limit.h"
 
 namespace jitawk {
 namespace {
 
 // The files to come are likely to expand as those before did.
-uint64_t largest_compressed(const MainInput& input) {
+double expected_expansion(const MainInput& input) {
     constexpr double kLeastExpansion = 3;
     constexpr double kMargin = 1.25;
-    const double expansion = std::max(input.expansion(), kLeastExpansion) * kMargin;
-    return memory_limit() ? 0 : static_cast<uint64_t>(FileAhead::kLargestText / expansion);
+    return std::max(input.expansion(), kLeastExpansion) * kMargin;
 }
 
 class OperandSupply final : public ChunkSupply {
@@ -30,8 +28,8 @@ public:
         return claimed_ != nullptr;
     }
 
-    void load(Chunk& chunk) override {
-        take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.conversions);
+    bool load(Chunk& chunk) override {
+        return take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.conversions);
     }
 
     bool accept(const Chunk& chunk) override {
@@ -47,7 +45,7 @@ public:
 private:
     // The program may have added to the file before, or changed this one.
     bool enter(const std::shared_ptr<FileAhead>& file) {
-        const bool may_differ = rules_.may_run_commands || context_.streams.has_outputs();
+        const bool may_differ = context_.streams.has_outputs();
         if (may_differ && ((current_ && !current_->is_unchanged()) || !file->is_unchanged())) return false;
         if (!context_.input.is_next(file->operand())) return false;
         context_.input.pass_to(file->operand(), file->adopt());
@@ -71,15 +69,14 @@ private:
 }  // namespace
 
 std::unique_ptr<ChunkSupply> make_operand_supply(Context& context, std::vector<FileOperand> files, Cutting cutting,
-                                                 size_t chunk_bytes, bool may_run_commands) {
+                                                 size_t chunk_bytes) {
     return std::make_unique<OperandSupply>(context, std::move(files),
                                            FileAhead::Rules{context.options,
                                                             context.program.messages,
                                                             context.streams.main_decoding(false),
                                                             {cutting, chunk_bytes, true},
                                                             context.input.header.text(),
-                                                            largest_compressed(context.input),
-                                                            may_run_commands});
+                                                            expected_expansion(context.input)});
 }
 
 }  // namespace jitawk

@@ -6,8 +6,8 @@
 namespace jitawk {
 
 // For the files that come next, while none is open: one stream of chunks, up to the first file that only the serial
-// run can open. With `may_run_commands`, the program's own code goes on meanwhile.
+// run can open.
 std::unique_ptr<ChunkSupply> make_operand_supply(Context& context, std::vector<FileOperand> files, Cutting cutting,
-                                                 size_t chunk_bytes, bool may_run_commands);
+                                                 size_t chunk_bytes);
 
 }  // namespace jitawk

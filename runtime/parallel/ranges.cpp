@@ -47,11 +47,11 @@ Ranges::Ranges(Layout layout, Source& source, int descriptor, uint64_t start, ui
 // The range before was begun earlier, so the wait is short.
 size_t Ranges::count_marks_before(uint64_t number, size_t own_marks) {
     if (layout_.cutting.period == 1) return 0;
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return counted_ == number; });
+    for (uint64_t counted = 0; (counted = counted_) != number;) counted_.wait(counted);
+    const size_t before = std::exchange(marks_, marks_ + own_marks);
     ++counted_;
-    changed_.notify_all();
-    return std::exchange(marks_, marks_ + own_marks);
+    counted_.notify_all();
+    return before;
 }
 
 bool Ranges::read_up_to(Buffer& bytes, uint64_t offset, size_t size) const {

@@ -5,8 +5,7 @@
 // separators, and hands the remainder on to the next.
 #pragma once
 
-#include <condition_variable>
-#include <mutex>
+#include <atomic>
 
 #include "runtime/io/source.h"
 #include "runtime/support/scan.h"
@@ -66,10 +65,8 @@ private:
     uint64_t count_;
     Buffer lead_;  // The whole lines that were read before start_.
 
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    uint64_t counted_ = 0;
-    size_t marks_;
+    std::atomic<uint64_t> counted_ = 0;
+    size_t marks_;  // In that many ranges.
 };
 
 }  // namespace jitawk

@@ -1,202 +1,219 @@
 #include "runtime/parallel/worker.h"
 
 #include "runtime/parallel/file_ahead.h"
-#include "runtime/parallel/settings_check.h"
-#include "runtime/value/table_numbers.h"
+#include "runtime/parallel/snapshot.h"
 
 namespace jitawk {
-namespace {
 
-// Workers stop once one has logged this many distinct keys: the first limit if most of a chunk's keys were new.
-constexpr size_t kManyCells = size_t{1} << 18;
-constexpr size_t kMostCells = size_t{1} << 20;  // Bounds memory.
-
-bool is_full(const LogWriter& writer, const VariableLog& log) {
-    return writer.cell_count() > (log.new_keys.size() * 2 > log.entries.size() ? kManyCells : kMostCells);
+Worker::Worker(const Shift& shift, const char* stack_limit)
+    : Runner(shift),
+      outbox(context.heap.hash_seed(), shift.partitions),
+      inboxes(shift.plan.requests.size()),
+      stack_limit_(stack_limit) {
+    context.heap.keep_ledger();
+    context.standard_output.open({}, {}, kMostOutput);
 }
 
-}  // namespace
-
-Worker::Worker(Context& serial, const LogModes& modes, const std::atomic<uint64_t>& first_abandoned)
-    : context_(serial.program, nullptr, nullptr),
-      has_met_mixed_order_(modes.has_met_mixed_order),
-      first_abandoned_(first_abandoned) {
-    context_.heap.keep_ledger();
-    context_.environment = serial.environment;
-    context_.procinfo = nullptr;
-    context_.phase = Phase::Main;
-    context_.errors.share_warnings_of(serial.errors);
-    context_.regex_cache.share_warnings_of(serial.regex_cache);
-    adopt_settings(context_, serial);
-    context_.input.header = serial.input.header;
-    context_.conversions.stored_marks = serial.conversions.stored_marks;
-    if (context_.options.header) context_.input.header.apply_to(context_);
-    context_.tables.follow(serial.tables);
-    context_.globals.borrow_from(serial.globals);
-    context_.standard_output.open({}, {}, kMostBytes);
-    for (const LogMode& mode : modes.of) writers_.push_back(std::make_unique<LogWriter>(context_.heap, mode));
-    context_.worker = this;
-    if constexpr (checks::kEnabled) check_same_settings(context_, serial);
-}
-
-void Worker::start(Chunk& chunk, RecordCounts before) {
-    chunk_ = &chunk;
-    chunk.segments.assign(1, {0, Redirection::Write, ""});
-    chunk.packed_output.clear();
-    chunk.guarded_output.clear();
-    segment_bytes_ = 0;
-    chunk.texts.clear();
-    chunk.lasting_texts.clear();
-    chunk.logs.resize(writers_.size());
-    for (size_t target = 0; target < writers_.size(); ++target) writers_[target]->start(chunk.logs[target]);
-    context_.standard_output.clear();
-    context_.input.reader.replace_window(chunk.window());
-    context_.input.uneven_record = MainInput::kNoRecord;
-    context_.record_number = before.all;
-    context_.file_record_number = before.in_file;
-    if (!chunk.file) return;
-    set_special(context_, Special::FILENAME, chunk.file->operand().name, Kind::Input);
-    set_special(context_, Special::ARGIND, Value::number(static_cast<double>(chunk.file->operand().index)));
-}
-
-// A short segment is left for the committer, which joins it to others.
-void Worker::pack_segment(Chunk& chunk, const OutputSegment& segment, size_t end) {
-    constexpr size_t kShortestPacked = size_t{16} << 10;
-    const bool is_command = !segment.name.empty() && segment.how == Redirection::ToCommand;
-    if (end - segment.start < kShortestPacked || is_command || !chunk.guarded_output.empty()) return;
-    OutputCompression& compression = context_.streams.compression;
-    const Compression* format = compression.format_of(segment.name);
-    if (format == nullptr || format->make_compressor == nullptr) return;
-    const std::string_view text = chunk.output.view().substr(segment.start, end - segment.start);
-    compression.compressor_for(*format)->compress(
-        text, chunk.packed_output.emplace_back(PackedOutput{segment.start, {}}).members);
-}
-
-// The rules take a window of regular rows at a time, and each other row in one of its own.
-void Worker::run_rules(const Chunk& chunk) {
-    RecordWindow& window = context_.input.reader.window;
-    for (const uint32_t* const end = window.last; window.next != end;) {
-        window.last = window.next + context_.format->count_regular({window.next, end, window.data, window.position});
-        if (window.is_empty()) {
-            std::string_view row = window.take();
-            window.last = window.next;
-            if (window.position > chunk.bytes.size()) abandon_chunk();  // The file may be cut short.
-            if (!context_.format->admit(row)) continue;
-            --window.next;
-            window.position = static_cast<size_t>(row.data() - window.data);
-        }
-        Value result;
-        context_.program.executor.call(context_, context_.program.image.worker_unit, &result);
-    }
-}
-
-void Worker::finish(Chunk& chunk, RecordCounts before) {
-    if (context_.options.has_column_names()) chunk.notes = context_.input.take_notes();
-    const auto records = static_cast<size_t>(context_.record_number - before.all);
-    // Later chunks' NR assumed that every line here was a record, so a skipped line makes it wrong.
-    if (records < chunk.record_count && context_.program.image.worker_counts_records) abandon_chunk();
-    chunk.record_count = records;
-    chunk.output.swap(context_.standard_output);
-    for (size_t index = 0; index < chunk.segments.size(); ++index)
-        pack_segment(chunk, chunk.segments[index], chunk.end_of_segment(index));
-    chunk.is_worker_full = false;
-    for (size_t target = 0; target < writers_.size(); ++target) {
-        if (std::exchange(writers_[target]->is_copy_assigned, false))
-            writers_[target]->add(
-                make_entry(kAssign, context_.globals.value_of(context_.program.image.logged[target].slot)));
-        writers_[target]->finish(chunk.logs[target]);
-        chunk.is_worker_full |= is_full(*writers_[target], chunk.logs[target]);
-    }
-    chunk.last_local_time = std::exchange(context_.calendar.unasked, std::nullopt);
-    chunk.last_record.reset();
-    // END may read the input's last record. The main thread reads that one itself, except where a chunk is a whole
-    // file, or where all the lines after this chunk may be passed over.
-    if (chunk.record_count > 0 && (chunk.file || context_.options.has_column_names())) {
-        const Text record = context_.record.whole(context_);
-        chunk.last_record = make_entry(kAssign, record);
-        chunk.is_last_record_uneven = context_.is_record_uneven();
-    }
-}
-
-bool Worker::run(Chunk& chunk, RecordCounts before, const char* stack_limit) {
-    context_.stack_limit = stack_limit;
-    start(chunk, before);
-    const ShortageScope scope([this] { abandon_chunk(); }, kLargestBlock);
-    const bool is_finished = escape_.run([&] {
-        run_rules(chunk);
-        finish(chunk, before);
+// The serial run may never reach this chunk, so no record of it may take the machine's memory.
+bool Worker::run(Chunk& chunk, const std::string& guessed, bool is_speculative, const std::function<void()>& work) {
+    const bool is_finished = attempt({chunk.number, stack_limit_, is_speculative, 4 * kMostOutput}, [&] {
+        enter(chunk);
+        restore_variables(context, guessed);
+        work();
     });
-    if (!is_finished) context_.heap.note_lost_values();
+    if (!is_finished) context.heap.note_lost_values();
     return is_finished;
 }
 
-void Worker::abandon_chunk() { escape_.leave(); }
-
-// The committer does not know an entry's line or record, so a warning that it might give must drop the chunk here.
-void Worker::convert_as_committer(size_t target, Effect effect, Value operand) {
-    if (context_.program.image.logged[target].is_summed) to_number(context_.conversions, operand);
-    if ((effect & kAssign) != kAssign && effect != kAppend && is_ambiguous_number(context_.conversions, operand))
-        abandon_chunk();
+void Worker::enter(const Chunk& chunk) {
+    chunk_ = &chunk;
+    context.input.reader.replace_window(chunk.window());
+    context.input.uneven_record = MainInput::kNoRecord;
+    context.record_number = chunk.before.all;
+    context.file_record_number = chunk.before.in_file;
+    if (!chunk.file) return;
+    set_special(context, Special::FILENAME, chunk.file->operand().name, Kind::Input);
+    set_special(context, Special::ARGIND, Value::number(static_cast<double>(chunk.file->operand().index)));
 }
 
-LogEntry Worker::make_text_entry(Effect effect, Text text) {
-    constexpr size_t kLongestCopied = 256;
-    if (text.size() > kLongestCopied && !text.is_view() && !text.is_counted()) {
-        LogEntry entry = LogEntry::make(chunk_->lasting_texts.size(), effect, text.kind());
-        entry.bits |= LogEntry::kLastingBit;
-        chunk_->lasting_texts.push_back(text.view());
-        return entry;
+// Up to that line of the chunk. The rules take a window of regular rows at a time, and each other row in its own.
+void Worker::run_rules(size_t pass, size_t lines) {
+    RecordWindow& window = context.input.reader.window;
+    for (const uint32_t* const end = chunk_->ends.data() + lines; window.next != end;) {
+        window.last = window.next + context.format->count_regular({window.next, end, window.data, window.position});
+        if (window.is_empty()) {
+            std::string_view row = window.take();
+            window.last = window.next;
+            if (window.position > chunk_->bytes.size()) abandon({Stop::Cause::Input});  // The file may be cut short.
+            if (!context.format->admit(row)) continue;
+            --window.next;
+            window.position = static_cast<size_t>(row.data() - window.data);
+        }
+        call(shift.plan.passes[pass]);
     }
-    Buffer& texts = chunk_->texts;
-    if (texts.size() + text.size() > kMostBytes) abandon_chunk();
-    const uint64_t location = texts.size() << 32 | text.size();
-    texts.append_padded(text.view());
-    return LogEntry::make(location, effect, text.kind());
+}
+
+void Worker::save_guessed(std::string& bytes) {
+    if (!save_variables(context, shift.guessed, bytes)) abandon({Stop::Cause::LargeGuess});
+}
+
+void Worker::take_residue(Residue& residue) {
+    Value* slots = context.globals.slots();
+    for (const uint32_t slot : shift.plan.counted) {
+        const Value count = context.globals.value_of(slot);
+        if (!count.is_unset()) residue.counts.emplace_back(slot, count.as_number());
+        slots[slot] = {};
+    }
+    std::vector<uint32_t> assigned;
+    for (const LastValueImage& last : shift.plan.last_values) {
+        if (std::exchange(slots[last.flag].payload, 0) != 0) assigned.push_back(last.slot);
+    }
+    if (!save_variables(context, assigned, residue.last_values, kMostOutput)) abandon_chunk();
+    residue.last_local_time = std::exchange(context.calendar.unasked, std::nullopt);
+}
+
+void Worker::begin_output(Printout& output) {
+    output.clear();
+    output_ = &output;
+    segment_bytes_ = 0;
+    context.standard_output.clear();
+}
+
+void Worker::begin_product(Product& product) {
+    product.mail.clear(shift.plan.cores.empty() ? 0 : shift.shard_count(), inboxes.size());
+    product.checkpoints.clear();
+    outbox.start(product.mail);
+    added = 0;
+    begin_output(product.output);
+}
+
+void Worker::add_checkpoint(Product& product, size_t lines) {
+    if (!product.checkpoints.empty()) take_residue(product.checkpoints.back().residue);
+    outbox.forget_sums();
+    save_guessed(product.checkpoints
+                     .emplace_back(Checkpoint{lines, "", outbox.count(), context.standard_output.size(),
+                                              product.output.segments.size()})
+                     .guessed);
+}
+
+void Worker::end_product(Product& product) {
+    take_residue(product.checkpoints.back().residue);
+    save_guessed(product.guessed_at_end);
+    product.mail.request_count = outbox.count();
+    product.added = added;
+    product.output.text.swap(context.standard_output);
+}
+
+// After the first pass has been through all of it.
+void Worker::end_chunk(Chunk& chunk) {
+    if (context.options.has_column_names()) chunk.notes = context.input.take_notes();
+    chunk.record_count = static_cast<size_t>(context.record_number - chunk.before.all);
+    // Later chunks' NR assumed that every line here was a record, so a skipped line makes it wrong.
+    if (chunk.record_count < chunk.line_ends && shift.plan.counts_records) abandon({Stop::Cause::Input});
+    // END may read the input's last record. The main thread reads that one itself, except where a chunk ends a file, or
+    // where all the lines after this chunk may be passed over.
+    chunk.last_record_kind.reset();
+    if (chunk.record_count == 0 || (!chunk.file && !context.options.has_column_names())) return;
+    const Text record = context.record.whole(context);
+    chunk.last_record.assign(record.view());
+    chunk.last_record_kind = record.kind();
+    chunk.is_last_record_uneven = context.is_record_uneven();
+}
+
+bool Worker::run_first_pass(Chunk& chunk, const std::string& guess) {
+    constexpr size_t kLastCheckpoint = 1024;
+    chunk.has_mended_start = false;
+    chunk.first_checkpoint = 0;
+    return chunk.has_product = run(chunk, guess, shift.plan.is_speculative, [&] {
+               begin_product(chunk.product);
+               add_checkpoint(chunk.product, 0);
+               const size_t most_lines = shift.guessed.empty() ? 0 : std::min(kLastCheckpoint, chunk.line_ends);
+               for (size_t lines = size_t{2} * shift.plan.group; lines < most_lines; lines *= 2) {
+                   run_rules(0, lines);
+                   add_checkpoint(chunk.product, lines);
+               }
+               run_rules(0, chunk.line_ends);
+               end_product(chunk.product);
+               end_chunk(chunk);
+           });
+}
+
+bool Worker::mend(Chunk& chunk, const std::string& truth) {
+    Product& start = chunk.mended_start;
+    return run(chunk, truth, !shift.plan.cores.empty() && shift.plan.is_speculative, [&] {
+        begin_product(start);
+        add_checkpoint(start, 0);
+        const std::span checkpoints(chunk.product.checkpoints.data(),
+                                    chunk.has_product ? chunk.product.checkpoints.size() : 0);
+        for (size_t next = 1; next < checkpoints.size(); ++next) {
+            run_rules(0, checkpoints[next].lines);
+            save_guessed(start.guessed_at_end);
+            if (start.guessed_at_end != checkpoints[next].guessed) continue;
+            end_product(start);
+            if (context.options.has_column_names()) chunk.notes.add_names(context.input.take_notes());
+            chunk.has_mended_start = true;
+            chunk.first_checkpoint = next;
+            chunk.product.mail.first_request = checkpoints[next].requests;
+            chunk.product.output.drop_start(checkpoints[next].output_bytes, checkpoints[next].output_segments);
+            return;
+        }
+        run_rules(0, chunk.line_ends);
+        end_product(start);
+        end_chunk(chunk);
+        std::swap(chunk.product, start);
+    });
+}
+
+bool Worker::run_later_pass(Chunk& chunk, size_t pass, const std::string& truth) {
+    const PlanImage& plan = shift.plan;
+    return run(chunk, truth, pass < plan.cores.size(), [&] {
+        for (const RequestForm& form : plan.requests) {
+            const size_t level = plan.families[form.family].level;
+            if (level < pass)
+                inboxes[form.transaction].start(form.transaction, chunk.mail_of_start(level), chunk.mail_of(level));
+        }
+        if (pass < plan.cores.size()) {
+            chunk.later_mail.resize(plan.cores.size() - 1);
+            chunk.mail_of(pass).clear(shift.shard_count(), inboxes.size());
+            outbox.start(chunk.mail_of(pass));
+        }
+        if (pass == plan.printing_pass) begin_output(chunk.product.output);
+        added = 0;
+        run_rules(pass, chunk.line_ends);
+        if (pass == plan.printing_pass) chunk.product.output.text.swap(context.standard_output);
+        if (pass < plan.cores.size()) chunk.mail_of(pass).request_count = outbox.count();
+        chunk.product.added += added;
+        if (context.options.has_column_names()) chunk.notes.add_names(context.input.take_notes());
+        // The first pass has seen to it.
+        Residue repeated;
+        take_residue(repeated);
+    });
+}
+
+bool Worker::pack(Chunk& chunk) {
+    return attempt({chunk.number, stack_limit_, false, 4 * kMostOutput}, [&] { pack(chunk.product.output); });
+}
+
+// A short segment is left for the main thread, which joins it to others.
+void Worker::pack(Printout& output) {
+    constexpr size_t kShortestPacked = size_t{16} << 10;
+    OutputCompression& compression = context.streams.compression;
+    for (OutputSegment& segment : output.segments) {
+        const std::string_view text = output.text_of(segment);
+        if (text.size() < kShortestPacked || (!segment.name.empty() && segment.how == Redirection::ToCommand)) continue;
+        const Compression* format = compression.format_of(segment.name);
+        if (format != nullptr && format->make_compressor != nullptr)
+            compression.compressor_for(*format)->compress(text, segment.members);
+    }
 }
 
 void Worker::direct_output(Redirection how, std::string_view name) {
-    std::vector<OutputSegment>& segments = chunk_->segments;
+    std::vector<OutputSegment>& segments = output_->segments;
     if (segments.back().how == how && segments.back().name == name) return;
     // Counted twice, since the vector's capacity may be double its size.
     segment_bytes_ += 2 * sizeof(OutputSegment) + name.size();
-    if (segment_bytes_ + context_.standard_output.size() > kMostBytes) abandon_chunk();
-    segments.push_back({context_.standard_output.size(), how, std::string(name)});
-}
-
-// Whether this worker's earlier tests, which are committed first, prove this one false: the key has been seen, or the
-// number does not beat its best minimum or maximum so far. `bound` is that best, or 0 for a seen key; otherwise NaN.
-bool Worker::must_fail(LoggedVariable::Test test, double& bound, Effect effect, Value operand) {
-    if (test == LoggedVariable::Test::Other) return false;
-    if (test != LoggedVariable::Test::Order) return !std::isnan(std::exchange(bound, 0));
-    const bool may_be_number = operand.kind() == Kind::Number || operand.kind() == Kind::Input;
-    const double number = may_be_number ? as_comparable_number(context_.conversions, operand).value_or(NAN) : NAN;
-    if (std::isnan(number) || (effect & kAssign) == kAssign) {
-        has_met_mixed_order_ = true;
-        abandon_chunk();
-    }
-    if (number == bound && is_beyond_exact_integers(number)) return false;
-    const unsigned order = number < bound ? kIfLess : number == bound ? kIfEqual : number > bound ? kIfGreater : 0;
-    if (order != 0 && (effect & order) == 0) return true;
-    bound = number;
-    return false;
-}
-
-bool Worker::begin_test(size_t target, LogWriter::Cell cell, Effect effect, Value operand) {
-    LogWriter& log = *writers_[target];
-    abandon_if_it_would_warn(target, effect, operand);
-    if (must_fail(log.skipped_test, cell.bound, effect, operand)) {
-        checks::took(Optimisation::SkippedTests);
-        if (effect == kCountFirst) log.add(cell, make_entry(kCount, operand));
-        return false;
-    }
-    guarded_.guard = {static_cast<uint32_t>(target), log.add_test(cell, make_entry(effect, operand))};
-    guarded_.begin = static_cast<uint32_t>(context_.standard_output.size());
-    return true;
-}
-
-void Worker::end_test() {
-    guarded_.end = static_cast<uint32_t>(context_.standard_output.size());
-    if (guarded_.end > guarded_.begin) chunk_->guarded_output.push_back(guarded_);
+    if (segment_bytes_ + context.standard_output.size() > kMostOutput) abandon_chunk();
+    segments.push_back({context.standard_output.size(), how, std::string(name)});
 }
 
 }  // namespace jitawk

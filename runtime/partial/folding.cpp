@@ -4,6 +4,21 @@
 
 namespace jitawk::ops {
 
+Value existing_element(Context& context, Array& array, Key key) {
+    const Value* element = array.find(key);
+    if (element == nullptr)
+        context.fail("this adds a missing element, which other parts would not see; test it with 'in'");
+    return *element;
+}
+
+// Using an element that is not yet a scalar or an array would make it one.
+Value& existing_cell(Context& context, Array& array, Key key) {
+    const Value element = existing_element(context, array, key);
+    if (element.kind() == Kind::Untyped || (element.kind() >= Kind::Array && !is_array(element)))
+        context.fail("this decides whether an element is an array, which other parts would not see");
+    return context.working.borrowed_cell = element;
+}
+
 void fold_element(Context& context, int64_t action, Key key, Value operand) {
     const auto variable = static_cast<size_t>(action >> 8);
     const auto effect = static_cast<Effect>(action);

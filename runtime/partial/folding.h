@@ -6,6 +6,11 @@
 
 namespace jitawk::ops {
 
+// For an array that every part has. Reading a missing element would create it in this part alone, which is an error.
+Value existing_element(Context& context, Array& array, Key key);
+// Likewise where elements may be arrays. The result is a copy, which lasts until the next call.
+Value& existing_cell(Context& context, Array& array, Key key);
+
 void fold_element(Context& context, int64_t action, Key key, Value operand);
 inline void fold_scalar(Context& context, int64_t action, Value operand) {
     const auto effect = static_cast<Effect>(action);

@@ -7,7 +7,7 @@
 // Putting two stretches together is the same folding, which is why states can be merged in any grouping.
 #pragma once
 
-#include "runtime/parallel/effect.h"
+#include "runtime/partial/effect.h"
 #include "runtime/partial/exact_sum.h"
 #include "runtime/state/streams.h"
 

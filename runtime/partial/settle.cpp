@@ -4,7 +4,7 @@
 
 #include "runtime/ops/text.h"
 #include "runtime/ops/variables.h"
-#include "runtime/parallel/cell_map.h"
+#include "runtime/partial/cell_map.h"
 
 namespace jitawk {
 namespace {

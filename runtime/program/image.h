@@ -4,6 +4,7 @@
 #include <limits>
 #include <vector>
 
+#include "runtime/program/plan_image.h"
 #include "runtime/support/strings.h"
 
 namespace jitawk {
@@ -74,23 +75,6 @@ struct FunctionEntry {
     uint32_t parameter_count;
 
     static void list_members(auto& self, auto& archive) { archive(self.name, self.unit, self.parameter_count); }
-};
-
-// A variable whose changes workers log for the committer.
-struct LoggedVariable {
-    // What its only test is, if nothing else changes it. A worker can then often tell that the test will fail.
-    enum class Test : uint8_t { Other, Absence, FirstCount, Order };
-
-    uint32_t slot;
-    uint32_t depth = 0;  // Of the elements, if any may be an array. Their keys are then paths: see write_key().
-    bool is_summed = false;
-    bool is_only_summed = false;
-    bool is_tested = false;
-    Test only_test = Test::Other;
-
-    static void list_members(auto& self, auto& archive) {
-        archive(self.slot, self.depth, self.is_summed, self.is_only_summed, self.is_tested, self.only_test);
-    }
 };
 
 // A variable whose changes a part of the input folds into its state.
@@ -192,12 +176,9 @@ struct ProgramImage {
     bool reads_terminator = false;  // RT
     bool needs_oniguruma = false;
 
-    uint32_t worker_unit = kNoUnit;  // The main rules as worker threads run them.
-    bool worker_counts_records = false;
-    uint32_t worker_group = 1;  // How many records the main rules are likely to take at a time.
+    std::vector<PlanImage> plans;  // For threads, the most hopeful first.
+    std::string serial_reason;     // Why there is none, to follow "because".
     bool end_sees_changed_fields = false;
-    std::vector<LoggedVariable> logged;
-    std::vector<uint32_t> private_arrays;  // Slots of arrays of which each worker has its own.
 
     TableImage tables;
     PartImage part;
@@ -206,9 +187,8 @@ struct ProgramImage {
     static void list_members(auto& self, auto& archive) {
         archive(self.globals, self.sources, self.functions, self.columns, self.libraries, self.default_options,
                 self.big_constants, self.field_limit, self.reads_input, self.has_operand_assignments,
-                self.has_begin_file, self.has_end_file, self.reads_terminator, self.needs_oniguruma, self.worker_unit,
-                self.worker_counts_records, self.worker_group, self.end_sees_changed_fields, self.logged,
-                self.private_arrays, self.tables, self.part);
+                self.has_begin_file, self.has_end_file, self.reads_terminator, self.needs_oniguruma, self.plans,
+                self.serial_reason, self.end_sees_changed_fields, self.tables, self.part);
     }
 };
 

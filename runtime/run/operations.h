@@ -12,5 +12,6 @@
 #include "runtime/ops/text.h"
 #include "runtime/ops/variables.h"
 #include "runtime/ops/wholes.h"
-#include "runtime/parallel/logging.h"
+#include "runtime/parallel/shard_ops.h"
+#include "runtime/parallel/worker_ops.h"
 #include "runtime/partial/folding.h"

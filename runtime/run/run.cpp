@@ -75,7 +75,9 @@ void prepare(Context& context, const Invocation& invocation) {
     Array* function_table = options.has_extensions() ? context.globals.find_array("FUNCTAB") : nullptr;
     if (function_table != nullptr) fill_function_table(context.program.image, *function_table);
     if (options.part.step == PartOptions::Step::None) {
-        context.input.start(invocation.operands, std::make_unique<Dispatcher>(context));
+        const bool has_plan = !context.program.image.plans.empty() && options.jobs != 1;
+        context.input.start(invocation.operands,
+                            has_plan ? std::make_unique<Dispatcher>(context) : std::make_unique<InputSharer>());
     } else {
         context.input.start({}, std::make_unique<InputSharer>());
         context.input.write_rejected();
@@ -89,12 +91,20 @@ void prepare(Context& context, const Invocation& invocation) {
     }
 }
 
+// All that the main thread does outside the pool is in order.
+void run_main_rules(Context& context) {
+    const ThreadPool& pool = context.serial->pool;
+    const auto read_clock = [&] { return pool.is_timed ? seconds_of_this_thread() - pool.main_seconds : 0; };
+    const double start = read_clock();
+    context.run_unit(Phase::Main, kMainUnit);
+    context.serial->statistics.ordered_seconds += read_clock() - start;
+}
+
 void run_up_to_end(Context& context) {
     context.run_unit(Phase::Begin, kBeginUnit);
     context.input.check_sandbox();
     context.input.write_rejected();
-    if (context.unwinding == Unwinding::No && context.program.image.reads_input)
-        context.run_unit(Phase::Main, kMainUnit);
+    if (context.unwinding == Unwinding::No && context.program.image.reads_input) run_main_rules(context);
 }
 
 // Returns only if END is to run.
@@ -126,7 +136,7 @@ void run_program(const Program& program, const Invocation& invocation, const cha
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
     std::signal(SIGCHLD, SIG_DFL);
-    SerialState serial;
+    SerialState serial(program.options.jobs);
     Context context(program, &serial, stack_limit);
     // Set aside, so that there is memory to report that it has run out.
     auto reserve = std::make_unique_for_overwrite<char[]>(32768);

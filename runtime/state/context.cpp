@@ -2,7 +2,7 @@
 
 namespace jitawk {
 
-Context::Context(const Program& program, SerialState* serial, const char* stack_limit)
+Context::Context(const Program& program, SerialState* serial, const char* stack_limit, HeapStock* stock)
     : program(program),
       options(program.options),
       serial(serial),
@@ -14,6 +14,7 @@ Context::Context(const Program& program, SerialState* serial, const char* stack_
       stack_limit(stack_limit),
       conversions({errors, program.messages, options.uses(Optimisation::VectorInput) ? best_scanner() : plain_scanner(),
                    program.encoding}),
+      heap(stock),
       regex_environment(make_regex_environment(errors, options, program.encoding, program.load_oniguruma)),
       regex_cache(regex_environment),
       record(heap, program.image.field_limit),

@@ -56,7 +56,7 @@ struct WorkingStorage {
 
 class Context {
 public:
-    Context(const Program& program, SerialState* serial, const char* stack_limit);
+    Context(const Program& program, SerialState* serial, const char* stack_limit, HeapStock* stock = nullptr);
     Context(const Context&) = delete;
     Context& operator=(const Context&) = delete;
     ~Context();

@@ -20,6 +20,8 @@ public:
     void warn(const std::string& message) override;
     void warn_once(const std::string& message);
     // Makes warn_once() keep quiet about what another thread has warned of.
+    // Comes before whatever only the serial run may do.
+    void leave_if_worker() const;
     void share_warnings_of(const ErrorPolicy& other) { warnings_given_ = other.warnings_given_; }
 
 private:
@@ -29,7 +31,6 @@ private:
     void write_failed(const Output& output, int error) override;
     bool holds_other_text(const Output& output) const override;
     void before_blocking_write(const Output& output) override;
-    void leave_if_worker() const;
     bool may_outlive_failure_of(const Output& output) const;
     void report(std::string_view severity, const std::string& message) const;
 

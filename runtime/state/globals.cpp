@@ -133,11 +133,11 @@ void Globals::assign_from_outside(std::string_view assignment) {
     }
 }
 
-void Globals::borrow_from(const Globals& owner) {
+void Globals::borrow_from(const Globals& owner, const std::vector<bool>& own_slots) {
     for (size_t index = 0; index < layout_.size(); ++index) {
         // Workers never use a flexible variable, which may hold a counted array.
-        if (!layout_[index].is_variable() || layout_[index].role == Role::Flexible) continue;
-        if (std::ranges::count(context_.program.image.private_arrays, index) > 0) continue;
+        if (layout_[index].role > Role::TypedRegex || layout_[index].role == Role::Flexible || own_slots[index])
+            continue;
         if (context_.parses_lines && layout_[index].role == Role::Array && layout_[index].text == "FIELDS") continue;
         slots_[index] = borrow_across_threads(owner.slots_[index]);
     }

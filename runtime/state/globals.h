@@ -52,8 +52,9 @@ public:
     // The text that the command line gave a numeric variable. `marker` is its value, whose size bits number the texts.
     Value outside_text(Value marker) const { return outside_texts_[marker.size()]; }
 
-    // For a new worker: makes its variables borrowed views of the main thread's, which must not change meanwhile.
-    void borrow_from(const Globals& owner);
+    // For a new worker: makes its constants, and its variables but those in `own_slots`, borrowed views of the main
+    // thread's, which must not change meanwhile.
+    void borrow_from(const Globals& owner, const std::vector<bool>& own_slots);
 
     bool is_symbol_table(const Array& array) const { return &array == symbol_table_; }
     // SYMTAB's entries for the built-in variables are copies, which these keep in step.

@@ -16,12 +16,16 @@ void RowCount::add(const RowCount& later, uint64_t lines_before) {
     count += later.count;
 }
 
+void InputNotes::add_names(const InputNotes& later) {
+    if (first_missed_name.empty()) first_missed_name = later.first_missed_name;
+    has_found_name |= later.has_found_name;
+}
+
 void InputNotes::add(const InputNotes& later, uint64_t lines_before) {
     short_rows.add(later.short_rows, lines_before);
     bad_rows.add(later.bad_rows, lines_before);
     rejected += later.rejected;
-    if (first_missed_name.empty()) first_missed_name = later.first_missed_name;
-    has_found_name |= later.has_found_name;
+    add_names(later);
     if (!later.unseen_members) return;
     const std::vector<std::string>& unseen = *later.unseen_members;
     if (!unseen_members) unseen_members = unseen;

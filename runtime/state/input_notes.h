@@ -21,6 +21,8 @@ struct RowCount {
 
 struct InputNotes {
     void add(const InputNotes& later, uint64_t lines_before);
+    // Only what it says of @(name), for rows that have been counted already.
+    void add_names(const InputNotes& later);
     void report(const RunOptions& options, const Messages& messages) const;
 
     RowCount short_rows = {};

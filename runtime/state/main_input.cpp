@@ -185,7 +185,6 @@ void MainInput::open_file(const std::string& name) {
 
 void MainInput::close_file() {
     context_.record.detach();
-    sharer_->stop();
     count_finished_file();
     if (is_fed_) lines_in_closed_file_ = reader.lines_taken();
     reader.close();
@@ -194,7 +193,6 @@ void MainInput::close_file() {
 
 // Closes the file at its end.
 std::optional<std::string_view> MainInput::read_from_file() {
-    sharer_->stop();
     RecordRead read{};
     do {
         read = reader.read();
@@ -222,7 +220,7 @@ std::optional<std::string_view> MainInput::read_from_file() {
 }
 
 std::optional<std::string_view> MainInput::read_record() {
-    if (context_.worker != nullptr) context_.worker->abandon_chunk();
+    context_.errors.leave_if_worker();
     if (context_.phase == Phase::BeginFile || context_.phase == Phase::EndFile) {
         context_.fail("getline without a redirection cannot be used in BEGINFILE or ENDFILE");
     }
@@ -234,9 +232,9 @@ std::optional<std::string_view> MainInput::read_record() {
 }
 
 bool MainInput::next_record() {
-    if (reader.is_open() && sharer_->take_turn()) return true;
+    if (reader.is_open()) sharer_->take_turn();
     while (true) {
-        if (!reader.is_open() && has_seen_file_ && sharer_->take_files()) return true;
+        if (!reader.is_open() && has_seen_file_) sharer_->take_files();
         if (!open_next_file()) return false;
         if (const std::optional<std::string_view> text = read_from_file()) {
             context_.record.borrow_admitted(context_, *text);
@@ -249,14 +247,8 @@ void MainInput::skip_file() {
     if (reader.is_open()) close_file();
 }
 
-void MainInput::forget_index() {
-    if (sharer_) sharer_->stop();
-    reader.forget_index();
-}
-
 void MainInput::give_back_standard_input() {
     if (!reader.is_open() || is_fed_ || file_.file->descriptor() != STDIN_FILENO || !file_.size) return;
-    sharer_->stop();
     reader.give_back_standard_input();
 }
 

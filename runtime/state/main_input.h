@@ -32,12 +32,10 @@ class InputSharer {
 public:
     virtual ~InputSharer() = default;
     virtual void start_file() {}
-    // Called by the main loop when its window is empty. True if that loop now has a record.
-    virtual bool take_turn() { return false; }
+    // Called by the main loop when its window is empty.
+    virtual void take_turn() {}
     // Likewise between two files. It may go through many, and leave one open.
-    virtual bool take_files() { return false; }
-    // Hands the input back to the reader.
-    virtual void stop() {}
+    virtual void take_files() {}
 };
 
 class MainInput {
@@ -62,7 +60,6 @@ public:
     // The first call empties the file of --rejects, so it waits until BEGIN has had its chance to add inputs.
     void write_rejected();
     void skip_file();
-    void forget_index();
     void give_back_standard_input();
     void finish();
 

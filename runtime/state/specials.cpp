@@ -75,7 +75,7 @@ void change_record_separator(Context& context) {
     derive(context, Special::RS);
     const FieldSyntax::Choice fields = context.field_syntax.choice();
     if (fields.variable == Special::FS) context.field_syntax.choose(context, fields);
-    context.input.forget_index();
+    context.input.reader.forget_index();
     context.input.header.use_terminator(context.record_separator.byte);
 }
 
@@ -123,7 +123,9 @@ void initialize_specials(Context& context) {
 
 void adopt_settings(Context& worker, const Context& serial) {
     for (size_t index = 0; index < kSpecials.size(); ++index) {
-        worker.heap.assign(worker.specials[index], borrow_across_threads(serial.specials[index]));
+        const Value value = serial.specials[index];
+        worker.heap.assign(worker.specials[index],
+                           value.has_text() ? Text::view_of(value.view(), value.kind()) : value);
         worker.converted_settings[index].assign(serial.converted_settings[index].view());
         derive(worker, static_cast<Special>(index));
     }
@@ -168,6 +170,7 @@ void remember_terminator(Context& context, std::string_view terminator) {
 void set_errno(Context& context, int error) { set_errno(context, error, error == 0 ? "" : error_text(error)); }
 
 void set_errno(Context& context, int error, std::string_view message) {
+    context.errors.leave_if_worker();
     set_special(context, Special::ERRNO, message);
     if (context.procinfo != nullptr) context.procinfo->set("errno", error);
 }

@@ -34,10 +34,6 @@ TableWriter::Destination* TableWriter::find_destination(bool is_redirected) {
     return last_;
 }
 
-void TableWriter::require_main_thread() const {
-    if (context_.worker != nullptr) context_.worker->abandon_chunk();
-}
-
 void TableWriter::choose_style(Heading& heading, bool is_as_read) const {
     const RunOptions& options = context_.options;
     const char own = context_.field_syntax.splitter().byte;
@@ -52,7 +48,7 @@ void TableWriter::append_cell(Buffer& output, const Heading& heading, std::strin
 }
 
 void TableWriter::begin(Destination& destination, std::span<const std::string> names, Buffer& output) {
-    require_main_thread();
+    context_.errors.leave_if_worker();
     destination.is_begun = true;
     Heading& heading = destination.heading;
     Buffer line;

@@ -76,7 +76,6 @@ private:
 
     // Null for standard error, which is no table.
     Destination* find_destination(bool is_redirected);
-    void require_main_thread() const;
     void begin(Destination& destination, std::span<const std::string> names, Buffer& output);
     void choose_style(Heading& heading, bool is_as_read) const;
     void append_cell(Buffer& output, const Heading& heading, std::string_view text, bool is_alone) const;

@@ -68,7 +68,7 @@ void TableWriter::set_columns(Destination& destination, const Names& names, Buff
     const bool needs_header = context_.options.output_header && !destination.is_begun;
     Heading& heading = destination.heading;
     if (!needs_header && (!names || !heading.columns.empty())) return;
-    require_main_thread();
+    context_.errors.leave_if_worker();
     const bool has_added_columns = names && context_.options.header && names->size() > context_.input.header.width();
     choose_style(heading, !context_.record.is_rejoined() && !has_added_columns);
     if (names && heading.columns.empty())

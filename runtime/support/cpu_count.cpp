@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <set>
 
 #include "runtime/support/file.h"
 #include "runtime/support/strings.h"
@@ -24,41 +23,15 @@ size_t cpus_in_affinity() {
 
 std::string read_or_empty(const std::string& path) { return read_whole_file(path).value_or(""); }
 
-// Every ancestor's quota applies.
-size_t apply_quotas(size_t count, std::string_view mount, std::string_view path, bool is_unified) {
-    while (true) {
-        const std::string folder = concat(mount, path);
-        const std::string quota =
-            is_unified ? read_or_empty(folder + "/cpu.max")
-                       : read_or_empty(folder + "/cpu.cfs_quota_us") + read_or_empty(folder + "/cpu.cfs_period_us");
-        count = std::min(count, cpus_in_quota(quota).value_or(count));
-        if (path.size() <= 1 || !contains(path, '/')) return count;
-        path = path.substr(0, path.rfind('/'));
-    }
-}
-
-// A line is "number:controllers:path". Version 1 mounts a group under the names of its controllers, in either order.
-size_t apply_group(size_t count, std::string_view line, std::string_view root) {
-    const size_t start = line.find(':') + 1;
-    const size_t end = line.find(":/", start);
-    if (end == std::string_view::npos) return count;
-    const std::string_view controllers = line.substr(start, end - start);
-    const std::string_view path = line.substr(end + 1);
-    if (controllers.empty()) return apply_quotas(count, root, path, true);
-    if (concat(',', controllers, ',').find(",cpu,") == std::string::npos) return count;
-    for (const std::string_view folder : std::set<std::string_view>{controllers, "cpu", "cpu,cpuacct"})
-        count = apply_quotas(count, concat(root, '/', folder), path, false);
-    return count;
-}
-
 }  // namespace
 
-size_t cpus_in_groups(size_t count, std::string_view groups, std::string_view root) {
-    while (!groups.empty()) {
-        const std::string_view line = groups.substr(0, groups.find('\n'));
-        groups.remove_prefix(std::min(line.size() + 1, groups.size()));
-        count = apply_group(count, line, root);
-    }
+size_t cpus_in_groups(size_t count, const ControlGroups& groups) {
+    groups.for_each_folder("cpu", [&](const std::string& folder, bool is_version_2) {
+        const std::string quota =
+            is_version_2 ? read_or_empty(folder + "/cpu.max")
+                         : read_or_empty(folder + "/cpu.cfs_quota_us") + read_or_empty(folder + "/cpu.cfs_period_us");
+        count = std::min(count, cpus_in_quota(quota).value_or(count));
+    });
     return count;
 }
 
@@ -72,8 +45,7 @@ std::optional<size_t> cpus_in_quota(std::string_view text) {
 }
 
 size_t usable_cpu_count() {
-    static const size_t count =
-        cpus_in_groups(cpus_in_affinity(), read_or_empty("/proc/self/cgroup"), "/sys/fs/cgroup");
+    static const size_t count = cpus_in_groups(cpus_in_affinity(), ControlGroups::of_this_process());
     return count;
 }
 

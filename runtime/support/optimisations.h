@@ -35,8 +35,7 @@ namespace jitawk {
     X(ValueSorts, "value-sorts")             \
     X(SingleCharacters, "single-characters") \
     X(PrintedParts, "printed-parts")         \
-    X(ShardedSums, "sharded-sums")           \
-    X(SkippedTests, "skipped-tests")         \
+    X(CombinedSums, "combined-sums")         \
     X(JsonShapes, "json-shapes")
 
 #define JITAWK_ENUMERATOR(enumerator, name) enumerator,

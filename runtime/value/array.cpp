@@ -3,12 +3,6 @@
 #include <algorithm>
 
 namespace jitawk {
-namespace {
-
-// A vector is worth its holes while at least this share of it is in use.
-bool is_dense_enough(size_t count, size_t size) { return size <= count * 4 + std::min<size_t>(count * 4, 4096) + 16; }
-
-}  // namespace
 
 Value* Array::find_hashed(Key key) const { return find_in_table(key); }
 
@@ -42,7 +36,7 @@ Value& Array::at(Key key, uint32_t hash) {
         if (table_.is_full() && try_moving_integers_to_dense(key.low)) return at_dense(key.low);
         ++hashed_integers_;
     }
-    return table_.insert(heap_, key, hash).value;
+    return table_.insert(*heap_, key, hash).value;
 }
 
 // Widens the dense range. It may grow at either end, or slide along as a queue does, in amortised constant time.
@@ -70,7 +64,7 @@ void Array::cover(size_t first, size_t end) {
 }
 
 [[gnu::noinline]] bool Array::extend_dense(size_t index) {
-    if (hashed_integers_ > 0 || !heap_.allows_dense_arrays()) return false;
+    if (hashed_integers_ > 0 || !heap_->allows_dense_arrays()) return false;
     constexpr size_t kNearZero = 4;
     const size_t first = dense_size_ > 0 ? std::min(index, dense_base_) : index < kNearZero ? 0 : index;
     const size_t end = dense_size_ > 0 ? std::max(index + 1, dense_base_ + dense_size_) : index + 1;
@@ -88,7 +82,7 @@ void Array::move_dense_to_table() {
     for (size_t index = 0; index < dense_size_; ++index) {
         if (dense_[index].tag == kAbsentTag) continue;
         const Key key = Key::integer(static_cast<int64_t>(dense_base_ + index));
-        table_.insert(heap_, key, table_.hash(key)).value = std::exchange(dense_[index], {});
+        table_.insert(*heap_, key, table_.hash(key)).value = std::exchange(dense_[index], {});
     }
     hashed_integers_ += dense_count_;
     dense_storage_ = {};
@@ -98,7 +92,7 @@ void Array::move_dense_to_table() {
 
 // Keys that arrive backwards or shuffled start in the table. This runs only when it doubles.
 bool Array::try_moving_integers_to_dense(size_t new_index) {
-    if (!heap_.allows_dense_arrays() || hashed_integers_ * 2 < table_.size()) return false;
+    if (!heap_->allows_dense_arrays() || hashed_integers_ * 2 < table_.size()) return false;
     size_t first = dense_size_ > 0 ? std::min(new_index, dense_base_) : new_index;
     size_t end = std::max(new_index + 1, dense_size_ > 0 ? dense_base_ + dense_size_ : 0);
     for (const HashTable::Entry& entry : table_.entries()) {
@@ -112,9 +106,9 @@ bool Array::try_moving_integers_to_dense(size_t new_index) {
     for (HashTable::Entry& entry : table_.entries()) {
         if (entry.key.form() != Key::kInteger) continue;
         at_dense(entry.key.low) = std::exchange(entry.value, {});
-        table_.erase(heap_, entry);
+        table_.erase(*heap_, entry);
     }
-    if (table_.size() == 0) table_ = HashTable(heap_.hash_seed());
+    if (table_.size() == 0) table_ = HashTable(heap_->hash_seed());
     hashed_integers_ = 0;
     return true;
 }
@@ -129,7 +123,7 @@ void Array::erase_dense(size_t index) {
         ++dense_base_;
         --dense_size_;
     }
-    heap_.release(erased);
+    heap_->release(erased);
     // Walking the keys must not cost what the array once held.
     if (!is_dense_enough(dense_count_ * 8 + 256, dense_size_)) move_dense_to_table();
 }
@@ -144,7 +138,7 @@ void Array::erase(Key key) {
         } else {
             has_lost_text_key_ = true;
         }
-        table_.erase(heap_, *entry);
+        table_.erase(*heap_, *entry);
         table_.shrink_if_sparse();
     }
     if (size() == 0) has_lost_text_key_ = false;
@@ -153,17 +147,17 @@ void Array::erase(Key key) {
 void Array::clear() {
     constexpr size_t kLargestKept = 4096;
     checks::note(ir::kRemovesElements);
-    for (const Value element : std::span(dense_, dense_size_)) heap_.release(element);
+    for (const Value element : std::span(dense_, dense_size_)) heap_->release(element);
     if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
     dense_ = dense_storage_.data();
     dense_base_ = dense_size_ = dense_count_ = hashed_integers_ = 0;
     forget_history();
-    if (!table_.entries().empty()) table_.clear(heap_);
+    if (!table_.entries().empty()) table_.clear(*heap_);
 }
 
 [[gnu::flatten]] Value* Array::start_list(size_t count) {
     clear();
-    if (count == 0 || !heap_.allows_dense_arrays()) return nullptr;
+    if (count == 0 || !heap_->allows_dense_arrays()) return nullptr;
     dense_storage_.reserve(count + 1);
     dense_ = dense_storage_.data();
     dense_[0] = Value::of_kind(Kind::Absent);
@@ -196,21 +190,21 @@ Value& Array::at_named(std::string_view name) { return at_text(Buffer(name).view
 
 void Array::set(std::string_view name, Value value) {
     checks::note(ir::kStoresElement);
-    heap_.assign(at_named(name), value);
+    heap_->assign(at_named(name), value);
 }
 
 void Array::set(std::string_view name, std::string_view text, Kind kind) {
-    set(name, Owned(heap_, heap_.copy(text, kind)).get());
+    set(name, Owned(*heap_, heap_->copy(text, kind)).get());
 }
 
 Array& Array::subarray_at(Key key) {
     Value& element = at(key);
-    if (element.kind() == Kind::Untyped) element = heap_.make_array();
+    if (element.kind() == Kind::Untyped) element = heap_->make_array();
     return *element.as<Array>();
 }
 
 Array& Array::make_subarray(std::string_view name) {
-    const Owned subarray(heap_, heap_.make_array());
+    const Owned subarray(*heap_, heap_->make_array());
     set(name, subarray.get());
     return *subarray.get().as<Array>();
 }

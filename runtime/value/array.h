@@ -11,7 +11,7 @@ public:
     // parameter, so that the caller sees what the callee makes of it.
     enum class Role : uint8_t { Array, Undecided, Scalar };
 
-    explicit Array(Heap& heap) : table_(heap.hash_seed()), heap_(heap) {}
+    explicit Array(Heap& heap) : table_(heap.hash_seed()), heap_(&heap) {}
     Array(const Array&) = delete;
     Array& operator=(const Array&) = delete;
     ~Array() { clear(); }
@@ -23,7 +23,10 @@ public:
     size_t size() const { return dense_count_ + table_.size(); }
     // Whether a key other than a non-negative integer was erased since it was last empty or replaced.
     bool has_lost_text_key() const { return has_lost_text_key_; }
-    bool belongs_to(const Heap& heap) const { return &heap == &heap_; }
+    void note_lost_text_key() { has_lost_text_key_ = size() > 0; }
+    bool belongs_to(const Heap& heap) const { return &heap == heap_; }
+    // For when the heap that made it gives it away.
+    void move_to(Heap& heap) { heap_ = &heap; }
 
     size_t storage_bytes() const {
         return dense_storage_.capacity() * sizeof(Value) + table_.storage_bytes() + viewed_text.spare();
@@ -34,6 +37,12 @@ public:
     Value* find(Key key) const {
         if (key.form() == Key::kInteger && covers(key.low)) return has_dense(key.low) ? &dense(key.low) : nullptr;
         return key.form() > Key::kLongestShort ? find_hashed(key) : find_in_table(key);
+    }
+    // `hash` is the table's for this key.
+    Value* find(Key key, uint32_t hash) const {
+        if (key.form() == Key::kInteger && covers(key.low)) return find(key);
+        HashTable::Entry* entry = table_.find(key, hash);
+        return entry != nullptr ? &entry->value : nullptr;
     }
     [[gnu::always_inline]] Value* find_in_table(Key key) const {
         HashTable::Entry* entry = table_.find(key, table_.hash(key));
@@ -56,13 +65,17 @@ public:
 
     // The element must be an array, untyped or missing.
     Array& subarray_at(Key key);
-    // Spares the table from growing step by step.
-    void expect_keys(size_t count) { table_.expect(count); }
 
     // Equal for as long as insertions have moved no element.
     std::pair<uint64_t, uint64_t> layout() const { return {move_count_, table_.move_count()}; }
 
     void erase(Key key);
+    // As if the element had never been added.
+    void take_back(Key key) {
+        const bool had_lost_text_key = has_lost_text_key_;
+        erase(key);
+        has_lost_text_key_ = had_lost_text_key;
+    }
     void clear();
 
     // Replaces the contents by the elements 1 to `count`, each of which next() gives and hands over.
@@ -88,10 +101,10 @@ public:
     // Calls `visit` with each element, in no set order.
     template <typename Visit>
     void for_each_value(Visit visit) const {
-        for (const Value value : std::span(dense_, dense_size_)) {
+        for (Value& value : std::span(dense_, dense_size_)) {
             if (value.tag != kAbsentTag) visit(value);
         }
-        for (const HashTable::Entry& entry : table_.entries()) {
+        for (HashTable::Entry& entry : table_.entries()) {
             if (entry.key.form() != Key::kDeleted) visit(entry.value);
         }
     }
@@ -116,6 +129,8 @@ public:
     Buffer viewed_text;     // Elements may be views of this, as the pieces of a split are.
 
 private:
+    friend class ArrayExtension;
+
     static constexpr uint64_t kAbsentTag = static_cast<uint64_t>(Kind::Absent);
 
     void forget_history() {
@@ -124,6 +139,10 @@ private:
     }
     // Null if the elements cannot be in the vector.
     Value* start_list(size_t count);
+    // A vector is worth its holes while at least this share of it is in use.
+    static bool is_dense_enough(size_t count, size_t size) {
+        return size <= count * 4 + std::min<size_t>(count * 4, 4096) + 16;
+    }
     Value& insert(Key key, uint32_t hash);
     Value& at_dense(size_t index);
     bool extend_dense(size_t index);
@@ -143,7 +162,7 @@ private:
     size_t hashed_integers_ = 0;  // All of them are outside the dense range.
     uint64_t move_count_ = 0;
     bool has_lost_text_key_ = false;
-    Heap& heap_;
+    Heap* heap_;
 };
 
 }  // namespace jitawk

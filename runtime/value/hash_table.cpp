@@ -4,6 +4,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <atomic>
 #include <limits>
 
 namespace jitawk {
@@ -97,12 +98,35 @@ void HashTable::erase(Heap& heap, Entry& entry) {
     if (number == entry_count_) --entry_count_;
 }
 
-void HashTable::expect(size_t count) {
+std::span<HashTable::Entry> HashTable::append_blank(size_t count) {
     const size_t index_size = std::max(std::bit_ceil(2 * (live_count_ + count)), kSmallestIndex);
-    if (index_size > size_t{mask_} + 1) rebuild(index_size);
+    if (index_size > size_t{mask_} + 1 || entry_count_ + count > mask_)
+        rebuild(std::max(index_size, size_t{mask_} + 1));
     ++move_count_;
     if (entry_count_ + count > entries_.capacity())
         entries_.reserve(std::max(entry_count_ + count, 2 * entries_.capacity()));
+    live_count_ += count;
+    entry_count_ += static_cast<uint32_t>(count);
+    return entries().last(count);
+}
+
+void HashTable::index_entries(std::span<const Entry> filled) {
+    std::array<uint32_t, 32> hashes{};
+    for (size_t count = 0; !filled.empty(); filled = filled.subspan(count)) {
+        count = std::min(hashes.size(), filled.size());
+        for (size_t offset = 0; offset < count; ++offset)
+            __builtin_prefetch(&index_[(hashes[offset] = hash(filled[offset].key)) & mask_], 1);
+        for (size_t offset = 0; offset < count; ++offset) {
+            const uint32_t slot =
+                (hashes[offset] & ~mask_) | static_cast<uint32_t>(&filled[offset] - entries_.data() + 1);
+            for (uint32_t position = hashes[offset], empty = 0;; ++position, empty = 0) {
+                const std::atomic_ref place(index_[position & mask_]);
+                if (place.load(std::memory_order_relaxed) == 0 &&
+                    place.compare_exchange_strong(empty, slot, std::memory_order_relaxed))
+                    break;
+            }
+        }
+    }
 }
 
 void HashTable::shrink_if_sparse() {

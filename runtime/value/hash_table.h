@@ -71,8 +71,10 @@ public:
     // `key` must be absent. Its value starts untyped.
     Entry& insert(Heap& heap, Key key, uint32_t hash);
     void erase(Heap& heap, Entry& entry);
-    // Makes room for that many more.
-    void expect(size_t count);
+    // Adds that many entries, which the caller fills in and then gives to index_entries(). Their keys must be absent.
+    std::span<Entry> append_blank(size_t count);
+    // Many threads may call it at once.
+    void index_entries(std::span<const Entry> filled);
     void shrink_if_sparse();
     void clear(Heap& heap);
 

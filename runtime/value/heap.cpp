@@ -51,13 +51,27 @@ void fill_block(char* target, std::string_view text, size_t capacity) {
 
 }  // namespace
 
-Heap::Heap() : hash_seed_(load<uint64_t>(std::bit_cast<const void*>(getauxval(AT_RANDOM)))) {}
+Heap::Heap(HeapStock* home)
+    : home_(home), hash_seed_(load<uint64_t>(std::bit_cast<const void*>(getauxval(AT_RANDOM)))) {
+    if (home != nullptr) std::swap(stock_, *home);
+}
 
 Heap::~Heap() {
     for (const std::vector<Array*>& spare : spare_arrays_) {
         for (const Array* array : spare) free_object(array->as_value());
     }
     if (has_lost_values_) free_lost_values();
+    if (home_ != nullptr) std::swap(stock_, *home_);
+}
+
+void Heap::pay_back(HeapStock& giver) {
+    for (size_t size_class = 0; size_class < kSizeClasses; ++size_class) {
+        FreeBlock*& own = stock_.free_lists[size_class];
+        for (size_t& owed = giver.given[size_class]; owed > 0 && own != nullptr; --owed) {
+            FreeBlock* block = std::exchange(own, own->next);
+            block->next = std::exchange(giver.free_lists[size_class], block);
+        }
+    }
 }
 
 // Releasing must not ask for memory, since it runs in destructors, which a worker cannot leave.
@@ -97,14 +111,14 @@ void Heap::free_lost_values() {
 }
 
 char* Heap::carve(size_t bytes) {
-    if (unused_bytes_ < bytes) [[unlikely]] {
-        const size_t page_size = size_t{16384} << std::min<size_t>(pages_.size(), 7);
-        pages_.emplace_back().grow(page_size);
-        unused_ = static_cast<char*>(pages_.back().data());
-        unused_bytes_ = pages_.back().bytes() - kPadding;
+    if (stock_.unused_bytes < bytes) [[unlikely]] {
+        const size_t page_size = size_t{16384} << std::min<size_t>(stock_.pages.size(), 7);
+        stock_.pages.emplace_back().grow(page_size);
+        stock_.unused = static_cast<char*>(stock_.pages.back().data());
+        stock_.unused_bytes = stock_.pages.back().bytes() - kPadding;
     }
-    unused_bytes_ -= bytes;
-    return std::exchange(unused_, unused_ + bytes);
+    stock_.unused_bytes -= bytes;
+    return std::exchange(stock_.unused, stock_.unused + bytes);
 }
 
 inline char* Heap::allocate_text(size_t capacity) {
@@ -116,7 +130,7 @@ inline char* Heap::allocate_text(size_t capacity) {
         if (ledger_) ledger_->emplace(block, Value());
         return reinterpret_cast<char*>(new (block) LargeHeader{0, static_cast<uint32_t>(capacity), {1, 0, false}} + 1);
     }
-    FreeBlock*& free_list = free_lists_[size_class];
+    FreeBlock*& free_list = stock_.free_lists[size_class];
     void* block = free_list != nullptr ? static_cast<void*>(std::exchange(free_list, free_list->next))
                                        : carve(size_class * kGranule);
     const auto small_capacity = static_cast<uint16_t>(size_class * kGranule - sizeof(Header));
@@ -212,7 +226,7 @@ void Heap::destroy(Value value) {
     } else if (header.small_capacity == 0) {
         free_block(reinterpret_cast<char*>(large_header_of(value)) - large_header_of(value)->dropped);
     } else {
-        FreeBlock*& free_list = free_lists_[(header.small_capacity + sizeof(Header)) / kGranule];
+        FreeBlock*& free_list = stock_.free_lists[(header.small_capacity + sizeof(Header)) / kGranule];
         free_list = new (&header) FreeBlock{free_list};
     }
 }

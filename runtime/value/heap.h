@@ -34,9 +34,25 @@ protected:
     ~Copier() = default;
 };
 
+// The memory that a heap cuts short texts from.
+struct HeapStock {
+    static constexpr size_t kSizeClasses = 33;
+
+    struct FreeBlock {
+        FreeBlock* next;
+    };
+
+    std::array<FreeBlock*, kSizeClasses> free_lists{};
+    char* unused = nullptr;
+    size_t unused_bytes = 0;
+    std::vector<Block> pages;
+    std::array<size_t, kSizeClasses> given{};  // How many blocks other heaps have been given, and not paid back.
+};
+
 class Heap {
 public:
-    Heap();
+    // It takes its stock from `home`, if there is one, and leaves it there at the end. Its texts can then outlive it.
+    explicit Heap(HeapStock* home = nullptr);
     Heap(const Heap&) = delete;
     Heap& operator=(const Heap&) = delete;
     ~Heap();
@@ -90,6 +106,14 @@ public:
     // For an object from allocate_object(). Returns it.
     Value enter_in_ledger(Value object);
 
+    // Notes that the main thread's heap will own this. An array also needs Array::move_to().
+    void give_away(Value text) {
+        if (text.is_counted() && text.has_text())
+            ++stock_.given[(header_of(text).small_capacity + sizeof(Header)) / kGranule];
+    }
+    // Gives free blocks for those, so that memory does not pile up on one side.
+    void pay_back(HeapStock& giver);
+
     void copy_long_views_with(Copier& copier) { copier_ = &copier; }
 
     uint64_t hash_seed() const { return hash_seed_; }
@@ -103,12 +127,10 @@ public:
 
 private:
     static constexpr size_t kGranule = 16;
-    static constexpr size_t kSizeClasses = 33;
+    static constexpr size_t kSizeClasses = HeapStock::kSizeClasses;
     static constexpr size_t kMostSpareArrays = 64;
 
-    struct FreeBlock {
-        FreeBlock* next;
-    };
+    using FreeBlock = HeapStock::FreeBlock;
 
     Text copy_view(Text text);
     Value replace_by_view(Value owned, Text text);
@@ -122,10 +144,8 @@ private:
     void free_object(Value object);
     void free_lost_values();
 
-    std::array<FreeBlock*, kSizeClasses> free_lists_{};
-    char* unused_ = nullptr;
-    size_t unused_bytes_ = 0;
-    std::vector<Block> pages_;
+    HeapStock stock_;
+    HeapStock* home_;
     std::vector<Value> dying_;
     size_t dying_depth_ = 0;
     std::array<std::vector<Array*>, 2> spare_arrays_;  // Empty ones: any, and those that were local.

@@ -18,9 +18,10 @@ struct Compiled {
     }
     Type type(std::string_view name) const { return analysis.types.variables[variable(name)].representation(); }
     Shape shape(std::string_view name) const { return analysis.shapes.of[variable(name)]; }
-    Sharing sharing(std::string_view name) const {
-        return analysis.parallel.value_or(ParallelPlan()).sharing[variable(name)];
+    std::span<const ThreadPlan> plans() const {
+        return analysis.threads ? analysis.threads->list : std::span<const ThreadPlan>();
     }
+    Sharing sharing(std::string_view name) const { return plans()[0].sharing.of[variable(name)]; }
 
     RunOptions options;
     ParseResult parsed;
@@ -83,21 +84,53 @@ TEST_CASE("a variable is flexible only if it must be") {
     CHECK(compiled.shape("k") == Shape::Scalar);
 }
 
-TEST_CASE("the parallel plan sorts variables by how they are shared") {
+TEST_CASE("the plan for threads sorts variables by how they are shared") {
     const Compiled compiled(
-        "{ price = $2 * rate; total[$1] += price; if (price > top) top = price; last = $1; print last } END { print "
-        "last }");
-    REQUIRE(compiled.analysis.has_workers());
+        "{ price = $2 * rate; total[$1] += price; rows++; if (price > top) top = price; last = $1 } END { print last "
+        "}");
+    REQUIRE(compiled.plans().size() == 2);
     CHECK(compiled.sharing("rate") == Sharing::ReadOnly);
     CHECK(compiled.sharing("price") == Sharing::Private);
-    CHECK(compiled.sharing("total") == Sharing::Logged);
-    CHECK(compiled.sharing("top") == Sharing::Logged);
-    CHECK(compiled.sharing("last") == Sharing::PrivateAndLogged);
-    for (const char* text :
-         {"seen[$1]++ == 1", "{ print previous; previous = $1 }", "{ sum += $1; print sum }", "/a/, /b/",
-          "{ getline < $1 }", "{ OFS = $1 }", "function put(list) { list[$1] } { put(all) }", "{ x += x }"}) {
+    CHECK(compiled.sharing("total") == Sharing::Sharded);
+    CHECK(compiled.sharing("rows") == Sharing::Counted);
+    CHECK(compiled.sharing("top") == Sharing::Guessed);
+    CHECK(compiled.sharing("last") == Sharing::LastValue);
+    CHECK(compiled.plans()[1].is(compiled.variable("top"), Sharing::Sharded));
+    for (const char* text : {"{ getline < $1 }", "{ RS = $1 }", "{ print rand() }", "seen[$1]++ { getline }"}) {
         CAPTURE(text);
-        CHECK_FALSE(Compiled(text).analysis.has_workers());
+        CHECK(Compiled(text).plans().empty());
+    }
+}
+
+TEST_CASE("transactions follow from dependences, however the rules are spelt") {
+    struct Case {
+        const char* text;
+        size_t passes;
+        size_t transactions;
+        bool is_ordered;
+    };
+    for (const Case one : {
+             Case{"{ n[$1]++; sum[$1] += $2 }", 1, 1, false},
+             Case{"{ n[$1]++; n[$2]++ }", 1, 2, false},
+             Case{"seen[$1]++ { next } { print }", 2, 1, false},
+             Case{"$1 in seen { next } { seen[$1] = 1; print }", 2, 1, false},
+             Case{"function max(a, b) { return a > b ? a : b } { top[$1] = max(top[$1], $2) }", 1, 1, false},
+             Case{"{ if ($1 in a) a[$1] += $2; else { a[$1] = $2; first[$1] = NR } }", 1, 1, false},
+             Case{"{ old = a[$1]; a[$1] = old * 2 + $2 }", 1, 1, false},
+             Case{"{ v[$1][++n[$1]] = $2 }", 1, 1, false},
+             Case{"!seen[$1]++ { kinds[$2]++ }", 2, 2, false},
+             Case{"function add(k) { n[k]++ } { add($1); add($2) }", 1, 1, false},
+             Case{"{ total += $1; print total }", 2, 2, true},
+             Case{"{ if (!($1 in id)) id[$1] = ++n }", 1, 1, true},
+             Case{"{ depth[$1] = depth[$2] + 1 }", 1, 1, true},
+         }) {
+        CAPTURE(one.text);
+        const Compiled compiled(one.text);
+        REQUIRE(!compiled.plans().empty());
+        const ThreadPlan& plan = compiled.plans().back();
+        CHECK(plan.passes.size() == one.passes);
+        CHECK(plan.requests.size() == one.transactions);
+        CHECK(std::ranges::any_of(plan.families, &ThreadPlan::Family::is_ordered) == one.is_ordered);
     }
 }
 

@@ -1,6 +1,6 @@
-#include "runtime/parallel/cell_map.h"
+#include "runtime/partial/cell_map.h"
 
-#include "runtime/parallel/effect.h"
+#include "runtime/partial/effect.h"
 
 namespace jitawk {
 Value& find_or_mark(Array& array, Key key) {

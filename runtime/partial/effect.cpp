@@ -1,4 +1,4 @@
-#include "runtime/parallel/effect.h"
+#include "runtime/partial/effect.h"
 
 namespace jitawk {
 

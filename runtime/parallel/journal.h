@@ -1,0 +1,98 @@
+// What a shard has changed for chunks that are not committed yet, so that it can take that back.
+//
+// Anything may still stop a chunk: a warning, an error or `exit`, in any later step. The serial run then does the chunk
+// again, from the state before it.
+#pragma once
+
+#include <deque>
+
+#include "runtime/value/array.h"
+
+namespace jitawk {
+
+// An element of a sharded array.
+struct ShardCell {
+    static constexpr uint64_t kWasInArray = 1;
+
+    bool is_absent() const { return value.kind() == Kind::Absent; }
+    bool is_new() const { return birth > kWasInArray && !is_absent(); }
+
+    Value value;
+    // Whether the serial run's array has the key; and above that bit, when this shard last created it, if it has.
+    uint64_t birth;
+};
+
+// What is about to be done to a variable or an element.
+enum class Access : uint8_t {
+    Read,
+    Settle,  // As Read, where that may decide whether it is an array.
+    Write,
+    Append,
+};
+
+class Journal {
+public:
+    void begin_chunk(Heap& heap, uint64_t chunk, uint64_t committed);
+    void undo_from(Heap& heap, uint64_t chunk);
+
+    // Holding on to a text would make each append copy it, so for that its size is enough.
+    [[gnu::always_inline]] void save(Value* place, Value old, Access access) {
+        if (!old.is_counted()) return add({place, old}, Saved::Whole);
+        if (access == Access::Append && old.has_text()) return add({place, old}, Saved::Size);
+        ++header_of(old).references;
+        page_.has_counted = true;
+        add({place, old}, Saved::Whole);
+    }
+    void save_absence(ShardCell& cell) { add({&cell.value, {cell.birth, 0}}, Saved::Absence); }
+    // For a variable that owns nothing.
+    void save_bits(Value& variable) { add({&variable, variable}, Saved::Bits); }
+    // For an element of a subarray, which may move. `old` is null if it is missing.
+    void save_element(Heap& heap, Array& array, Key key, const Value* old, Access access);
+
+private:
+    enum class Saved : uint8_t { Whole, Size, Absence, Bits };
+
+    struct Entry {
+        Value* place;
+        Value old;
+    };
+    struct Packed {
+        Saved saved() const { return static_cast<Saved>(place % alignof(Value)); }
+
+        uintptr_t place;  // Its lowest bits say what is saved.
+        Value old;
+    };
+    struct Element {
+        Array* array;
+        Key key;  // A long one owns its text.
+        Value old;
+        Saved saved;
+    };
+    // One chunk's changes.
+    struct Page {
+        std::span<Packed> entries() const { return {storage.data(), next}; }
+
+        uint64_t chunk = 0;
+        Storage<Packed> storage;
+        Packed* next = nullptr;
+        Packed* limit = nullptr;
+        std::vector<Element> elements;
+        bool has_counted = false;
+    };
+
+    void add(Entry entry, Saved saved) {
+        if (page_.next == page_.limit) [[unlikely]]
+            grow();
+        *page_.next++ = {reinterpret_cast<uintptr_t>(entry.place) + static_cast<uintptr_t>(saved), entry.old};
+    }
+    [[gnu::cold]] void grow();
+    static void restore(Heap& heap, Value& place, Value old, Saved saved);
+    static void undo(Heap& heap, const Page& page);
+    static void forget(Heap& heap, Page& page);
+
+    Page page_;
+    std::deque<Page> earlier_pages_;
+    std::vector<Page> spare_pages_;
+};
+
+}  // namespace jitawk

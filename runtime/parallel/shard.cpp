@@ -1,0 +1,152 @@
+#include "runtime/parallel/shard.h"
+
+#include <numeric>
+
+#include "runtime/parallel/snapshot.h"
+
+namespace jitawk {
+
+Shard::Shard(const Shift& shift, size_t level, size_t number, HeapStock& stock)
+    : Runner(shift, &stock), level_(level), number_(number) {
+    for (const FamilyImage& family : shift.plan.families) {
+        Table& table = tables.emplace_back(Table{{context.heap.hash_seed(), family.arrays.size() * sizeof(ShardCell)},
+                                                 {},
+                                                 std::vector<uint8_t>(family.arrays.size())});
+        for (const uint32_t slot : family.arrays) table.arrays.push_back(shift.serial.globals.array_at(slot));
+    }
+    constexpr size_t kHashCounts = 4096;
+    if (shift.serial.serial->pool.is_timed && number > 0) requests_by_hash_.resize(kHashCounts);
+}
+
+Value Shard::copy_in(size_t family, Value value) {
+    if (shift.combines[family] != 0 && !suits_combined_sum(value))
+        abandon({Stop::Cause::InexactSum, 0, static_cast<uint32_t>(family)});
+    return copy_across_threads(context, value, copied_bytes_);
+}
+
+void Shard::copy_scalars() {
+    for (size_t family = 0; family < tables.size(); ++family) {
+        for (const uint32_t slot : shift.plan.families[family].scalars) {
+            if (shift.plan.families[family].level != level_) break;
+            const Value copy = copy_in(family, shift.serial.globals.value_of(slot));
+            const bool is_boxed = context.program.image.globals[slot].role == GlobalSlot::Role::Boxed;
+            context.globals.slots()[slot] = is_boxed ? copy : shift.serial.globals.slots()[slot];
+            if (!is_boxed) context.heap.release(copy);
+            scalars_.push_back(slot);
+        }
+    }
+}
+
+// The core saves the others itself, as it changes them.
+void Shard::save_scalars() {
+    for (const uint32_t slot : scalars_) {
+        if (context.program.image.globals[slot].role != GlobalSlot::Role::Boxed)
+            journal.save_bits(context.globals.slots()[slot]);
+    }
+}
+
+bool Shard::run(Chunk& chunk, uint64_t committed, const char* stack_limit) {
+    return attempt({chunk.number, stack_limit, shift.plan.is_speculative, ~size_t{0}}, [&] {
+        journal.begin_chunk(context.heap, chunk.number, committed);
+        if (number_ == 0 && scalars_.empty()) copy_scalars();
+        save_scalars();
+        if (Mail* start = chunk.mail_of_start(level_)) run_batch(*start, 2 * chunk.number);
+        run_batch(chunk.mail_of(level_), 2 * chunk.number + 1);
+    });
+}
+
+void Shard::run_batch(Mail& mail, uint64_t number) {
+    batch = &mail.batches[number_];
+    const char* const end = batch->requests.data() + batch->requests.size();
+    for (unread_ = batch->requests.data(); unread_ != end;) {
+        const auto header = load<RequestHeader>(unread_);
+        if (header.number() >= mail.first_request) break;
+        unread_ += shift.plan.requests[header.transaction()].words * sizeof(uint64_t);
+    }
+    if (number_ > 0) clock_ = (number + 1) * RequestHeader::kMostRequests;
+    if (unread_ != end) call(shift.plan.cores[level_]);
+}
+
+bool Shard::find_rows() {
+    const checks::Scope within_no_operation;
+    const RequestForm* const forms = shift.plan.requests.data();
+    const char* const end = batch->requests.data() + batch->requests.size();
+    const auto for_each_keyed = [&](const auto& visit) {
+        for (Request& one : std::span(pending_.data(), static_cast<size_t>(end_ - next_))) {
+            const auto header = load<RequestHeader>(one.words);
+            if (const RequestForm& form = forms[header.transaction()]; form.is_keyed)
+                visit(one, form.family, header.hash);
+        }
+    };
+    bool has_keys = false;
+    bool is_large = false;
+    Request* last = pending_.data();
+    for (; unread_ != end && last != pending_.data() + pending_.size(); ++last) {
+        const auto header = load<RequestHeader>(last->words = unread_);
+        const RequestForm& form = forms[header.transaction()];
+        unread_ += form.words * sizeof(uint64_t);
+        // Another core has written them.
+        __builtin_prefetch(unread_ + 16 * kCacheLine);
+        has_keys |= form.is_keyed;
+        if (!form.is_keyed || tables[form.family].rows.fits_cache()) continue;
+        tables[form.family].rows.prefetch_slot(header.hash);
+        is_large = true;
+    }
+    next_ = pending_.data();
+    end_ = last;
+    ++context.record_number;  // To show progress.
+    if (is_large)
+        for_each_keyed([&](Request&, size_t family, uint32_t hash) { tables[family].rows.prefetch_row(hash); });
+    if (has_keys) {
+        for_each_keyed([&](Request& one, size_t family, uint32_t hash) {
+            one.row = &find_row(family, unpack_key(batch->texts.data(), one.words), hash);
+        });
+    }
+    if (!requests_by_hash_.empty())
+        for_each_keyed([&](Request&, size_t, uint32_t hash) { ++requests_by_hash_[hash % requests_by_hash_.size()]; });
+    return next_ != end_;
+}
+
+Shard::Row& Shard::add_row(size_t family, Key key, uint32_t hash) {
+    const checks::Scope within_no_operation;
+    Table& table = tables[family];
+    Row& row = table.rows.add(context.heap, key, hash);
+    const std::span cells(row.cells<ShardCell>(), table.arrays.size());
+    std::ranges::fill(cells, ShardCell{Value::of_kind(Kind::Absent), 0});
+    for (size_t column = 0; column < cells.size(); ++column) {
+        const Value* element = table.arrays[column]->find(key, hash);
+        if (element == nullptr) continue;
+        cells[column] = {copy_in(family, *element), ShardCell::kWasInArray};
+        ++element_count_;
+    }
+    return row;
+}
+
+void Shard::erase(size_t family, Row& row, size_t column) {
+    ShardCell& cell = row.cells<ShardCell>()[column];
+    if (cell.is_absent()) return;
+    journal.save(&cell.value, cell.value, Access::Write);
+    context.heap.release(std::exchange(cell.value, Value::of_kind(Kind::Absent)));
+    if (row.key.form() != Key::kInteger) tables[family].has_lost_text_key[column] = 1;
+    --element_count_;
+}
+
+bool Shard::is_wasteful() const {
+    constexpr size_t kHarmlessRows = size_t{1} << 20;
+    size_t rows = 0;
+    size_t bytes = copied_bytes_;
+    for (const Table& table : tables) {
+        rows += table.rows.size();
+        bytes += table.rows.bytes();
+    }
+    return rows > 4 * element_count_ + kHarmlessRows / shift.partitions ||
+           bytes > shift.spare_memory / 2 / (number_ == 0 ? 1 : shift.partitions);
+}
+
+double Shard::commonest_share() const {
+    if (requests_by_hash_.empty()) return 1;
+    return static_cast<double>(std::ranges::max(requests_by_hash_)) /
+           static_cast<double>(std::reduce(requests_by_hash_.begin(), requests_by_hash_.end()) + 1);
+}
+
+}  // namespace jitawk

@@ -1,0 +1,94 @@
+// Holds a share of the sharded variables during a shift, and runs the transactions on it in input order.
+//
+// Each level has its own shards. Shard 0 has the ordered families, and each other shard has the keys of all the rest
+// that hash to it. A family's arrays are the columns of one table. A key's row is found some requests ahead, so that
+// the cache misses overlap. When a key is first met, its elements are copied from the serial run's arrays; write_back.h
+// returns them.
+#pragma once
+
+#include "runtime/parallel/chunk.h"
+#include "runtime/parallel/journal.h"
+#include "runtime/parallel/runner.h"
+#include "runtime/value/row_table.h"
+
+namespace jitawk {
+
+class Shard final : public Runner {
+public:
+    using Row = RowTable::Row;
+
+    struct Table {
+        RowTable rows;
+        std::vector<Array*> arrays;  // The serial run's, by column.
+        std::vector<uint8_t> has_lost_text_key;
+    };
+    struct Request {
+        char* words;
+        Row* row;
+    };
+
+    Shard(const Shift& shift, size_t level, size_t number, HeapStock& stock);
+    Shard(const Shard&) = delete;
+    Shard& operator=(const Shard&) = delete;
+    ~Shard() = default;
+
+    static Shard& of(Context& context) { return static_cast<Shard&>(*context.worker); }
+
+    // After it returns false, only writing back is left.
+    bool run(Chunk& chunk, uint64_t committed, const char* stack_limit);
+
+    // Whether most rows are empty, from lookups that missed or from deleting; or they take memory that may be needed.
+    bool is_wasteful() const;
+    size_t copied_bytes() const { return copied_bytes_; }
+    // The slots of those that it has.
+    std::span<const uint32_t> scalars() const { return scalars_; }
+    // For --stats: the share of its requests that had the commonest key, which only one thread could have run.
+    double commonest_share() const;
+
+    // For the core's operations.
+    bool take_request() {
+        if (next_ == end_ && !find_rows()) [[unlikely]]
+            return false;
+        request = *next_++;
+        return true;
+    }
+    Row& find_row(size_t family, Key key) { return find_row(family, key, tables[family].rows.hash(key)); }
+    void create(ShardCell& cell) {
+        journal.save_absence(cell);
+        const uint64_t moment = number_ == 0 ? ++clock_ : clock_ + load<RequestHeader>(request.words).number();
+        cell = {{}, moment << 1 | (cell.birth & ShardCell::kWasInArray)};
+        ++element_count_;
+    }
+    void erase(size_t family, Row& row, size_t column);
+
+    Journal journal;
+    Request request{};
+    Batch* batch = nullptr;
+    std::vector<Table> tables;  // By family.
+
+private:
+    void run_batch(Mail& mail, uint64_t number);
+    void copy_scalars();
+    void save_scalars();
+    Value copy_in(size_t family, Value value);
+    bool find_rows();
+    Row& find_row(size_t family, Key key, uint32_t hash) {
+        Row* row = tables[family].rows.find(key, hash);
+        return row != nullptr ? *row : add_row(family, key, hash);
+    }
+    Row& add_row(size_t family, Key key, uint32_t hash);
+
+    size_t level_;
+    size_t number_;
+    char* unread_ = nullptr;
+    std::array<Request, 64> pending_{};
+    const Request* next_ = nullptr;
+    const Request* end_ = nullptr;
+    uint64_t clock_ = 0;
+    std::vector<uint32_t> scalars_;
+    size_t element_count_ = 0;
+    size_t copied_bytes_ = 0;
+    std::vector<uint64_t> requests_by_hash_;
+};
+
+}  // namespace jitawk

@@ -1,0 +1,49 @@
+// What a core does on a shard. Each `access` is an Access, and tells what the journal must save first.
+#pragma once
+
+#include "runtime/parallel/shard.h"
+
+namespace jitawk::ops {
+
+inline bool take_request(Context& context) { return Shard::of(context).take_request(); }
+inline int64_t requested_transaction(Context& context) {
+    return jitawk::load<RequestHeader>(Shard::of(context).request.words).transaction();
+}
+inline double requested_number(Context& context, int64_t word) {
+    return load_at<double>(Shard::of(context).request.words, static_cast<size_t>(word));
+}
+inline Value requested_value(Context& context, int64_t word) {
+    const Shard& shard = Shard::of(context);
+    return unpack_value(shard.batch->texts.data(), load_at<Value>(shard.request.words, static_cast<size_t>(word)));
+}
+inline void reply_with_number(Context& context, int64_t word, double number) {
+    store_at(Shard::of(context).request.words, static_cast<size_t>(word), number);
+}
+inline void reply_with_value(Context& context, int64_t word, Value value) {
+    const Shard& shard = Shard::of(context);
+    store_at(shard.request.words, static_cast<size_t>(word), pack_value(shard.batch->reply_texts, value));
+}
+
+inline Shard::Row& requested_row(Context& context) { return *Shard::of(context).request.row; }
+Shard::Row& find_row(Context& context, int64_t family, Key key);
+
+inline bool is_in_row(Shard::Row& row, int64_t column) { return !row.cells<ShardCell>()[column].is_absent(); }
+[[gnu::always_inline]] inline Value& cell_in_row(Context& context, Shard::Row& row, int64_t column, int64_t access) {
+    ShardCell& cell = row.cells<ShardCell>()[column];
+    const auto how = static_cast<Access>(access);
+    if (cell.is_absent()) {
+        Shard::of(context).create(cell);
+    } else if (how >= Access::Write || (how == Access::Settle && cell.value.kind() == Kind::Untyped)) {
+        Shard::of(context).journal.save(&cell.value, cell.value, how);
+    }
+    return cell.value;
+}
+void erase_from_row(Context& context, Shard::Row& row, int64_t family, int64_t column);
+Value& cell_in_subarray(Context& context, Array& array, Key key, int64_t access);
+
+// For a scalar that may hold text. Compiled code may have its value in registers, so that is passed.
+inline void save_variable(Context& context, int64_t slot, Value value, int64_t access) {
+    Shard::of(context).journal.save(context.globals.slots() + slot, value, static_cast<Access>(access));
+}
+
+}  // namespace jitawk::ops

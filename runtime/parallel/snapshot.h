@@ -1,0 +1,26 @@
+// Variables as bytes, which any thread can compare or restore. Two are equal if no program can tell them apart.
+#pragma once
+
+#include <span>
+
+#include "runtime/state/context.h"
+
+namespace jitawk {
+
+// Guessed variables are copied several times for each chunk, so they must be small.
+inline constexpr size_t kLargestSnapshot = size_t{64} << 10;
+
+// False if they come to more than `most_bytes`.
+bool save_variables(Context& context, std::span<const uint32_t> slots, std::string& bytes,
+                    size_t most_bytes = kLargestSnapshot);
+void restore_variables(Context& context, std::string_view bytes);
+
+// A copy of another thread's value that shares nothing with it. Owned.
+Value copy_across_threads(Context& context, Value value, size_t& copied_bytes);
+
+// Whether a text that is not counted must stay where it is, since the runtime knows it by its address.
+inline bool is_known_by_address(const Context& context, Value text) {
+    return std::ranges::count(context.conversions.given_texts, text.data()) > 0;
+}
+
+}  // namespace jitawk

@@ -1,0 +1,55 @@
+#include "runtime/parallel/worker_ops.h"
+
+namespace jitawk::ops {
+namespace {
+
+bool is_same_scalar(Value first, Value second) {
+    if (first.kind() != second.kind() || first.kind() >= Kind::Array) return false;
+    return first.has_text() ? first.view() == second.view() : first.payload == second.payload;
+}
+
+}  // namespace
+
+void abandon_chunk(Context& context) { Runner::of(context).abandon_chunk(); }
+
+Value shared_element(Context& context, Array& array, Key key) {
+    if (array.belongs_to(context.heap)) return array.at(key);
+    const Value* element = array.find(key);
+    if (element == nullptr) abandon_chunk(context);
+    return borrow_across_threads(*element);
+}
+
+// Using an element that is not yet a scalar or an array would make it one.
+Value& shared_cell(Context& context, Array& array, Key key) {
+    if (array.belongs_to(context.heap)) return array.at(key);
+    Value element = shared_element(context, array, key);
+    if (element.kind() == Kind::Untyped || (element.kind() >= Kind::Array && !is_array(element)))
+        abandon_chunk(context);
+    element.tag &= ~Value::kCountedBit;
+    return context.working.borrowed_cell = element;
+}
+
+void require_element(Context& context, Array& array, Key key, Value value) {
+    const Value* element = array.find(key);
+    if (element == nullptr || !is_same_scalar(*element, value)) abandon_chunk(context);
+}
+
+// Assigning any of these finishes the record under the old setting, which is the same.
+void require_special(Context& context, int64_t which, Value value) {
+    if (!is_same_scalar(get_special(context, static_cast<Special>(which)), value)) abandon_chunk(context);
+    if (static_cast<Special>(which) == Special::OFS) context.record.whole(context);
+}
+
+void direct_output(Context& context, int64_t redirection, Text name) {
+    if (name.size() == 0) abandon_chunk(context);
+    if (context.stacks_records) context.tables.aim(static_cast<Redirection>(redirection), name.view());
+    Worker::of(context).direct_output(static_cast<Redirection>(redirection), name.view());
+}
+
+void direct_standard_output(Context& context) { Worker::of(context).direct_output(Redirection::Write, ""); }
+
+void refuse_addend(Context& context, int64_t family) {
+    Worker::of(context).abandon({Stop::Cause::InexactSum, 0, static_cast<uint32_t>(family)});
+}
+
+}  // namespace jitawk::ops
