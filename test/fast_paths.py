@@ -47,6 +47,7 @@ SEEN_WHEN_RUNNING = {
     "seen-pieces": ['{ split($0, a, ","); n += a[2] }'],
     "value-sorts": ["{ a[NR] = NR % 7 } END { asort(a) }"],
     "ascii-marks": ["{ s = $0; n += length(s) }"],
+    "parallel-sorts": ["--jobs=2", "BEGIN { for (i = 0; i < 40000; i++) a[i] = -i; asort(a) }"],
     "combined-sums": [*THREADS, "{ a[NF]++ }"],
 }
 

@@ -31,7 +31,7 @@ std::optional<Value> sort_by_values(Context& context, Arguments arguments) {
     Array& target = output_array(context, arguments.back());
     ValueSorter for_this_alone;
     const std::span<Value> sorted = (source.size() > kLargestKept ? for_this_alone : context.working.value_sorter)
-                                        .sort(context.conversions, source);
+                                        .sort(context.conversions, source, context.pool_for_sorts());
     if (!sorted.empty()) checks::took(Optimisation::ValueSorts);
     for (Value& value : sorted) value = context.heap.keep(value);
     return sorted.empty() ? std::nullopt : std::optional(assign_list(target, sorted));

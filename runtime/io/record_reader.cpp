@@ -17,7 +17,10 @@ constexpr std::string_view kHarmfulQuote =
 // A regex may look back one character from the start of a record.
 constexpr size_t kLookBehind = 4;
 
-std::string_view without_cut_character(std::string_view text) {
+}  // namespace
+
+std::string_view without_cut_character(std::string_view text, Encoding encoding) {
+    if (encoding != Encoding::Utf8) return text;
     for (size_t back = 1; back <= std::min<size_t>(3, text.size()); ++back) {
         const char byte = text[text.size() - back];
         if (is_continuation(byte)) continue;
@@ -27,7 +30,16 @@ std::string_view without_cut_character(std::string_view text) {
     return text;
 }
 
-}  // namespace
+std::optional<Span> find_separator(Matcher& matcher, std::string_view text, size_t from, Encoding encoding,
+                                   size_t& undecided, SearchMemory& memory) {
+    for (; from < text.size(); from += decode(text.substr(from), encoding).size) {
+        const std::optional<Span> match = matcher.search(text, from, undecided, memory);
+        if (!match || !match->empty()) return match;
+        from = match->end;
+        if (from == text.size()) break;
+    }
+    return std::nullopt;
+}
 
 void RecordSeparator::choose(Text text, RegexCache& regexes) {
     ++version;
@@ -183,17 +195,11 @@ RecordRead RecordReader::read_to_match() {
     Matcher& matcher = separator_.regex->matcher(rules_.ignores_case);
     size_t settled = 0;  // No separator begins in this much of the record.
     while (true) {
-        const bool may_be_cut = !is_at_end_ && rules_.encoding == Encoding::Utf8;
-        const std::string_view text = may_be_cut ? without_cut_character(buffer_.view()) : buffer_.view();
+        const std::string_view text =
+            is_at_end_ ? buffer_.view() : without_cut_character(buffer_.view(), rules_.encoding);
         size_t undecided = text.size();
-        std::optional<Span> match;
-        for (size_t from = window.position + settled; from < text.size();
-             from += decode(text.substr(from), rules_.encoding).size) {
-            match = matcher.search(text, from, undecided, search_memory_);
-            if (!match || !match->empty()) break;
-            from = std::exchange(match, std::nullopt)->end;
-            if (from == text.size()) break;
-        }
+        const std::optional<Span> match =
+            find_separator(matcher, text, window.position + settled, rules_.encoding, undecided, search_memory_);
         if (match && (is_at_end_ || undecided > match->begin))
             return take(match->begin - window.position, match->end - match->begin);
         if (is_at_end_) return read_rest();

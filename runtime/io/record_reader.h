@@ -32,6 +32,12 @@ struct RecordSeparator {
     uint64_t version = 0;
 };
 
+// For text that goes on.
+std::string_view without_cut_character(std::string_view text, Encoding encoding);
+// As Matcher::search(), passing over empty matches.
+std::optional<Span> find_separator(Matcher& matcher, std::string_view text, size_t from, Encoding encoding,
+                                   size_t& undecided, SearchMemory& memory);
+
 // Records whose ends are already known. Taking one is a few instructions, which the JIT inlines.
 struct RecordWindow {
     bool is_empty() const { return next == last; }

@@ -74,8 +74,11 @@ struct RecordCounts {
 };
 
 struct Chunk {
-    RecordWindow window() const { return {ends.data(), ends.data() + line_ends, bytes.data(), begin}; }
-    std::string_view text() const { return bytes.view().substr(begin); }
+    RecordWindow window() const {
+        return {ends.data(), ends.data() + line_ends, records().data(), is_copied ? 0 : begin};
+    }
+    const Buffer& records() const { return is_copied ? copied_records : bytes; }
+    std::string_view text() const { return bytes.view().substr(begin, bytes.size() - overrun - begin); }
     // Null if the level has no such mail.
     Mail* mail_of_start(size_t level) { return level == 0 && has_mended_start ? &mended_start.mail : nullptr; }
     Mail& mail_of(size_t level) { return level == 0 ? product.mail : later_mail[level - 1]; }
@@ -83,9 +86,13 @@ struct Chunk {
     uint64_t number = 0;
     std::shared_ptr<FileAhead> file;  // Null for the file that the serial run had open.
     uint64_t part = 0;                // Of that file.
-    uint64_t file_end = 0;            // For a range that is not empty, the offset after it.
+    uint64_t file_begin = 0;          // These four are as in Ranges::Run.
+    uint64_t file_end = 0;
+    size_t begin = 0;
+    size_t overrun = 0;
     Buffer bytes;
-    size_t begin = 0;  // What comes before belongs to the previous chunk.
+    bool is_copied = false;  // See SeparatorSearch.
+    Buffer copied_records;
     Storage<uint32_t> ends;
     size_t size = 0;          // Of the text, which a worker need not keep.
     size_t line_ends = 0;     // How many `ends` there are.

@@ -9,11 +9,20 @@ namespace jitawk {
 namespace {
 
 // Finds the records in a chunk's text. False if it ends within quotes, or has a quote to warn of.
-bool index_records(Chunk& chunk, const RecordSeparator& separator, const TextRules& rules) {
+bool index_records(Chunk& chunk, const RecordSeparator& separator, const SeparatorSearch* search,
+                   const TextRules& rules) {
     const Scanner& scanner = rules.scanner;
     constexpr size_t kStep = size_t{64} << 10;
     Quoting quoting;
     chunk.size = chunk.text().size();
+    chunk.is_copied = search != nullptr;
+    if (search != nullptr) {
+        const std::optional<size_t> count = search->copy_records(
+            chunk.bytes.view(), chunk.begin, chunk.begin + chunk.size, chunk.copied_records, chunk.ends);
+        chunk.line_ends = count.value_or(0);
+        chunk.line_count = 0;
+        return count.has_value();
+    }
     chunk.line_ends = 0;
     for (size_t start = chunk.begin; start < chunk.bytes.size(); start += kStep) {
         const std::string_view piece = chunk.bytes.view().substr(start, kStep);
@@ -45,16 +54,14 @@ public:
           unread_(std::move(unread)),
           ranges_(std::move(ranges)) {}
 
-    bool claim(Chunk& chunk) override { return chunk.number < ranges_->count(); }
+    bool claim(Chunk& chunk, const SeparatorSearch*) override { return chunk.number < ranges_->count(); }
 
-    bool load(Chunk& chunk) override {
-        return take_run(chunk, ranges_->read(chunk.number, chunk.bytes), separator_, context_.conversions);
+    bool load(Chunk& chunk, const SeparatorSearch* search) override {
+        return take_run(chunk, ranges_->read(chunk.number, chunk.bytes, search), separator_, search,
+                        context_.conversions);
     }
 
-    bool accept(const Chunk& chunk) override {
-        used_end_ = std::max(used_end_, chunk.file_end);
-        return true;
-    }
+    bool accept(const Chunk& chunk) override { return follow_on(chunk, used_end_); }
 
     void give_back(Buffer) override {
         if (used_end_ > 0) ranges_->resume_at(used_end_);
@@ -88,23 +95,28 @@ public:
     }
 
     // The last whole record is held back, in case it is the last of all.
-    bool claim(Chunk& chunk) override {
-        chunk.begin = 0;
-        chunk.bytes.assign(unread_.view());
+    bool claim(Chunk& chunk, const SeparatorSearch* search) override {
+        // A byte before the text tells a search that the input does not begin there.
+        chunk.begin = search != nullptr ? 1 : 0;
+        chunk.bytes.assign(std::string_view(" ", chunk.begin));
+        chunk.bytes.append(unread_.view());
         size_t end = 0;
         for (size_t wanted = chunk_bytes_; end == 0; wanted *= 2) {
             if (wanted > std::max(chunk_bytes_, kLongestSharedRecord) || !fill(chunk.bytes, wanted)) {
-                unread_.assign(chunk.bytes.view());
+                unread_.assign(chunk.bytes.view().substr(chunk.begin));
                 return false;
             }
-            end = cutting_.find_last_but_one(chunk.bytes.view());
+            end = cutting_.with(search).find_last_but_one(chunk.bytes.view());
         }
         unread_.assign(chunk.bytes.view().substr(end));
-        chunk.bytes.truncate(end);
+        chunk.overrun = search != nullptr ? unread_.size() : 0;
+        chunk.bytes.truncate(end + chunk.overrun);
         return true;
     }
 
-    bool load(Chunk& chunk) override { return index_records(chunk, separator_, context_.conversions); }
+    bool load(Chunk& chunk, const SeparatorSearch* search) override {
+        return index_records(chunk, separator_, search, context_.conversions);
+    }
     bool accept(const Chunk&) override { return true; }
     bool needs_text() const override { return true; }
 
@@ -163,16 +175,26 @@ std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting
 // wrong, the range before ends within quotes.
 Cutting choose_cutting(const Context& context, size_t group) {
     const char separator = context.record_separator.byte;
-    if (!context.options.csv) return {&context.conversions.scanner, separator, separator, group};
+    if (!context.options.csv)
+        return {&context.conversions.scanner, separator, separator, group, !context.record_separator.is_indexed()};
     return {&context.conversions.scanner, separator, '"', context.input.reader.has_seen_quoted_newlines() ? 2U : 1U};
 }
 
-bool take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator, const TextRules& rules) {
+bool follow_on(const Chunk& chunk, uint64_t& used_end) {
+    if (chunk.file_begin != 0 && chunk.file_begin != used_end) return false;
+    used_end = std::max(used_end, chunk.file_end);
+    return true;
+}
+
+bool take_run(Chunk& chunk, std::optional<Ranges::Run> run, const RecordSeparator& separator,
+              const SeparatorSearch* search, const TextRules& rules) {
     if (run) {
         chunk.begin = run->begin;
+        chunk.file_begin = run->file_begin;
         chunk.file_end = run->file_end;
+        chunk.overrun = run->overrun;
     }
-    return run && index_records(chunk, separator, rules);
+    return run && index_records(chunk, separator, search, rules);
 }
 
 }  // namespace jitawk

@@ -155,16 +155,17 @@ Conveyor::Claim Crew::claim(uint64_t number, size_t thread) {
     if (!desk.spare_texts.empty()) {
         chunk.bytes = std::move(desk.spare_texts.back().bytes);
         chunk.ends = std::move(desk.spare_texts.back().ends);
+        chunk.copied_records = std::move(desk.spare_texts.back().copied_records);
         desk.spare_texts.pop_back();
     }
-    if (!supply_.claim(chunk)) return Conveyor::Claim::Never;
+    if (!supply_.claim(chunk, search_of(thread))) return Conveyor::Claim::Never;
     if (chunk.file) hold(chunk, chunk.file->expected_part_bytes());
     return Conveyor::Claim::Made;
 }
 
 void Crew::put_text_away(Chunk& chunk, size_t thread) {
     constexpr size_t kMostSpare = 4;
-    Text text{std::move(chunk.bytes), std::move(chunk.ends)};
+    Text text{std::move(chunk.bytes), std::move(chunk.ends), std::move(chunk.copied_records)};
     std::vector<Text>& spare = desks_[thread].spare_texts;
     if (spare.size() < kMostSpare && text.bytes.capacity() <= kLongestSharedRecord) spare.push_back(std::move(text));
 }
@@ -186,7 +187,8 @@ bool Crew::work(Conveyor::Task task) {
 bool Crew::do_step(Chunk& chunk, Conveyor::Task task) {
     const Step step = steps_[task.step];
     switch (step.kind) {
-    case Step::Kind::Load: return supply_.load(chunk) || stop_at(chunk.number, {Stop::Cause::Input});
+    case Step::Kind::Load:
+        return supply_.load(chunk, search_of(task.thread)) || stop_at(chunk.number, {Stop::Cause::Input});
     case Step::Kind::Count: count(chunk); return true;
     case Step::Kind::FirstPass: return run_first_pass(chunk, task.thread);
     case Step::Kind::Mend: return mend(chunk, task.thread);
@@ -205,10 +207,20 @@ void Crew::count(Chunk& chunk) {
 }
 
 // Each thread makes its own worker, so that the allocator keeps their memory apart.
-std::optional<Stop> Crew::use_worker(size_t thread, const std::function<bool(Worker&)>& use) {
+Worker& Crew::worker_of(size_t thread) {
     std::unique_ptr<Worker>& worker = desks_[thread].worker;
     if (!worker) worker = std::make_unique<Worker>(shift_, stack_limit(thread));
-    return use(*worker) ? std::nullopt : std::optional(std::exchange(worker, nullptr)->stop);
+    return *worker;
+}
+
+const SeparatorSearch* Crew::search_of(size_t thread) {
+    if (shift_.model.record_separator.is_indexed()) return nullptr;
+    const std::optional<SeparatorSearch>& search = worker_of(thread).search;
+    return search ? &*search : nullptr;
+}
+
+std::optional<Stop> Crew::use_worker(size_t thread, const std::function<bool(Worker&)>& use) {
+    return use(worker_of(thread)) ? std::nullopt : std::optional(std::exchange(desks_[thread].worker, nullptr)->stop);
 }
 
 bool Crew::run_first_pass(Chunk& chunk, size_t thread) {

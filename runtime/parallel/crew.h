@@ -38,6 +38,7 @@ private:
     struct Text {
         Buffer bytes;
         Storage<uint32_t> ends;
+        Buffer copied_records;
     };
     // What only one thread uses.
     struct alignas(kCacheLine) Desk {
@@ -63,6 +64,8 @@ private:
     bool mend(Chunk& chunk, size_t thread);
     bool run_later_pass(Chunk& chunk, size_t pass, size_t thread);
     bool run_core(Chunk& chunk, size_t level, Conveyor::Task task);
+    Worker& worker_of(size_t thread);
+    const SeparatorSearch* search_of(size_t thread);
     // Returns why it failed, if it did.
     std::optional<Stop> use_worker(size_t thread, const std::function<bool(Worker&)>& use);
     bool goes_on(const Chunk& chunk, std::optional<Stop> failure) {

@@ -55,7 +55,8 @@ std::string_view Dispatcher::find_hindrance() const {
         return "getline takes records in groups, which cannot be counted in this format";
     // A shard cannot tell a field from stored text, whose marks for fractions and thousands would then differ.
     if (context_.conversions.do_sources_differ && !plan().cores.empty()) return "the inputs write numbers differently";
-    if (!context_.record_separator.is_indexed()) return "RS is not one byte";
+    if (!context_.record_separator.is_indexed() && !SeparatorSearch::suits(context_.record_separator, context_.options))
+        return "this RS must be searched for in order";
     if (!Committer::can_count(context_, plan())) return "a counter is not a whole number";
     return "";
 }

@@ -101,10 +101,10 @@ bool FileAhead::prepare_ranges() {
     return ranges_ != nullptr;
 }
 
-std::optional<Ranges::Run> FileAhead::read(uint64_t part, Buffer& bytes) {
-    if (ranges_) return ranges_->read(part, bytes);
+std::optional<Ranges::Run> FileAhead::read(uint64_t part, Buffer& bytes, const SeparatorSearch* search) {
+    if (ranges_) return ranges_->read(part, bytes, search);
     if (!read_start(bytes, rules_.largest_text) || bytes.size() >= rules_.largest_text) return std::nullopt;
-    return Ranges::Run{rules_.header.size(), 0};
+    return Ranges::Run{rules_.header.size()};
 }
 
 OpenedInput FileAhead::adopt() {

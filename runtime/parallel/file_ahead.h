@@ -38,7 +38,7 @@ public:
                                              (input_.is_compressed ? rules_.expansion : 1));
     }
     // As Ranges::read().
-    std::optional<Ranges::Run> read(uint64_t part, Buffer& bytes);
+    std::optional<Ranges::Run> read(uint64_t part, Buffer& bytes, const SeparatorSearch* search);
 
     // Whether its name still leads to the same contents.
     bool is_unchanged() const;

@@ -18,7 +18,7 @@ public:
     OperandSupply(Context& context, std::vector<FileOperand> files, FileAhead::Rules rules)
         : context_(context), separator_(context.record_separator), files_(std::move(files)), rules_(std::move(rules)) {}
 
-    bool claim(Chunk& chunk) override {
+    bool claim(Chunk& chunk, const SeparatorSearch*) override {
         if (!claimed_ || next_part_ == claimed_->part_count()) {
             claimed_ = next_file_ < files_.size() ? FileAhead::open(rules_, std::move(files_[next_file_++])) : nullptr;
             next_part_ = 0;
@@ -28,14 +28,14 @@ public:
         return claimed_ != nullptr;
     }
 
-    bool load(Chunk& chunk) override {
-        return take_run(chunk, chunk.file->read(chunk.part, chunk.bytes), separator_, context_.conversions);
+    bool load(Chunk& chunk, const SeparatorSearch* search) override {
+        return take_run(chunk, chunk.file->read(chunk.part, chunk.bytes, search), separator_, search,
+                        context_.conversions);
     }
 
     bool accept(const Chunk& chunk) override {
         if (chunk.part == 0 && !enter(chunk.file)) return false;
-        used_end_ = std::max(used_end_, chunk.file_end);
-        return true;
+        return follow_on(chunk, used_end_);
     }
 
     void give_back(Buffer unused) override {

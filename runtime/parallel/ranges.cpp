@@ -5,6 +5,7 @@
 namespace jitawk {
 
 size_t Cutting::find_next(std::string_view text, size_t from, size_t marks) const {
+    if (is_searched) return search->find_end(text, from);
     for (size_t end = 0; (end = text.find(separator, from) + 1) != 0; from = end) {
         marks += count_marks(text.substr(from, end - from));
         if (marks % period == 0) return end;
@@ -13,6 +14,13 @@ size_t Cutting::find_next(std::string_view text, size_t from, size_t marks) cons
 }
 
 size_t Cutting::find_last_but_one(std::string_view text) const {
+    // A search can only go forward, so it looks at more and more of the end.
+    for (size_t size = 64; is_searched; size *= 2) {
+        const size_t from = text.size() - std::min(size, text.size());
+        const size_t end = search->find_end(text, from);
+        if (end != 0 && search->find_end(text, end - 1) != 0) return end;
+        if (from == 0) return 0;
+    }
     size_t marks = count_marks(text);
     for (bool has_seen_last = false;;) {
         const size_t end = text.rfind(separator) + 1;
@@ -41,7 +49,8 @@ Ranges::Ranges(Layout layout, Source& source, int descriptor, uint64_t start, ui
       start_(start),
       file_size_(file_size),
       count_((file_size - start - 1) / layout.range_bytes + (layout.takes_end ? 1 : 0)),
-      lead_(lead),
+      lead_(concat(layout.cutting.is_searched && !layout.takes_end ? " " : "", lead)),
+      lead_begin_(lead_.size() - lead.size()),
       marks_(layout.cutting.count_marks(lead_.view())) {}
 
 // The range before was begun earlier, so the wait is short.
@@ -62,9 +71,10 @@ bool Ranges::read_up_to(Buffer& bytes, uint64_t offset, size_t size) const {
     return true;
 }
 
-std::optional<size_t> Ranges::find_end(Buffer& bytes, uint64_t offset, size_t last_byte, size_t marks) const {
+std::optional<size_t> Ranges::find_end(const Cutting& cutting, Buffer& bytes, uint64_t offset, size_t last_byte,
+                                       size_t marks) const {
     for (size_t overrun = 4096; overrun <= kLongestSharedRecord; overrun *= 4) {
-        const size_t end = layout_.cutting.find_next(bytes.view(), last_byte, marks);
+        const size_t end = cutting.find_next(bytes.view(), last_byte, marks);
         if (end != 0 && offset + end < file_size_) return end;
         if (offset + bytes.size() == file_size_) return layout_.takes_end ? std::optional(bytes.size()) : std::nullopt;
         if (!read_up_to(bytes, offset, last_byte + overrun)) break;
@@ -74,7 +84,8 @@ std::optional<size_t> Ranges::find_end(Buffer& bytes, uint64_t offset, size_t la
 
 // A range is read from the byte before it, which tells whether a record begins with it. Its own last byte does so for
 // the next, and its marks are counted up to there.
-std::optional<Ranges::Run> Ranges::read(uint64_t number, Buffer& bytes) {
+std::optional<Ranges::Run> Ranges::read(uint64_t number, Buffer& bytes, const SeparatorSearch* search) {
+    const Cutting cutting = layout_.cutting.with(search);
     constexpr size_t kUsualOverrun = 1024;
     const size_t back = number == 0 ? 0 : 1;
     const uint64_t first_offset = start_ + number * layout_.range_bytes - back;
@@ -86,21 +97,25 @@ std::optional<Ranges::Run> Ranges::read(uint64_t number, Buffer& bytes) {
     const size_t last_byte = first + std::min<uint64_t>(back + layout_.range_bytes, file_size_ - first_offset) - 1;
     const bool is_read = read_up_to(bytes, offset, last_byte + kUsualOverrun);
     const std::string_view own = bytes.view().substr(0, last_byte);
-    const size_t own_marks = layout_.cutting.count_marks(own.substr(first));
+    const size_t own_marks = cutting.count_marks(own.substr(first));
     const size_t marks = count_marks_before(number, own_marks);
     if (!is_read) return std::nullopt;
-    const size_t begin = number == 0 ? 0 : layout_.cutting.find_next(own, first, marks);
+    // A match may end well after the range that it begins in.
+    const std::optional<size_t> begin = number == 0           ? 0
+                                        : cutting.is_searched ? find_end(cutting, bytes, offset, first, 0)
+                                                              : cutting.find_next(own, first, marks);
     // A range within a long record has nothing to do, and need not find where that ends.
-    if (number > 0 && begin == 0) return Run{bytes.size(), 0};
-    const std::optional<size_t> end = find_end(bytes, offset, last_byte, marks + own_marks);
-    const std::optional<size_t> size = end ? source_.decode_range(bytes.data() + begin, *end - begin) : std::nullopt;
-    if (!end || !size) return std::nullopt;
-    bytes.truncate(begin + *size);
-    if (number == 0) {
-        lead_.append(bytes.view());
-        bytes.swap(lead_);
-    }
-    return Run{begin, offset + *end};
+    if (number > 0 && begin == 0) return Run{bytes.size()};
+    const std::optional<size_t> end = find_end(cutting, bytes, offset, last_byte, marks + own_marks);
+    if (!begin || !end || *end < *begin) return std::nullopt;
+    const std::optional<size_t> size = source_.decode_range(bytes.data() + *begin, *end - *begin);
+    if (!size || (cutting.is_searched && *size != *end - *begin)) return std::nullopt;
+    if (!cutting.is_searched) bytes.truncate(*begin + *size);
+    const size_t overrun = bytes.size() - (*begin + *size);
+    if (number > 0) return Run{*begin, offset + *begin, offset + *end, overrun};
+    lead_.append(bytes.view());
+    bytes.swap(lead_);
+    return Run{lead_begin_, 0, offset + *end, overrun};
 }
 
 void Ranges::resume_at(uint64_t file_end) const {

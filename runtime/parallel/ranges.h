@@ -8,7 +8,7 @@
 #include <atomic>
 
 #include "runtime/io/source.h"
-#include "runtime/support/scan.h"
+#include "runtime/parallel/separator_search.h"
 
 namespace jitawk {
 
@@ -19,11 +19,15 @@ struct Cutting {
     size_t find_next(std::string_view text, size_t from, size_t marks) const;
     // The last but one in text that begins at one, or zero.
     size_t find_last_but_one(std::string_view text) const;
+    // A copy for the thread whose search that is.
+    Cutting with(const SeparatorSearch* own) const { return {scanner, separator, mark, period, is_searched, own}; }
 
     const Scanner* scanner;
     char separator;
     char mark;
     size_t period;
+    bool is_searched = false;  // RS is not one byte, and only what follows matters.
+    const SeparatorSearch* search = nullptr;
 };
 
 // A longer record is left to the serial run, which bounds the memory of the chunks.
@@ -37,8 +41,10 @@ public:
         bool takes_end;  // If not, the range with the last record fails.
     };
     struct Run {
-        size_t begin;  // In the bytes.
-        uint64_t file_end;
+        size_t begin;             // In the bytes.
+        uint64_t file_begin = 0;  // These two are zero if it is empty, and the first for the first range.
+        uint64_t file_end = 0;
+        size_t overrun = 0;  // Bytes after it, which a search needs to see.
     };
 
     // `unread` is what the source has given but nobody has used. Null if the source must be read in order.
@@ -48,13 +54,14 @@ public:
 
     uint64_t count() const { return count_; }
     // Ranges are begun in order, and each must be. Nothing if this one is for the serial run.
-    std::optional<Run> read(uint64_t number, Buffer& bytes);
+    std::optional<Run> read(uint64_t number, Buffer& bytes, const SeparatorSearch* search);
     // Lets the source go on from the end of a run.
     void resume_at(uint64_t file_end) const;
 
 private:
     size_t count_marks_before(uint64_t number, size_t own_marks);
-    std::optional<size_t> find_end(Buffer& bytes, uint64_t offset, size_t last_byte, size_t marks) const;
+    std::optional<size_t> find_end(const Cutting& cutting, Buffer& bytes, uint64_t offset, size_t last_byte,
+                                   size_t marks) const;
     bool read_up_to(Buffer& bytes, uint64_t offset, size_t size) const;
 
     Layout layout_;
@@ -63,7 +70,8 @@ private:
     uint64_t start_;
     uint64_t file_size_;
     uint64_t count_;
-    Buffer lead_;  // The whole lines that were read before start_.
+    Buffer lead_;        // The whole lines that were read before start_.
+    size_t lead_begin_;  // A byte before them tells a search that the file does not begin there.
 
     std::atomic<uint64_t> counted_ = 0;
     size_t marks_;  // In that many ranges.

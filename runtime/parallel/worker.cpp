@@ -11,6 +11,10 @@ Worker::Worker(const Shift& shift, const char* stack_limit)
       inboxes(shift.plan.requests.size()),
       stack_limit_(stack_limit) {
     context.heap.keep_ledger();
+    if (!context.record_separator.is_indexed()) {
+        search.emplace(context.record_separator, context.conversions);
+        context.record_separator.byte = SeparatorSearch::kTerminator;
+    }
     context.standard_output.open({}, {}, kMostOutput);
 }
 
@@ -44,7 +48,8 @@ void Worker::run_rules(size_t pass, size_t lines) {
         if (window.is_empty()) {
             std::string_view row = window.take();
             window.last = window.next;
-            if (window.position > chunk_->bytes.size()) abandon({Stop::Cause::Input});  // The file may be cut short.
+            if (window.position > chunk_->records().size())
+                abandon({Stop::Cause::Input});  // The file may be cut short.
             if (!context.format->admit(row)) continue;
             --window.next;
             window.position = static_cast<size_t>(row.data() - window.data);

@@ -8,6 +8,7 @@
 #include "runtime/parallel/chunk.h"
 #include "runtime/parallel/mailbox.h"
 #include "runtime/parallel/runner.h"
+#include "runtime/parallel/separator_search.h"
 
 namespace jitawk {
 
@@ -34,6 +35,7 @@ public:
             abandon_chunk();
     }
 
+    std::optional<SeparatorSearch> search;  // Unless RS is one byte.
     Outbox outbox;
     std::vector<Inbox> inboxes;  // By transaction.
     double added = 0;            // As in Product.

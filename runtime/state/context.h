@@ -71,6 +71,11 @@ public:
     // PROCINFO[stream, setting], or else PROCINFO[setting].
     const Value* find_stream_setting(std::string_view stream, std::string_view setting) const;
 
+    // Null on a worker.
+    ThreadPool* pool_for_sorts() const {
+        return serial != nullptr && options.uses(Optimisation::ParallelSorts) ? &serial->pool : nullptr;
+    }
+
     int64_t records_read() const { return record_number + records_not_in_nr; }
     bool is_record_uneven() const { return input.uneven_record == records_read(); }
     Matcher& matcher(Regex& regex) const { return regex.matcher(conversions.ignores_case); }

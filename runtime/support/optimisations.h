@@ -35,6 +35,7 @@ namespace jitawk {
     X(ValueSorts, "value-sorts")             \
     X(SingleCharacters, "single-characters") \
     X(PrintedParts, "printed-parts")         \
+    X(ParallelSorts, "parallel-sorts")       \
     X(CombinedSums, "combined-sums")         \
     X(JsonShapes, "json-shapes")
 

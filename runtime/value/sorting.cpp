@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "runtime/support/bucket_sort.h"
 #include "runtime/value/big_numbers.h"
 #include "runtime/value/table_numbers.h"
 
@@ -84,19 +85,28 @@ public:
         }
     }
 
-    template <typename Compare>
-    void sort(Array& array, std::span<Key> keys, const Compare& compare) {
+    // Room for the texts of two items that are compared.
+    using Scratch = std::array<Buffer, 2>;
+
+    void sort(Array& array, std::span<Key> keys, ThreadPool* pool, const auto& compare) {
         keeps_ties_ = is_by_value() && rules_.big_numbers == nullptr && has_only_had_small_integers(array, keys);
         std::vector<Item> items;
         items.reserve(keys.size());
         elements_.reserve(keys.size());
         for (const Key key : keys) items.push_back(add(key, contents_of(*array.find(key))));
-        std::vector<Item> spare(items.size() / 2);
-        merge_sort(items, spare.data(), compare);
+        const auto make_less = [&] {
+            return
+                [&, scratch = Scratch()](Item left, Item right) mutable { return compare(left, right, scratch) < 0; };
+        };
+        sort_in_buckets(suits_threads() ? pool : nullptr, std::span(items), make_less, [&](std::span<Item> bucket) {
+            std::vector<Item> spare(bucket.size() / 2);
+            Scratch scratch;
+            merge_sort(bucket, spare.data(), [&](Item left, Item right) { return compare(left, right, scratch); });
+        });
         std::ranges::transform(items, keys.begin(), [&](Item item) { return elements_[item.element].key; });
     }
 
-    int compare(Item left, Item right) {
+    int compare(Item left, Item right, Scratch& scratch) const {
         if (left.rank != right.rank) return left.rank < right.rank ? -1 : 1;
         if (const int order = compare_numbers(left.number, right.number)) return order;
         if (is_by_value() && left.rank == kNumbers && is_beyond_exact_integers(left.number)) [[unlikely]] {
@@ -104,7 +114,7 @@ public:
                     compare_long_integers(rules_, elements_[left.element].value, elements_[right.element].value))
                 return order;
         }
-        return break_tie(elements_[left.element], elements_[right.element], left.rank);
+        return break_tie(elements_[left.element], elements_[right.element], left.rank, scratch);
     }
 
     double ask(const ElementComparer& comparer, Item left, Item right) {
@@ -117,6 +127,14 @@ private:
     enum Rank : uint32_t { kUnset, kNumbers, kTexts, kArrays };
 
     bool is_by_value() const { return criterion_ >= Criterion::ValueType && criterion_ != Criterion::Function; }
+
+    // Comparing must then convert no number, and the order must be one that any way of sorting arrives at.
+    bool suits_threads() const {
+        const auto has_text = [](const Element& element) { return element.value.has_text(); };
+        return rules_.big_numbers == nullptr && !(rules_.reads_tables && has_huge_number_) &&
+               (criterion_ != Criterion::ValueNumber || std::ranges::all_of(elements_, has_text) ||
+                std::ranges::none_of(elements_, has_text));
+    }
 
     Item add(Key key, Value value) {
         const Value index = is_by_value() ? Value() : heap_.keep(key.to_text(rules_.digits));
@@ -144,11 +162,12 @@ private:
             value = to_text(rules_, rules_.digits, value);
             by_text(value);
         }
+        has_huge_number_ |= item.rank == kNumbers && is_beyond_exact_integers(item.number);
         elements_.push_back({key, index, heap_.keep(value)});
         return item;
     }
 
-    [[gnu::noinline]] int break_tie(const Element& left, const Element& right, uint32_t rank) {
+    [[gnu::noinline]] int break_tie(const Element& left, const Element& right, uint32_t rank, Scratch& scratch) const {
         if (rules_.big_numbers != nullptr && rank == kNumbers) {
             const Order order = is_by_value() ? rules_.big_numbers->compare(left.value, right.value)
                                               : rules_.big_numbers->compare(left.index, right.index);
@@ -156,13 +175,13 @@ private:
         }
         if (is_by_value() && rank != kArrays && (left.value.has_text() || right.value.has_text()) &&
             (rank == kTexts || criterion_ == Criterion::ValueNumber)) {
-            const std::string_view first = to_text(rules_, rules_.digits, left.value).view();
-            const std::string_view second = to_text(rules_, rules_.digits, right.value).view();
+            const std::string_view first = to_text(rules_, scratch[0], left.value).view();
+            const std::string_view second = to_text(rules_, scratch[1], right.value).view();
             if (const int order = compare_strictly(first, second)) return order;
         }
         if (!is_by_value()) return compare_strictly(left.index.view(), right.index.view());
         if (keeps_ties_) return 0;
-        return compare_strictly(left.key.to_text(rules_.digits).view(), right.key.to_text(other_index_).view());
+        return compare_strictly(left.key.to_text(scratch[0]).view(), right.key.to_text(scratch[1]).view());
     }
 
     // Texts that differ only in case still have an order.
@@ -176,20 +195,21 @@ private:
     Criterion criterion_;
     bool keeps_ties_ = false;
     std::vector<Element> elements_;
-    Buffer other_index_;
+    bool has_huge_number_ = false;
 };
 
 }  // namespace
 
-bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, std::string_view order) {
+bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, std::string_view order,
+                         ThreadPool* pool) {
     if (order.empty() || order == "@unsorted") return true;
     const bool is_descending = order.ends_with("_desc");
     const NamedOrder* named =
         is_descending || order.ends_with("_asc") ? find_named(kOrders, order.substr(0, order.rfind('_'))) : nullptr;
     if (named == nullptr) return false;
     Sorter sorter(rules, heap, named->criterion);
-    sorter.sort(array, keys, [&](Item left, Item right) {
-        return is_descending ? sorter.compare(right, left) : sorter.compare(left, right);
+    sorter.sort(array, keys, pool, [&](Item left, Item right, Sorter::Scratch& scratch) {
+        return is_descending ? sorter.compare(right, left, scratch) : sorter.compare(left, right, scratch);
     });
     return true;
 }
@@ -197,7 +217,8 @@ bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span
 void sort_by_comparer(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys,
                       const ElementComparer& comparer) {
     Sorter sorter(rules, heap, Criterion::Function);
-    sorter.sort(array, keys, [&](Item left, Item right) { return sorter.ask(comparer, left, right); });
+    sorter.sort(array, keys, nullptr,
+                [&](Item left, Item right, Sorter::Scratch&) { return sorter.ask(comparer, left, right); });
 }
 
 }  // namespace jitawk

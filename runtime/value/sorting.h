@@ -1,6 +1,7 @@
 // Orders an array's keys, for asort(), asorti() and PROCINFO["sorted_in"].
 #pragma once
 
+#include "runtime/support/thread_pool.h"
 #include "runtime/value/conversion.h"
 
 namespace jitawk {
@@ -9,7 +10,8 @@ namespace jitawk {
 using ElementComparer = std::function<double(std::span<const Value, 4>)>;
 
 // False if `order` is not a name like "@val_num_desc".
-bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, std::string_view order);
+bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, std::string_view order,
+                         ThreadPool* pool);
 void sort_by_comparer(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys,
                       const ElementComparer& comparer);
 

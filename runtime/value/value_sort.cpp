@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "runtime/support/bucket_sort.h"
 #include "runtime/value/table_numbers.h"
 
 namespace jitawk {
@@ -61,7 +62,7 @@ bool ValueSorter::add(Conversions& rules, Value value) {
     return number ? !std::isnan(*number) : !rules.ignores_case && !rules.collates;
 }
 
-std::span<Value> ValueSorter::sort(Conversions& rules, const Array& array) {
+std::span<Value> ValueSorter::sort(Conversions& rules, const Array& array, ThreadPool* pool) {
     numbers_.clear();
     texts_.clear();
     sorted_.clear();
@@ -69,8 +70,19 @@ std::span<Value> ValueSorter::sort(Conversions& rules, const Array& array) {
     array.for_each_value([&](Value value) { is_plain = is_plain && add(rules, value); });
     if (!is_plain) return {};
     for (std::vector<Item>* items : {&numbers_, &texts_}) {
-        sort_by_order(std::span(*items));
-        if (!settle_ties(std::span(*items), items == &texts_)) return {};
+        const bool are_texts = items == &texts_;
+        const auto less = [&](const Item& left, const Item& right) {
+            return left.order != right.order || !are_texts ? left.order < right.order
+                                                           : left.value.view() < right.value.view();
+        };
+        std::atomic<bool> is_settled = true;
+        sort_in_buckets(
+            pool, std::span(*items), [&] { return less; },
+            [&](std::span<Item> bucket) {
+                sort_by_order(bucket);
+                if (!settle_ties(bucket, are_texts)) is_settled = false;
+            });
+        if (!is_settled) return {};
         for (const Item& item : *items) sorted_.push_back(item.value);
     }
     return sorted_;

@@ -42,6 +42,15 @@ class Writer:
         self.weights = self.pick((6, 0), (6, 0), (5, 1), (1, 5), (0, 6), (0, 6))
         self.is_nested = self.chance(0.12)
         self.temporaries = []
+        # RS, and what may stand between two records.
+        self.separator, self.gaps = self.pick(
+            *[("\\n", ["\n"])] * 12,
+            ("", ["\n\n", "\n\n", "\n\n\n\n", "\n"]),
+            ("--", ["--", "--", "---", "-----"]),
+            ("[.?]\\n+", [".\n", "?\n\n\n", "\n", ".\n\0"[: self.pick(2, 2, 3)]]),
+            ("(^k|;)|;[^;]*!", [";", ";", ";;", "!"]),
+            (",*", [",", ",,,"]),
+        )
 
     def pick(self, *choices):
         return self.random.choice(choices)
@@ -183,7 +192,7 @@ class Writer:
         ending = f"END {{ {lists}; print {scalars}, NR{self.pick('', '', ', $0')} }}"
 
         def assemble(rules):
-            text = "\n".join([f"BEGIN {{ {begin} }}", *rules, ending])
+            text = "\n".join([f'BEGIN {{ RS = "{self.separator}"; {begin} }}', *rules, ending])
             used = [source for name, source in FUNCTIONS.items() if name + "(" in text]
             return "\n".join([text, *used, REPORT])
 
@@ -199,16 +208,18 @@ class Writer:
         prices = self.pick(("1", "7", "30", "-2"), ("0.1", "7", "2.5", "1e3", "007", "x"))
         words = ("ab", "b1", "a-rather-long-word-for-a-key", "another-long-word-for-a-key", "12", "")
         return "".join(
-            f"k{self.random.randrange(keys)} {self.random.randrange(8)} {self.pick(*prices)} {self.pick(*words)}\n"
+            f"k{self.random.randrange(keys)} {self.random.randrange(8)} {self.pick(*prices)} {self.pick(*words)}"
+            + self.pick(*self.gaps)
             for _ in range(self.pick(40, 120, 200))
         )
 
 
-def run(jitawk, options, program, folder):
+def run(jitawk, options, program, folder, is_piped):
     """Returns all that the run did, and whether workers ran."""
-    command = [jitawk, *options, "--stats=json", "-v", "given=2", program, "one", "two"]
+    command = [jitawk, *options, "--stats=json", "-v", "given=2", program, "-" if is_piped else "one", "two"]
+    given = {"input": Path(folder, "one").read_bytes(), "env": {**os.environ, "LC_ALL": "C"}}
     try:
-        result = subprocess.run(command, cwd=folder, capture_output=True, timeout=30, env={**os.environ, "LC_ALL": "C"})
+        result = subprocess.run(command, cwd=folder, capture_output=True, timeout=30, **given)
     except subprocess.TimeoutExpired:
         return "timed out", False
     messages, has_workers = take_statistics(result.stderr)
@@ -229,8 +240,9 @@ def check(args, seed):
         chunk_size = f"--chunk-size={writer.pick(16, 64, 64, 150)}"
 
         def differs(some_rules, jobs):
-            wanted = run(args.jitawk, ["--jobs=1", "--engine=interp"], assemble(some_rules), folder)[0]
-            got, has_workers = run(args.jitawk, [f"--jobs={jobs}", chunk_size, *engine], assemble(some_rules), folder)
+            run_with = partial(run, args.jitawk, program=assemble(some_rules), folder=folder, is_piped=seed % 4 == 0)
+            wanted = run_with(["--jobs=1", "--engine=interp"])[0]
+            got, has_workers = run_with([f"--jobs={jobs}", chunk_size, *engine])
             return got != wanted, has_workers, wanted[0] in (0, 3)
 
         ways = set()

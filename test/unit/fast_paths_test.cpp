@@ -259,16 +259,52 @@ TEST_CASE("sorting by values alone gives the general order, or declines") {
             if (kind > 0) array.set(key, text, kind == 1 ? Kind::String : Kind::Input);
         }
         Strings sorted;
-        for (const Value value : sorter.sort(rules, array)) sorted.push_back(describe(value));
+        for (const Value value : sorter.sort(rules, array, nullptr)) sorted.push_back(describe(value));
         if (sorted.empty()) continue;
         ++taken;
         const KeyList keys(heap, array);
-        sort_in_named_order(rules, heap, array, keys.keys(), "@val_type_asc");
+        sort_in_named_order(rules, heap, array, keys.keys(), "@val_type_asc", nullptr);
         Strings expected;
         for (const Key key : keys.keys()) expected.push_back(describe(*array.find(key)));
         REQUIRE(sorted == expected);
     }
     CHECK(taken > 3000);
+}
+
+TEST_CASE("sorting on threads gives the order that one thread does") {
+    const Surroundings around;
+    Conversions rules(around.rules);
+    Random random(1);
+    Heap heap;
+    ThreadPool pool(3);
+    const auto have_same_bits = [](Value one, Value other) {
+        return one.payload == other.payload && one.tag == other.tag;
+    };
+    for (size_t style = 0; style < 4; ++style) {
+        Array array(heap);
+        while (array.size() < 50'000) {
+            const std::string key = concat(style == 0 ? "" : "customer-", random.below(1'000'000));
+            if (style < 2 || (style == 3 && random.below(2) == 0)) {
+                array.set(key, static_cast<double>(random.below(style == 0 ? 5 : 9999)));
+            } else {
+                array.set(key, random.text({"a", "b", "samefirst"}, 2 + random.below(8)));
+            }
+        }
+        for (const char* order : {"@ind_str_asc", "@ind_num_desc", "@val_type_asc", "@val_str_desc", "@val_num_desc"}) {
+            const KeyList alone(heap, array);
+            const KeyList shared(heap, array);
+            sort_in_named_order(rules, heap, array, alone.keys(), order, nullptr);
+            sort_in_named_order(rules, heap, array, shared.keys(), order, &pool);
+            CHECK(std::ranges::equal(alone.keys(), shared.keys(), &Key::has_same_bits));
+        }
+        ValueSorter alone;
+        ValueSorter shared;
+        const std::span<Value> sorted = shared.sort(rules, array, &pool);
+        CHECK(sorted.size() == array.size());
+        CHECK(std::ranges::equal(alone.sort(rules, array, nullptr), sorted, [&](Value one, Value other) {
+            return one.has_text() ? one.view() == other.view() : have_same_bits(one, other);
+        }));
+    }
 }
 
 TEST_CASE("a text that is cut and extended in place stays what a copy would be") {

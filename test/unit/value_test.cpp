@@ -33,9 +33,9 @@ TEST_CASE("a table sorts by a named order, or by a comparer") {
         for (const Key key : keys.keys()) names += key.to_text(rules.digits).view();
         return names;
     };
-    REQUIRE(sort_in_named_order(rules, heap, array, keys.keys(), "@val_num_desc"));
+    REQUIRE(sort_in_named_order(rules, heap, array, keys.keys(), "@val_num_desc", nullptr));
     CHECK(order() == "bac");
-    CHECK_FALSE(sort_in_named_order(rules, heap, array, keys.keys(), "by_size"));
+    CHECK_FALSE(sort_in_named_order(rules, heap, array, keys.keys(), "by_size", nullptr));
     const auto comparer = [](std::span<const Value, 4> sides) { return sides[1].as_number() - sides[3].as_number(); };
     sort_by_comparer(rules, heap, array, keys.keys(), comparer);
     CHECK(order() == "cab");
