@@ -28,7 +28,8 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
     }
     case Kind::In: {
         if (condition[0].is(Kind::Variable) && is_sharded(condition))
-            return code_.branch(Op::is_in_row, {row_of(condition.operands), column_of(condition)}, sense, target);
+            return code_.branch(Op::is_in_row, {row_of(condition.operands, false), column_of(condition)}, sense,
+                                target);
         const Operand index = subscript(condition.operands.subspan(1), condition.operands.first(1));
         const Operand found = code_.emit(Op::find_element, {array_for_lookup(condition[0]), key(index)});
         return code_.branch(Op::is_found, {found}, sense, target);

@@ -22,7 +22,7 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
         place.index = field_number(target[0], later);
     }
     if (!target.is(Kind::Element)) return place;
-    if (target[0].is(Kind::Variable) && is_sharded(target)) return {target, row_of(target.operands)};
+    if (target[0].is(Kind::Variable) && is_sharded(target)) return {target, row_of(target.operands, true)};
     const Expressions parts = target.operands.subspan(1);
     place.array = array_for_lookup(target[0], may_change_anything(later) ? later : parts);
     place.index = subscript(parts, later);

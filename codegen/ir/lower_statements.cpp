@@ -176,7 +176,7 @@ void Lowerer::erase(Expressions operands) {
     const Expressions subscripts = operands.subspan(1);
     if (is_sharded(*operands[0])) {
         const auto [family, column] = threads_->find_column(operands[0]->symbol);
-        code_.emit(Op::erase_from_row, {row_of(operands), integer(family), integer(column)});
+        code_.emit(Op::erase_from_row, {row_of(operands, false), integer(family), integer(column)});
         return;
     }
     const Operand target = array_to_change(*operands[0], subscripts);

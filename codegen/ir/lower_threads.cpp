@@ -112,10 +112,11 @@ Operand Lowerer::post_reply(const Expression& post) {
 }
 
 // The operands are a sharded array and its subscripts.
-Operand Lowerer::row_of(Expressions operands) {
-    if (operands[1]->is(Kind::RequestKey)) return code_.emit(Op::requested_row);
+Operand Lowerer::row_of(Expressions operands, bool is_needed) {
+    const Operand need = integer(is_needed ? 1 : 0);
+    if (operands[1]->is(Kind::RequestKey)) return code_.emit(Op::requested_row, {need});
     const Operand family = integer(threads_->find_column(operands[0]->symbol).first);
-    return code_.emit(Op::find_row, {family, key(subscript(operands.subspan(1)))});
+    return code_.emit(Op::find_row, {family, key(subscript(operands.subspan(1))), need});
 }
 
 Operand Lowerer::column_of(const Expression& element) {

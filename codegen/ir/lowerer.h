@@ -184,7 +184,7 @@ private:
     Operand posted(const Expression& expression);
     Operand post_reply(const Expression& post);
     Operand word_of(const Expression& expression);
-    Operand row_of(Expressions operands);
+    Operand row_of(Expressions operands, bool is_needed);
     Operand column_of(const Expression& element);
     Operand sharded_cell(Place& place, Access access);
     void before_change(uint32_t variable, Access access);

@@ -7,6 +7,7 @@ using ast::Expression;
 using ast::Statement;
 using Kind = Expression::Kind;
 using Statements = TreeMaker::Statements;
+using Nodes = std::unordered_set<const Expression*>;
 
 bool is_print(const Statement& statement) {
     return statement.is(Statement::Kind::Print) || statement.is(Statement::Kind::Printf);
@@ -14,17 +15,21 @@ bool is_print(const Statement& statement) {
 
 class PassSlicer {
 public:
-    PassSlicer(const Findings& findings, std::span<const Core> cores, Passes& passes)
+    // `evaluated` has the nodes that later passes evaluate, and gets this one's.
+    PassSlicer(const Findings& findings, std::span<const Core> cores, uint32_t pass, Passes& passes, Nodes& evaluated)
         : findings_(findings),
           facts_(findings.facts),
           trees_(facts_.trees),
           cores_(cores),
           passes_(passes),
-          pass_(static_cast<uint32_t>(passes.list.size())) {}
+          pass_(pass),
+          evaluated_later_(evaluated),
+          evaluated_(evaluated) {}
 
     // Each try may find that more is needed. Nothing if the pass has no work of its own.
     std::optional<Code> run() {
         needed_.insert(kPositionResource);
+        if (pass_ == 0) need_what_lasts();
         while (true) {
             const size_t known = needed_.size() + received_.size() + working_functions_.size();
             Code code{slice(*findings_.code.rules), std::vector<const Statement*>(findings_.code.functions.size())};
@@ -68,13 +73,18 @@ private:
             cores_, [&](const Core& core) { return std::ranges::count(core.inputs_with_effects, &node) > 0; });
     }
 
-    // The first pass leaves the variables as the serial run would.
-    bool is_needed(Resource resource) const { return pass_ == 0 || needed_.contains(resource); }
+    // The first pass leaves it as the serial run would.
+    void need_what_lasts() {
+        needed_.insert(kCalendarResource);
+        for (uint32_t variable = 0; variable < findings_.sharing.of.size(); ++variable) {
+            if (findings_.sharing.of[variable] > Sharing::Private) needed_.insert(facts_.anatomy.alias_of(variable));
+        }
+    }
 
     bool has_needed_write(const Expression& node) const {
         bool has = node.is(Kind::Call) && working_functions_.contains(node.symbol);
         if (!node.is(Kind::Call))
-            findings_.for_each_write(node, [&](Resource resource) { has |= is_needed(resource); });
+            findings_.for_each_write(node, [&](Resource resource) { has |= needed_.contains(resource); });
         return has;
     }
 
@@ -103,6 +113,8 @@ private:
 
     // All of it, which this pass must be able to evaluate.
     const Expression* value(const Expression& node) {
+        // An input may be evaluated where the serial run would not, or before a change that it would see.
+        if (sending_ == ast::kNone) evaluated_.insert(&node);
         for (uint32_t transaction = 0; transaction < cores_.size(); ++transaction) {
             if (cores_[transaction].evaluations.contains(&node) && !has_write_within(node))
                 return reply(transaction, node);
@@ -153,8 +165,8 @@ private:
     bool is_due(const Statement& statement, const Expression& node) {
         const Expression* inner = &node;
         while (inner->is(Kind::Not)) inner = &(*inner)[0];
-        const bool is_due =
-            std::max(findings_.pass_for(statement), findings_.pass_for(node)) == pass_ && !is_covered(*inner);
+        const bool is_due = std::max(findings_.pass_for(statement), findings_.pass_for(node)) == pass_ &&
+                            !is_covered(*inner) && !evaluated_later_.contains(&node);
         has_own_work_ |= is_due;
         return is_due;
     }
@@ -243,6 +255,8 @@ private:
     std::span<const Core> cores_;
     Passes& passes_;
     uint32_t pass_;
+    const Nodes evaluated_later_;
+    Nodes& evaluated_;
     std::set<Resource> needed_;
     std::set<uint32_t> received_;  // The transactions whose replies it reads.
     std::set<uint32_t> working_functions_;
@@ -270,12 +284,15 @@ Passes slice_passes(const Findings& findings, std::span<const Core> cores) {
             passes.printing_pass = std::max(passes.printing_pass, findings.pass_for(root));
         });
     });
-    while (passes.list.size() <= findings.transactions.level_count) {
+    Nodes evaluated;
+    for (uint32_t pass = findings.transactions.level_count + 1; pass-- > 0;) {
         Passes longer = passes;
-        std::optional<Code> code = PassSlicer(findings, cores, longer).run();
-        if (!code) break;
+        Nodes more = evaluated;
+        std::optional<Code> code = PassSlicer(findings, cores, pass, longer, more).run();
+        if (!code) continue;
         passes = std::move(longer);
-        passes.list.push_back(std::move(*code));
+        evaluated = std::move(more);
+        passes.list.insert(passes.list.begin(), std::move(*code));
     }
     return passes;
 }

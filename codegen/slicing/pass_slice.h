@@ -1,8 +1,8 @@
 // The passes that workers make over a chunk.
 //
 // Pass n can tell all that depends on no transaction of level n or higher. It sends the requests of level n, and runs
-// what has just become possible. Where it needs something that an earlier pass worked out, it does that again; for
-// what a core worked out, it reads the reply. One pass, the first that can, does all the printing.
+// what has just become possible and no later pass runs. Where it needs something that an earlier pass worked out, it
+// does that again; for what a core worked out, it reads the reply. One pass, the first that can, does all the printing.
 #pragma once
 
 #include "codegen/slicing/core_slice.h"

@@ -15,6 +15,11 @@ bool mentions_variable(const Expression& expression, uint32_t variable) {
     return is_found;
 }
 
+// Whether the test has this outcome only for a key that some array lacks.
+bool finds_no_key(const Expression& test, bool outcome) {
+    return test.is(Kind::Not) ? finds_no_key(test[0], !outcome) : test.is(Kind::In) && !outcome;
+}
+
 class Classifier {
 public:
     Classifier(const Facts& facts, const WorkerCode& code, bool is_hopeful)
@@ -55,11 +60,12 @@ private:
         bool is_updated = false;
         bool is_reset = false;  // To something other than a sum or a concatenation with itself.
         bool is_erased = false;
-        bool has_data_keys = false;         // It is written at subscripts that are not plain numbers.
-        bool is_written_regularly = false;  // By every record, or under a test of itself.
-        bool is_carried = false;            // A read may see what an earlier record left.
-        bool is_carried_anywhere = false;   // Likewise in the serial run, or END.
-        bool may_miss = false;              // An element is read without a test for it.
+        bool is_written_for_old_keys = false;  // Otherwise it stops changing, if there are few keys.
+        bool has_data_keys = false;            // It is written at subscripts that are not plain numbers.
+        bool is_written_regularly = false;     // By every record, or under a test of itself.
+        bool is_carried = false;               // A read may see what an earlier record left.
+        bool is_carried_anywhere = false;      // Likewise in the serial run, or END.
+        bool may_miss = false;                 // An element is read without a test for it.
         bool suits_shards = true;
     };
 
@@ -87,7 +93,13 @@ private:
         for_each_root(statement, [&](const Expression& root) { visit(root); });
         if (statement.is(Evaluate)) note_count(*statement.expression);
         if (statement.is(If)) tests_.push_back(statement.expression);
-        for (const Statement* child : statement.children) visit(*child);
+        for (const Statement* child : statement.children) {
+            const bool is_for_new_key =
+                statement.is(If) && finds_no_key(*statement.expression, child == statement.children[0]);
+            const bool outer = std::exchange(is_for_new_key_, is_for_new_key_ || is_for_new_key);
+            visit(*child);
+            is_for_new_key_ = outer;
+        }
         if (statement.is(If)) tests_.pop_back();
     }
 
@@ -116,7 +128,7 @@ private:
         if (!is_variable(touch.resource)) return;
         Habits& habits = habits_[touch.resource];
         ++habits.touches;
-        habits.is_read |= touch.use == Use::Read;
+        habits.is_read |= touch.use == Use::Read || (touch.reads() && statement_->expression != &node);
         habits.is_carried |= touch.place != nullptr && is_carried_[root_of(*touch.place).id];
         habits.suits_shards &= suits_shards(node, touch);
         habits.may_miss |= node.is(Kind::Element) && !is_under_test_of(touch.resource);
@@ -151,6 +163,7 @@ private:
         const bool builds_on_itself = node.is(Kind::Assign) && mentions_variable(node[1], variable) &&
                                       (node[1].is(Kind::Arithmetic) || node[1].is(Kind::Concatenate));
         habits.is_written = true;
+        habits.is_written_for_old_keys |= !is_for_new_key_;
         (touch.use == Use::Update || builds_on_itself ? habits.is_updated : habits.is_reset) = true;
         habits.is_erased |= node.is(Kind::Erase);
         habits.is_written_regularly |= tests_.empty() ||
@@ -182,6 +195,7 @@ private:
 
     bool is_worth_guessing(uint32_t variable) const {
         const Habits& habits = habits_[variable];
+        if (habits.is_read && !habits.is_written_for_old_keys) return true;
         if (facts_.shapes.of[variable] == Shape::Scalar) return habits.is_reset;
         return habits.is_read && !habits.is_updated &&
                (habits.is_erased || !habits.is_written_regularly || !habits.has_data_keys);
@@ -281,6 +295,7 @@ private:
     uint32_t function_ = ast::kNone;
     const Statement* statement_ = nullptr;
     std::vector<const Expression*> tests_;  // Those that the statement is under.
+    bool is_for_new_key_ = false;
     SharingPlan plan_;
 };
 

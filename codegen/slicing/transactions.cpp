@@ -206,7 +206,10 @@ private:
 
     // Whether it can join a neighbour with no change in what is evaluated when.
     bool is_plain(const Span& span) const {
-        bool is_plain = std::ranges::count_if(spans_, [&](const Span& other) { return overlap(span, other); }) == 1;
+        const auto is_in_the_way = [&](const Span& other) {
+            return overlap(span, other) && level_of(other) <= level_of(span);
+        };
+        bool is_plain = std::ranges::count_if(spans_, is_in_the_way) == 1;
         for_each_node(span, [&](const Expression& node) {
             const Expression* target = node.target();
             const bool is_sharded = target != nullptr && root_of(*target).is(Expression::Kind::Variable) &&
@@ -220,14 +223,22 @@ private:
         return is_plain;
     }
 
+    // It must not take a second key, or make either depend on a scalar that it did not.
+    bool can_share_request(const Span& first, const Span& second) const {
+        const Set both = first.accesses | second.accesses;
+        Set keyed;
+        for_each_in(both, [&](size_t access) { keyed[access] = depth_of(*accesses_[access].place) > 0; });
+        return (keyed.none() || go_together(keyed)) &&
+               (keyed == both || are_grouped(first_of(first.accesses), first_of(second.accesses)));
+    }
+
     // One request and one probe then do for both.
     void join_neighbours() {
         for (size_t next = 1; next < spans_.size(); ++next) {
             Span& first = spans_[next - 1];
             const Span& second = spans_[next];
             if (first.block != second.block || first.last + 1 != second.first || level_of(first) != level_of(second) ||
-                depth_of(*accesses_[first_of(first.accesses)].place) == 0 ||
-                !go_together(first.accesses | second.accesses) || !is_plain(first) || !is_plain(second))
+                !can_share_request(first, second) || !is_plain(first) || !is_plain(second))
                 continue;
             first = join(first, second);
             spans_.erase(spans_.begin() + static_cast<ptrdiff_t>(next--));

@@ -72,14 +72,14 @@ struct Mail {
             batch.reply_texts.clear();
         }
         routes.resize(transaction_count);
-        for (std::vector<Route>& list : routes) list.clear();
+        for (Buffer& list : routes) list.clear();
         first_request = request_count = 0;
     }
     char* request_at(Route route) const { return batches[route.shard].requests.data() + route.offset; }
 
-    std::vector<Batch> batches;              // By shard.
-    std::vector<std::vector<Route>> routes;  // By transaction: where its requests went, if they get replies.
-    uint32_t first_request = 0;              // Those before it came of a wrong guess.
+    std::vector<Batch> batches;  // By shard.
+    std::vector<Buffer> routes;  // By transaction: a Route for each request, if they get replies.
+    uint32_t first_request = 0;  // Those before it came of a wrong guess.
     uint32_t request_count = 0;
 };
 

@@ -1,13 +1,9 @@
 #include "runtime/parallel/mailbox.h"
 
 #include <algorithm>
+#include <span>
 
 namespace jitawk {
-
-void Outbox::note_route(uint32_t transaction, size_t shard) {
-    mail_->routes[transaction].push_back(
-        {static_cast<uint32_t>(shard), static_cast<uint32_t>(batch_->requests.size())});
-}
 
 void Inbox::start(uint32_t transaction, const Mail* first, const Mail& rest) {
     transaction_ = transaction;
@@ -16,7 +12,8 @@ void Inbox::start(uint32_t transaction, const Mail* first, const Mail& rest) {
 }
 
 void Inbox::turn_to(const Mail& mail) {
-    const std::vector<Route>& routes = mail.routes[transaction_];
+    const Buffer& bytes = mail.routes[transaction_];
+    const std::span routes(reinterpret_cast<const Route*>(bytes.data()), bytes.size() / sizeof(Route));
     mail_ = &mail;
     end_ = routes.data() + routes.size();
     next_ = std::find_if(routes.data(), end_, [&](Route route) {

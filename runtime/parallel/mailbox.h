@@ -77,7 +77,12 @@ private:
         if (form.is_keyed) store_at(request, 1, key);
         return request;
     }
-    void note_route(uint32_t transaction, size_t shard);
+    void note_route(uint32_t transaction, size_t shard) {
+        Buffer& routes = mail_->routes[transaction];
+        char* end = routes.prepare(sizeof(Route));
+        store_at(end, 0, Route{static_cast<uint32_t>(shard), static_cast<uint32_t>(batch_->requests.size())});
+        routes.commit(end + sizeof(Route));
+    }
 
     const HashTable hasher_;  // Empty.
     size_t partitions_;

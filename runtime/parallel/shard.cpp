@@ -6,12 +6,19 @@
 
 namespace jitawk {
 
+namespace {
+
+constexpr ShardCell kNoCell{{0, static_cast<uint64_t>(Kind::Absent)}, 0};
+
+}  // namespace
+
 Shard::Shard(const Shift& shift, size_t level, size_t number, HeapStock& stock)
     : Runner(shift, &stock), level_(level), number_(number) {
     for (const FamilyImage& family : shift.plan.families) {
         Table& table = tables.emplace_back(Table{{context.heap.hash_seed(), family.arrays.size() * sizeof(ShardCell)},
                                                  {},
-                                                 std::vector<uint8_t>(family.arrays.size())});
+                                                 std::vector<uint8_t>(family.arrays.size()),
+                                                 std::vector(family.arrays.size() + 1, kNoCell)});
         for (const uint32_t slot : family.arrays) table.arrays.push_back(shift.serial.globals.array_at(slot));
     }
     constexpr size_t kHashCounts = 4096;
@@ -99,7 +106,7 @@ bool Shard::find_rows() {
         for_each_keyed([&](Request&, size_t family, uint32_t hash) { tables[family].rows.prefetch_row(hash); });
     if (has_keys) {
         for_each_keyed([&](Request& one, size_t family, uint32_t hash) {
-            one.row = &find_row(family, unpack_key(batch->texts.data(), one.words), hash);
+            one.row = tables[family].rows.find(unpack_key(batch->texts.data(), one.words), hash);
         });
     }
     if (!requests_by_hash_.empty())
@@ -107,12 +114,29 @@ bool Shard::find_rows() {
     return next_ != end_;
 }
 
+Shard::Row& Shard::find_row(size_t family, Key key, uint32_t hash, bool is_needed) {
+    Table& table = tables[family];
+    if (Row* row = table.rows.find(key, hash)) return *row;
+    if (is_needed || std::ranges::any_of(table.arrays, [&](const Array* array) { return array->find(key, hash); }))
+        return add_row(family, key, hash);
+    return reinterpret_cast<Row*>(&table.empty_row[1])[-1];
+}
+
+// An earlier request may have added it since it was looked for.
+Shard::Row& Shard::find_requested_row(bool is_needed) {
+    const auto header = load<RequestHeader>(request.words);
+    const uint32_t family = shift.plan.requests[header.transaction()].family;
+    Row& row = find_row(family, unpack_key(batch->texts.data(), request.words), header.hash, is_needed);
+    if (is_needed) request.row = &row;
+    return row;
+}
+
 Shard::Row& Shard::add_row(size_t family, Key key, uint32_t hash) {
     const checks::Scope within_no_operation;
     Table& table = tables[family];
     Row& row = table.rows.add(context.heap, key, hash);
     const std::span cells(row.cells<ShardCell>(), table.arrays.size());
-    std::ranges::fill(cells, ShardCell{Value::of_kind(Kind::Absent), 0});
+    std::ranges::fill(cells, kNoCell);
     for (size_t column = 0; column < cells.size(); ++column) {
         const Value* element = table.arrays[column]->find(key, hash);
         if (element == nullptr) continue;

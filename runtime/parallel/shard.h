@@ -21,10 +21,11 @@ public:
         RowTable rows;
         std::vector<Array*> arrays;  // The serial run's, by column.
         std::vector<uint8_t> has_lost_text_key;
+        std::vector<ShardCell> empty_row;  // Its first cell is room for the key.
     };
     struct Request {
         char* words;
-        Row* row;
+        Row* row;  // Null if it had none when it was looked for.
     };
 
     Shard(const Shift& shift, size_t level, size_t number, HeapStock& stock);
@@ -37,7 +38,7 @@ public:
     // After it returns false, only writing back is left.
     bool run(Chunk& chunk, uint64_t committed, const char* stack_limit);
 
-    // Whether most rows are empty, from lookups that missed or from deleting; or they take memory that may be needed.
+    // Whether most rows are empty, from deleting; or they take memory that may be needed.
     bool is_wasteful() const;
     size_t copied_bytes() const { return copied_bytes_; }
     // The slots of those that it has.
@@ -52,7 +53,9 @@ public:
         request = *next_++;
         return true;
     }
-    Row& find_row(size_t family, Key key) { return find_row(family, key, tables[family].rows.hash(key)); }
+    // Without `is_needed`, a key that no array has gets an empty row that must stay so.
+    Row& find_row(size_t family, Key key, uint32_t hash, bool is_needed);
+    Row& find_requested_row(bool is_needed);
     void create(ShardCell& cell) {
         journal.save_absence(cell);
         const uint64_t moment = number_ == 0 ? ++clock_ : clock_ + load<RequestHeader>(request.words).number();
@@ -72,10 +75,7 @@ private:
     void save_scalars();
     Value copy_in(size_t family, Value value);
     bool find_rows();
-    Row& find_row(size_t family, Key key, uint32_t hash) {
-        Row* row = tables[family].rows.find(key, hash);
-        return row != nullptr ? *row : add_row(family, key, hash);
-    }
+
     Row& add_row(size_t family, Key key, uint32_t hash);
 
     size_t level_;

@@ -2,8 +2,10 @@
 
 namespace jitawk::ops {
 
-Shard::Row& find_row(Context& context, int64_t family, Key key) {
-    return Shard::of(context).find_row(static_cast<size_t>(family), key);
+Shard::Row& find_row(Context& context, int64_t family, Key key, int64_t is_needed) {
+    Shard& shard = Shard::of(context);
+    const auto index = static_cast<size_t>(family);
+    return shard.find_row(index, key, shard.tables[index].rows.hash(key), is_needed != 0);
 }
 
 void erase_from_row(Context& context, Shard::Row& row, int64_t family, int64_t column) {

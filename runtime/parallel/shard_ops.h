@@ -24,8 +24,12 @@ inline void reply_with_value(Context& context, int64_t word, Value value) {
     store_at(shard.request.words, static_cast<size_t>(word), pack_value(shard.batch->reply_texts, value));
 }
 
-inline Shard::Row& requested_row(Context& context) { return *Shard::of(context).request.row; }
-Shard::Row& find_row(Context& context, int64_t family, Key key);
+// A row that is not needed is only for testing and deleting.
+inline Shard::Row& requested_row(Context& context, int64_t is_needed) {
+    Shard& shard = Shard::of(context);
+    return shard.request.row != nullptr ? *shard.request.row : shard.find_requested_row(is_needed != 0);
+}
+Shard::Row& find_row(Context& context, int64_t family, Key key, int64_t is_needed);
 
 inline bool is_in_row(Shard::Row& row, int64_t column) { return !row.cells<ShardCell>()[column].is_absent(); }
 [[gnu::always_inline]] inline Value& cell_in_row(Context& context, Shard::Row& row, int64_t column, int64_t access) {

@@ -25,9 +25,11 @@ void RowTable::rebuild(size_t index_size) {
     }
 }
 
-// While the index fits the cache, a collision costs more than the room that avoids it.
+// While the index fits the cache, a collision costs more than the room that avoids it. Until it takes much memory,
+// growing costs more than room too.
 RowTable::Row& RowTable::add(Heap& heap, Key key, uint32_t hash) {
-    if (size_t{size_} * (fits_cache() ? 4 : 2) > mask_) rebuild((size_t{mask_} + 1) * 2);
+    constexpr size_t kManyRows = 1 << 18;
+    if (size_t{size_} * (fits_cache() ? 4 : 2) > mask_) rebuild((size_t{mask_} + 1) * (size_ < kManyRows ? 4 : 2));
     if (const size_t position = size_ + kFirstPageRows; std::has_single_bit(position))
         pages_[std::bit_width(position / kFirstPageRows) - 1].grow(position * stride_);
     if (key.form() == Key::kLong) key.low = heap.copy(key.long_text()).payload;
