@@ -3,7 +3,7 @@
 #include "jit/object_loader.h"
 #include "runtime/support/cpu_count.h"
 #include "runtime/support/memory_limit.h"
-#include "runtime/support/thread_pool.h"
+#include "runtime/support/stopwatch.h"
 
 namespace jitawk {
 namespace {

@@ -146,7 +146,7 @@ private:
                !findings_.sharing.is(touch.resource, Sharing::ReadOnly);
     }
 
-    // Inputs may then have effects, since the worker evaluates them just as the serial run would.
+    // All its operands are then inputs. They may have effects, since the worker evaluates them as the serial run would.
     bool is_one_plain_access() const {
         const Statement& statement = *transaction_.statements.front();
         if (transaction_.statements.size() > 1 || transaction_.accesses.count() > 1 ||
@@ -185,7 +185,7 @@ private:
     // ---- Expressions
 
     void note_writes(const Expression& node) {
-        findings_.for_each_write(node, [&](Resource resource) { assigned_.insert(resource); });
+        if (!allows_effects_) findings_.for_each_write(node, [&](Resource resource) { assigned_.insert(resource); });
         if (node.is(Kind::Call) && findings_.sharing.functions[node.symbol].has_output &&
             facts_.usage.functions[node.symbol].may_unwind)
             leaving_call_ = &node;
@@ -238,18 +238,24 @@ private:
             {trees_.make(Kind::RequestKey, place.position, {}, {subscripts.begin(), subscripts.end()}), 0});
         return core_.is_keyed = true;
     }
-    // Two subscripts that are written alike may still differ, if they read what another transaction changes.
+    // Two subscripts that are written alike may still differ, if they read what another transaction changes. Reading an
+    // element may create it, which changes only what asks about its existence.
     bool reads_changing_reply(const Expression& subscript) const {
-        return reads_reply(subscript) && std::ranges::any_of(transaction_.statements, [&](const Statement* statement) {
-                   bool changes = false;
-                   ast::for_each_statement(*statement, [&](const Statement& one) {
-                       ast::for_each_own_expression(one, [&](const Expression& node) {
-                           changes |=
-                               findings_.dependences.is_access(node) && !is_own_access(node) && node.effects != 0;
-                       });
-                   });
-                   return changes;
-               });
+        const auto is_foreign = [&](const Expression& node) {
+            return findings_.dependences.is_access(node) && !is_own_access(node);
+        };
+        bool may_differ =
+            has_within(subscript, [&](const Expression& node) { return is_foreign(node) && !node.is(Kind::Element); });
+        for (const Statement* top : reads_reply(subscript) ? transaction_.statements : Statements()) {
+            ast::for_each_statement(*top, [&](const Statement& statement) {
+                for_each_root(statement, [&](const Expression& root) {
+                    facts_.anatomy.for_each_touch_within(root, [&](const Expression& node, Touch touch) {
+                        may_differ |= is_foreign(node) && touch.writes();
+                    });
+                });
+            });
+        }
+        return may_differ;
     }
 
     Expression* copy_access(const Expression& node) {
@@ -329,7 +335,12 @@ private:
         if (!statement.is(Statement::Kind::Evaluate) || !is_own_access(*statement.expression)) return false;
         const std::optional<Addition> addition = recognize_addition(*statement.expression);
         const auto is_plain = [&](const Expression* operand) {
-            return is_known_at_start(*operand) && (!has_effects(*operand) || is_one_plain_access());
+            const bool is_spelt_twice = statement.expression->is(Kind::Assign) &&
+                                        statement.expression->operation == ast::Operator::None &&
+                                        operand != addition->addend;
+            return is_known_at_start(*operand) &&
+                   (!has_effects(*operand) || (is_one_plain_access() && !is_spelt_twice)) &&
+                   !(is_spelt_twice && reads_changing_reply(*operand));
         };
         return addition && depth_of(*addition->target) <= 1 && !facts_.shapes.is_flexible(*addition->target) &&
                (addition->addend == nullptr || is_plain(addition->addend)) &&

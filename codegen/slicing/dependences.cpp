@@ -174,7 +174,10 @@ private:
             return learn(result_.values[node.id], origins);
         }
         std::vector<Touch> touches;
-        facts_.anatomy.take_apart(node, add, [&](Touch touch) { touches.push_back(touch); });
+        // Either half of a range pattern may be skipped.
+        const auto add_perhaps = [&](const Expression& operand) { either({}, [&] { add(operand); }, [] {}); };
+        facts_.anatomy.take_apart(node, node.is(Kind::Range) ? Anatomy::VisitValue(add_perhaps) : add,
+                                  [&](Touch touch) { touches.push_back(touch); });
         for (const Touch touch : touches) {
             if (touch.reads()) origins |= flow_.value_of(facts_.anatomy.alias_of(touch.resource));
         }
@@ -249,7 +252,9 @@ private:
         const Origins::Set outer_visited = std::exchange(visited_, {});
         const Origins outer_result = std::exchange(result_of_call_, {});
         catch_jumps(Flow::kReturn, returned_, [&] { visit(*code_.functions[call.symbol]); });
+        // Whether it comes back at all counts as a part of its result.
         Origins result = std::exchange(result_of_call_, outer_result);
+        if (facts_.usage.functions[call.symbol].may_unwind) result |= flow_.jumps[Flow::kNext];
         result.returned |= result.all & visited_;
         flow_.mark(visited_, &Origins::returned);
         visited_ |= outer_visited;

@@ -120,7 +120,7 @@ private:
                 return reply(transaction, node);
         }
         if (findings_.dependences.is_access(node))
-            refuse(node, "one expression assigns to a lasting variable and to another");
+            refuse(node, "a use of a lasting variable is bound up with a change to another variable");
         facts_.anatomy.for_each_touch(node, [&](Touch touch) {
             if (touch.reads()) needed_.insert(facts_.anatomy.alias_of(touch.resource));
         });
@@ -129,10 +129,12 @@ private:
     }
 
     // The callee skips what depends on an argument that is not known yet.
-    const Expression* call_for_effects(const Expression& call, Statements& list) {
+    const Expression* call_for_effects(const Expression& call) {
         return findings_.map_values(call, [&](const Expression& argument) {
             if (findings_.pass_for(argument) <= pass_) return value(argument);
-            add_effects(argument, list);
+            Statements effects;
+            add_effects(argument, effects);
+            if (!effects.empty()) refuse(argument, "an argument has effects, and depends on a lasting variable too");
             return static_cast<const Expression*>(trees_.number(argument.position, 0));
         });
     }
@@ -144,7 +146,7 @@ private:
     void add_own_effects(const Expression& node, Statements& list) {
         const bool is_known = findings_.pass_for(node) <= pass_;
         if (has_needed_write(node) && (is_known || node.is(Kind::Call))) {
-            const Expression* kept = is_known ? value(node) : call_for_effects(node, list);
+            const Expression* kept = is_known ? value(node) : call_for_effects(node);
             return list.push_back(trees_.evaluate(kept));
         }
         if (!node.is(Kind::And) && !node.is(Kind::Or) && !node.is(Kind::Conditional))

@@ -54,6 +54,8 @@ private:
         const Expression& root = root_of(node);
         const bool is_part = node.is(Kind::Element) || !root.is(Kind::Variable);
         if (use == Use::Replace && is_part) use = Use::Change;
+        // It fails if the element is an array.
+        if (use == Use::Change && depth_of(node) > 0 && anatomy_.shapes_.has_flexible_elements(root)) use = Use::Update;
         if (root.is(Kind::Variable)) {
             touch_({root.symbol, use, &node});
             if (root.symbol == anatomy_.field_names_) touch_({kRecordResource, Use::Read});

@@ -1,7 +1,6 @@
 #include "runtime/parallel/conveyor.h"
 
 #include <algorithm>
-#include <chrono>
 #include <numeric>
 
 #include "runtime/support/cpu_count.h"
@@ -25,8 +24,8 @@ Conveyor::Conveyor(Line& line, const std::vector<size_t>& stations, size_t threa
     : line_(line),
       station_counts_(stations),
       threads_(threads),
-      has_spare_cpus_(threads <= usable_cpu_count()),
-      ring_(2 * threads + 6),
+      cpus_(usable_cpu_count()),
+      ring_(threads + threads / 2 + 7),
       stations_(std::reduce(stations.begin(), stations.end())) {
     auto station = stations_.begin();
     for (size_t step = 0; step < stations.size(); ++step) {
@@ -63,7 +62,7 @@ void Conveyor::serve(size_t thread) {
 void Conveyor::rest(Hand& hand) {
     using Clock = std::chrono::steady_clock;
     const Clock::time_point patience = Clock::now() + std::chrono::microseconds(200);
-    while (has_spare_cpus_ && Clock::now() < patience) {
+    while (threads_ <= cpus_ && Clock::now() < patience) {
         if (is_over() || do_any_work(hand)) return;
     }
     if (do_any_work(hand)) return;
@@ -71,9 +70,13 @@ void Conveyor::rest(Hand& hand) {
     const uint32_t rings = bell.rings;
     ++bell.sleepers;
     // Whoever makes work from here on rings the bell.
-    const bool has_worked = is_over() || do_any_work(hand);
-    if (!has_worked) bell.rings.wait(rings);
+    if (!is_over() && !do_any_work(hand)) bell.rings.wait(rings);
     --bell.sleepers;
+}
+
+// With no CPU free, a thread that woke would only push aside one that others are waiting for.
+void Conveyor::call_for_help() {
+    if (threads_ - others_bell_.sleepers - main_bell_.sleepers < cpus_) others_bell_.ring();
 }
 
 bool Conveyor::do_own_work(Hand& hand) {
@@ -82,17 +85,18 @@ bool Conveyor::do_own_work(Hand& hand) {
     const uint64_t first = committed();
     std::erase_if(hand.chunks, [&](uint64_t chunk) { return chunk < first; });
     return has_worked || std::ranges::any_of(hand.chunks, [&](uint64_t chunk) { return carry(chunk, hand.thread); }) ||
-           claim(hand);
+           (threads_ > cpus_ && help_others(hand.thread)) || claim(hand);
 }
 
-bool Conveyor::do_any_work(Hand& hand) {
-    if (do_own_work(hand)) return true;
+bool Conveyor::do_any_work(Hand& hand) { return do_own_work(hand) || help_others(hand.thread); }
+
+bool Conveyor::help_others(size_t thread) {
     for (uint64_t chunk = committed(), end = claimed(); chunk < end; ++chunk) {
-        if (carry(chunk, hand.thread)) return true;
+        if (carry(chunk, thread)) return true;
     }
     bool has_worked = false;
     for (size_t turn = 0; turn < stations_.size(); ++turn)
-        has_worked |= tend(stations_[(hand.thread + turn) % stations_.size()], hand.thread);
+        has_worked |= tend(stations_[(thread + turn) % stations_.size()], thread);
     return has_worked;
 }
 
@@ -106,7 +110,9 @@ bool Conveyor::commit() {
             return true;
         }
         committed_ = chunk + 1;
-        others_bell_.ring();
+        // If chunks come slowly, the threads that are awake may be waiting for input.
+        const auto now = std::chrono::steady_clock::now();
+        now - std::exchange(last_commit_, now) > std::chrono::milliseconds(5) ? others_bell_.ring() : call_for_help();
     }
 }
 
@@ -118,7 +124,7 @@ bool Conveyor::claim(Hand& hand) {
     if (outcome == Claim::Never) give_up_from(chunk);
     next_claim_ = outcome == Claim::Made ? seen + 2 : seen;
     if (outcome != Claim::Made) return false;
-    others_bell_.ring();
+    call_for_help();
     hand.chunks.push_back(chunk);
     do_free_steps({chunk, 0, 0, hand.thread});
     return true;
@@ -157,8 +163,8 @@ void Conveyor::move_to(uint64_t chunk, size_t step) {
     Slot& slot = slot_of(chunk);
     if (step < station_counts_.size()) slot.stations_left = station_counts_[step];
     slot.place = place_of(chunk, step);
-    if (step < station_counts_.size()) others_bell_.ring();
-    main_bell_.ring();
+    if (step < station_counts_.size()) call_for_help();
+    if (threads_ <= cpus_ || step == station_counts_.size()) main_bell_.ring();
 }
 
 }  // namespace jitawk

@@ -7,12 +7,12 @@
 //
 // There is no queue and no lock. A chunk's place and a station's next chunk are each one atomic word, and a thread
 // takes work by setting the lowest bit of that. It looks first at its own stations and chunks, whose memory is in its
-// cache. It takes those of others only when it would otherwise wait. A ring of a few chunks for each thread bounds
-// memory, whatever the reader downstream does.
+// cache. It takes those of others only when it would otherwise wait, or they may be asleep. A ring of a few chunks for
+// each thread bounds memory, whatever the reader downstream does.
 #pragma once
 
 #include <atomic>
-#include <memory>
+#include <chrono>
 #include <vector>
 
 #include "runtime/support/memory.h"
@@ -87,9 +87,11 @@ private:
 
     void serve(size_t thread);
     void rest(Hand& hand);
+    void call_for_help();
     // These return whether they did anything.
     bool do_own_work(Hand& hand);
     bool do_any_work(Hand& hand);
+    bool help_others(size_t thread);
     bool commit();
     bool claim(Hand& hand);
     bool tend(Station& station, size_t thread);
@@ -101,12 +103,13 @@ private:
     Line& line_;
     std::vector<size_t> station_counts_;
     size_t threads_;
-    bool has_spare_cpus_;
+    size_t cpus_;
     std::vector<Slot> ring_;
     std::vector<Station> stations_;
     alignas(kCacheLine) std::atomic<uint64_t> next_claim_ = 0;
     alignas(kCacheLine) std::atomic<uint64_t> committed_ = 0;
     alignas(kCacheLine) std::atomic<uint64_t> first_given_up_ = kNever;
+    std::chrono::steady_clock::time_point last_commit_;
     Bell main_bell_;
     Bell others_bell_;
 };

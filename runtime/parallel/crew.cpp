@@ -7,21 +7,6 @@
 namespace jitawk {
 namespace {
 
-// Adds the calling thread's CPU time to a total, if that is not null.
-class Stopwatch {
-public:
-    explicit Stopwatch(double* total) : total_(total), start_(total != nullptr ? seconds_of_this_thread() : 0) {}
-    Stopwatch(const Stopwatch&) = delete;
-    Stopwatch& operator=(const Stopwatch&) = delete;
-    ~Stopwatch() {
-        if (total_ != nullptr) *total_ += seconds_of_this_thread() - start_;
-    }
-
-private:
-    double* total_;
-    double start_;
-};
-
 size_t bytes_of(const Mail& mail) {
     size_t bytes = 0;
     for (const Batch& batch : mail.batches) bytes += batch.requests.size() + batch.texts.size();
@@ -37,13 +22,13 @@ Crew::Crew(Shift& shift, ChunkSupply& supply, std::span<HeapStock> stocks, std::
       should_restart_(std::move(should_restart)),
       pool_(shift.serial.serial->pool),
       steps_(list_steps(shift)),
-      conveyor_(*this, count_stations(), shift.partitions),
+      conveyor_(*this, count_stations(), shift.threads),
       ring_(conveyor_.ring_size()),
-      desks_(shift.partitions),
+      desks_(shift.threads),
       shards_(shift.shard_count() * shift.plan.cores.size()),
       shard_seconds_(shards_.size()),
       committer_(shift),
-      most_held_bytes_(std::min((48 + 2 * desks_.size()) << 20, shift.spare_memory / 2)),
+      most_held_bytes_(std::min((48 + desks_.size()) << 20, shift.spare_memory / 2)),
       counted_records_{shift.serial.record_number, shift.serial.file_record_number},
       truths_(ring_.size() + 2) {
     shift.first_given_up = &conveyor_.first_given_up();
@@ -146,16 +131,25 @@ void Crew::hold(Chunk& chunk, size_t bytes) {
     held_bytes_ += bytes;
 }
 
+// One thread at a time takes, and only the main thread frees.
+Crew::Place& Crew::take_free_place() {
+    Place* place = free_places_;
+    while (place != nullptr && !free_places_.compare_exchange_weak(place, place->next_free)) {}
+    return place != nullptr ? *place : places_.emplace_back();
+}
+
+void Crew::free_place(Place& place) {
+    for (place.next_free = free_places_; !free_places_.compare_exchange_weak(place.next_free, &place);) {}
+}
+
 Conveyor::Claim Crew::claim(uint64_t number, size_t thread) {
     if (held_bytes_ > most_held_bytes_) return Conveyor::Claim::NotYet;
     Desk& desk = desks_[thread];
     const Stopwatch stopwatch(pool_.is_timed ? &desk.ordered_seconds : nullptr);
-    Chunk& chunk = chunk_at(number);
+    Chunk& chunk = (ring_[number % ring_.size()] = &take_free_place())->chunk;
     chunk.number = number;
     if (!desk.spare_texts.empty()) {
-        chunk.bytes = std::move(desk.spare_texts.back().bytes);
-        chunk.ends = std::move(desk.spare_texts.back().ends);
-        chunk.copied_records = std::move(desk.spare_texts.back().copied_records);
+        desk.spare_texts.back().swap_with(chunk);
         desk.spare_texts.pop_back();
     }
     if (!supply_.claim(chunk, search_of(thread))) return Conveyor::Claim::Never;
@@ -164,10 +158,13 @@ Conveyor::Claim Crew::claim(uint64_t number, size_t thread) {
 }
 
 void Crew::put_text_away(Chunk& chunk, size_t thread) {
-    constexpr size_t kMostSpare = 4;
-    Text text{std::move(chunk.bytes), std::move(chunk.ends), std::move(chunk.copied_records)};
+    const size_t most_spare = desks_.size() <= 8 ? 2 : 1;
     std::vector<Text>& spare = desks_[thread].spare_texts;
-    if (spare.size() < kMostSpare && text.bytes.capacity() <= kLongestSharedRecord) spare.push_back(std::move(text));
+    if (chunk.bytes.capacity() > kLongestSharedRecord) {
+        Text().swap_with(chunk);
+    } else if (spare.size() < most_spare) {
+        spare.emplace_back().swap_with(chunk);
+    }
 }
 
 bool Crew::work(Conveyor::Task task) {
@@ -227,7 +224,7 @@ bool Crew::run_first_pass(Chunk& chunk, size_t thread) {
     const uint64_t known = mended_;
     const std::optional<Stop> failure =
         use_worker(thread, [&](Worker& worker) { return worker.run_first_pass(chunk, guessed_before(known)); });
-    hold(chunk, chunk.product.output.text.size() + bytes_of(chunk.product.mail));
+    hold(chunk, (chunk.file ? 0 : chunk.size) + chunk.product.output.text.size() + bytes_of(chunk.product.mail));
     // A run from a wrong guess may fail where the true one does not. One that never ends costs too much to risk again.
     const bool may_be_mended =
         !shift_.guessed.empty() && known < chunk.number && failure && failure->cause != Stop::Cause::Stuck;
@@ -262,9 +259,10 @@ bool Crew::run_core(Chunk& chunk, size_t level, Conveyor::Task task) {
     };
     if (!has_requests(chunk.mail_of_start(level)) && !has_requests(&chunk.mail_of(level))) return true;
     const size_t index = level * shift_.shard_count() + task.station;
-    const Stopwatch stopwatch(pool_.is_timed ? &shard_seconds_[index] : nullptr);
     std::unique_ptr<Shard>& shard = shards_[index];
     if (!shard) shard = std::make_unique<Shard>(shift_, level, task.station, stocks_[index]);
+    shard->count_keys(chunk.mail_of(level).batches[task.station]);
+    const Stopwatch stopwatch(pool_.is_timed ? &shard_seconds_[index] : nullptr);
     if (!shard->run(chunk, conveyor_.committed(), stack_limit(task.thread))) return stop_at(chunk.number, shard->stop);
     if (shard->is_wasteful()) stop_at(chunk.number + 1, {Stop::Cause::Housekeeping});
     return true;
@@ -287,6 +285,7 @@ bool Crew::commit(uint64_t number) {
     const size_t held = std::exchange(chunk.held_bytes, 0);
     chunk.file.reset();
     if (held > kMostKeptBytes) chunk = {};
+    free_place(*ring_[number % ring_.size()]);
     held_bytes_ -= held;
     if (should_restart_()) stop_at(number + 1, {Stop::Cause::Housekeeping});
     return true;

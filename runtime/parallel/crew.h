@@ -1,6 +1,7 @@
 // Works one shift: sets up the steps that a plan needs, and does them for the Conveyor.
 #pragma once
 
+#include <deque>
 #include <mutex>
 
 #include "runtime/parallel/chunk_supply.h"
@@ -36,6 +37,12 @@ private:
         size_t number = 0;  // Of the pass or level.
     };
     struct Text {
+        void swap_with(Chunk& chunk) {
+            bytes.swap(chunk.bytes);
+            std::swap(ends, chunk.ends);
+            copied_records.swap(chunk.copied_records);
+        }
+
         Buffer bytes;
         Storage<uint32_t> ends;
         Buffer copied_records;
@@ -49,6 +56,7 @@ private:
     };
     struct alignas(kCacheLine) Place {
         Chunk chunk;
+        Place* next_free = nullptr;
     };
 
     static std::vector<Step> list_steps(const Shift& shift);
@@ -78,7 +86,9 @@ private:
     void give_back_input();
     void report_times();
 
-    Chunk& chunk_at(uint64_t number) { return ring_[number % ring_.size()].chunk; }
+    Chunk& chunk_at(uint64_t number) { return ring_[number % ring_.size()]->chunk; }
+    Place& take_free_place();
+    void free_place(Place& place);
     std::string& guessed_before(uint64_t number) { return truths_[number % truths_.size()]; }
     const char* stack_limit(size_t thread) const;
 
@@ -90,7 +100,10 @@ private:
     std::vector<Step> steps_;
     size_t last_step_with_text_ = 0;
     Conveyor conveyor_;
-    std::vector<Place> ring_;
+    std::vector<Place*> ring_;
+    // The last to be freed is used next, so that memory follows how many chunks are under way, and stays in the cache.
+    std::deque<Place> places_;
+    std::atomic<Place*> free_places_ = nullptr;
     std::vector<Desk> desks_;
     std::vector<std::unique_ptr<Shard>> shards_;
     std::vector<double> shard_seconds_;

@@ -41,6 +41,10 @@ public:
     DispatchPolicy(const RunOptions& options, size_t plan_count);
 
     size_t chunk_bytes() const { return chunk_bytes_; }
+    // Each shard's share of a chunk should be worth a turn.
+    size_t chunk_bytes_for_shards(size_t shards) const {
+        return has_fixed_chunk_size_ || shards <= 16 ? chunk_bytes_ : 2 * chunk_bytes_;
+    }
     size_t plan() const { return plan_; }
 
     void start_file(bool is_pipe);

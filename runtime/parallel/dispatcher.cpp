@@ -68,8 +68,8 @@ void Dispatcher::take_turn() {
         // A larger pipe means fewer switches between the two processes.
         if (!at.file_size) fcntl(context_.input.file().file->descriptor(), F_SETPIPE_SZ, 1 << 20);
         const uint64_t chunks = policy_.chunks_left_in_file(at);
-        const auto make_supply = [&](Cutting cutting) {
-            return make_chunk_supply(context_, cutting, policy_.chunk_bytes());
+        const auto make_supply = [&](Cutting cutting, size_t bytes) {
+            return make_chunk_supply(context_, cutting, bytes);
         };
         // A compressed file may prove long enough for more jobs.
         work_shift(chunks, make_supply, [&](size_t jobs) {
@@ -92,8 +92,8 @@ void Dispatcher::take_files() {
         count_chunks(DispatchPolicy::kFewestChunks) < DispatchPolicy::kFewestChunks || pool_.most_threads() == 1)
         return policy_.note_files(false);
     files = context_.input.plain_files_ahead(kMostFilesAtOnce);
-    const auto make_supply = [&](Cutting cutting) {
-        return make_operand_supply(context_, std::move(files), cutting, chunk_bytes);
+    const auto make_supply = [&](Cutting cutting, size_t bytes) {
+        return make_operand_supply(context_, std::move(files), cutting, bytes);
     };
     policy_.note_files(work_shift(count_chunks(pool_.most_threads()), make_supply, [](size_t) { return false; }) > 0);
 }
@@ -115,7 +115,9 @@ uint64_t Dispatcher::work_shift(uint64_t chunks, const MakeSupply& make_supply,
     if (std::string guessed; save_variables(context_, shift.guessed, guessed)) {
         stocks_.resize(std::max(stocks_.size(), shift.shard_count() * plan().cores.size()));
         for (HeapStock& stock : stocks_) context_.heap.pay_back(stock);
-        const std::unique_ptr<ChunkSupply> supply = make_supply(choose_cutting(context_, plan().group));
+        const std::unique_ptr<ChunkSupply> supply =
+            make_supply(choose_cutting(context_, plan().group),
+                        policy_.chunk_bytes_for_shards(plan().cores.empty() ? 0 : shift.partitions));
         outcome = Crew(shift, *supply, stocks_, [&] { return wants_restart(jobs); }).run(std::move(guessed));
     }
     context_.serial->statistics.parallel_time += std::chrono::steady_clock::now() - start;

@@ -15,7 +15,7 @@ public:
     void take_files() override;
 
 private:
-    using MakeSupply = std::function<std::unique_ptr<ChunkSupply>(Cutting)>;
+    using MakeSupply = std::function<std::unique_ptr<ChunkSupply>(Cutting, size_t chunk_bytes)>;
 
     DispatchPolicy::Position position() const;
     const PlanImage& plan() const { return context_.program.image.plans[policy_.plan()]; }

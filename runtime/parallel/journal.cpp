@@ -11,13 +11,9 @@ void Journal::grow() {
     page_.limit = page_.storage.data() + page_.storage.capacity();
 }
 
-void Journal::save_element(Heap& heap, Array& array, Key key, const Value* old, Access access) {
-    const Saved saved = old == nullptr                                                     ? Saved::Absence
-                        : access == Access::Append && old->is_counted() && old->has_text() ? Saved::Size
-                                                                                           : Saved::Whole;
-    if (key.form() == Key::kLong) key.low = heap.copy(key.long_text()).payload;
-    page_.elements.push_back({&array, key, old != nullptr ? *old : Value(), saved});
-    if (saved == Saved::Whole) heap.keep(*old);
+void Journal::save_element(Heap& heap, Array& array, Key key, Value old, Access access) {
+    save(nullptr, old, access);
+    add(&array, std::bit_cast<Value>(keep_key(heap, key)), Saved::Element);
 }
 
 void Journal::begin_chunk(Heap& heap, uint64_t chunk, uint64_t committed) {
@@ -31,43 +27,39 @@ void Journal::begin_chunk(Heap& heap, uint64_t chunk, uint64_t committed) {
     page_.chunk = chunk;
 }
 
+void Journal::release_key(Heap& heap, const Entry& entry) {
+    const auto key = std::bit_cast<Key>(entry.old);
+    if (entry.saved() >= Saved::Element && key.form() == Key::kLong) heap.release(owner_of_long_key(key));
+}
+
 void Journal::forget(Heap& heap, Page& page) {
-    for (const Packed& entry : page.entries().first(page.has_counted ? page.entries().size() : 0)) {
-        if (entry.saved() == Saved::Whole) heap.release(entry.old);
-    }
-    for (const Element& element : page.elements) {
-        if (element.saved == Saved::Whole) heap.release(element.old);
-        if (element.key.form() == Key::kLong) heap.release(owner_of_long_key(element.key));
-    }
+    for (const Entry& entry : page.entries().first(page.has_counted ? page.entries().size() : 0))
+        entry.saved() == Saved::Whole ? heap.release(entry.old) : release_key(heap, entry);
     page.next = page.storage.data();
-    page.elements.clear();
     page.has_counted = false;
 }
 
-void Journal::restore(Heap& heap, Value& place, Value old, Saved saved) {
-    if (saved == Saved::Bits) place = old;
-    if (saved == Saved::Whole) heap.release(std::exchange(place, old));
-    if (saved == Saved::Absence) heap.release(std::exchange(place, Value::of_kind(Kind::Absent)));
-    if (saved != Saved::Size) return;
-    // What was learnt of the text at its full size no longer holds.
-    place.tag = old.tag;
-    header_of(place).is_measured = header_of(place).is_parsed = false;
-}
-
-// Subarrays come first, while they are sure to exist.
 void Journal::undo(Heap& heap, const Page& page) {
-    for (const Element& element : std::views::reverse(page.elements)) {
-        if (element.saved == Saved::Absence) {
-            element.array->take_back(element.key);
-        } else {
-            restore(heap, element.array->at(element.key), element.old, element.saved);
+    Value* element = nullptr;
+    for (const Entry& entry : std::views::reverse(page.entries())) {
+        Value* const place = entry.place<Value>() != nullptr ? entry.place<Value>() : element;
+        if (place == nullptr) continue;  // Memory ran out between the two entries.
+        switch (entry.saved()) {
+        case Saved::Whole: heap.release(std::exchange(*place, entry.old)); break;
+        case Saved::Size:
+            // What was learnt of the text at its full size no longer holds.
+            place->tag = entry.old.tag;
+            header_of(*place).is_measured = header_of(*place).is_parsed = false;
+            break;
+        case Saved::Absence:
+            heap.release(
+                std::exchange(*entry.place<ShardCell>(), {Value::of_kind(Kind::Absent), entry.old.payload}).value);
+            break;
+        case Saved::Bits: *place = entry.old; break;
+        case Saved::Element: element = entry.place<Array>()->find(std::bit_cast<Key>(entry.old)); break;
+        case Saved::MissingElement: entry.place<Array>()->take_back(std::bit_cast<Key>(entry.old)); break;
         }
-        if (element.key.form() == Key::kLong) heap.release(owner_of_long_key(element.key));
-    }
-    for (const Packed& entry : std::views::reverse(page.entries())) {
-        auto* place = std::bit_cast<Value*>(entry.place - static_cast<uintptr_t>(entry.saved()));
-        restore(heap, *place, entry.old, entry.saved());
-        if (entry.saved() == Saved::Absence) reinterpret_cast<ShardCell*>(place)->birth = entry.old.payload;
+        release_key(heap, entry);
     }
 }
 

@@ -37,56 +37,58 @@ public:
 
     // Holding on to a text would make each append copy it, so for that its size is enough.
     [[gnu::always_inline]] void save(Value* place, Value old, Access access) {
-        if (!old.is_counted()) return add({place, old}, Saved::Whole);
-        if (access == Access::Append && old.has_text()) return add({place, old}, Saved::Size);
+        if (!old.is_counted()) return add(place, old, Saved::Whole);
+        if (access == Access::Append && old.has_text()) return add(place, old, Saved::Size);
         ++header_of(old).references;
         page_.has_counted = true;
-        add({place, old}, Saved::Whole);
+        add(place, old, Saved::Whole);
     }
-    void save_absence(ShardCell& cell) { add({&cell.value, {cell.birth, 0}}, Saved::Absence); }
+    void save_absence(ShardCell& cell) { add(&cell.value, {cell.birth, 0}, Saved::Absence); }
     // For a variable that owns nothing.
-    void save_bits(Value& variable) { add({&variable, variable}, Saved::Bits); }
-    // For an element of a subarray, which may move. `old` is null if it is missing.
-    void save_element(Heap& heap, Array& array, Key key, const Value* old, Access access);
+    void save_bits(Value& variable) { add(&variable, variable, Saved::Bits); }
+    // These are for an element of a subarray, which may move.
+    void save_element(Heap& heap, Array& array, Key key, Value old, Access access);
+    void save_missing_element(Heap& heap, Array& array, Key key) {
+        add(&array, std::bit_cast<Value>(keep_key(heap, key)), Saved::MissingElement);
+    }
 
 private:
-    enum class Saved : uint8_t { Whole, Size, Absence, Bits };
+    // Element has an array and a key in place of a place and a value. It says where the entry before it applies.
+    enum class Saved : uint8_t { Whole, Size, Absence, Bits, Element, MissingElement };
 
     struct Entry {
-        Value* place;
-        Value old;
-    };
-    struct Packed {
-        Saved saved() const { return static_cast<Saved>(place % alignof(Value)); }
+        Saved saved() const { return static_cast<Saved>(bits % alignof(Value)); }
+        template <typename Place>
+        Place* place() const {
+            return std::bit_cast<Place*>(bits - bits % alignof(Value));
+        }
 
-        uintptr_t place;  // Its lowest bits say what is saved.
+        uintptr_t bits;
         Value old;
-    };
-    struct Element {
-        Array* array;
-        Key key;  // A long one owns its text.
-        Value old;
-        Saved saved;
     };
     // One chunk's changes.
     struct Page {
-        std::span<Packed> entries() const { return {storage.data(), next}; }
+        std::span<Entry> entries() const { return {storage.data(), next}; }
 
         uint64_t chunk = 0;
-        Storage<Packed> storage;
-        Packed* next = nullptr;
-        Packed* limit = nullptr;
-        std::vector<Element> elements;
+        Storage<Entry> storage;
+        Entry* next = nullptr;
+        Entry* limit = nullptr;
         bool has_counted = false;
     };
 
-    void add(Entry entry, Saved saved) {
+    void add(void* place, Value old, Saved saved) {
         if (page_.next == page_.limit) [[unlikely]]
             grow();
-        *page_.next++ = {reinterpret_cast<uintptr_t>(entry.place) + static_cast<uintptr_t>(saved), entry.old};
+        *page_.next++ = {reinterpret_cast<uintptr_t>(place) + static_cast<uintptr_t>(saved), old};
+    }
+    Key keep_key(Heap& heap, Key key) {
+        if (key.form() != Key::kLong) return key;
+        page_.has_counted = true;
+        return {heap.copy(key.long_text()).payload, key.high};
     }
     [[gnu::cold]] void grow();
-    static void restore(Heap& heap, Value& place, Value old, Saved saved);
+    static void release_key(Heap& heap, const Entry& entry);
     static void undo(Heap& heap, const Page& page);
     static void forget(Heap& heap, Page& page);
 

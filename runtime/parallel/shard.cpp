@@ -77,41 +77,52 @@ void Shard::run_batch(Mail& mail, uint64_t number) {
 bool Shard::find_rows() {
     const checks::Scope within_no_operation;
     const RequestForm* const forms = shift.plan.requests.data();
+    const char* const texts = batch->texts.data();
     const char* const end = batch->requests.data() + batch->requests.size();
-    const auto for_each_keyed = [&](const auto& visit) {
-        for (Request& one : std::span(pending_.data(), static_cast<size_t>(end_ - next_))) {
-            const auto header = load<RequestHeader>(one.words);
-            if (const RequestForm& form = forms[header.transaction()]; form.is_keyed)
-                visit(one, form.family, header.hash);
-        }
-    };
-    bool has_keys = false;
-    bool is_large = false;
+    std::array<Lookup, kRequestsAhead> lookups;
+    Lookup* lookup = lookups.data();
     Request* last = pending_.data();
-    for (; unread_ != end && last != pending_.data() + pending_.size(); ++last) {
-        const auto header = load<RequestHeader>(last->words = unread_);
+    char* words = unread_;
+    for (; words != end && last != pending_.data() + pending_.size(); ++last) {
+        const auto header = load<RequestHeader>(words);
         const RequestForm& form = forms[header.transaction()];
-        unread_ += form.words * sizeof(uint64_t);
+        last->words = words;
         // Another core has written them.
-        __builtin_prefetch(unread_ + 16 * kCacheLine);
-        has_keys |= form.is_keyed;
-        if (!form.is_keyed || tables[form.family].rows.fits_cache()) continue;
-        tables[form.family].rows.prefetch_slot(header.hash);
-        is_large = true;
+        __builtin_prefetch(words + 16 * kCacheLine);
+        if (form.is_keyed) {
+            const RowTable& rows = tables[form.family].rows;
+            if (rows.fits_cache()) {
+                last->row = rows.find(unpack_key(texts, words), header.hash);
+            } else {
+                rows.prefetch_slot(header.hash);
+                *lookup++ = {last, &rows, header.hash};
+            }
+        }
+        words += form.words * sizeof(uint64_t);
     }
+    look_up({lookups.data(), lookup});
+    unread_ = words;
     next_ = pending_.data();
     end_ = last;
     ++context.record_number;  // To show progress.
-    if (is_large)
-        for_each_keyed([&](Request&, size_t family, uint32_t hash) { tables[family].rows.prefetch_row(hash); });
-    if (has_keys) {
-        for_each_keyed([&](Request& one, size_t family, uint32_t hash) {
-            one.row = tables[family].rows.find(unpack_key(batch->texts.data(), one.words), hash);
-        });
-    }
-    if (!requests_by_hash_.empty())
-        for_each_keyed([&](Request&, size_t, uint32_t hash) { ++requests_by_hash_[hash % requests_by_hash_.size()]; });
     return next_ != end_;
+}
+
+void Shard::look_up(std::span<const Lookup> lookups) const {
+    for (const Lookup& lookup : lookups) lookup.rows->prefetch_row(lookup.hash);
+    for (const Lookup& lookup : lookups) {
+        if (load_at<Key>(lookup.request->words, 1).form() == Key::kLong) lookup.rows->prefetch_long_key(lookup.hash);
+    }
+    for (const Lookup& lookup : lookups)
+        lookup.request->row = lookup.rows->find(unpack_key(batch->texts.data(), lookup.request->words), lookup.hash);
+}
+
+void Shard::count_keys(const Batch& counted) {
+    for (size_t offset = 0; offset < counted.requests.size() && !requests_by_hash_.empty();) {
+        const auto header = load<RequestHeader>(counted.requests.data() + offset);
+        ++requests_by_hash_[header.hash % requests_by_hash_.size()];
+        offset += shift.plan.requests[header.transaction()].words * sizeof(uint64_t);
+    }
 }
 
 Shard::Row& Shard::find_row(size_t family, Key key, uint32_t hash, bool is_needed) {

@@ -43,7 +43,8 @@ public:
     size_t copied_bytes() const { return copied_bytes_; }
     // The slots of those that it has.
     std::span<const uint32_t> scalars() const { return scalars_; }
-    // For --stats: the share of its requests that had the commonest key, which only one thread could have run.
+    // For --stats: the share of the requests counted that had the commonest key, which only one thread could have run.
+    void count_keys(const Batch& counted);
     double commonest_share() const;
 
     // For the core's operations.
@@ -70,6 +71,16 @@ public:
     std::vector<Table> tables;  // By family.
 
 private:
+    static constexpr size_t kRequestsAhead = 64;
+
+    // In a table that does not fit the cache.
+    struct Lookup {
+        Request* request;
+        const RowTable* rows;
+        uint32_t hash;
+    };
+
+    void look_up(std::span<const Lookup> lookups) const;
     void run_batch(Mail& mail, uint64_t number);
     void copy_scalars();
     void save_scalars();
@@ -81,7 +92,7 @@ private:
     size_t level_;
     size_t number_;
     char* unread_ = nullptr;
-    std::array<Request, 64> pending_{};
+    std::array<Request, kRequestsAhead> pending_{};
     const Request* next_ = nullptr;
     const Request* end_ = nullptr;
     uint64_t clock_ = 0;

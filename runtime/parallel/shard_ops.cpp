@@ -14,10 +14,13 @@ void erase_from_row(Context& context, Shard::Row& row, int64_t family, int64_t c
 
 Value& cell_in_subarray(Context& context, Array& array, Key key, int64_t access) {
     const auto how = static_cast<Access>(access);
-    Value* cell = array.find(key);
-    if (cell == nullptr || how >= Access::Write || cell->kind() == Kind::Untyped)
-        Shard::of(context).journal.save_element(context.heap, array, key, cell, how);
-    if (cell != nullptr) return *cell;
+    Journal& journal = Shard::of(context).journal;
+    if (Value* cell = array.find(key)) {
+        if (how >= Access::Write || cell->kind() == Kind::Untyped)
+            journal.save_element(context.heap, array, key, *cell, how);
+        return *cell;
+    }
+    journal.save_missing_element(context.heap, array, key);
     return key.form() == Key::kInteger ? array.at_index(static_cast<int64_t>(key.low)) : array.at(key);
 }
 

@@ -8,7 +8,7 @@ Shift::Shift(Context& serial, const PlanImage& plan, size_t jobs, std::vector<ui
     : serial(serial),
       model(serial.program, nullptr, nullptr),
       plan(plan),
-      partitions(jobs),
+      threads(jobs),
       combines(std::move(combines)),
       own_slots(serial.program.image.globals.size()) {
     constexpr size_t kMostCopiedElements = 256;

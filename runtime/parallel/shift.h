@@ -47,7 +47,9 @@ struct Shift {
     Context& serial;
     Context model;  // The rest, as it was at the start.
     const PlanImage& plan;
-    size_t partitions;
+    size_t threads;
+    // Each costs a little for every chunk. Cores seldom have over half of the work, so many threads need fewer.
+    size_t partitions = std::max(std::min<size_t>(threads, 8), threads / 2);
     size_t spare_memory = memory_for_threads();
     std::vector<uint8_t> combines;  // By family: workers add up the addends of each key.
     std::vector<uint32_t> guessed;  // The plan's, but for large arrays, which are shared instead.

@@ -1,17 +1,10 @@
 #include "runtime/support/thread_pool.h"
 
 #include <algorithm>
-#include <ctime>
 
 #include "runtime/support/cpu_count.h"
 
 namespace jitawk {
-
-double seconds_of_this_thread() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
-}
 
 ThreadPool::~ThreadPool() {
     work_ = nullptr;
@@ -48,9 +41,11 @@ void ThreadPool::serve(Member& member, size_t number) {
 }
 
 double ThreadPool::work_as(size_t thread) {
-    const double start = is_timed ? seconds_of_this_thread() : 0;
-    (*work_)(thread);
-    const double seconds = is_timed ? seconds_of_this_thread() - start : 0;
+    double seconds = 0;
+    {
+        const Stopwatch stopwatch(is_timed ? &seconds : nullptr);
+        (*work_)(thread);
+    }
     all_seconds += seconds;
     return seconds;
 }

@@ -5,6 +5,7 @@
 #include <deque>
 #include <optional>
 
+#include "runtime/support/stopwatch.h"
 #include "runtime/support/thread.h"
 
 namespace jitawk {
@@ -47,8 +48,5 @@ private:
     std::atomic<uint32_t> busy_threads_ = 0;
     std::deque<Member> members_;
 };
-
-// The CPU time that the calling thread has used.
-double seconds_of_this_thread();
 
 }  // namespace jitawk

@@ -32,13 +32,20 @@ public:
                                        (position - (kFirstPageRows << page)) * stride_);
     }
 
-    // A lookup misses the cache twice. These ask for each step ahead of time.
+    // A lookup misses the cache twice, and for a long key a third time. These ask for each step ahead of time.
     void prefetch_slot(uint32_t hash) const { __builtin_prefetch(&index_[hash & mask_]); }
     void prefetch_row(uint32_t hash) const {
         probe(hash, [&](Row& row) {
             for (size_t offset = 0; offset < stride_; offset += kCacheLine)
                 __builtin_prefetch(reinterpret_cast<char*>(&row) + offset);
             __builtin_prefetch(reinterpret_cast<char*>(&row) + stride_ - 1);
+            return true;
+        });
+    }
+
+    void prefetch_long_key(uint32_t hash) const {
+        probe(hash, [](const Row& row) {
+            __builtin_prefetch(row.key.long_text().data());
             return true;
         });
     }

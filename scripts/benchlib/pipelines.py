@@ -89,7 +89,7 @@ def measure(bench: Bench, title: str, cache: Path) -> None:
         [*awk, "--stats=json", *arguments], env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
     )
     stats = json.loads(timed.stderr)
-    share = stats["commit_seconds"] / (stats["seconds"]["run"] * len(os.sched_getaffinity(0)))
+    share = stats["ordered_share"]
     workers = stats["parallel_records"] / stats["records"]
     print_row([title, f"{one:.3f}", f"{every:.3f}", f"{one / every:.2f}x", f"{workers:.0%}", f"{share:.1%}"])
 
@@ -100,7 +100,7 @@ def report(bench: Bench) -> None:
     if not (marker := bench.data / f"{COMPLETE}-pipelines").exists():
         subprocess.run(["sh", "-ec", PREPARATION], cwd=bench.data, check=True)
         marker.touch()
-    print_heading("Workload", "One CPU (s)", "Every CPU (s)", "Gain", "Records on workers", "Committer's share")
+    print_heading("Workload", "One CPU (s)", "Every CPU (s)", "Gain", "Records on workers", "Ordered share")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
         for title in CASES:
             measure(bench, title, Path(cache))
