@@ -57,7 +57,7 @@ bool has_same_subscripts(const Expression& one, const Expression& other) {
 class Distributor {
 public:
     Distributor(const ast::Program& program, const Usage& usage, const Shapes& shapes)
-        : program_(program), usage_(usage), shapes_(shapes), plan_{plan_sharing_for_parts(program, usage, shapes)} {}
+        : program_(program), usage_(usage), shapes_(shapes), plan_{plan_folding(program, usage, shapes)} {}
 
     DistributionPlan run() {
         check_program();
@@ -66,8 +66,7 @@ public:
         for (uint32_t index = 0; index < program_.functions.size(); ++index) {
             if (plan_.is_called[index]) visit(*program_.functions[index].body, nullptr);
         }
-        for (const auto& [variable, logging] : plan_.logging)
-            plan_.folding[variable] = {0, 0, logging.depth > 0, logging.is_tested};
+
         for (const auto& [variable, changes] : changes_) check_changes(variable, changes);
         find_watched_classes();
         plan_.given.assign(given_.begin(), given_.end());
@@ -183,8 +182,9 @@ private:
         const bool is_in_head = has_child_in(plan_.serial_statements);
         PartNeeds& needs = plan_.needs;
         ast::for_each_expression(*statement.expression, [&](const Expression& one) {
-            needs.head_has_first_file |= is_in_head && compares_counters(one) && one[0].symbol != one[1].symbol &&
-                                         (is_rarely(one, true) || is_rarely(one, false));
+            needs.head_has_first_file |=
+                is_in_head && compares_counters(one) && one[0].symbol != one[1].symbol &&
+                std::max(find_earliness(one, true), find_earliness(one, false)) != Earliness::Anywhere;
             const std::optional<EarlyTest> test = recognize_early_test(one);
             if (!test) return;
             if (test->counter->is_special(Special::NR)) {
@@ -242,30 +242,9 @@ private:
 
     // Reading a missing element creates it, but only in that part. It matters if anything can tell.
     void find_watched_classes() {
-        plan_.is_watched_class.resize(program_.variables.size());
-        const auto watch = [&](const Expression& array) {
-            const Expression& root = root_of(array);
-            if (root.is(Kind::Variable)) plan_.is_watched_class[shapes_.class_of[root.symbol]] = true;
-        };
-        const auto search = [&](const Statement& statement) {
-            if (statement.is(Statement::Kind::ForIn)) watch(*statement.arguments[1]);
-            ast::for_each_own_expression(statement, [&](const Expression& one) {
-                if (one.is(Kind::In)) watch(one[0]);
-                for (size_t index = 0;
-                     (one.is(Kind::BuiltinCall) || one.is(Kind::IndirectCall)) && index < one.operands.size();
-                     ++index) {
-                    if (one[index].is(Kind::Variable) &&
-                        (one.is(Kind::IndirectCall) || one.builtin().mode(index) != 'o'))
-                        watch(one[index]);
-                }
-            });
-        };
-        for (const FixedUnit unit : {kMainUnit, kEndUnit}) {
-            for (const Statement* rule : program_.rules[unit]) ast::for_each_statement(*rule, search);
-        }
-        for (const ast::Function& function : program_.functions) {
-            if (function.body != nullptr) ast::for_each_statement(*function.body, search);
-        }
+        const Anatomy anatomy(program_, shapes_);
+        for (uint32_t variable = 0; variable < program_.variables.size(); ++variable)
+            plan_.is_watched_class.push_back(anatomy.is_watched(variable));
     }
 
     const ast::Program& program_;

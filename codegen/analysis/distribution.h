@@ -4,19 +4,18 @@
 //     FNR == 1 { unit = $2; next }
 //     { total[$1, unit] += $2; if ($2 > top) { top = $2; id = $1 } }
 //
-// What suits worker threads mostly suits parts, but a part has no serial run to fall back on, and cannot send every
+// Unlike a worker thread, a part has no serial run to fall back on, and cannot send every
 // update. So the first record is a head that every part runs first, and the first record of each file is repeated to
 // set `unit`; the additions to `total` must fold into one, and of the offers to `top` only the best may matter.
 #pragma once
 
-#include "codegen/analysis/parallel.h"
+#include "codegen/analysis/folding.h"
 
 namespace jitawk {
 
-struct DistributionPlan : ParallelPlan {
-    std::unordered_map<uint32_t, FoldedVariable> folding = {};  // By variable; the slots are not filled in.
-    std::vector<uint32_t> given = {};                           // Variables whose values at the start matter.
-    std::vector<bool> is_watched_class = {};                    // By array class: its keys are looked at after BEGIN.
+struct DistributionPlan : FoldingPlan {
+    std::vector<uint32_t> given = {};         // Variables whose values at the start matter.
+    std::vector<bool> is_watched_class = {};  // By array class: its keys are looked at after BEGIN.
     PartNeeds needs = {};
     bool has_guarded_prints = false;
     bool has_sums = false;

@@ -6,7 +6,7 @@ namespace {
 using ast::Expression;
 using ast::Operator;
 
-Earliness find_earliness(const Expression& left, Operator operation, const Expression& right, bool outcome) {
+Earliness compare_position(const Expression& left, Operator operation, const Expression& right, bool outcome) {
     using enum Earliness;
     using enum Expression::Kind;
     const bool is_equal = operation == (outcome ? Operator::Equal : Operator::NotEqual);
@@ -33,8 +33,8 @@ Earliness find_earliness(const Expression& condition, bool outcome) {
         return outcome ? std::max(find_earliness(condition[0], true), find_earliness(condition[1], true))
                        : Earliness::Anywhere;
     case Expression::Kind::Compare:
-        return std::max(find_earliness(condition[0], condition.operation, condition[1], outcome),
-                        find_earliness(condition[1], mirrored(condition.operation), condition[0], outcome));
+        return std::max(compare_position(condition[0], condition.operation, condition[1], outcome),
+                        compare_position(condition[1], mirrored(condition.operation), condition[0], outcome));
     default: return Earliness::Anywhere;
     }
 }

@@ -116,7 +116,7 @@ std::optional<Update> recognize_extreme(const Statement& statement) {
     return update && update->effect == kAssign ? with_condition(*update, *statement.expression) : std::nullopt;
 }
 
-// Whether a worker can run it on the chance that it counts: all that it does is print, and update.
+// Whether a part can run it on the chance that it counts: all that it does is print, and update.
 bool can_be_withheld(const Statement& statement) {
     using enum Statement::Kind;
     const auto has_no_effect = [](const Expression* one) { return one == nullptr || one->effects == 0; };
@@ -176,10 +176,6 @@ std::optional<GuardedUpdates> recognize_guard(const Statement& statement) {
         recognize_test(has_precondition ? condition[1] : condition, *statement.children[0]);
     if (!test) return std::nullopt;
     return GuardedUpdates{*test, has_precondition ? &condition[0] : nullptr};
-}
-
-bool is_rarely(const Expression& condition, bool outcome, bool in_each_file) {
-    return find_earliness(condition, outcome) > (in_each_file ? Earliness::Anywhere : Earliness::StartOfEachFile);
 }
 
 }  // namespace jitawk

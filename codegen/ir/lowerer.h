@@ -17,7 +17,7 @@ struct Variant {
     std::vector<uint32_t> units = {};  // By function.
 
     const ThreadPlan* threads = nullptr;  // For a worker or a shard.
-    const ParallelPlan* parts = nullptr;
+    const FoldingPlan* parts = nullptr;
     std::vector<uint32_t> log_targets = {};  // For parts, by variable.
 };
 
@@ -192,7 +192,7 @@ private:
     Access access_for_append(const Expression& target, Expressions parts) const;
     void declare_local(uint32_t variable);
 
-    // lower_logging.cpp
+    // lower_parts.cpp
     void log_update(const Update& update);
     void log_guarded(const Statement& statement, const GuardedUpdates& guarded);
     std::vector<Operand> log_operands(const Update& update);
@@ -232,12 +232,12 @@ private:
     Thread thread_;
     const Variant& variant_;
     const ThreadPlan* threads_;  // These two are the variant's.
-    const ParallelPlan* plan_;
+    const FoldingPlan* plan_;
     ModuleBuilder& module_;
     UnitBuilder code_;
     Label exit_;
     Label unwind_;
-    bool is_guarded_ = false;  // What is being lowered counts only if a test holds, which the committer makes.
+    bool is_guarded_ = false;  // What is being lowered counts only if a test holds, which the merge makes.
     bool is_in_file_statement_ = false;
     std::optional<Label> next_record_;
     std::map<uint32_t, Operand> deferred_sums_;  // By array; in the serial main rules alone.

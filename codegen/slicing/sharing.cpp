@@ -176,7 +176,8 @@ private:
 
     // A shard has only some of an array's keys, and its journal knows only of changes to single elements.
     bool suits_shards(const Expression& node, Touch touch) const {
-        if (touch.place == nullptr || node.is(Kind::GetlineMain)) return false;
+        if (touch.place == nullptr || node.is(Kind::GetlineMain) || facts_.shapes.of[touch.resource] == Shape::Flexible)
+            return false;
         if (facts_.shapes.of[touch.resource] == Shape::Scalar)
             return depth_of(*touch.place) == 0 && !node.is(Kind::Keys) &&
                    (touch.reads() || !node.is(Kind::BuiltinCall));
@@ -205,6 +206,7 @@ private:
         const Habits& habits = habits_[variable];
         const bool is_scalar = facts_.shapes.of[variable] == Shape::Scalar;
         if (facts_.shapes.is_built_in_array[variable] || habits.touches == 0) return Sharing::ReadOnly;
+        if (facts_.shapes.of[variable] == Shape::Flexible) return Sharing::Guessed;
         // Each lookup that misses adds a key.
         const bool may_grow = !is_hopeful_ && !is_scalar && facts_.anatomy.is_watched(variable) && habits.may_miss;
         if (!is_written(variable))

@@ -54,6 +54,10 @@ private:
         const Expression& root = root_of(node);
         const bool is_part = node.is(Kind::Element) || !root.is(Kind::Variable);
         if (use == Use::Replace && is_part) use = Use::Change;
+        // Any use may settle whether it is an array.
+        if (root.is(Kind::Variable) && anatomy_.shapes_.is_flexible(root) &&
+            anatomy_.program_.variables[root.symbol].is_global())
+            use = Use::Update;
         // It fails if the element is an array.
         if (use == Use::Change && depth_of(node) > 0 && anatomy_.shapes_.has_flexible_elements(root)) use = Use::Update;
         if (root.is(Kind::Variable)) {

@@ -125,9 +125,9 @@ private:
         const Position at = node.position;
         if (const Expression* target = node.target())
             check_target(*target, node.is(Kind::Assign) && node.operation == ast::Operator::None);
-        if (node.is(Kind::Variable) && facts_.shapes.is_flexible(node) &&
+        if (node.is(Kind::Variable) && facts_.usage.has_symbol_table && facts_.shapes.is_flexible(node) &&
             facts_.program.variables[node.symbol].is_global())
-            refuse(at, "it uses a variable whose kind is known only at run time");
+            refuse(at, "it uses a variable that is seen by name");
         if (node.is(Kind::Variable) && facts_.usage.has_sealed_arrays && facts_.shapes.is_built_in_array[node.symbol] &&
             facts_.program.variables[node.symbol].name.ends_with("TAB"))
             refuse(at, "it uses variables or functions by name");

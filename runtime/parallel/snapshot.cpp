@@ -34,7 +34,8 @@ public:
         put(slot);
         switch (context_.program.image.globals[slot].role) {
         case Role::Array: return write_array(*value.as<Array>());
-        case Role::Boxed: return write_value(value);
+        case Role::Boxed:
+        case Role::Flexible: return write_value(value);
         case Role::Numeric: put(value); return true;
         case Role::UnboxedNumber: put(Value::number(value.as_number())); return true;
         default: put(Value{value.payload, 0}); return true;
@@ -86,7 +87,7 @@ public:
             const Role role = context_.program.image.globals[slot].role;
             if (role == Role::Array) {
                 read_array(*variable.as<Array>());
-            } else if (role == Role::Boxed) {
+            } else if (role <= Role::Flexible) {
                 context_.heap.release(std::exchange(variable, read_value()));
             } else {
                 variable = take<Value>();

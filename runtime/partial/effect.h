@@ -25,8 +25,7 @@ enum Effect : uint8_t {
     // Tests, on which other changes depend.
     kCountFirst,  // Adds one, and holds if the variable was zero.
     kTest = 128,  // With the conditions of an assignment, but without making it.
-    // Not a change: the next one is made only if the Guard in the operand held.
-    kOnlyIf = 127,
+
 };
 
 constexpr bool is_test(Effect effect) { return effect == kCountFirst || effect >= kTest; }

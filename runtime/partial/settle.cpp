@@ -4,7 +4,6 @@
 
 #include "runtime/ops/text.h"
 #include "runtime/ops/variables.h"
-#include "runtime/partial/cell_map.h"
 
 namespace jitawk {
 namespace {
@@ -54,12 +53,21 @@ private:
         context_.fail(concat(in_quotes(context_.program.image.globals[variables_[variable_].slot].text), ' ', problem));
     }
 
-    // A new element is Absent.
+    // A new element is Absent. A path's subarrays are made if need be.
     Value& find_element(Array& outer, Key key) {
-        if (!variables_[variable_].has_paths) return find_or_mark(outer, key);
-        if (!PathMap::fits(outer, key)) fail("has an element that is used both as a scalar and as an array");
-        const auto [level, last] = follow_path(outer, key);
-        return find_or_mark(*level, last);
+        constexpr std::string_view kMixed = "has an element that is used both as a scalar and as an array";
+        Array* level = &outer;
+        std::string_view path = variables_[variable_].has_paths ? key.long_text() : "";
+        if (!path.empty()) key = take_key(path);
+        for (; !path.empty(); key = take_key(path)) {
+            const Value* element = level->find(key);
+            if (element != nullptr && element->kind() != Kind::Untyped && !is_array(*element)) fail(kMixed);
+            level = &level->subarray_at(key);
+        }
+        const size_t size = level->size();
+        Value& cell = level->at(key);
+        if (cell.kind() >= Kind::Array) fail(kMixed);
+        return level->size() > size ? cell = Value::of_kind(Kind::Absent) : cell;
     }
 
     void settle_cell(Key key, std::vector<FoldedStep>& steps) {

@@ -135,7 +135,7 @@ void Globals::assign_from_outside(std::string_view assignment) {
 
 void Globals::borrow_from(const Globals& owner, const std::vector<bool>& own_slots) {
     for (size_t index = 0; index < layout_.size(); ++index) {
-        // Workers never use a flexible variable, which may hold a counted array.
+        // A flexible variable may hold a counted array, so a worker that uses one has its own.
         if (layout_[index].role > Role::TypedRegex || layout_[index].role == Role::Flexible || own_slots[index])
             continue;
         if (context_.parses_lines && layout_[index].role == Role::Array && layout_[index].text == "FIELDS") continue;

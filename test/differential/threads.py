@@ -160,6 +160,7 @@ class Writer:
             "if ($2 == 1) { getline; print $1 }",
             f'print {self.value(1)} > "out" ($2 % 2)',
             'FS = " "; PROCINFO["sorted_in"] = "@ind_str_desc"; split($0, p); for (k in p) printf "%s", p[k]',
+            f"if ({self.test()}) print typeof(kind), length(kind); if ($2 == 5) kind{self.pick('[$2]', ' = $1')}",
             f"lines++; words += NF; last = {self.value(1)}",
         )
 

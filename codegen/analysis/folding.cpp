@@ -1,4 +1,4 @@
-#include "codegen/analysis/parallel.h"
+#include "codegen/analysis/folding.h"
 
 #include "codegen/analysis/assignment.h"
 #include "codegen/analysis/last_record.h"
@@ -11,23 +11,20 @@ using ast::Expression;
 using ast::Statement;
 using Kind = Expression::Kind;
 
-// Who runs a rule like FNR == 1. Workers that do can go from file to file.
-enum class FileStarts : uint8_t { SerialRun, Workers, Parts };
-
-class Planner {
+class FoldingPlanner {
 public:
-    Planner(const ast::Program& program, const Usage& usage, const Shapes& shapes, FileStarts file_starts)
+    FoldingPlanner(const ast::Program& program, const Usage& usage, const Shapes& shapes)
         : program_(program),
           usage_(usage),
           shapes_(shapes),
-          file_starts_(file_starts),
+          
           accesses_(program.variables.size()) {
         plan_.is_called.resize(program.functions.size());
         plan_.is_shared_class.resize(program.variables.size());
         plan_.sharing.resize(program.variables.size());
     }
 
-    ParallelPlan run() {
+    FoldingPlan run() {
         if (usage_.mentions(Special::RT)) refuse(0, "the program uses RT");
         for (const Statement* rule : program_.rules[kMainUnit]) visit(*rule);
         while (!pending_functions_.empty() && !plan_.obstacle) {
@@ -39,12 +36,12 @@ public:
         std::erase_if(plan_.updates, [&](const auto& entry) { return !is_logged(entry.second); });
         std::erase_if(plan_.guards, [&](const auto& entry) { return !is_logged(entry.second.test); });
         plan_.end_reads_record = may_read_last_record(program_, usage_, shapes_);
-        plan_.end_sees_changed_fields = plan_.end_reads_record && (usage_.assigns_fields || usage_.may_assign_record);
+        
         return std::move(plan_);
     }
 
 private:
-    // What the code that workers would run does with one variable.
+    // What the code that parts would run does with one variable.
     struct Access {
         bool is_only_updated() const { return mentions.size() == mentions_in_updates; }
         bool is_tested() const { return std::ranges::any_of(updates, is_test, &Update::effect); }
@@ -79,10 +76,7 @@ private:
         if (statement.is(ForIn) || statement.is(Delete)) note_write(*statement.arguments[0]);
         if (statement.is(ForIn) && usage_.has_procinfo) refuse(line, "the order of this loop may depend on PROCINFO");
         if (statement.is(Evaluate) && statement.expression->is(Kind::Element)) note_write(*statement.expression);
-        if ((statement.is(Print) || statement.is(Printf)) && statement.expression != nullptr) {
-            plan_.redirects_output = true;
-            if (statement.redirection == Redirection::Coprocess) refuse(line, "it writes to a coprocess");
-        }
+        if (statement.redirection == Redirection::Coprocess) refuse(line, "it writes to a coprocess");
         const Statement* const outer_guard = guard_;
         if (!note_update(statement) && guard_ == nullptr) note_guard(statement);
         ast::for_each_own_expression(statement, [&](const Expression& expression) { note(expression); });
@@ -93,11 +87,8 @@ private:
 
     void set_aside_rare_branches(const Statement& statement) {
         for (size_t index = 0; index < statement.children.size(); ++index) {
-            if (is_rarely(*statement.expression, index == 0, file_starts_ == FileStarts::SerialRun)) {
-                plan_.serial_statements.insert(statement.children[index]);
-            } else if (file_starts_ == FileStarts::Parts && is_rarely(*statement.expression, index == 0, true)) {
-                plan_.file_statements.insert(statement.children[index]);
-            }
+            const Earliness earliness = find_earliness(*statement.expression, index == 0);
+ if (earliness != Earliness::Anywhere) (earliness == Earliness::StartOfEachFile ? plan_.file_statements : plan_.serial_statements).insert(statement.children[index]);
         }
     }
 
@@ -141,9 +132,7 @@ private:
         if (shapes_.is_flexible(expression)) note_flexible(expression);
         switch (expression.kind) {
         case Kind::Variable: accesses_[expression.symbol].mentions.push_back(&expression); break;
-        case Kind::Special:
-            plan_.counts_records |= expression.is_special(Special::NR) || expression.is_special(Special::FNR);
-            break;
+        
         case Kind::Range: refuse(line, "a range pattern depends on earlier records"); break;
         case Kind::GetlineMain: ++plan_.getline_count; break;
         case Kind::GetlineFrom: refuse(line, "getline from a file or command reads in order"); break;
@@ -169,7 +158,7 @@ private:
             builtin.has(Builtin::kReadsZone) && environment != ast::kNone)
             accesses_[environment].mentions.push_back(&call);
         for (size_t index = 0; index < call.operands.size(); ++index) {
-            if (builtin.mode(index) == 'o') note_write(call[index]);
+            if (builtin.fills(index)) note_write(call[index]);
         }
         if (!builtin.has(Builtin::kSetsMatch)) return;
         for (const std::string_view name : {"RSTART", "RLENGTH"}) {
@@ -195,7 +184,7 @@ private:
         return find_assignments(program_, usage_, rules).may_precede_assignment;
     }
 
-    // In the serial run, a getline at the end of the input leaves its variable as some worker may have set it.
+    // In the serial run, a getline at the end of the input leaves its variable as some part may have set it.
     void find_carried_reads() {
         std::vector<bool> is_carried = find_reads_of_earlier_values(false);
         ast::for_each_statement(program_, [&](const Statement& statement, uint32_t) {
@@ -230,7 +219,7 @@ private:
         return PartSharing::ReadOnly;
     }
 
-    // A worker cannot take back a change that it has made itself, and the committer makes all tests first.
+    // A part cannot take back a change that it has made itself, and the merge makes all tests first.
     void check_guards(uint32_t variable) {
         const Access& access = accesses_[variable];
         for (const Statement* statement : access.guards) {
@@ -247,15 +236,7 @@ private:
         }
     }
 
-    static LoggedVariable::Test find_only_test(const Access& access) {
-        using enum LoggedVariable::Test;
-        const Effect first = access.updates.front().effect;
-        if (first == kCountFirst) return access.updates.size() == 1 ? FirstCount : Other;
-        if (!is_test(first) || access.updates.size() != 2) return Other;
-        return first == (kTest | kIfAbsent) ? Absence : Order;
-    }
-
-    LoggedVariable describe_logging(uint32_t variable) {
+    FoldedVariable describe_folding(uint32_t variable) {
         const Access& access = accesses_[variable];
         if (plan_.sharing[variable] != PartSharing::Logged) return {};
         const uint32_t depth = depth_of(*access.updates.front().target);
@@ -263,15 +244,7 @@ private:
             (depth == 0) != (shapes_.of[variable] == Shape::Scalar))
             refuse(access.write_line,
                    concat(in_quotes(program_.variables[variable].name), " is changed at two depths"));
-        const auto adds = [](Effect effect) { return effect == kSum || effect == kCount; };
-        return {
-            .depth = access.flexible_line != 0 ? depth : 0,
-            .is_summed = std::ranges::any_of(
-                access.updates, [](Effect effect) { return is_sum(effect) || effect == kCountFirst; }, &Update::effect),
-            .is_only_summed = access.flexible_line == 0 && access.guards.empty() &&
-                              std::ranges::all_of(access.updates, adds, &Update::effect),
-            .is_tested = access.is_tested(),
-            .only_test = find_only_test(access)};
+        return {.has_paths = access.flexible_line != 0 && depth > 0, .is_tested = access.is_tested()};
     }
 
     void classify_variables() {
@@ -290,7 +263,7 @@ private:
         for (uint32_t variable = 0; variable < accesses_.size(); ++variable) {
             check_guards(variable);
             if (plan_.sharing[variable] >= PartSharing::PrivateAndLogged)
-                plan_.logging[variable] = describe_logging(variable);
+                plan_.folding[variable] = describe_folding(variable);
             const bool is_array_parameter =
                 !program_.variables[variable].is_global() && shapes_.of[variable] == Shape::Array;
             if (is_array_parameter && accesses_[variable].write_line != 0 &&
@@ -304,18 +277,18 @@ private:
     const ast::Program& program_;
     const Usage& usage_;
     const Shapes& shapes_;
-    FileStarts file_starts_;
+    
     bool is_in_file_statement_ = false;
     std::vector<Access> accesses_;
     const Statement* guard_ = nullptr;  // The one that is being visited.
     std::vector<const Statement*> pending_functions_;
-    ParallelPlan plan_;
+    FoldingPlan plan_;
 };
 
 }  // namespace
 
-ParallelPlan plan_sharing_for_parts(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
-    return Planner(program, usage, shapes, FileStarts::Parts).run();
+FoldingPlan plan_folding(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
+    return FoldingPlanner(program, usage, shapes).run();
 }
 
 }  // namespace jitawk

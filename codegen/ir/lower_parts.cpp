@@ -1,4 +1,4 @@
-// Updates of shared variables, as worker threads and the parts of a job make them.
+// Updates of lasting variables, as the parts of a job make them.
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk::ir {
@@ -53,8 +53,7 @@ Operand Lowerer::logged_key(const Expression& element) {
 std::vector<Operand> Lowerer::log_operands(const Update& update) {
     const Expression& target = *update.target;
     const uint32_t variable = variable_of(target);
-    // Counts are merged with their neighbours, which have another guard or none.
-    const Effect effect = is_guarded_ && update.effect == kCount ? kSum : update.effect;
+    const Effect effect = update.effect;
     Operand action = log_action(variable, effect);
     if (update.override != nullptr) {
         const Label chosen = code_.new_label();
