@@ -1,4 +1,4 @@
-jitawk_library(jitawk_codegen analysis/*.cpp slicing/*.cpp ir/*.cpp passes/main_loop.cpp passes/shortcuts.cpp)
+jitawk_library(jitawk_codegen analysis/*.cpp slicing/*.cpp parts/*.cpp ir/*.cpp passes/main_loop.cpp passes/shortcuts.cpp)
 target_link_libraries(jitawk_codegen PUBLIC jitawk_frontend)
 
 # These two go into the loadable module, never into the executable.

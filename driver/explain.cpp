@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "codegen/analysis/part_start.h"
+#include "codegen/parts/part_start.h"
 #include "driver/table.h"
 #include "runtime/regex/oniguruma.h"
 
@@ -126,7 +126,8 @@ private:
 
     std::vector<TableRow> parts() const {
         if (!analysis_.usage.reads_input) return {};
-        const DistributionPlan plan = analyze_distribution(program_, analysis_, options_);
+        Analysis extended = analysis_;
+        const DistributionPlan plan = analyze_distribution(program_, extended, options_);
         if (plan.obstacle)
             return {{concat("It cannot run in parts, because ", plan.obstacle->describe(program_.sources), '.')}};
         const PartStart start = predict_part_start(program_, options_, environment_.encoding);
@@ -139,13 +140,15 @@ private:
             if (is_true) rows.push_back({std::move(text)});
         };
         const PartNeeds& needs = plan.needs;
-        add(plan.has_sums, "Sums are rounded once, at the end, so a fractional one may differ from the serial run's.");
+        add(plan.histories.may_round,
+            "Sums are rounded once, at the end, so a fractional one may differ from the serial run's.");
         add(needs.counted_records == PartNeeds::kAll || needs.group > 1, "A survey first counts every record.");
         add(needs.head_records > 0, concat("Every part first runs the input up to record ", needs.head_records, '.'));
         add(needs.head_has_first_file, "Every part first loads the first file.");
         add(needs.file_head_records > 0,
             concat("Every part first runs each earlier file up to record ", needs.file_head_records, '.'));
-        add(plan.has_guarded_prints, "Printed lines go through the merge, since some depend on earlier records.");
+        add(plan.histories.has_guarded_prints,
+            "Printed lines go through the merge, since some depend on earlier records.");
         return rows;
     }
 

@@ -66,9 +66,9 @@ struct Expression {
         GetlineFrom,   // source, [target]
         List,          // (a, b); only the parser sees it
 
-        // Only the code for threads has these: see codegen/slicing. Where there is a transaction, `symbol` is its
-        // number and `number` a word of its request.
-        Abandon,     // Leaves the chunk to the serial run.
+        // Only the code for threads and parts has these: see codegen/slicing. Where there is a transaction, `symbol` is
+        // its number and `number` a word of its request.
+        Abandon,     // Leaves the chunk to the serial run. A part fails, with `text`.
         Erase,       // array, subscripts...; as the statement `delete`
         Keys,        // variable, array; the head of a for-in loop
         Send,        // Posts and at most one RequestKey...

@@ -29,10 +29,9 @@ std::vector<bool> mark_globals(const ast::Program& program, bool is_marked) {
 
 }  // namespace
 
-DistributionPlan analyze_distribution(const ast::Program& program, const Analysis& analysis,
-                                      const RunOptions& options) {
+DistributionPlan analyze_distribution(const ast::Program& program, Analysis& analysis, const RunOptions& options) {
     if (options.big_numbers) return {{.obstacle = {{0, "of -M"}}}};
-    return plan_distribution(program, analysis.usage, analysis.shapes);
+    return plan_distribution(program, analysis.usage, analysis.shapes, analysis.types, analysis.assignments);
 }
 
 Analysis analyze(const ast::Program& program, const RunOptions& options,

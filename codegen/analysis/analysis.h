@@ -1,7 +1,7 @@
 #pragma once
 
-#include "codegen/analysis/distribution.h"
 #include "codegen/analysis/types.h"
+#include "codegen/parts/distribution.h"
 #include "codegen/slicing/thread_plan.h"
 
 namespace jitawk {
@@ -15,8 +15,7 @@ struct Analysis {
     std::vector<uint32_t> deferrable_sums;
     std::vector<uint32_t> seen_pieces;
     bool end_reads_record = false;
-    std::optional<ThreadPlans> threads;  // Empty if no input is read, or by only one job.
-
+    std::optional<ThreadPlans> threads;            // Empty if no input is read, or by only one job.
     std::optional<DistributionPlan> distribution;  // Empty unless partial results may be asked for.
 
     bool has_parts() const { return distribution && !distribution->obstacle; }
@@ -27,6 +26,6 @@ Analysis analyze(const ast::Program& program, const RunOptions& options,
                  std::optional<std::span<const std::string>> operands);
 
 // analyze() does this where it is needed.
-DistributionPlan analyze_distribution(const ast::Program& program, const Analysis& analysis, const RunOptions& options);
+DistributionPlan analyze_distribution(const ast::Program& program, Analysis& analysis, const RunOptions& options);
 
 }  // namespace jitawk

@@ -55,7 +55,8 @@ std::string conversion_text(Conversion conversion) {
 }
 
 std::string effect_text(unsigned effect) {
-    constexpr std::string_view kUpdates[] = {"add", "count", "subtract", "append", "create", "count and test"};
+    constexpr std::string_view kUpdates[] = {"add",    "count",          "subtract",    "append",
+                                             "create", "count and test", "test if zero"};
     constexpr std::string_view kConditions[] = {"less", "equal", "greater", "unordered", "empty", "absent"};
     if (effect >= kSum && effect < kTest) return std::string(kUpdates[effect - kSum]);
     std::string text = effect >= kTest ? "test" : "assign";

@@ -175,20 +175,17 @@ void lower_parts(LoweringContext& context, const DistributionPlan& plan) {
         return;
     }
     Variant variant{Thread::Part, ".part", {}, nullptr, &plan, std::vector(context.variables.size(), ast::kNone)};
-    for (uint32_t variable = 0; variable < context.variables.size(); ++variable) {
-        if (!plan.folding.contains(variable)) continue;
+    for (const auto& [variable, folded] : plan.histories.of) {
         variant.log_targets[variable] = static_cast<uint32_t>(image.folded.size());
-        image.folded.emplace_back(plan.folding.at(variable)).slot = context.variables[variable].index;
+        image.folded.emplace_back(folded).slot = context.variables[variable].index;
     }
-    image.unit = lower_variant(
-        context, variant, context.program.rules[kMainUnit],
-        select_bodies(list_bodies(context.program), [&](uint32_t index) { return plan.is_called[index]; }));
+    image.unit = lower_variant(context, variant, {&plan.code.rules, 1}, plan.code.functions);
     image.digest = kEmptyHash;
     for (const SourceText& source : context.program.sources.all())
         image.digest = stable_hash("\n", stable_hash(source.text, image.digest));
     image.given = slots_of(context, plan.given);
     image.needs = plan.needs;
-    image.has_guarded_prints = plan.has_guarded_prints;
+    image.has_guarded_prints = plan.histories.has_guarded_prints;
     image.end_reads_record = plan.end_reads_record;
     image.reads_zone = plan.reads_zone;
     image.groups_digits = plan.groups_digits;

@@ -49,8 +49,9 @@ Operand Lowerer::append(const Expression& target, const Expression& whole, bool 
 void Lowerer::append_to_variable(uint32_t variable, Expressions parts) {
     const Operand place = context_.variables[variable];
     std::vector<Operand> operands = values(parts);
-    if (parts.size() > 3 ||
-        std::ranges::any_of(parts.subspan(1), [&](const Expression* part) { return mentions(*part, variable); }))
+    if (parts.size() > 3 || std::ranges::any_of(parts.subspan(1), [&](const Expression* part) {
+            return mentions_variable(*part, variable);
+        }))
         operands = {concatenate(operands)};
     before_change(variable, Access::Append);
     for (const Operand operand : operands) code_.emit_into(place, Op::append, {place, operand});
@@ -83,7 +84,7 @@ Operand Lowerer::append_to_special(const Expression& target, Expressions parts) 
 Operand Lowerer::suffix_without_holders(const Expression& target, Expressions parts) {
     const size_t earlier_holders = code_.holder_count();
     const Operand suffix = concatenate(values(parts));
-    const auto may_hold_target = [&](const Expression* part) { return mentions(*part, variable_of(target)); };
+    const auto may_hold_target = [&](const Expression* part) { return mentions_variable(*part, variable_of(target)); };
     if (code_.holder_count() == earlier_holders || std::ranges::none_of(parts, may_hold_target)) return suffix;
     const Operand copy = code_.emit(Op::concatenate, {code_.scratch(), suffix, module_.text("")});
     code_.release_holders(earlier_holders, code_.holder_count());

@@ -12,18 +12,12 @@ bool may_disturb(const Expression& later, const Expression& source) {
     if (later.effects == 0) return false;
     if ((later.effects & Expression::kChangesAnything) != 0) return true;
     const Expression* target = later.target();
-    return (target != nullptr && mentions(source, target->symbol)) ||
+    return (target != nullptr && mentions_variable(source, target->symbol)) ||
            std::ranges::any_of(later.operands,
                                [&](const Expression* operand) { return may_disturb(*operand, source); });
 }
 
 }  // namespace
-
-bool mentions(const Expression& expression, uint32_t variable) {
-    if (expression.is(Expression::Kind::Variable)) return expression.symbol == variable;
-    return std::ranges::any_of(expression.operands,
-                               [&](const Expression* operand) { return mentions(*operand, variable); });
-}
 
 bool Lowerer::is_likely_input(const Expression& expression) const {
     return expression.is(Kind::Field) ||

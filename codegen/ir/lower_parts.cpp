@@ -9,14 +9,6 @@ bool Lowerer::is_logged(uint32_t variable) const {
 
 void Lowerer::log_last_value(uint32_t variable) { code_.emit(Op::fold_last_value, {log_action(variable, kAssign)}); }
 
-void Lowerer::leave_to_serial_run(const Statement& statement) {
-    begin_statement(statement.position.line);
-    fail(statement.is(Statement::Kind::Exit) ? "a part cannot exit, since the parts after it have their own records"
-         : statement.is(Statement::Kind::NextFile)
-             ? "a part cannot use nextfile, since the file may go on in the next"
-             : "a part cannot run this rule, which is for the start of the input");
-}
-
 // Every part repeats the file statements, so they all create the same elements there.
 std::optional<Op> Lowerer::choose_careful_read(const Expression& element) const {
     if (may_be_shared(element))
@@ -25,7 +17,6 @@ std::optional<Op> Lowerer::choose_careful_read(const Expression& element) const 
     if (plan_ == nullptr) return std::nullopt;
     const uint32_t group = shapes_.class_of[element[0].symbol];
     const bool is_shared = plan_->is_shared_class[group];
-
     const bool is_repeated = is_in_file_statement_ && plan_->sharing[element[0].symbol] == PartSharing::SetPerFile;
     const bool matters =
         context_.analysis.distribution->is_watched_class[group] && (is_guarded_ || (is_shared && !is_repeated));
@@ -73,7 +64,6 @@ std::vector<Operand> Lowerer::log_operands(const Update& update) {
 
 void Lowerer::log_update(const Update& update) {
     const std::vector<Operand> operands = log_operands(update);
-
     if (update.target->is(Kind::Element)) {
         code_.emit(Op::fold_element, {operands[0], operands[1], operands[2]});
     } else {
@@ -81,23 +71,26 @@ void Lowerer::log_update(const Update& update) {
     }
 }
 
-void Lowerer::log_guarded(const Statement& statement, const GuardedUpdates& guarded) {
-    const Label end = code_.new_label();
-    if (guarded.precondition != nullptr) branch(*guarded.precondition, false, end);
+void Lowerer::log_guarded(const Guard& guarded) {
+    const Label otherwise = code_.new_label();
     const std::vector<Operand> operands = log_operands(guarded.test);
     if (guarded.test.target->is(Kind::Element)) {
-        code_.branch(Op::fold_element_test, {operands[0], operands[1], operands[2]}, false, end);
+        code_.branch(Op::fold_element_test, {operands[0], operands[1], operands[2]}, false, otherwise);
     } else {
-        code_.branch(Op::fold_scalar_test, {operands[0], operands[1]}, false, end);
+        code_.branch(Op::fold_scalar_test, {operands[0], operands[1]}, false, otherwise);
     }
     code_.release_holders();
     const size_t holders = code_.holder_count();
     is_guarded_ = true;
-    this->statement(*statement.children[0]);
-    is_guarded_ = false;
-    code_.emit(Op::end_folded_test);
-    code_.place(end);
+    if (guarded.if_true != nullptr) statement(*guarded.if_true);
+    code_.emit(guarded.if_false != nullptr ? Op::begin_other_arm : Op::end_folded_test);
+    code_.place(otherwise);
     code_.release_holders(0, holders);
+    if (guarded.if_false != nullptr) {
+        statement(*guarded.if_false);
+        code_.emit(Op::end_folded_test);
+    }
+    is_guarded_ = false;
 }
 
 }  // namespace jitawk::ir

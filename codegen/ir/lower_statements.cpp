@@ -10,7 +10,6 @@ void Lowerer::begin_statement(uint32_t line) {
 }
 
 void Lowerer::statement(const Statement& statement) {
-    if (plan_ != nullptr && plan_->serial_statements.contains(&statement)) return leave_to_serial_run(statement);
     const bool was_in_file_statement = is_in_file_statement_;
     is_in_file_statement_ |= plan_ != nullptr && plan_->file_statements.contains(&statement);
     plain_statement(statement);
@@ -30,8 +29,7 @@ void Lowerer::plain_statement(const Statement& statement) {
         log_update(plan_->updates.at(&statement));
         return code_.release_holders();
     }
-    if (plan_ != nullptr && plan_->guards.contains(&statement))
-        return log_guarded(statement, plan_->guards.at(&statement));
+    if (plan_ != nullptr && plan_->guards.contains(&statement)) return log_guarded(plan_->guards.at(&statement));
     switch (statement.kind) {
     case Evaluate: discard(*statement.expression); return code_.release_holders();
     case Print:

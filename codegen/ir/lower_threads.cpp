@@ -51,7 +51,7 @@ Operand Lowerer::thread_value(const Expression& expression, Type wanted) {
     switch (expression.kind) {
     case Kind::Posted: return posted(expression);
     case Kind::Post: return post_reply(expression);
-    case Kind::Abandon: code_.emit(Op::abandon_chunk); break;
+    case Kind::Abandon: threads_ != nullptr ? code_.emit(Op::abandon_chunk) : fail(std::string(expression.text)); break;
     case Kind::Erase: erase(expression.operands); break;
     case Kind::Send: send(expression); break;
     default: code_.emit(Op::receive_reply, {integer(expression.symbol)}); break;
@@ -144,7 +144,7 @@ Access Lowerer::access_for_append(const Expression& target, Expressions parts) c
     bool may_change = target.effects != 0;
     for (const Expression* part : is_sharded(target) ? parts : Expressions()) {
         ast::for_each_expression(*part, [&](const Expression& node) {
-            may_change |= node.target() != nullptr && mentions(*node.target(), variable_of(target));
+            may_change |= node.target() != nullptr && mentions_variable(*node.target(), variable_of(target));
         });
     }
     return may_change ? Access::Write : Access::Append;

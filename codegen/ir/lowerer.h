@@ -28,17 +28,15 @@ struct LoweringContext {
     const RunOptions& options;
     Instrumentation instrumentation;
     ModuleBuilder module = {};
-    std::vector<Operand> variables = {};                // Parameters are filled in as their function is lowered.
-                                                        // Globals of the compiler's own, which every variant shares.
+    std::vector<Operand> variables = {};  // Parameters are filled in as their function is lowered.
+
+    // Globals of the compiler's own, which every variant shares.
     std::map<uint32_t, Operand> range_flags = {};       // By the pattern's id.
     std::map<uint32_t, Operand> assignment_flags = {};  // By variable: see LastValueImage.
 
     Type type_of(uint32_t variable) const;
     Operand flag(std::map<uint32_t, Operand>& flags, uint32_t key);
 };
-
-// Whether the variable is anywhere in the expression.
-bool mentions(const ast::Expression& expression, uint32_t variable);
 
 class Lowerer {
 public:
@@ -194,14 +192,13 @@ private:
 
     // lower_parts.cpp
     void log_update(const Update& update);
-    void log_guarded(const Statement& statement, const GuardedUpdates& guarded);
+    void log_guarded(const Guard& guarded);
     std::vector<Operand> log_operands(const Update& update);
     Operand logged_key(const Expression& element);
     void write_path(Operand path, const Expression& element);
     Operand log_action(uint32_t variable, Effect effect);
     bool is_logged(uint32_t variable) const;
     void log_last_value(uint32_t variable);
-    void leave_to_serial_run(const Statement& statement);
     // For reading an element without creating it; nothing if it may be created.
     std::optional<Op> choose_careful_read(const Expression& element) const;
 

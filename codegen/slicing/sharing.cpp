@@ -8,13 +8,6 @@ using ast::Statement;
 using Kind = Expression::Kind;
 using Use = Touch::Use;
 
-bool mentions_variable(const Expression& expression, uint32_t variable) {
-    bool is_found = false;
-    ast::for_each_expression(
-        expression, [&](const Expression& one) { is_found |= one.is(Kind::Variable) && one.symbol == variable; });
-    return is_found;
-}
-
 // Whether the test has this outcome only for a key that some array lacks.
 bool finds_no_key(const Expression& test, bool outcome) {
     return test.is(Kind::Not) ? finds_no_key(test[0], !outcome) : test.is(Kind::In) && !outcome;
@@ -32,7 +25,6 @@ public:
         plan_.of.resize(variables_.size(), Sharing::Private);
         plan_.can_be_sharded.resize(variables_.size());
         plan_.is_used.resize(variables_.size());
-
         plan_.functions.resize(code.functions.size());
     }
 
@@ -311,10 +303,11 @@ std::optional<Addition> recognize_addition(const Expression& node) {
         return Addition{&node[0], &node[1], node.operation == Add ? 1.0 : -1.0};
     const Expression& sum = node[1];
     if (node.operation != None || !sum.is(Expression::Kind::Arithmetic) ||
-        (sum.operation != Add && sum.operation != Subtract) || node[0].effects != 0 || sum.effects != 0 ||
-        !ast::is_same(sum[0], node[0]))
+        (sum.operation != Add && sum.operation != Subtract) || node[0].effects != 0 || sum.effects != 0)
         return std::nullopt;
-    return Addition{&node[0], &sum[1], sum.operation == Add ? 1.0 : -1.0};
+    if (ast::is_same(sum[0], node[0])) return Addition{&node[0], &sum[1], sum.operation == Add ? 1.0 : -1.0};
+    return sum.operation == Add && ast::is_same(sum[1], node[0]) ? std::optional(Addition{&node[0], &sum[0], 1})
+                                                                 : std::nullopt;
 }
 
 bool creates_visibly(const Facts& facts, const SharingPlan& sharing, const Expression& node, Touch touch) {

@@ -29,7 +29,6 @@ struct SharingPlan {
     std::vector<Sharing> of;  // By variable.
     std::vector<bool> is_used;
     std::vector<bool> can_be_sharded;
-
     std::vector<FunctionFacts> functions;
 };
 

@@ -151,7 +151,7 @@ ThreadPlans plan_threads(const ast::Program& program, const Usage& usage, const 
     ThreadPlans plans;
     std::vector<Sharing> tried;
     for (const bool is_hopeful : {true, false}) {
-        WorkerCode code = select_worker_code(facts, is_hopeful);
+        WorkerCode code = select_worker_code(facts, is_hopeful ? Purpose::HopefulThreads : Purpose::WaryThreads);
         if (code.obstacle) return {{}, *code.obstacle};
         SharingPlan sharing = plan_sharing(facts, code, is_hopeful);
         if (std::exchange(tried, sharing.of) == sharing.of && !is_hopeful && !code.leaves_loading) break;

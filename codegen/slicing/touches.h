@@ -57,6 +57,12 @@ inline const ast::Expression& first_level_of(const ast::Expression& place) {
     return is_subscripted(place[0]) ? first_level_of(place[0]) : place;
 }
 
+inline bool mentions_variable(const ast::Expression& node, uint32_t variable) {
+    if (node.is(ast::Expression::Kind::Variable)) return node.symbol == variable;
+    return std::ranges::any_of(node.operands,
+                               [&](const ast::Expression* one) { return mentions_variable(*one, variable); });
+}
+
 inline bool is_constant(const ast::Expression& node) {
     using enum ast::Expression::Kind;
     return node.is(Number) || node.is(String) || node.is(TypedRegex) || node.is(ColumnNumber);

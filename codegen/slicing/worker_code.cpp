@@ -21,8 +21,12 @@ bool changes_variables(const Statement& body) {
 
 class Selector {
 public:
-    Selector(const Facts& facts, bool is_hopeful)
-        : facts_(facts), trees_(facts.trees), is_hopeful_(is_hopeful), faults_(facts.program.functions.size()) {
+    Selector(const Facts& facts, Purpose purpose)
+        : facts_(facts),
+          trees_(facts.trees),
+          is_hopeful_(purpose != Purpose::WaryThreads),
+          is_for_parts_(purpose == Purpose::Parts),
+          faults_(facts.program.functions.size()) {
         code_.functions.resize(faults_.size());
     }
 
@@ -42,9 +46,10 @@ private:
         if (!fault_) fault_ = {position.line, std::move(reason)};
     }
 
-    const Statement* abandon(const Statement& body, Obstacle cause) {
+    const Statement* abandon(const Statement& body, Obstacle cause, std::string_view error_in_part = {}) {
         code_.left_to_serial_run.push_back(std::move(cause));
-        const Expression* node = trees_.make(Kind::Abandon, body.position, ValueType::of(ValueType::kUnset));
+        Expression* node = trees_.make(Kind::Abandon, body.position, ValueType::of(ValueType::kUnset));
+        node->text = error_in_part;
         return trees_.block(body.position, {trees_.evaluate(node)});
     }
 
@@ -55,6 +60,7 @@ private:
     }
 
     const Statement* branch(const Statement& body) {
+        if (is_for_parts_) return block(body);
         std::optional<Obstacle> outer = std::exchange(fault_, std::nullopt);
         const Statement* selected = block(body);
         std::swap(outer, fault_);
@@ -69,12 +75,13 @@ private:
         code_.leaves_loading |= depends_on_plan;
         if (earliness == Earliness::StartOfInput ||
             (depends_on_plan && is_hopeful_ == (earliness == Earliness::FirstFile)))
-            return abandon(body, {body.position.line, "a rule is for the first records"});
+            return abandon(body, {body.position.line, "a rule is for the first records"},
+                           "a part cannot run this rule, which is for the start of the input");
         return branch(body);
     }
 
     const Statement* nest_tests(const Statement& choice, const Expression& test, const Statement* body) {
-        if (!test.is(Kind::And)) return trees_.copy(choice, &test, {body});
+        if (!test.is(Kind::And) || is_for_parts_) return trees_.copy(choice, &test, {body});
         return nest_tests(choice, test[0], trees_.block(choice.position, {nest_tests(choice, test[1], body)}));
     }
 
@@ -83,6 +90,13 @@ private:
         if (statement.is(Block)) {
             for (const Statement* child : statement.children) add(*child, list);
             return;
+        }
+        if (is_for_parts_ && (statement.is(Exit) || statement.is(NextFile))) {
+            return add(
+                *abandon(statement, {},
+                         statement.is(Exit) ? "a part cannot exit, since the parts after it have their own records"
+                                            : "a part cannot use nextfile, since the file may go on in the next"),
+                list);
         }
         check(statement);
         const Position at = statement.position;
@@ -117,6 +131,8 @@ private:
             refuse(at, statement.is(Exit) ? "it exits" : "it uses nextfile");
         if (statement.redirection == Redirection::Coprocess) refuse(at, "it writes to a coprocess");
         if (statement.is(ForIn) && !statement.arguments[0]->is(Kind::Variable)) refuse(at, "a loop assigns in order");
+        if (statement.is(ForIn) && is_for_parts_ && facts_.usage.has_procinfo)
+            refuse(at, "the order of this loop may depend on PROCINFO");
         if (statement.is(Delete)) check_target(*statement.arguments[0], false);
         ast::for_each_own_expression(statement, [&](const Expression& node) { check(node); });
     }
@@ -124,13 +140,14 @@ private:
     void check(const Expression& node) {
         const Position at = node.position;
         if (const Expression* target = node.target())
-            check_target(*target, node.is(Kind::Assign) && node.operation == ast::Operator::None);
+            check_target(*target, !is_for_parts_ && node.is(Kind::Assign) && node.operation == ast::Operator::None);
         if (node.is(Kind::Variable) && facts_.usage.has_symbol_table && facts_.shapes.is_flexible(node) &&
             facts_.program.variables[node.symbol].is_global())
             refuse(at, "it uses a variable that is seen by name");
         if (node.is(Kind::Variable) && facts_.usage.has_sealed_arrays && facts_.shapes.is_built_in_array[node.symbol] &&
             facts_.program.variables[node.symbol].name.ends_with("TAB"))
             refuse(at, "it uses variables or functions by name");
+        if (node.is(Kind::Range) && is_for_parts_) refuse(at, "a range pattern depends on earlier records");
         if (node.is(Kind::GetlineFrom)) refuse(at, "getline from a file or command reads in order");
         if (node.is(Kind::IndirectCall)) refuse(at, "an indirect call could do anything");
         if (node.is(Kind::BuiltinCall)) check_builtin(node);
@@ -138,23 +155,22 @@ private:
     }
 
     // Assigning what a setting already is changes nothing. FS would still undo FPAT or FIELDWIDTHS.
-    void check_target(const Expression& target, bool is_plain_assignment) {
+    void check_target(const Expression& target, bool may_be_same) {
         using enum Special;
         const Expression& root = root_of(target);
         if (root.is(Kind::Variable) && facts_.shapes.is_built_in_array[root.symbol] &&
-            (!is_plain_assignment || facts_.program.variables[root.symbol].name == "FIELDS"))
+            (!may_be_same || facts_.program.variables[root.symbol].name == "FIELDS"))
             refuse(target.position, concat("it changes ", facts_.program.variables[root.symbol].name));
         if (!root.is(Kind::Special) || root.is_special(NF)) return;
         const bool may_repeat =
             root.is_special(OFS) || root.is_special(ORS) || root.is_special(SUBSEP) || root.is_special(OFMT) ||
             (root.is_special(FS) && !facts_.usage.mentions(FPAT) && !facts_.usage.mentions(FIELDWIDTHS));
-        if (!may_repeat || !is_plain_assignment)
-            refuse(target.position, concat("it assigns to ", kSpecials[root.symbol].name));
+        if (!may_repeat || !may_be_same) refuse(target.position, concat("it assigns to ", kSpecials[root.symbol].name));
     }
 
     void check_builtin(const Expression& call) {
         const Builtin& builtin = call.builtin();
-        if ((!builtin.has(Builtin::kPure) && !builtin.has(Builtin::kSuitsWorkers)) ||
+        if ((!builtin.has(Builtin::kPure) && (is_for_parts_ || !builtin.has(Builtin::kSuitsWorkers))) ||
             (builtin.has(Builtin::kFormatsDate) && call.operands.size() < 2))
             refuse(call.position, concat(builtin.name, "() must be called in order"));
         if (builtin.has(Builtin::kSetsMatch) && facts_.shapes.of[facts_.program.find_global("RSTART")] != Shape::Scalar)
@@ -167,7 +183,8 @@ private:
     // A recursive call finds its function's entry taken, and no fault yet.
     void check_call(const Expression& call) {
         const Statement* body = facts_.program.functions[call.symbol].body;
-        if (body == nullptr) return refuse(call.position, "it calls a function that is not defined");
+        if (body == nullptr && !is_for_parts_) refuse(call.position, "it calls a function that is not defined");
+        if (body == nullptr) return;
         if (code_.functions[call.symbol] == nullptr) {
             code_.functions[call.symbol] = body;
             std::optional<Obstacle> outer = std::exchange(fault_, std::nullopt);
@@ -189,7 +206,7 @@ private:
             ast::for_each_own_expression(statement, [&](const Expression& node) {
                 code_.getline_count += node.is(Kind::GetlineMain) ? 1 : 0;
                 code_.counts_records |= node.is_special(Special::NR) || node.is_special(Special::FNR);
-                if (node.is(Kind::Call) && reached[node.symbol] == nullptr)
+                if (node.is(Kind::Call) && reached[node.symbol] != code_.functions[node.symbol])
                     pending.push_back(reached[node.symbol] = code_.functions[node.symbol]);
             });
         }
@@ -199,6 +216,7 @@ private:
     const Facts& facts_;
     TreeMaker& trees_;
     bool is_hopeful_;
+    bool is_for_parts_;
     std::optional<Obstacle> fault_;
     std::vector<std::optional<Obstacle>> faults_;  // By function: what every call of it meets.
     WorkerCode code_;
@@ -221,6 +239,11 @@ void for_each_root(const Statement& statement, const Anatomy::VisitValue& visit)
     for (const Expression* argument : statement.arguments) visit(*argument);
 }
 
-WorkerCode select_worker_code(const Facts& facts, bool is_hopeful) { return Selector(facts, is_hopeful).run(); }
+bool is_abandoned(const Statement* block) {
+    return !block->children.empty() && block->children[0]->is(Statement::Kind::Evaluate) &&
+           block->children[0]->expression->is(Expression::Kind::Abandon);
+}
+
+WorkerCode select_worker_code(const Facts& facts, Purpose purpose) { return Selector(facts, purpose).run(); }
 
 }  // namespace jitawk

@@ -53,8 +53,17 @@ struct WorkerCode : Code {
     bool redirects_output = false;
 };
 
-// A hopeful plan takes a rule like NR == FNR to be rare, and one like FNR == 1 to suit workers. The other does neither.
-WorkerCode select_worker_code(const Facts& facts, bool is_hopeful);
+enum class Purpose : uint8_t {
+    HopefulThreads,  // A rule like NR == FNR is taken to be rare, and one like FNR == 1 to suit workers.
+    WaryThreads,     // Neither is.
+    // As the first. But a part has no serial run to leave a branch to, so only the first records, `exit` and `nextfile`
+    // become Abandon, which is then an error.
+    Parts,
+};
+
+WorkerCode select_worker_code(const Facts& facts, Purpose purpose);
+
+bool is_abandoned(const ast::Statement* block);
 
 // Calls `visit` on the statement's own expressions, but not on what is within them.
 void for_each_root(const ast::Statement& statement, const Anatomy::VisitValue& visit);

@@ -24,11 +24,17 @@ enum Effect : uint8_t {
 
     // Tests, on which other changes depend.
     kCountFirst,  // Adds one, and holds if the variable was zero.
+    kTestZero,
     kTest = 128,  // With the conditions of an assignment, but without making it.
-
+    kTestAbsent = kTest | kIfAbsent,
 };
 
-constexpr bool is_test(Effect effect) { return effect == kCountFirst || effect >= kTest; }
+constexpr bool is_test(Effect effect) { return effect >= kCountFirst; }
+// One that cannot hold once anything has been done to the variable.
+constexpr bool is_first_test(Effect effect) {
+    return effect == kCountFirst || effect == kTestZero || effect == kTestAbsent;
+}
+constexpr bool has_operand(Effect effect) { return effect != kSum && effect != kCreate && !is_first_test(effect); }
 constexpr bool is_sum(Effect effect) { return effect >= kSum && effect <= kSubtract; }
 
 // For an assignment or a test. An element that is missing has the kind Absent.
@@ -44,6 +50,8 @@ inline bool is_met(Conversions& rules, Effect conditions, Value operand, Value c
 
 // One operand says which variable gets which Effect, so that all of an operation's fit registers.
 constexpr int64_t log_action(size_t target, Effect effect) { return static_cast<int64_t>(target << 8 | effect); }
+
+inline constexpr Key kScalarKey = Key::integer(0);
 
 // The key of an element within arrays is a text that has each level's key in turn.
 Key take_key(std::string_view& path);

@@ -9,7 +9,7 @@ namespace {
 constexpr int kLeastExponent = -1074;
 constexpr unsigned kFractionBits = 52;
 
-enum SumForm : uint8_t { kWholeSum, kTwoReals, kTwoRealsAndWide };
+enum SumForm : uint8_t { kWholeSum, kTwoReals, kTwoRealsAndWide, kOneReal };
 
 }  // namespace
 
@@ -57,39 +57,40 @@ ExactSum::Wide& ExactSum::wide() {
     return *wide_;
 }
 
-void ExactSum::add_wide(double addend) { wide().add(addend); }
-
 void ExactSum::add(const ExactSum& other) {
-    add(other.high_);
-    if (other.low_ != 0) add(other.low_);
+    add(other.short_.high);
+    if (other.short_.low != 0) add(other.short_.low);
     if (!other.wide_) return;
     wide().add(other.wide_->not_finite);
     for (size_t place = 0; place < wide_->words.size(); ++place) wide_->add_at(place, other.wide_->words[place]);
 }
 
 double ExactSum::rounded() const {
-    if (!wide_) return low_ == 0 ? high_ : high_ + low_;
+    if (!wide_) return short_.low == 0 ? short_.high : short_.high + short_.low;
     Wide total = *wide_;
-    total.add(high_);
-    total.add(low_);
+    total.add(short_.high);
+    total.add(short_.low);
     return total.rounded();
 }
 
 void ExactSum::write(WireWriter& wire) const {
-    const bool is_whole = !wide_ && low_ == 0 && !std::signbit(high_) && high_ < 0x1p53 && std::trunc(high_) == high_;
-    wire.number(is_whole ? kWholeSum : wide_ ? kTwoRealsAndWide : kTwoReals);
-    if (is_whole) return wire.number(static_cast<uint64_t>(high_));
-    wire.real(high_);
-    wire.real(low_);
+    const auto [high, low] = short_;
+    const bool is_whole =
+        !std::signbit(high) && high < 0x1p53 && static_cast<double>(static_cast<int64_t>(high)) == high;
+    const SumForm form = wide_ ? kTwoRealsAndWide : low != 0 ? kTwoReals : is_whole ? kWholeSum : kOneReal;
+    wire.number(form);
+    if (form == kWholeSum) return wire.number(static_cast<uint64_t>(high));
+    wire.real(high);
+    if (form != kOneReal) wire.real(low);
     if (!wide_) return;
     wire.real(wide_->not_finite);
     for (const uint64_t word : wide_->words) wire.word(word);
 }
 
 void ExactSum::read(WireReader& wire) {
-    const uint64_t form = wire.number(kTwoRealsAndWide);
-    high_ = form == kWholeSum ? static_cast<double>(wire.number()) : wire.real();
-    low_ = form == kWholeSum ? 0 : wire.real();
+    const uint64_t form = wire.number(kOneReal);
+    short_.high = form == kWholeSum ? static_cast<double>(wire.number()) : wire.real();
+    short_.low = form == kWholeSum || form == kOneReal ? 0 : wire.real();
     if (form != kTwoRealsAndWide) return;
     wide().not_finite = wire.real();
     for (uint64_t& word : wide_->words) word = wire.word();

@@ -11,17 +11,35 @@
 
 namespace jitawk {
 
+struct ShortSum {
+    // False, with nothing changed, if it cannot hold the result exactly.
+    bool try_to_add(double addend) {
+        const double new_high = high + addend;
+        const double carry = rounding_error(high, addend, new_high);
+        const double new_low = low + carry;
+        // Overflow makes a NaN, which is not zero either.
+        if (rounding_error(low, carry, new_low) != 0) [[unlikely]]
+            return false;
+        *this = {new_high, new_low};
+        return true;
+    }
+    // Knuth's TwoSum.
+    static double rounding_error(double first, double second, double sum) {
+        const double second_taken = sum - first;
+        return (first - (sum - second_taken)) + (second - second_taken);
+    }
+
+    double high = -0.0;  // Adding this changes nothing, not even the sign of a zero.
+    double low = 0;
+};
+
 class ExactSum {
 public:
+    ExactSum() = default;
+    explicit ExactSum(ShortSum sum) : short_(sum) {}
+
     void add(double addend) {
-        const double high = high_ + addend;
-        const double carry = rounding_error(high_, addend, high);
-        const double low = low_ + carry;
-        // Overflow makes a NaN, which is not zero either.
-        if (rounding_error(low_, carry, low) != 0) [[unlikely]]
-            return add_wide(addend);
-        high_ = high;
-        low_ = low;
+        if (!short_.try_to_add(addend)) wide().add(addend);
     }
     void add(const ExactSum& other);
     // To the nearest double, and on a tie to the even one.
@@ -41,16 +59,9 @@ private:
         double not_finite = 0;
     };
 
-    // Knuth's TwoSum.
-    static double rounding_error(double first, double second, double sum) {
-        const double second_taken = sum - first;
-        return (first - (sum - second_taken)) + (second - second_taken);
-    }
     Wide& wide();
-    void add_wide(double addend);
 
-    double high_ = -0.0;  // Adding this changes nothing, not even the sign of a zero.
-    double low_ = 0;
+    ShortSum short_;
     std::unique_ptr<Wide> wide_;
 };
 

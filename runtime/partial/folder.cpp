@@ -7,35 +7,56 @@ Folder::Folder(Context& context, size_t part, Output* lines)
       context_(context),
       variables_(context.program.image.part.folded),
       clock_(Moment{part} << kMomentPartShift),
-      scalar_sums_(variables_.size()),
+      scalar_rows_(variables_.size()),
+      batches_(variables_.size()),
       is_assigned_(variables_.size()),
       lines_(context.program.image.part.has_guarded_prints ? nullptr : lines) {
     text_.open({}, {}, ~size_t{0});
     context.serial->folder = this;
 }
 
-FoldedStep& Folder::add_consequence(size_t variable, Key key, Effect effect, Value operand) {
-    FoldedStep step{effect, now(), Owned(context_.heap, context_.heap.keep(operand))};
-    return consequences_->changes
-        .emplace_back(Change{static_cast<uint32_t>(variable), summary.find_cell(variable, key), std::move(step)})
-        .step;
+std::string Folder::subscripts_of(size_t variable, Key key) {
+    WireWriter wire;
+    write_subscripts(wire, variables_[variable], key, scratch_);
+    return std::move(wire.bytes);
 }
 
-void Folder::add_to_element_slowly(size_t variable, Key key, double addend) {
-    if (consequences_ != nullptr) return add_consequence(variable, key, kSum, {}).sum.add(addend);
-    ExactSum& sum = summary.open_sum(variable, key, now());
-    if (variables_[variable].depth == 0) scalar_sums_[variable] = &sum;
-    sum.add(addend);
+FoldedStep& Folder::add_to_arm(size_t variable, Key key, Effect effect, Value operand) {
+    arm_.changes.push_back({{static_cast<uint32_t>(variable), subscripts_of(variable, key)},
+                            {effect, now(), Owned(context_.heap, context_.heap.keep(operand))}});
+    return arm_.changes.back().step;
+}
+
+void Folder::add_now(size_t variable, Key key, double addend) {
+    if (test_) return add_to_arm(variable, key, kSum, {}).sum.add(addend);
+    Summary::Row& row = summary.find(variable, key);
+    if (variables_[variable].depth == 0) scalar_rows_[variable] = &row;
+    if (!Summary::try_to_add(row, addend)) summary.add(variable, row, addend, now());
+}
+
+void Folder::add_batch(size_t variable) {
+    const std::span batch = batches_[variable].take();
+    const RowTable& rows = summary.rows(variable);
+    std::array<uint32_t, SumBatch::kCapacity> hashes;
+    for (size_t index = 0; index < batch.size(); ++index)
+        rows.prefetch_slot(hashes[index] = rows.hash(batch[index].key));
+    for (size_t index = 0; index < batch.size() && !rows.fits_cache(); ++index) rows.prefetch_row(hashes[index]);
+    for (size_t index = 0; index < batch.size() && !rows.fits_cache(); ++index) {
+        if (batch[index].key.form() == Key::kLong) rows.prefetch_long_key(hashes[index]);
+    }
+    for (size_t index = 0; const auto& [key, addend] : batch) {
+        Summary::Row& row = summary.find(variable, key, hashes[index++]);
+        if (!Summary::try_to_add(row, addend)) summary.add(variable, row, addend, now());
+    }
 }
 
 void Folder::change(size_t variable, Key key, Effect effect, Value operand) {
-    if (consequences_ != nullptr) {
-        add_consequence(variable, key, effect, operand);
+    if (test_) {
+        add_to_arm(variable, key, effect, operand);
         return;
     }
-    scalar_sums_[variable] = nullptr;
     const Moment moment = now();
-    summary.history(variable, summary.find_cell(variable, key), moment).add(effect, operand, moment);
+    Summary::Edit(summary, variable, summary.find(variable, key), moment).history().add(effect, operand, moment);
 }
 
 // The rules leave the variable itself as it was.
@@ -50,39 +71,61 @@ Value Folder::value_at_start(size_t variable, Key key) const {
 }
 
 bool Folder::begin_test(size_t variable, Key key, Effect effect, Value operand) {
-    scalar_sums_[variable] = nullptr;
+    Summary::Row& row = summary.find(variable, key);
+    if (is_first_test(effect) && Summary::creation_of(row) != kNever) {
+        if (effect == kCountFirst && !Summary::try_to_add(row, 1)) summary.add(variable, row, 1, now());
+        return false;
+    }
+    const Moment before = now();
     const Moment moment = now();
-    FoldedStep* step = summary.history(variable, summary.find_cell(variable, key), moment).add(effect, operand, moment);
-    if (step == nullptr) return false;
-    step->consequences = std::make_unique<Consequences>();
+    FoldedStep* step = test_.emplace(summary, variable, row, moment).edit.history().add(effect, operand, moment);
+    if (step == nullptr) {
+        test_.reset();
+        return false;
+    }
     if (variables_[variable].keeps_only_best) {
         step->flags |= FoldedStep::kIsReplaceable;
         if (is_met(context_.conversions, effect, operand, value_at_start(variable, key)))
             step->flags |= FoldedStep::kHoldsAtStart;
     }
-    if (context_.program.image.part.has_guarded_prints) keep_printed_text();
-    std::ranges::fill(scalar_sums_, nullptr);
-    consequences_ = step->consequences.get();
+    if (context_.program.image.part.has_guarded_prints) keep_printed_text(before);
+    test_->step = step;
+    test_->arm = &step->if_true;
+    tested_subscripts_ = subscripts_of(variable, key);
     return true;
 }
 
+void Folder::end_arm() {
+    if (context_.program.image.part.has_guarded_prints) keep_printed_text(now());
+    *test_->arm = write_arm(arm_, test_->step->moment, tested_subscripts_);
+    arm_.changes.clear();
+    arm_.printed.clear();
+}
+
+void Folder::begin_other_arm() {
+    if (!test_) return;
+    end_arm();
+    test_->arm = &test_->step->if_false;
+}
+
 void Folder::end_test() {
-    if (context_.program.image.part.has_guarded_prints) keep_printed_text();
-    consequences_ = nullptr;
+    if (!test_) return;
+    end_arm();
+    test_.reset();
 }
 
 // Even a statement that prints nothing creates its file, or starts its command.
-void Folder::keep_printed_text() {
+void Folder::keep_printed_text(Moment moment) {
     if (text_.empty() && name_.empty()) return;
-    (consequences_ != nullptr ? consequences_->printed : printed)
-        .push_back({now(), how_, std::exchange(name_, {}), std::string(text_.view())});
+    (test_ && test_->arm != nullptr ? arm_.printed : printed)
+        .push_back({moment, how_, std::exchange(name_, {}), std::string(text_.view())});
     text_.clear();
 }
 
 Output& Folder::output(Redirection how, std::string_view name) {
     if (name.empty() && lines_ != nullptr) return *lines_;
     if (name != name_ || (how != how_ && !name.empty())) {
-        keep_printed_text();
+        keep_printed_text(now());
         how_ = how;
         name_ = name;
     }
@@ -90,10 +133,11 @@ Output& Folder::output(Redirection how, std::string_view name) {
 }
 
 void Folder::finish() {
-    keep_printed_text();
+    keep_printed_text(now());
     for (size_t variable = 0; variable < variables_.size(); ++variable) {
+        add_batch(variable);
         if (is_assigned_[variable] != 0)
-            change(variable, Summary::scalar_key(), kAssign, context_.globals.value_of(variables_[variable].slot));
+            change(variable, kScalarKey, kAssign, context_.globals.value_of(variables_[variable].slot));
     }
 }
 

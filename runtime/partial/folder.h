@@ -2,6 +2,7 @@
 
 #include "runtime/partial/summary.h"
 #include "runtime/state/context.h"
+#include "runtime/value/deferred_sums.h"
 
 namespace jitawk {
 
@@ -15,23 +16,23 @@ public:
     ~Folder() { context_.serial->folder = nullptr; }
 
     void add_to_scalar(size_t variable, double addend) {
-        if (scalar_sums_[variable] != nullptr) [[likely]]
-            return scalar_sums_[variable]->add(addend);
-        add_to_element_slowly(variable, Summary::scalar_key(), addend);
+        Summary::Row* row = scalar_rows_[variable];
+        if (row == nullptr || test_ || !Summary::try_to_add(*row, addend)) [[unlikely]]
+            add_now(variable, kScalarKey, addend);
     }
     void add_to_element(size_t variable, Key key, double addend) {
-        ExactSum* sum = consequences_ == nullptr ? summary.find_open_sum(variable, key) : nullptr;
-        if (sum == nullptr) [[unlikely]]
-            return add_to_element_slowly(variable, key, addend);
-        sum->add(addend);
+        if (!variables_[variable].can_wait) return add_now(variable, key, addend);
+        if (!batches_[variable].add(key, addend)) add_batch(variable);
     }
     // Any update but a sum.
     void change(size_t variable, Key key, Effect effect, Value operand);
     // For a scalar that the rules assign to themselves.
     void note_assignment(size_t variable) { is_assigned_[variable] = 1; }
 
-    // Returns whether the test may hold. If so, all that comes before end_test() depends on it.
+    // Returns whether the test may hold. If so, only the merge can make it, and what follows counts if it does hold.
+    // From begin_other_arm() to end_test(), it counts if it does not. Those do nothing after a sure failure.
     bool begin_test(size_t variable, Key key, Effect effect, Value operand);
+    void begin_other_arm();
     void end_test();
 
     // Where the next statement prints. The name is empty for standard output.
@@ -43,18 +44,35 @@ public:
     std::vector<Printed> printed;
 
 private:
+    struct OpenTest {
+        OpenTest(Summary& summary, size_t variable, Summary::Row& row, Moment moment)
+            : edit(summary, variable, row, moment) {}
+
+        Summary::Edit edit;
+        FoldedStep* step = nullptr;
+        std::string* arm = nullptr;  // The step's, for what is being run.
+    };
+
     Moment now() { return ++clock_; }
-    void add_to_element_slowly(size_t variable, Key key, double addend);
-    FoldedStep& add_consequence(size_t variable, Key key, Effect effect, Value operand);
+    void add_now(size_t variable, Key key, double addend);
+    void add_batch(size_t variable);
+    FoldedStep& add_to_arm(size_t variable, Key key, Effect effect, Value operand);
+    std::string subscripts_of(size_t variable, Key key);
+    void end_arm();
     Value value_at_start(size_t variable, Key key) const;
-    void keep_printed_text();
+    void keep_printed_text(Moment moment);
 
     Context& context_;
     const std::vector<FoldedVariable>& variables_;
     Moment clock_;
-    std::vector<ExactSum*> scalar_sums_;  // The open ones, outside tests.
+    // These three are by variable.
+    std::vector<Summary::Row*> scalar_rows_;  // Once added to.
+    std::vector<SumBatch> batches_;
     std::vector<uint8_t> is_assigned_;
-    Consequences* consequences_ = nullptr;
+    std::optional<OpenTest> test_;
+    std::string tested_subscripts_;
+    Arm arm_;
+    Buffer scratch_;
     Output* lines_;
     Output text_;
     Redirection how_ = Redirection::Write;  // With name_, where text_ is meant for.

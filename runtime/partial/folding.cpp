@@ -30,13 +30,15 @@ void fold_element(Context& context, int64_t action, Key key, Value operand) {
 }
 
 bool fold_scalar_test(Context& context, int64_t action, Value operand) {
-    return fold_element_test(context, action, Summary::scalar_key(), operand);
+    return fold_element_test(context, action, kScalarKey, operand);
 }
 
 bool fold_element_test(Context& context, int64_t action, Key key, Value operand) {
     return context.serial->folder->begin_test(static_cast<size_t>(action >> 8), key, static_cast<Effect>(action),
                                               operand);
 }
+
+void begin_other_arm(Context& context) { context.serial->folder->begin_other_arm(); }
 
 void end_folded_test(Context& context) { context.serial->folder->end_test(); }
 

@@ -14,7 +14,7 @@ Value& existing_cell(Context& context, Array& array, Key key);
 void fold_element(Context& context, int64_t action, Key key, Value operand);
 inline void fold_scalar(Context& context, int64_t action, Value operand) {
     const auto effect = static_cast<Effect>(action);
-    if (effect != kSum && effect != kCount) return fold_element(context, action, Summary::scalar_key(), operand);
+    if (effect != kSum && effect != kCount) return fold_element(context, action, kScalarKey, operand);
     context.serial->folder->add_to_scalar(static_cast<size_t>(action >> 8), operand.as_number());
 }
 // For a scalar that the part assigns to itself. Only its value at the end is kept.
@@ -22,10 +22,10 @@ inline void fold_last_value(Context& context, int64_t action) {
     context.serial->folder->note_assignment(static_cast<size_t>(action >> 8));
 }
 
-// `if (test) changes`, where only the merge can make the test. These two return whether it may hold; the changes then
-// follow, and end_folded_test().
+// An `if` whose test reads a folded variable: see Folder::begin_test().
 bool fold_scalar_test(Context& context, int64_t action, Value operand);
 bool fold_element_test(Context& context, int64_t action, Key key, Value operand);
+void begin_other_arm(Context& context);
 void end_folded_test(Context& context);
 
 Buffer& fold_output(Context& context, int64_t redirection, Text name);

@@ -31,7 +31,7 @@ ExactSum& History::sum(Moment moment) {
     return !steps_.empty() && steps_.back().effect == kSum ? steps_.back().sum : push(kSum, {}, moment).sum;
 }
 
-// A test stays, for the sake of its consequences.
+// A test stays, for the sake of its arms.
 FoldedStep* History::assign(Value operand, Moment moment) {
     while (!steps_.empty() && !is_test(steps_.back().effect) && steps_.back().effect != kAssign) steps_.pop_back();
     if (steps_.empty() || steps_.back().effect != kAssign) return &push(kAssign, operand, moment);
@@ -41,7 +41,7 @@ FoldedStep* History::assign(Value operand, Moment moment) {
 }
 
 // The first of a run stays, since it tells whether the variable is then a number. So does the first that holds at the
-// start, since its consequences may be what creates their elements, and that sets the order of `for (k in a)`.
+// start, since its arm may be what creates their elements, and that sets the order of `for (k in a)`.
 void History::drop_outdone_step() {
     if (steps_.size() < 2) return;
     const FoldedStep& last = steps_.back();
@@ -79,7 +79,8 @@ FoldedStep* History::add(Effect effect, Value operand, Moment moment) {
     switch (static_cast<unsigned>(effect)) {
     case kAssign: return assign(operand, moment);
     case kCreate: return steps_.empty() ? &push(kCreate, {}, moment) : nullptr;
-    case kTest | kIfAbsent: return steps_.empty() ? &push(effect, {}, moment) : nullptr;
+    case kTestZero:
+    case kTestAbsent: return steps_.empty() ? &push(effect, {}, moment) : nullptr;
     case kCountFirst:
         if (steps_.empty()) return &push(effect, {}, moment);
         sum(moment).add(1);
@@ -94,12 +95,34 @@ FoldedStep* History::add(Effect effect, Value operand, Moment moment) {
     }
 }
 
-void History::add(FoldedStep step) {
-    if (step.effect == kSum) return sum(step.moment).add(step.sum);
+bool History::append(FoldedStep& step) {
+    if (step.effect == kSum) {
+        sum(step.moment).add(step.sum);
+        return true;
+    }
     FoldedStep* kept = add(step.effect, step.operand.get(), step.moment);
-    if (kept == nullptr) return;
+    if (kept == nullptr) return !is_test(step.effect);
     kept->flags = step.flags;
-    kept->consequences = std::move(step.consequences);
+    kept->if_true = std::move(step.if_true);
+    kept->if_false = std::move(step.if_false);
+    return true;
+}
+
+bool History::insert(FoldedStep& step) {
+    auto first_later = steps_.end();
+    while (first_later != steps_.begin() && first_later[-1].moment > step.moment) --first_later;
+    std::vector<FoldedStep> later(std::make_move_iterator(first_later), std::make_move_iterator(steps_.end()));
+    steps_.erase(first_later, steps_.end());
+    const bool is_taken = append(step);
+    for (FoldedStep& one : later) append(one);
+    return is_taken;
+}
+
+void rank(Conversions& rules, FoldedStep& step) {
+    if (!has_operand(step.effect) || step.effect == kAssign || step.effect == kAppend) return;
+    const std::optional<double> comparable = as_comparable_number(rules, step.operand.get());
+    step.number = comparable.value_or(0);
+    step.ordering = find_ordering(step.effect, step.operand.get(), comparable);
 }
 
 // As text, a number is not empty, and begins with a digit, a sign, a point or a space.

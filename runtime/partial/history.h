@@ -17,6 +17,7 @@ namespace jitawk {
 using Moment = uint64_t;
 inline constexpr unsigned kMomentPartShift = 40;
 inline constexpr Moment kNever = ~Moment{0};
+inline constexpr Moment kLastMoment = kNever - 1;
 
 struct Printed {
     Moment moment;
@@ -25,13 +26,11 @@ struct Printed {
     std::string text;
 };
 
-struct Consequences;
-
 struct FoldedStep {
     enum Flags : uint8_t {
         // Numbers that came after it were left out, which is right unless the variable then holds text.
         kStandsForMore = 1,
-        // For a test: its consequences need not be kept once it holds again.
+        // For a test: its arms need not be kept once it holds again.
         kIsReplaceable = 2,
         // For a test: it would hold for the variable as the rules first found it.
         kHoldsAtStart = 4,
@@ -45,22 +44,12 @@ struct FoldedStep {
     Moment moment;
     Owned operand;
     ExactSum sum = {};
-    std::unique_ptr<Consequences> consequences = {};
+    // For a test: what happens if it holds, and if not. See write_arm().
+    std::string if_true = {};
+    std::string if_false = {};
     double number = 0;
     Ordering ordering = Ordering::Odd;
     uint8_t flags = 0;
-};
-
-struct Change {
-    uint32_t variable;
-    uint32_t cell;
-    FoldedStep step;  // Never a test.
-};
-
-// What happens only if a test holds.
-struct Consequences {
-    std::vector<Change> changes;
-    std::vector<Printed> printed;
 };
 
 class History {
@@ -72,19 +61,24 @@ public:
     ExactSum& sum(Moment moment);
     // Any other update or test; `operand` is borrowed. Returns the step that it has become, or null if it has none.
     FoldedStep* add(Effect effect, Value operand, Moment moment);
-    // A step of a later stretch.
-    void add(FoldedStep step);
+    // Puts a step of another stretch where its moment belongs. A test that is sure to fail is left with the caller, and
+    // the result is then false.
+    bool insert(FoldedStep& step);
 
 private:
     FoldedStep& push(Effect effect, Value operand, Moment moment);
     FoldedStep* assign(Value operand, Moment moment);
     FoldedStep* offer(Effect effect, Value operand, Moment moment);
     void drop_outdone_step();
+    bool append(FoldedStep& step);
 
     Conversions& rules_;
     Heap& heap_;
     std::vector<FoldedStep>& steps_;
 };
+
+// Works out the number and the ordering, which are not stored.
+void rank(Conversions& rules, FoldedStep& step);
 
 // Whether the numbers that a step stands for leave `current` as it is, as they would have if they had been kept.
 bool can_leave_out_numbers(Conversions& rules, Effect effect, Value current);

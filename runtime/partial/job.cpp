@@ -149,6 +149,10 @@ State Job::make_state(State::Kind kind) const {
             .conversion_format = to_string(context.conversions, get_special(context, Special::CONVFMT))};
 }
 
+void Job::write(const State& state, const StreamedText& summary) const {
+    write_state(state, summary, [&](std::string_view bytes) { write(bytes); });
+}
+
 void Job::write(std::string_view bytes) const {
     if (const int error = write_all(STDOUT_FILENO, bytes))
         context.fail("cannot write to standard output: " + error_text(error));

@@ -50,6 +50,7 @@ public:
     // For the part that the options name.
     State make_state(State::Kind kind) const;
     void write(std::string_view bytes) const;
+    void write(const State& state, const StreamedText& summary) const;
 
     Context& context;
     const PartOptions& options;

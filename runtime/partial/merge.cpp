@@ -21,9 +21,13 @@ std::vector<State> read_results(Job& job, std::span<const std::string> operands,
 State join(Context& context, std::span<State> states, Summary& summary) {
     State joined = std::move(states.front());
     joined.marks = context.conversions.stored_marks;
-    if (!summary.add(joined.summary)) context.fail(std::string(kUnfit));
+    const auto take_summary = [&](State& state) {
+        if (!summary.add(state, joined.printed)) context.fail(std::string(kUnfit));
+        std::string().swap(state.summary);
+    };
+    take_summary(joined);
     for (State& state : states.subspan(1)) {
-        if (!summary.add(std::exchange(state.summary, {}))) context.fail(std::string(kUnfit));
+        take_summary(state);
         std::ranges::move(state.pieces, std::back_inserter(joined.pieces));
         std::ranges::move(state.printed, std::back_inserter(joined.printed));
         std::ranges::move(state.headings, std::back_inserter(joined.headings));
@@ -73,8 +77,7 @@ void merge_into_state(Job& job, std::span<const std::string> operands) {
         const Agreement in_shard = job.agreement_of({first, end});
         State joined = join(context, {first, end}, summary);
         joined.settings = in_shard.settings();
-        joined.summary = std::move(summary.write(1).front());
-        job.write(write_state(joined));
+        job.write(joined, summary.write(1).front());
         first = end;
     }
 }

@@ -214,11 +214,10 @@ private:
         return has_run;
     }
 
-    void write_shards(State state, const Summary& summary) const {
+    void write_shards(State state, Summary& summary) const {
         state.shard_count = job_.options.shards;
-        for (std::string& text : summary.write(job_.options.shards)) {
-            state.summary = std::move(text);
-            job_.write(write_state(state));
+        for (const StreamedText& text : summary.write(job_.options.shards)) {
+            job_.write(state, text);
             state.pieces.clear();
             state.printed.clear();
             state.headings.clear();

@@ -1,15 +1,13 @@
 #include "runtime/partial/settle.h"
 
-#include <numeric>
-
 #include "runtime/ops/text.h"
 #include "runtime/ops/variables.h"
 
 namespace jitawk {
 namespace {
 
-// Nothing but its own tests' consequences changes a variable that is tested. So those variables come first, and tell
-// which consequences join the others' histories.
+// No other variable's test changes a variable that is tested. So those variables come first, and tell
+// which arms' changes join the others' histories.
 class Settler {
 public:
     Settler(Context& context, Summary& summary, std::vector<Printed> printed)
@@ -20,8 +18,8 @@ public:
 
     std::vector<Printed> run() {
         settle_variables(true);
-        std::ranges::sort(changes_, {}, [](const Change* change) { return change->step.moment; });
-        for (Change* change : changes_) add_to_history(*change);
+        std::ranges::sort(changes_, {}, [](const Arm::Change& change) { return change.step.moment; });
+        for (Arm::Change& change : changes_) summary_.make(change);
         settle_variables(false);
         std::ranges::sort(printed_, {}, &Printed::moment);
         return std::move(printed_);
@@ -30,23 +28,19 @@ public:
 private:
     void settle_variables(bool are_tested) {
         for (variable_ = 0; variable_ < variables_.size(); ++variable_) {
-            if (variables_[variable_].is_tested != are_tested) continue;
-            const std::span<Summary::Cell> cells = summary_.cells(variable_);
-            std::vector<uint32_t> order(cells.size());
-            std::iota(order.begin(), order.end(), 0);
-            std::erase_if(order, [&](uint32_t cell) { return cells[cell].created == kNever; });
-            std::ranges::sort(order, {}, [&](uint32_t cell) { return cells[cell].created; });
-            for (const uint32_t cell : order) settle_cell(summary_.key_of(variable_, cell), cells[cell].steps);
+            if (summary_.is_tested(variable_) != are_tested) continue;
+            const RowTable& rows = summary_.rows(variable_);
+            std::vector<std::pair<Moment, uint32_t>> order;
+            order.reserve(rows.size());
+            for (uint32_t row = 0; row < rows.size(); ++row) order.emplace_back(Summary::creation_of(rows[row]), row);
+            std::ranges::sort(order);
+            for (const auto [created, row] : order) {
+                if (created == kNever) break;
+                std::swap(steps_, Summary::Edit(summary_, variable_, rows[row], created).steps());
+                settle_cell(rows[row].key);
+                steps_.clear();
+            }
         }
-    }
-
-    // The analysis lets a consequence share a variable only with sums, where order is nothing, or with assignments.
-    void add_to_history(Change& change) {
-        const std::vector<FoldedStep>& steps = summary_.cells(change.variable)[change.cell].steps;
-        const bool is_overwritten =
-            !steps.empty() && steps.back().effect == kAssign && steps.back().moment > change.step.moment;
-        History history = summary_.history(change.variable, change.cell, change.step.moment);
-        if (!is_overwritten) history.add(std::move(change.step));
     }
 
     [[noreturn]] void fail(std::string_view problem) {
@@ -70,11 +64,15 @@ private:
         return level->size() > size ? cell = Value::of_kind(Kind::Absent) : cell;
     }
 
-    void settle_cell(Key key, std::vector<FoldedStep>& steps) {
+    void settle_cell(Key key) {
         const uint32_t slot = variables_[variable_].slot;
         Array* array = context_.globals.array_at(slot);
         Value& cell = array != nullptr ? find_element(*array, key) : context_.globals.box(slot);
-        for (FoldedStep& step : steps) apply(step, cell);
+        if (variables_[variable_].is_tested_for_zero && cell.kind() != Kind::Absent &&
+            !(as_comparable_number(context_.conversions, cell).value_or(-1) >= 0))
+            fail("starts as text or below zero, so the parts could not tell when it would be zero");
+        sum_.reset();
+        for (FoldedStep& step : steps_) apply(step, key, cell);
         if (array == nullptr) context_.globals.unbox(slot);
     }
 
@@ -82,11 +80,14 @@ private:
     bool change(FoldedStep& step, Value& cell) {
         const Value before = ops::outside_value(context_, cell);
         if (cell.kind() == Kind::Absent) cell = {};
+        if (step.effect != kSum) sum_.reset();
         switch (step.effect) {
         case kSum:
-            step.sum.add(to_number(context_.conversions, cell));
-            context_.heap.assign(cell, Value::number(step.sum.rounded()));
+            if (!sum_) sum_.emplace().add(to_number(context_.conversions, cell));
+            sum_->add(step.sum);
+            context_.heap.assign(cell, Value::number(sum_->rounded()));
             return false;
+        case kTestZero: return to_number(context_.conversions, cell) == 0;
         case kAppend: cell = ops::append(context_, cell, step.operand.text()); return false;
         case kCreate: return false;
         case kCountFirst: {
@@ -100,22 +101,29 @@ private:
         const bool holds = is_met(context_.conversions, step.effect, step.operand.get(), before);
         if (holds && !is_test(step.effect)) context_.heap.assign(cell, step.operand.get());
         // Where it could have become an array, it has now been used as a scalar.
-        if (variables_[variable_].has_paths && cell.kind() == Kind::Untyped && step.effect != (kTest | kIfAbsent))
+        if (variables_[variable_].has_paths && cell.kind() == Kind::Untyped && step.effect != kTestAbsent)
             cell = Value::of_kind(Kind::Unassigned);
         return holds && is_test(step.effect);
     }
 
-    void apply(FoldedStep& step, Value& cell) {
-        if (change(step, cell)) {
-            for (Change& consequence : step.consequences->changes) {
-                if (consequence.variable == variable_) {
-                    change(consequence.step, cell);
-                } else {
-                    changes_.push_back(&consequence);
-                }
+    // The order of sums is nothing, so they need not wait to be sorted.
+    void follow(Arm arm, Value& cell) {
+        for (Arm::Change& consequence : arm.changes) {
+            if (consequence.place.variable == variable_) {
+                change(consequence.step, cell);
+            } else if (variables_[consequence.place.variable].has_only_sums) {
+                summary_.make(consequence);
+            } else {
+                changes_.push_back(std::move(consequence));
             }
-            std::ranges::move(step.consequences->printed, std::back_inserter(printed_));
         }
+        std::ranges::move(arm.printed, std::back_inserter(printed_));
+    }
+
+    void apply(FoldedStep& step, Key key, Value& cell) {
+        const bool holds = change(step, cell);
+        if (is_test(step.effect))
+            follow(summary_.read_arm(holds ? step.if_true : step.if_false, step, variable_, key), cell);
         if (step.has(FoldedStep::kStandsForMore) &&
             !can_leave_out_numbers(context_.conversions, step.effect, ops::outside_value(context_, cell))) {
             fail(concat("holds ", in_quotes(to_string(context_.conversions, cell)),
@@ -127,7 +135,9 @@ private:
     Summary& summary_;
     const std::vector<FoldedVariable>& variables_;
     std::vector<Printed> printed_;
-    std::vector<Change*> changes_;  // Those whose tests held.
+    std::vector<Arm::Change> changes_;  // Those that the tests have chosen.
+    std::vector<FoldedStep> steps_;     // Of the cell that is being settled.
+    std::optional<ExactSum> sum_;       // What it holds, before rounding.
     size_t variable_ = 0;
 };
 

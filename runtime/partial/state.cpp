@@ -7,7 +7,6 @@ namespace jitawk {
 namespace {
 
 constexpr std::string_view kMagic = "\x89jitawk\n";
-constexpr uint64_t kVersion = 2;
 constexpr uint64_t kMostRecords = uint64_t{1} << 52;
 
 void write_texts(WireWriter& wire, const std::vector<std::string>& texts) {
@@ -118,7 +117,7 @@ void read_tables(WireReader& wire, State& state) {
     wire.each([&] { state.headings.push_back(read_heading(wire)); });
 }
 
-void write_body(WireWriter& wire, const State& state) {
+void write_up_to_summary(WireWriter& wire, const State& state) {
     for (const uint64_t number : {static_cast<uint64_t>(state.kind), state.shard, state.shard_count, state.first_part,
                                   state.last_part, state.part_count})
         wire.number(number);
@@ -132,8 +131,6 @@ void write_body(WireWriter& wire, const State& state) {
     wire.list(state.pieces, [&](const Piece& piece) { write_piece(wire, piece); });
     write_printed(wire, state.printed);
     wire.text(state.last_record);
-    wire.text(state.summary);
-    write_tables(wire, state);
 }
 
 std::optional<State> read_body(std::string_view body, uint64_t version) {
@@ -151,6 +148,7 @@ std::optional<State> read_body(std::string_view body, uint64_t version) {
     read_printed(wire, state.printed);
     state.last_record = wire.text();
     state.summary = wire.text();
+    state.format = version;
     if (version >= 2) read_tables(wire, state);
     return wire.is_finished() ? std::optional(std::move(state)) : std::nullopt;
 }
@@ -169,17 +167,31 @@ Fault find_disagreement(const State& one, const State& other) {
 
 }  // namespace
 
+void write_state(const State& state, const StreamedText& summary, const TextSink& sink) {
+    WireWriter before;
+    write_up_to_summary(before, state);
+    before.number(summary.size);
+    WireWriter after;
+    write_tables(after, state);
+    WireWriter frame{std::string(kMagic)};
+    frame.word(State::kNewestFormat);
+    frame.word(before.bytes.size() + summary.size + after.bytes.size());
+    uint64_t checksum = kEmptyHash;
+    const TextSink add = [&](std::string_view bytes) {
+        checksum = stable_hash(bytes, checksum);
+        sink(bytes);
+    };
+    add(frame.bytes);
+    add(before.bytes);
+    summary.write(add);
+    after.word(stable_hash(after.bytes, checksum));
+    sink(after.bytes);
+}
+
 std::string write_state(const State& state) {
-    WireWriter wire{std::string(kMagic)};
-    wire.word(kVersion);
-    wire.word(0);
-    const size_t start = wire.bytes.size();
-    write_body(wire, state);
-    WireWriter size;
-    size.word(wire.bytes.size() - start);
-    wire.bytes.replace(start - size.bytes.size(), size.bytes.size(), size.bytes);
-    wire.word(stable_hash(wire.bytes));
-    return std::move(wire.bytes);
+    std::string bytes;
+    write_state(state, {0, [](const TextSink&) {}}, [&](std::string_view more) { bytes += more; });
+    return bytes;
 }
 
 Fault read_states(std::string_view bytes, std::vector<State>& states) {
@@ -189,8 +201,9 @@ Fault read_states(std::string_view bytes, std::vector<State>& states) {
         if (!kMagic.starts_with(start.substr(0, kMagic.size()))) return "holds something that is not a state";
         wire.take(kMagic.size());
         const uint64_t version = wire.word();
-        if (wire.is_sound() && (version == 0 || version > kVersion))
-            return concat("has a state of format ", version, ", and this release reads formats up to ", kVersion);
+        if (wire.is_sound() && (version == 0 || version > State::kNewestFormat))
+            return concat("has a state of format ", version, ", and this release reads formats up to ",
+                          State::kNewestFormat);
         const std::string_view body = wire.take(wire.word());
         const std::string_view checked = start.substr(0, start.size() - wire.rest().size());
         const uint64_t checksum = wire.word();

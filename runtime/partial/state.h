@@ -1,6 +1,7 @@
 // A state or a survey as it is stored, and whether a set of them makes a whole. docs/states.md has the format.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -46,8 +47,10 @@ struct Setting {
 struct State {
     enum class Kind : uint8_t { Outline, Census, Result };
 
+    static constexpr uint64_t kNewestFormat = 2;
+
     Kind kind = Kind::Result;
-    uint64_t shard = 0;  // From zero. Only that one has pieces, printed lines and a last record.
+    uint64_t shard = 0;  // From zero. Only that one has pieces and a last record.
     uint64_t shard_count = 1;
     uint64_t first_part = 1;
     uint64_t last_part = 1;
@@ -63,8 +66,20 @@ struct State {
     std::vector<Printed> printed = {};
     std::string last_record = {};  // Empty if there is none.
     std::string summary = {};
+    uint64_t format = kNewestFormat;  // Of the summary.
 };
 
+using TextSink = std::function<void(std::string_view)>;
+
+// A text that is made a piece at a time.
+struct StreamedText {
+    size_t size;
+    std::function<void(const TextSink&)> write;
+};
+
+// With this summary in place of its own.
+void write_state(const State& state, const StreamedText& summary, const TextSink& sink);
+// For a survey.
 std::string write_state(const State& state);
 
 using Fault = std::optional<std::string>;

@@ -1,169 +1,164 @@
 // A summary as a state holds it. Variables go by name and keys by their text, so any build can read it.
+//
+// A state can be as large as the summary, and begins with its size. So each row is written twice, first to measure it.
 #include "runtime/partial/stored_values.h"
 #include "runtime/partial/summary.h"
 #include "runtime/support/stable_hash.h"
 
 namespace jitawk {
-namespace {
-
-bool is_stored_effect(unsigned effect) {
-    const unsigned conditions = effect & ~unsigned{kTest};
-    return (conditions > 0 && conditions < kSum) || effect == kSum || (effect >= kAppend && effect <= kCountFirst);
-}
-
-bool has_operand(Effect effect) {
-    return effect != kSum && effect != kCreate && effect != kCountFirst && effect != (kTest | kIfAbsent);
-}
-
-}  // namespace
 
 class Summary::Writer {
 public:
-    explicit Writer(const Summary& summary) : summary_(summary), variables_(summary.image_.part.folded) {}
+    Writer(Summary& summary, size_t shards) : summary_(summary), sizes_(shards), rows_(shards > 1 ? shards : 0) {
+        names_.list(summary.variables_, [&](const FoldedVariable& variable) {
+            names_.text(summary.image_.globals[variable.slot].text);
+            names_.number(variable.depth);
+        });
+        for (Table& table : summary.tables_) table.rows.drop_index();
+        for_each_row([&](RowNumber row) {
+            wire_.bytes.clear();
+            const size_t shard = write_row(row);
+            sizes_[shard] += wire_.bytes.size();
+            if (!rows_.empty()) rows_[shard].push_back(row);
+        });
+    }
 
-    std::vector<std::string> run(size_t shards) {
-        std::vector<WireWriter> wires(shards);
-        for (WireWriter& wire : wires) {
-            wire.list(variables_, [&](const FoldedVariable& variable) {
-                wire.text(summary_.image_.globals[variable.slot].text);
-                wire.number(variable.depth);
-            });
-        }
-        for (size_t variable = 0; variable < variables_.size(); ++variable) {
-            for (size_t cell = 0; cell < summary_.tables_[variable].cells.size(); ++cell)
-                write_cell(wires, variable, cell);
-        }
-        std::vector<std::string> texts;
-        texts.reserve(shards);
-        for (WireWriter& wire : wires) texts.push_back(std::move(wire.bytes));
-        return texts;
+    size_t size_of(size_t shard) const { return names_.bytes.size() + sizes_[shard]; }
+
+    void write(size_t shard, const TextSink& sink) {
+        constexpr size_t kBytesAtOnce = 1 << 16;
+        wire_.bytes = names_.bytes;
+        const auto add = [&](RowNumber row) {
+            write_row(row);
+            if (wire_.bytes.size() < kBytesAtOnce) return;
+            sink(wire_.bytes);
+            wire_.bytes.clear();
+        };
+        rows_.empty() ? for_each_row(add) : void(std::ranges::for_each(rows_[shard], add));
+        sink(wire_.bytes);
     }
 
 private:
-    void write_cell(std::span<WireWriter> wires, size_t variable, size_t index) {
-        const Cell& cell = summary_.tables_[variable].cells[index];
-        if (cell.created == kNever) return;
-        subscripts_.bytes.clear();
-        write_subscripts(subscripts_, variable, index);
-        WireWriter& wire = wires[(stable_hash(subscripts_.bytes) >> 32) * 0x9e37'79b9 % 0xffff'fffb % wires.size()];
-        wire.number(variable);
-        wire.bytes += subscripts_.bytes;
-        write_moment(wire, cell.created);
-        wire.list(cell.steps, [&](const FoldedStep& step) { write_step(wire, step); });
-    }
+    struct RowNumber {
+        uint32_t variable;
+        uint32_t row;
+    };
 
-    void write_subscripts(WireWriter& wire, size_t variable, size_t cell) {
-        const Key key = summary_.key_of(variable, cell);
-        if (variables_[variable].has_paths) {
-            for (std::string_view path = key.long_text(); !path.empty();)
-                wire.text(take_key(path).to_text(scratch_).view());
-        } else if (variables_[variable].depth > 0) {
-            wire.text(key.to_text(scratch_).view());
+    // What is tested comes first, so a merge has made a failed test's changes before it reads those that follow them.
+    void for_each_row(const auto& visit) const {
+        for (const bool are_tested : {true, false}) {
+            for (uint32_t variable = 0; variable < summary_.tables_.size(); ++variable) {
+                if (summary_.is_tested(variable) != are_tested) continue;
+                for (uint32_t row = 0; row < summary_.rows(variable).size(); ++row) visit(RowNumber{variable, row});
+            }
         }
     }
 
-    void write_step(WireWriter& wire, const FoldedStep& step) {
-        wire.number(step.effect);
-        wire.number(step.flags);
-        write_moment(wire, step.moment);
-        if (step.effect == kSum) step.sum.write(wire);
-        if (has_operand(step.effect)) write_value(wire, step.operand.get());
-        if (!is_test(step.effect)) return;
-        wire.list(step.consequences->changes, [&](const Change& change) {
-            wire.number(change.variable);
-            write_subscripts(wire, change.variable, change.cell);
-            write_step(wire, change.step);
-        });
-        write_printed(wire, step.consequences->printed);
+    // Returns its shard.
+    size_t write_row(RowNumber number) {
+        Table& table = summary_.tables_[number.variable];
+        Row& row = table.rows[number.row];
+        if (creation_of(row) == kNever) return 0;
+        wire_.number(number.variable);
+        const size_t start = wire_.bytes.size();
+        write_subscripts(wire_, summary_.variables_[number.variable], row.key, summary_.scratch_[0]);
+        const uint64_t hash = rows_.empty() ? 0 : stable_hash(std::string_view(wire_.bytes).substr(start));
+        write_moment(wire_, creation_of(row));
+        write_steps(table, row);
+        wire_.number(0);
+        return rows_.empty() ? 0 : (hash >> 32) * 0x9e37'79b9 % 0xffff'fffb % sizes_.size();
     }
 
-    const Summary& summary_;
-    const std::vector<FoldedVariable>& variables_;
-    WireWriter subscripts_;
-    Buffer scratch_;
+    void write_steps(Table& table, Row& row) {
+        const Steps* steps = table.find_steps(row);
+        if (const auto* list = std::get_if<std::vector<FoldedStep>>(steps)) {
+            for (const FoldedStep& step : *list) write_step(wire_, step, creation_of(row));
+        } else if (steps != nullptr) {
+            wire_.bytes += bytes_of(*steps);
+        }
+        if (const ShortSum* addends = table.addends_of(row)) {
+            addition_.sum = ExactSum(*addends);
+            write_step(wire_, addition_, 0);
+        }
+    }
+
+    Summary& summary_;
+    std::vector<size_t> sizes_;                 // By shard.
+    std::vector<std::vector<RowNumber>> rows_;  // Likewise, if there are several.
+    FoldedStep addition_{kSum, 0, {summary_.heap_, {}}};
+    WireWriter names_;
+    WireWriter wire_;
 };
 
 class Summary::Reader {
 public:
-    Reader(Summary& summary, std::string_view written)
-        : summary_(summary), variables_(summary.image_.part.folded), wire_(written) {}
+    Reader(Summary& summary, const State& state, std::vector<Printed>& printed)
+        : summary_(summary),
+          format_(state.format),
+          wire_(state.summary),
+          steps_(summary.heap_, summary.variables_, format_, read_names()),
+          printed_(printed) {}
 
     bool run() {
-        wire_.each([&] { read_name(); });
-        while (!wire_.rest().empty()) read_cell();
+        while (!wire_.rest().empty()) read_row();
         return wire_.is_sound();
     }
 
 private:
-    struct Place {
-        uint32_t variable;
-        uint32_t cell;
-    };
-
-    void read_name() {
-        const std::string_view name = wire_.text();
-        const uint64_t depth = wire_.number();
-        const auto found = std::ranges::find_if(variables_, [&](const FoldedVariable& variable) {
-            return summary_.image_.globals[variable.slot].text == name && variable.depth == depth;
+    // Which of our variables each of the state's is.
+    std::vector<uint32_t> read_names() {
+        const std::vector<FoldedVariable>& variables = summary_.variables_;
+        std::vector<uint32_t> known;
+        wire_.each([&] {
+            const std::string_view name = wire_.text();
+            const uint64_t depth = wire_.number();
+            const auto found = std::ranges::find_if(variables, [&](const FoldedVariable& variable) {
+                return summary_.image_.globals[variable.slot].text == name && variable.depth == depth;
+            });
+            if (wire_.require(found != variables.end()))
+                known.push_back(static_cast<uint32_t>(found - variables.begin()));
         });
-        if (wire_.require(found != variables_.end()))
-            known_.push_back(static_cast<uint32_t>(found - variables_.begin()));
+        return known;
     }
 
-    std::optional<Place> read_place() {
-        const uint64_t number = wire_.number();
-        if (!wire_.require(number < known_.size())) return std::nullopt;
-        const FoldedVariable& variable = variables_[known_[number]];
-        Key key = scalar_key();
-        path_.clear();
-        for (uint32_t level = 0; level < variable.depth; ++level) {
-            subscript_.assign(wire_.text());
-            key = Key::of_text(subscript_.view());
-            if (variable.has_paths) ops::write_key(path_, key);
-        }
-        return Place{known_[number],
-                     summary_.find_cell(known_[number], variable.has_paths ? Key::of_other_text(path_.view()) : key)};
-    }
-
-    void read_cell() {
-        const std::optional<Place> place = read_place();
+    void read_row() {
+        const std::optional<Place> place = steps_.read_place(wire_);
         if (!place) return;
+        Row& row = summary_.find(*place);
         const Moment created = read_moment(wire_);
-        wire_.each([&] {
-            FoldedStep step = read_step(variables_[place->variable].is_tested);
-            if (wire_.is_sound()) summary_.history(place->variable, place->cell, created).add(std::move(step));
-        });
+        Moment last = created;
+        const auto read_step = [&] {
+            FoldedStep step = steps_.read_foreign_step(wire_, created, *place);
+            if (!wire_.is_sound()) return;
+            last = step.moment = is_test(step.effect) ? std::max(step.moment, created) : std::max(step.moment, last);
+            if (!Edit(summary_, place->variable, row, created).history().insert(step))
+                follow(summary_.read_arm(step.if_false, step, place->variable, row.key));
+        };
+        if (format_ == 1) return wire_.each(read_step);
+        while (wire_.is_sound() && !wire_.skip_zero()) read_step();
     }
 
-    FoldedStep read_step(bool may_be_test) {
-        const auto effect = static_cast<Effect>(wire_.number(UINT8_MAX));
-        const auto flags = static_cast<uint8_t>(wire_.number(UINT8_MAX));
-        wire_.require(is_stored_effect(effect) && (may_be_test || !is_test(effect)));
-        FoldedStep step{
-            .effect = effect, .moment = read_moment(wire_), .operand = {summary_.heap_, {}}, .flags = flags};
-        if (effect == kSum) step.sum.read(wire_);
-        if (has_operand(effect)) step.operand = read_value(wire_, summary_.heap_);
-        wire_.require(effect != kAppend || step.operand.get().has_text());
-        if (!is_test(effect)) return step;
-        step.consequences = std::make_unique<Consequences>();
-        wire_.each([&] {
-            if (const std::optional<Place> place = read_place())
-                step.consequences->changes.push_back({place->variable, place->cell, read_step(false)});
-        });
-        read_printed(wire_, step.consequences->printed);
-        return step;
+    void follow(Arm arm) {
+        for (Arm::Change& change : arm.changes) summary_.make(change);
+        std::ranges::move(arm.printed, std::back_inserter(printed_));
     }
 
     Summary& summary_;
-    const std::vector<FoldedVariable>& variables_;
+    uint64_t format_;
     WireReader wire_;
-    std::vector<uint32_t> known_;  // Which of our variables each of the state's is.
-    Buffer subscript_;
-    Buffer path_;
+    StepReader steps_;
+    std::vector<Printed>& printed_;
 };
 
-std::vector<std::string> Summary::write(size_t shards) const { return Writer(*this).run(shards); }
+std::vector<StreamedText> Summary::write(size_t shards) {
+    const auto writer = std::make_shared<Writer>(*this, shards);
+    std::vector<StreamedText> texts;
+    texts.reserve(shards);
+    for (size_t shard = 0; shard < shards; ++shard)
+        texts.push_back({writer->size_of(shard), [=](const TextSink& sink) { writer->write(shard, sink); }});
+    return texts;
+}
 
-bool Summary::add(std::string_view written) { return Reader(*this, written).run(); }
+bool Summary::add(const State& state, std::vector<Printed>& printed) { return Reader(*this, state, printed).run(); }
 
 }  // namespace jitawk

@@ -16,7 +16,8 @@ public:
         bytes += static_cast<char>(value);
     }
     void word(uint64_t value) {
-        for (unsigned shift = 0; shift < 64; shift += 8) bytes += static_cast<char>(value >> shift);
+        static_assert(std::endian::native == std::endian::little);
+        bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
     }
     void real(double value) { word(std::bit_cast<uint64_t>(value)); }
     void flag(bool value) { number(value ? 1 : 0); }
@@ -55,6 +56,8 @@ public:
             value |= uint64_t{static_cast<uint8_t>(bytes[index])} << 8 * index;
         return value;
     }
+    // Takes the number zero, if that is next.
+    bool skip_zero() { return rest_.starts_with('\0') && number() == 0; }
     double real() { return std::bit_cast<double>(word()); }
     bool flag() { return number(1) != 0; }
     std::string_view text() { return take(number()); }

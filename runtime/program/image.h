@@ -82,11 +82,15 @@ struct FoldedVariable {
     uint32_t slot;
     uint32_t depth = 0;      // How many subscripts its changes have.
     bool has_paths = false;  // See write_key().
-    bool is_tested = false;
+    bool has_sums = false;
+    bool has_only_sums = false;
+    bool can_wait = false;  // It has only sums, and none depends on a test.
+    bool is_tested_for_zero = false;
     bool keeps_only_best = false;  // What depends on a test of it is undone whenever that test holds again.
 
     static void list_members(auto& self, auto& archive) {
-        archive(self.slot, self.depth, self.has_paths, self.is_tested, self.keeps_only_best);
+        archive(self.slot, self.depth, self.has_paths, self.has_sums, self.has_only_sums, self.can_wait,
+                self.is_tested_for_zero, self.keeps_only_best);
     }
 };
 

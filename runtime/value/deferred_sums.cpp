@@ -2,7 +2,7 @@
 
 namespace jitawk {
 
-void DeferredSums::add_slowly(Array& array, Key key, double addend) {
+bool SumBatch::add_slowly(Key key, double addend) {
     bool must_flush = count_ + 1 == kCapacity;
     if (key.form() == Key::kLong && key.long_text().size() <= kLongestKey) {
         key.low =
@@ -11,15 +11,15 @@ void DeferredSums::add_slowly(Array& array, Key key, double addend) {
         must_flush = true;
     }
     pending_[count_++] = {key, addend};
-    if (must_flush) flush(array);
+    return !must_flush;
 }
 
 void DeferredSums::flush(Array& array) {
-    const std::span batch(pending_.data(), std::exchange(count_, 0));
+    const std::span batch = batch_.take();
     if (batch.size() > 1) checks::took(Optimisation::DeferredSums);
     const HashTable& table = array.table();
-    std::array<uint32_t, kCapacity> hashes;
-    std::array<HashTable::Entry*, kCapacity> entries;
+    std::array<uint32_t, SumBatch::kCapacity> hashes;
+    std::array<HashTable::Entry*, SumBatch::kCapacity> entries;
     for (size_t index = 0; index < batch.size(); ++index)
         table.prefetch_slot(hashes[index] = table.hash(batch[index].key));
     for (size_t index = 0; index < batch.size(); ++index)
@@ -30,7 +30,7 @@ void DeferredSums::flush(Array& array) {
     }
     const auto layout = array.layout();
     bool has_moved = false;
-    for (size_t index = 0; const Pending& sum : batch) {
+    for (size_t index = 0; const SumBatch::Pending& sum : batch) {
         HashTable::Entry* entry = has_moved ? nullptr : entries[index];
         const bool is_found = entry != nullptr && entry->key.has_same_bits(sum.key);
         add_to_cell(is_found ? entry->value : array.at(sum.key, hashes[index]), sum.addend);

@@ -22,8 +22,8 @@ struct Key {
     static bool fits_integer(int64_t number) { return number >= 0 && number < kIntegerLimit; }
     static bool fits_pair(int64_t number) { return number > -kPairLimit && number < kPairLimit; }
 
-    static Key of_form(Form form, uint64_t low) { return {low, uint64_t{form} << kFormShift}; }
-    static Key integer(int64_t number) { return of_form(kInteger, static_cast<uint64_t>(number)); }
+    static constexpr Key of_form(Form form, uint64_t low) { return {low, uint64_t{form} << kFormShift}; }
+    static constexpr Key integer(int64_t number) { return of_form(kInteger, static_cast<uint64_t>(number)); }
     static bool fits_signed(int64_t number) { return number > -kIntegerLimit && number < kIntegerLimit; }
     static Key of_signed(int64_t number) {
         return of_form(number < 0 ? kNegative : kInteger, static_cast<uint64_t>(number));

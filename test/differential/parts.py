@@ -17,7 +17,7 @@ from seeds import make_range_parser, on_every_cpu, seeds_of
 REFUSALS = [
     b"cannot run in parts, because",
     b"is compared with numbers",
-    b"starts below zero",
+    b"below zero",
     b"getline reaches the end",
     b"does not have the records that the survey counted",
     b"adds a missing element",
@@ -30,6 +30,11 @@ REFUSALS = [
     b"change of the clocks",
 ]
 LEAST_SHARE_THAT_RUNS = 0.6
+EXTREMES = """
+function larger(one, other) { return one > other ? one : other }
+function smaller(one, other) { if (one < other) return one; return other }
+function not_less(one, other) { if (other >= one) one = other; return one }
+"""
 
 
 class PartsTrial(Trial):
@@ -47,7 +52,57 @@ class PartsTrial(Trial):
     def rule_for_settings(self):
         return f"{self.field('count')} == 7 {{ kept = $0 }} END {{ getline kept; print kept }}"
 
+    def extreme(self, place, x):
+        order, test = self.pick("<", "<=", ">", ">="), self.pick("", "", f'{place} == "" || ')
+        return self.pick(
+            f"if ({test}{x} {order} {place}) {place} = {x}",
+            f"{place} = {place} {order} {x} ? {place} : {x}",
+            f"{place} = {self.pick('larger', 'smaller', 'not_less')}({self.pick(f'{place}, {x}', f'{x}, {place}')})",
+            f"if (!({place} {order} {x})) {place} = {x}",
+        )
+
+    def arm(self, n, key, is_first):
+        """Statements for one outcome of a test of a key, whose variables are changed nowhere else."""
+        count, price, note = map(self.field, COLUMNS[1:])
+        choices = [
+            f"b{n}[{key}] = {price}" if is_first else self.extreme(f"b{n}[{key}]", price),
+            f"p{n}[{key}] = {note}" if is_first else f'p{n}[{key}] = p{n}[{key}] "," {count}',
+            f"v{n} += {price}",
+            f"w{n} = {count}",
+            f"print {is_first:d}, {key}",
+            f"t = {count} * 2; if (t > 60) v{n} = t + v{n}",
+            f"for (i = 1; i < 3; i++) {{ if ({count} % 2) continue; v{n}++ }}",
+        ]
+        return "; ".join(self.random.sample(choices, self.pick(0, 1, 2, 3)))
+
+    def first_occurrence(self, n):
+        key, count, price, _ = map(self.field, COLUMNS)
+        key = self.pick(key, key, f"{key}, {count} % 7")
+        a, first, later = f"a{n}[{key}]", self.arm(n, key, True), self.arm(n, key, False)
+        is_new, is_old = self.pick((f"!(({key}) in a{n})", f"({key}) in a{n}"), (f"!{a}", a), (f"{a} == 0", f"{a} > 0"))
+        return self.pick(
+            f"{{ if ({is_old}) {{ {a}++; {later} }} else {{ {first}; {a} = 1 }} }}",
+            f"{is_old} {{ {later}; next }} {{ {a} = 2; {first} }}",
+            f"{{ if ({is_new}) {{ {first} }} else {{ {later} }} }} {{ {a}++ }}",
+            f"{a}++ {{ {later}; next }} {{ {first} }}",
+            f"{count} > 20 {{ if (++{a} > 1) next; v{n}-- }} {{ {first} }}",
+            f"NR == 1 || !{a}++ {{ {first} }}",
+            f"{{ if ({is_new} || {price} < b{n}[{key}]) b{n}[{key}] = {price}; v{n} += {is_new}; {a}++ }}",
+            f"{{ {a} = (({key}) in a{n}) ? {a} + {price} : {count} }}",
+            f'{{ if (({key}) in a{n}) {a} = {a} " " {count}; else {a} = b{n}[{key}] = {price} }}',
+            f"{{ for (j = 1; j < 3; j++) {{ if (a{n}[$j]++) continue; v{n} += j }} }}",
+            f"{{ if (!v{n} || {price} > w{n}) w{n} = {price}; v{n}++ }}",
+            f"{{ if ({price} > {a}) {{ {a} = {price}; w{n} = NR }} else v{n}++ }}",
+            f"{{ {self.extreme(self.pick(a, f'v{n}'), self.pick(count, price))} }}",
+            f"{{ {a} = {count} > 50 ? {a} + 1 : {a} }}",
+        )
+
+    def program(self):
+        return super().program() + EXTREMES
+
     def rule(self, n):
+        if self.chance(0.3):
+            return self.first_occurrence(n)
         key, count, price, note = map(self.field, COLUMNS)
         x, order = self.pick(count, price, f"{count} * 2", note, "NR", f"{count} - 50"), self.pick("<", "<=", ">", ">=")
         own = self.pick(

@@ -33,21 +33,32 @@ void test_states(std::string_view bytes) {
     require(layout.places.size() == states.front().pieces.size());
 }
 
-void test_summary(std::string_view cells) {
+std::string gather(const StreamedText& text) {
+    std::string bytes;
+    text.write([&](std::string_view more) { bytes += more; });
+    require(bytes.size() == text.size);
+    return bytes;
+}
+
+void test_summary(std::string_view cells, uint64_t format) {
     using Role = GlobalSlot::Role;
     ProgramImage image;
     image.globals = {{Role::Boxed, 0, "s"}, {Role::Array, 0, "a"}, {Role::Array, 0, "t"}};
-    image.part.folded = {{0, 0, false, true}, {1, 1, false, false}, {2, 2, true, true}};
+    image.part.folded = {{.slot = 0, .has_sums = true},
+                         {.slot = 1, .depth = 1, .has_sums = true, .has_only_sums = true},
+                         {.slot = 2, .depth = 2, .has_paths = true}};
     QuietReporter reporter;
     const Messages messages("fuzz");
     Conversions rules({reporter, messages, best_scanner()});
     Heap heap;
+    std::vector<Printed> printed;
+    Summary empty(rules, heap, image);
+    const State state{.summary = gather(empty.write(1).front()).append(cells), .format = format};
     Summary summary(rules, heap, image);
-    const std::string written = summary.write(1).front().append(cells);
-    if (!summary.add(written)) return;
-    require(summary.add(written));
+    if (!summary.add(state, printed)) return;
+    require(summary.add(state, printed));
     Summary copy(rules, heap, image);
-    for (const std::string& shard : summary.write(3)) require(copy.add(shard));
+    for (const StreamedText& shard : summary.write(3)) require(copy.add({.summary = gather(shard)}, printed));
 }
 
 }  // namespace
@@ -55,7 +66,7 @@ void test_summary(std::string_view cells) {
 void test_one(std::string_view input) {
     test_states(input);
     test_states(framed(input));
-    test_summary(input);
+    for (uint64_t format = 1; format <= State::kNewestFormat; ++format) test_summary(input, format);
 }
 
 }  // namespace jitawk::fuzz

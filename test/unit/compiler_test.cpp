@@ -120,11 +120,11 @@ TEST_CASE("transactions follow from dependences, however the rules are spelt") {
              Case{"{ v[$1][++n[$1]] = $2 }", 1, 1, false},
              Case{"!seen[$1]++ { kinds[$2]++ }", 2, 2, false},
              Case{"function add(k) { n[k]++ } { add($1); add($2) }", 1, 1, false},
-             Case{"{ total += $1; print total }", 2, 2, true},
+             Case{"{ total += $1; print total }", 2, 1, true},
              Case{"{ if (!($1 in id)) id[$1] = ++n }", 1, 1, true},
              Case{"{ depth[$1] = depth[$2] + 1 }", 1, 1, true},
          }) {
-        CAPTURE(one.text);
+        CAPTURE(std::string_view(one.text));
         const Compiled compiled(one.text);
         REQUIRE(!compiled.plans().empty());
         const ThreadPlan& plan = compiled.plans().back();

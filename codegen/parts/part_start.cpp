@@ -1,4 +1,4 @@
-#include "codegen/analysis/part_start.h"
+#include "codegen/parts/part_start.h"
 
 #include <algorithm>
 

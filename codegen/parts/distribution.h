@@ -9,7 +9,7 @@
 // set `unit`; the additions to `total` must fold into one, and of the offers to `top` only the best may matter.
 #pragma once
 
-#include "codegen/analysis/folding.h"
+#include "codegen/parts/histories.h"
 
 namespace jitawk {
 
@@ -17,13 +17,15 @@ struct DistributionPlan : FoldingPlan {
     std::vector<uint32_t> given = {};         // Variables whose values at the start matter.
     std::vector<bool> is_watched_class = {};  // By array class: its keys are looked at after BEGIN.
     PartNeeds needs = {};
-    bool has_guarded_prints = false;
-    bool has_sums = false;
+    Histories histories = {};
+    bool end_reads_record = false;
     bool reads_zone = false;
     bool groups_digits = false;
     std::string date_formats = {};
 };
 
-DistributionPlan plan_distribution(const ast::Program& program, const Usage& usage, const Shapes& shapes);
+// It adds to the types and the assignments, for the expressions that it makes.
+DistributionPlan plan_distribution(const ast::Program& program, const Usage& usage, const Shapes& shapes, Types& types,
+                                   Assignments& assignments);
 
 }  // namespace jitawk

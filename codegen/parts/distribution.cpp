@@ -1,10 +1,11 @@
-#include "codegen/analysis/distribution.h"
+#include "codegen/parts/distribution.h"
 
 #include <cmath>
-#include <map>
 #include <set>
 
-#include "codegen/analysis/updates.h"
+#include "codegen/analysis/early_rules.h"
+#include "codegen/analysis/last_record.h"
+#include "codegen/parts/arms.h"
 
 namespace jitawk {
 namespace {
@@ -40,52 +41,34 @@ bool compares_counters(const Expression& test) {
     return test.is(Kind::Compare) && is_counter(test[0]) && is_counter(test[1]);
 }
 
-bool is_order_test(Effect effect) { return is_test(effect) && effect != kCountFirst && effect != (kTest | kIfAbsent); }
-
-// Updates of one family fold into one step.
-Effect family_of(Effect effect) { return is_sum(effect) ? kSum : effect == kCreate ? kAssign : effect; }
-
-bool has_same_subscripts(const Expression& one, const Expression& other) {
-    if (!one.is(Kind::Element) || !other.is(Kind::Element)) return one.kind == other.kind;
-    const auto are_same = [](const Expression* first, const Expression* second) {
-        return ast::is_same(*first, *second);
-    };
-    return has_same_subscripts(one[0], other[0]) &&
-           std::ranges::equal(one.operands.subspan(1), other.operands.subspan(1), are_same);
-}
-
 class Distributor {
 public:
-    Distributor(const ast::Program& program, const Usage& usage, const Shapes& shapes)
-        : program_(program), usage_(usage), shapes_(shapes), plan_{plan_folding(program, usage, shapes)} {}
+    Distributor(const PartFacts& facts, const WorkerCode& code)
+        : facts_(facts),
+          program_(facts.program),
+          usage_(facts.usage),
+          shapes_(facts.shapes),
+          plan_{plan_folding(facts, code)} {
+        plan_.needs.group = 1 + code.getline_count;
+    }
 
     DistributionPlan run() {
         check_program();
+        if (!plan_.obstacle) plan_.obstacle = check_arms(facts_, plan_);
         if (plan_.obstacle) return std::move(plan_);
-        for (const Statement* rule : program_.rules[kMainUnit]) visit(*rule, nullptr);
-        for (uint32_t index = 0; index < program_.functions.size(); ++index) {
-            if (plan_.is_called[index]) visit(*program_.functions[index].body, nullptr);
-        }
-
-        for (const auto& [variable, changes] : changes_) check_changes(variable, changes);
-        find_watched_classes();
+        plan_.histories = find_histories(facts_, plan_);
+        plan_.obstacle = plan_.histories.obstacle;
+        plan_.code.for_each_statement([&](const Statement& statement, uint32_t) { visit(statement); });
+        // Reading a missing element creates it, but only in that part. It matters if anything can tell.
+        for (uint32_t variable = 0; variable < program_.variables.size(); ++variable)
+            plan_.is_watched_class.push_back(facts_.anatomy.is_watched(variable));
         plan_.given.assign(given_.begin(), given_.end());
-        plan_.needs.group = 1 + plan_.getline_count;
+        plan_.end_reads_record = may_read_last_record(program_, usage_, shapes_);
         if (std::ranges::count(plan_.sharing, PartSharing::SetPerFile) == 0) plan_.needs.file_head_records = 0;
         return std::move(plan_);
     }
 
 private:
-    // All that the rules do to one logged variable.
-    struct Changes {
-        uint32_t line = 0;
-        uint32_t depth = 0;
-        std::set<Effect> families;  // Of those that depend on no test, or on its own.
-        std::set<Effect> guarded_families;
-        std::vector<const Statement*> tests;
-        size_t updates = 0;
-    };
-
     void refuse(uint32_t line, std::string reason) {
         if (!plan_.obstacle) plan_.obstacle = {line, std::move(reason)};
     }
@@ -119,22 +102,12 @@ private:
         });
     }
 
-    void visit(const Statement& statement, const Update* test) {
-        if (plan_.serial_statements.contains(&statement)) return;
+    void visit(const Statement& statement) {
         if (statement.is(Statement::Kind::If)) note_rare_branches(statement);
-        if (statement.is(Statement::Kind::Print) || statement.is(Statement::Kind::Printf))
-            plan_.has_guarded_prints |= test != nullptr;
         if (statement.is(Statement::Kind::Printf)) note_format(statement.arguments);
         if (statement.expression != nullptr) visit(*statement.expression);
         for (const Expression* argument : statement.arguments) visit(*argument);
-        if (const auto update = plan_.updates.find(&statement); update != plan_.updates.end())
-            return note_update(statement, update->second, test);
-        if (const auto guard = plan_.guards.find(&statement); guard != plan_.guards.end()) {
-            test = &guard->second.test;
-            changes_of(statement, *test).tests.push_back(&statement);
-            given_.insert(variable_of(*test->target));
-        }
-        for (const Statement* child : statement.children) visit(*child, test);
+        if (plan_.guards.contains(&statement)) given_.insert(variable_of(*plan_.guards.at(&statement).test.target));
     }
 
     void visit(const Expression& expression) {
@@ -175,11 +148,12 @@ private:
     }
 
     void note_rare_branches(const Statement& statement) {
-        const auto has_child_in = [&](const auto& statements) {
-            return std::ranges::any_of(statement.children,
-                                       [&](const Statement* child) { return statements.contains(child); });
-        };
-        const bool is_in_head = has_child_in(plan_.serial_statements);
+        const bool is_in_head = std::ranges::any_of(statement.children, [&](const Statement* child) {
+            return is_abandoned(child) &&
+                   find_earliness(*statement.expression, child == statement.children[0]) >= Earliness::FirstFile;
+        });
+        const bool is_in_file_head = std::ranges::any_of(
+            statement.children, [&](const Statement* child) { return plan_.file_statements.contains(child); });
         PartNeeds& needs = plan_.needs;
         ast::for_each_expression(*statement.expression, [&](const Expression& one) {
             needs.head_has_first_file |=
@@ -189,77 +163,32 @@ private:
             if (!test) return;
             if (test->counter->is_special(Special::NR)) {
                 if (is_in_head) needs.head_records = std::max(needs.head_records, test->last);
-            } else if (has_child_in(plan_.file_statements)) {
+            } else if (is_in_file_head) {
                 needs.file_head_records = std::max(needs.file_head_records, test->last);
             }
         });
     }
 
-    Changes& changes_of(const Statement& statement, const Update& update) {
-        const uint32_t variable = variable_of(*update.target);
-        changes_[variable].depth = depth_of(*update.target);
-        changes_[variable].line = statement.position.line;
-        return changes_[variable];
-    }
-
-    void note_update(const Statement& statement, const Update& update, const Update* test) {
-        Changes& changes = changes_of(statement, update);
-        const bool is_own = test != nullptr && variable_of(*test->target) == variable_of(*update.target);
-        (test == nullptr || is_own ? changes.families : changes.guarded_families).insert(family_of(update.effect));
-        ++changes.updates;
-        plan_.has_sums |= update.effect == kSum || update.effect == kSubtract;
-    }
-
-    // Whether all that the statement does is to assign to what the next success of the test assigns to as well.
-    bool is_undone_by_next(const Statement& statement, const Update& test) const {
-        if (statement.is(Statement::Kind::Block))
-            return std::ranges::all_of(statement.children,
-                                       [&](const Statement* child) { return is_undone_by_next(*child, test); });
-        const auto found = plan_.updates.find(&statement);
-        if (found == plan_.updates.end() || found->second.effect != kAssign) return false;
-        return found->second.target->is(Kind::Variable) || has_same_subscripts(*found->second.target, *test.target);
-    }
-
-    void check_changes(uint32_t variable, const Changes& changes) {
-        FoldedVariable& folding = plan_.folding[variable];
-        folding.depth = changes.depth;
-        const std::string name = in_quotes(program_.variables[variable].name);
-        if (changes.families.size() - changes.families.count(kAssign) > 1)
-            refuse(changes.line, name + " is changed in two ways, so a part would have to send every change");
-        const std::set<Effect> sums{kSum};
-        const bool may_mix =
-            changes.families == std::set{kAssign} || (changes.families == sums && changes.guarded_families == sums);
-        if (!changes.families.empty() && !changes.guarded_families.empty() && !may_mix)
-            refuse(changes.line, name + " is changed both with and without a test that depends on earlier records");
-        for (const Statement* statement : changes.tests) {
-            const Update& test = plan_.guards.at(statement).test;
-            if (test.effect == (kTest | kIfAbsent)) continue;
-            if (changes.tests.size() > 1 || changes.updates > (is_order_test(test.effect) ? 1 : 0))
-                refuse(statement->position.line, name + " is tested here, and changed elsewhere too");
-            folding.keeps_only_best = is_order_test(test.effect) && is_undone_by_next(*statement->children[0], test);
-        }
-    }
-
-    // Reading a missing element creates it, but only in that part. It matters if anything can tell.
-    void find_watched_classes() {
-        const Anatomy anatomy(program_, shapes_);
-        for (uint32_t variable = 0; variable < program_.variables.size(); ++variable)
-            plan_.is_watched_class.push_back(anatomy.is_watched(variable));
-    }
-
+    PartFacts facts_;
     const ast::Program& program_;
     const Usage& usage_;
     const Shapes& shapes_;
     DistributionPlan plan_;
-    std::map<uint32_t, Changes> changes_;  // By variable.
     std::set<uint32_t> given_;
     std::set<const Statement*> called_in_begin_;
 };
 
 }  // namespace
 
-DistributionPlan plan_distribution(const ast::Program& program, const Usage& usage, const Shapes& shapes) {
-    return Distributor(program, usage, shapes).run();
+DistributionPlan plan_distribution(const ast::Program& program, const Usage& usage, const Shapes& shapes, Types& types,
+                                   Assignments& assignments) {
+    const Anatomy anatomy(program, shapes);
+    TreeMaker trees(program, types, assignments);
+    const Facts facts{program, usage, shapes, types, anatomy, trees};
+    const WorkerCode code = select_worker_code(facts, Purpose::Parts);
+    if (code.obstacle) return {{code.obstacle}};
+    const SharingPlan sharing = plan_sharing(facts, code, true);
+    return Distributor({facts, sharing}, code).run();
 }
 
 }  // namespace jitawk
