@@ -263,6 +263,7 @@ Unit Lowerer::main_loop(std::span<const Statement* const> rules) {
     if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::resume_line, {integer(0)});
     code_.branch(Op::next_buffered_record, {}, false, thread_ == Thread::Worker ? exit_ : refill);
     code_.place(first_rule);
+    if (plan_ != nullptr && uses(Optimisation::Prefetch)) look_ahead_in_summary();
     for (const Statement* rule : rules) statement(*rule);
     code_.jump(head);
     if (thread_ != Thread::Worker) {

@@ -191,6 +191,7 @@ private:
     void declare_local(uint32_t variable);
 
     // lower_parts.cpp
+    void look_ahead_in_summary();
     void log_update(const Update& update);
     void log_guarded(const Guard& guarded);
     std::vector<Operand> log_operands(const Update& update);

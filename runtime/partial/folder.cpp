@@ -3,7 +3,7 @@
 namespace jitawk {
 
 Folder::Folder(Context& context, size_t part, Output* lines)
-    : summary(context.conversions, context.heap, context.program.image),
+    : summary(context.conversions, context.heap, context.program.image, context.options.chunk_bytes),
       context_(context),
       variables_(context.program.image.part.folded),
       clock_(Moment{part} << kMomentPartShift),
@@ -18,7 +18,7 @@ Folder::Folder(Context& context, size_t part, Output* lines)
 std::string Folder::subscripts_of(size_t variable, Key key) {
     WireWriter wire;
     write_subscripts(wire, variables_[variable], key, scratch_);
-    return std::move(wire.bytes);
+    return wire.copy();
 }
 
 FoldedStep& Folder::add_to_arm(size_t variable, Key key, Effect effect, Value operand) {
@@ -56,7 +56,9 @@ void Folder::change(size_t variable, Key key, Effect effect, Value operand) {
         return;
     }
     const Moment moment = now();
-    Summary::Edit(summary, variable, summary.find(variable, key), moment).history().add(effect, operand, moment);
+    Summary::Row& row = summary.find(variable, key);
+    if (effect == kAssign) return summary.assign(variable, row, operand, moment);
+    Summary::Edit(summary, variable, row, moment).history().add(effect, operand, moment);
 }
 
 // The rules leave the variable itself as it was.

@@ -11,6 +11,11 @@ Value existing_element(Context& context, Array& array, Key key);
 // Likewise where elements may be arrays. The result is a copy, which lasts until the next call.
 Value& existing_cell(Context& context, Array& array, Key key);
 
+inline void look_ahead_in_summary(Context& context, LookAhead& site, int64_t variable, int64_t field) {
+    const RowTable& rows = context.serial->folder->summary.rows(static_cast<size_t>(variable));
+    if (!rows.fits_cache()) site.advance(context, rows, static_cast<uint32_t>(field));
+}
+
 void fold_element(Context& context, int64_t action, Key key, Value operand);
 inline void fold_scalar(Context& context, int64_t action, Value operand) {
     const auto effect = static_cast<Effect>(action);

@@ -36,7 +36,7 @@ std::string save_last_record(Context& context) {
     wire.flag(record.is_rejoined());
     if (record.is_rejoined()) write_fields(wire, context);
     if (context.is_record_uneven()) wire.flag(true);
-    return std::move(wire.bytes);
+    return wire.copy();
 }
 
 bool restore_last_record(Context& context, std::string_view saved) {

@@ -73,7 +73,7 @@ void merge_into_state(Job& job, std::span<const std::string> operands) {
     adopt_marks(context, states);
     for (auto first = states.begin(); first != states.end();) {
         const auto end = std::ranges::upper_bound(first, states.end(), first->shard, {}, &State::shard);
-        Summary summary(context.conversions, context.heap, context.program.image);
+        Summary summary(context.conversions, context.heap, context.program.image, context.options.chunk_bytes);
         const Agreement in_shard = job.agreement_of({first, end});
         State joined = join(context, {first, end}, summary);
         joined.settings = in_shard.settings();
@@ -103,7 +103,7 @@ void merge_for_end(Job& job, std::span<const std::string> operands) {
     context.file_record_number = 0;
 
     adopt_marks(context, states);
-    Summary summary(context.conversions, context.heap, context.program.image);
+    Summary summary(context.conversions, context.heap, context.program.image, context.options.chunk_bytes);
     State joined = join(context, states, summary);
     for (const Printed& printed : settle(context, summary, std::move(joined.printed))) rows.write(printed);
     context.record_number = static_cast<int64_t>(layout.records());

@@ -1,5 +1,8 @@
 #include "runtime/partial/state.h"
 
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
 #include "runtime/partial/stored_values.h"
 #include "runtime/support/stable_hash.h"
 
@@ -173,25 +176,33 @@ void write_state(const State& state, const StreamedText& summary, const TextSink
     before.number(summary.size);
     WireWriter after;
     write_tables(after, state);
-    WireWriter frame{std::string(kMagic)};
+    WireWriter frame;
+    frame.bytes.append(kMagic);
     frame.word(State::kNewestFormat);
     frame.word(before.bytes.size() + summary.size + after.bytes.size());
-    uint64_t checksum = kEmptyHash;
+    XXH3_state_t checksum;
+    XXH3_64bits_reset(&checksum);
     const TextSink add = [&](std::string_view bytes) {
-        checksum = stable_hash(bytes, checksum);
+        XXH3_64bits_update(&checksum, bytes.data(), bytes.size());
         sink(bytes);
     };
-    add(frame.bytes);
-    add(before.bytes);
+    add(frame.bytes.view());
+    add(before.bytes.view());
     summary.write(add);
-    after.word(stable_hash(after.bytes, checksum));
-    sink(after.bytes);
+    add(after.bytes.view());
+    frame.bytes.clear();
+    frame.word(XXH3_64bits_digest(&checksum));
+    sink(frame.bytes.view());
 }
 
 std::string write_state(const State& state) {
     std::string bytes;
     write_state(state, {0, [](const TextSink&) {}}, [&](std::string_view more) { bytes += more; });
     return bytes;
+}
+
+uint64_t checksum_of(std::string_view bytes, uint64_t format) {
+    return format == 1 ? stable_hash(bytes) : XXH3_64bits(bytes.data(), bytes.size());
 }
 
 Fault read_states(std::string_view bytes, std::vector<State>& states) {
@@ -208,7 +219,8 @@ Fault read_states(std::string_view bytes, std::vector<State>& states) {
         const std::string_view checked = start.substr(0, start.size() - wire.rest().size());
         const uint64_t checksum = wire.word();
         if (!wire.is_sound()) return "is cut short";
-        std::optional<State> state = checksum == stable_hash(checked) ? read_body(body, version) : std::nullopt;
+        std::optional<State> state =
+            checksum == checksum_of(checked, version) ? read_body(body, version) : std::nullopt;
         if (!state) return "is corrupt";
         states.push_back(std::move(*state));
     }

@@ -82,6 +82,8 @@ void write_state(const State& state, const StreamedText& summary, const TextSink
 // For a survey.
 std::string write_state(const State& state);
 
+uint64_t checksum_of(std::string_view bytes, uint64_t format);
+
 using Fault = std::optional<std::string>;
 
 // Adds the states that follow one another in `bytes`.

@@ -46,17 +46,22 @@ void write_step(WireWriter& wire, const FoldedStep& step, Moment base) {
     wire.text(step.if_false);
 }
 
+void write_assignment(WireWriter& wire, Value value, Moment since_base) {
+    for (const uint64_t number : {uint64_t{kAssign}, uint64_t{0}, since_base}) wire.number(number);
+    write_value(wire, value);
+}
+
 std::string write_arm(const Arm& arm, Moment test, std::string_view subscripts) {
     if (arm.changes.empty() && arm.printed.empty()) return {};
     WireWriter wire;
     wire.list(arm.changes, [&](const Arm::Change& change) {
         const bool is_same = change.place.subscripts == subscripts;
         wire.number(uint64_t{change.place.variable} * 2 + (is_same ? 1 : 0));
-        if (!is_same) wire.bytes += change.place.subscripts;
+        if (!is_same) wire.bytes.append(change.place.subscripts);
         write_step(wire, change.step, test);
     });
     write_printed(wire, arm.printed);
-    return std::move(wire.bytes);
+    return wire.copy();
 }
 
 StepReader::StepReader(Heap& heap, const std::vector<FoldedVariable>& variables)
@@ -77,7 +82,7 @@ std::optional<Place> StepReader::read_place(WireReader& wire, uint64_t variable,
     WireWriter copy;
     for (uint32_t level = 0; level < variables_[known_[variable]].depth; ++level) copy.text(source.text());
     if (!wire.require(given.is_finished())) return std::nullopt;
-    return Place{known_[variable], std::move(copy.bytes)};
+    return Place{known_[variable], copy.copy()};
 }
 
 std::optional<Place> StepReader::read_place(WireReader& wire) const { return read_place(wire, wire.number(), nullptr); }

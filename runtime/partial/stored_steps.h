@@ -29,6 +29,7 @@ struct Arm {
 
 // Moments are stored as what they add to `base`.
 void write_step(WireWriter& wire, const FoldedStep& step, Moment base);
+void write_assignment(WireWriter& wire, Value value, Moment since_base);
 // For the test at that moment, of what has those subscripts.
 std::string write_arm(const Arm& arm, Moment test, std::string_view subscripts);
 

@@ -62,7 +62,7 @@ uint64_t fingerprint(Heap& heap, Value value) {
     WireWriter wire;
     if (!is_array(value)) {
         write_value(wire, value.is_unset() || value.kind() >= Kind::Array ? Value() : value);
-        return stable_hash(wire.bytes);
+        return stable_hash(wire.bytes.view());
     }
     const Array& array = *value.as<Array>();
     const KeyList keys(heap, array);
@@ -72,7 +72,7 @@ uint64_t fingerprint(Heap& heap, Value value) {
         wire.bytes.clear();
         wire.text(key.to_text(scratch).view());
         wire.word(fingerprint(heap, *array.find(key)));
-        hash = stable_hash(wire.bytes, hash);
+        hash = stable_hash(wire.bytes.view(), hash);
     }
     return hash;
 }

@@ -5,7 +5,6 @@
 namespace jitawk {
 namespace {
 
-constexpr uint32_t kQuickRows = 8192;
 constexpr size_t kLongestPackedHistory = 512;  // Each change to one copies it.
 
 }  // namespace
@@ -26,8 +25,13 @@ Summary::Steps* Summary::Table::find_steps(Row& row) {
     return found != other_steps.end() ? &found->second : nullptr;
 }
 
-Summary::Summary(Conversions& rules, Heap& heap, const ProgramImage& image)
-    : rules_(rules), heap_(heap), image_(image), variables_(image.part.folded), reader_(heap, variables_) {
+Summary::Summary(Conversions& rules, Heap& heap, const ProgramImage& image, size_t chunk_bytes)
+    : quick_rows_(chunk_bytes == 0 ? 8192 : chunk_bytes / 32),
+      rules_(rules),
+      heap_(heap),
+      image_(image),
+      variables_(image.part.folded),
+      reader_(heap, variables_) {
     tables_.reserve(variables_.size());
     for (const FoldedVariable& variable : variables_) tables_.emplace_back(heap.hash_seed(), variable);
 }
@@ -49,7 +53,7 @@ Summary::Row& Summary::add_row(size_t variable, Key key, uint32_t hash) {
     if (table.has_sums) row.cells<Head>()->addends = kNoAddends;
     if (!table.has_steps_in_rows) return row;
     Steps& steps = *std::construct_at(table.find_steps(row));
-    if (table.rows.size() <= kQuickRows) steps = std::vector<FoldedStep>();
+    if (table.rows.size() <= quick_rows_) steps = std::vector<FoldedStep>();
     return row;
 }
 
@@ -61,6 +65,18 @@ Summary::Row& Summary::find(const Place& place) {
 std::string_view Summary::bytes_of(const Steps& steps) {
     const FewBytes* few = std::get_if<FewBytes>(&steps);
     return few != nullptr ? std::string_view(few->bytes.data(), few->size) : std::get<Owned>(steps).get().view();
+}
+
+// With what `step_bytes_` holds.
+void Summary::pack(Steps& steps) {
+    const std::string_view bytes = step_bytes_.bytes.view();
+    if (bytes.size() > sizeof(FewBytes::bytes)) {
+        steps = Owned(heap_, heap_.copy(bytes));
+        return;
+    }
+    FewBytes& few = steps.emplace<FewBytes>();
+    few.size = static_cast<uint8_t>(bytes.size());
+    if (!bytes.empty()) std::memcpy(few.bytes.data(), bytes.data(), few.bytes.size());
 }
 
 Summary::Edit::Edit(Summary& summary, size_t variable, Row& row, Moment moment)
@@ -85,16 +101,12 @@ Summary::Edit::~Edit() {
     table_.is_tested |= !steps_->empty() && is_test(steps_->back().effect);
     if (steps_ != &summary_.edited_steps_) return;
     Steps& kept = *table_.find_steps(row_);
-    std::string& bytes = summary_.step_bytes_.bytes;
-    bytes.clear();
+    summary_.step_bytes_.bytes.clear();
     for (const FoldedStep& step : *steps_) write_step(summary_.step_bytes_, step, creation_of(row_));
-    if (bytes.size() > kLongestPackedHistory) {
+    if (summary_.step_bytes_.bytes.size() > kLongestPackedHistory) {
         kept = std::move(*steps_);
-    } else if (bytes.size() > sizeof(FewBytes::bytes)) {
-        kept = Owned(summary_.heap_, summary_.heap_.copy(bytes));
     } else {
-        FewBytes& few = kept.emplace<FewBytes>();
-        few.size = static_cast<uint8_t>(bytes.copy(few.bytes.data(), few.bytes.size()));
+        summary_.pack(kept);
     }
     steps_->clear();
 }
@@ -109,6 +121,22 @@ void Summary::add(size_t variable, Row& row, double addend, Moment moment) {
     Edit(*this, variable, row, moment).history().sum(moment).add(addend);
 }
 
+// Where there are no tests, it need not read the history that it replaces.
+void Summary::assign(size_t variable, Row& row, Value value, Moment moment) {
+    Table& table = tables_[variable];
+    Steps* steps = table.find_steps(row);
+    if (table.is_tested || table.has_sums || steps == nullptr ||
+        std::holds_alternative<std::vector<FoldedStep>>(*steps) ||
+        (value.has_text() && value.size() > kLongestPackedHistory)) {
+        Edit(*this, variable, row, moment).history().add(kAssign, value, moment);
+        return;
+    }
+    creation_of(row) = std::min(creation_of(row), moment);
+    step_bytes_.bytes.clear();
+    write_assignment(step_bytes_, value, moment - creation_of(row));
+    pack(*steps);
+}
+
 void Summary::make(Arm::Change& change) {
     Edit(*this, change.place.variable, find(change.place), change.step.moment).history().insert(change.step);
 }
@@ -118,7 +146,7 @@ Arm Summary::read_arm(const std::string& stored, const FoldedStep& test, size_t 
     WireWriter subscripts;
     write_subscripts(subscripts, variables_[variable], key, scratch_[0]);
     WireReader wire(stored);
-    return reader_.read_arm(wire, test.moment, subscripts.bytes);
+    return reader_.read_arm(wire, test.moment, subscripts.bytes.view());
 }
 
 }  // namespace jitawk

@@ -37,7 +37,8 @@ public:
         std::vector<FoldedStep>* steps_;
     };
 
-    Summary(Conversions& rules, Heap& heap, const ProgramImage& image);
+    // A small --chunk-size has it pack rows sooner, so that tests need few keys.
+    Summary(Conversions& rules, Heap& heap, const ProgramImage& image, size_t chunk_bytes);
     Summary(const Summary&) = delete;
     Summary& operator=(const Summary&) = delete;
     ~Summary();
@@ -57,6 +58,7 @@ public:
     // For a variable that has sums. If this fails, add() must follow.
     static bool try_to_add(Row& row, double addend) { return row.cells<Head>()->addends.try_to_add(addend); }
     void add(size_t variable, Row& row, double addend, Moment moment);
+    void assign(size_t variable, Row& row, Value value, Moment moment);
     void make(Arm::Change& change);
     Arm read_arm(const std::string& stored, const FoldedStep& test, size_t variable, Key key);
 
@@ -100,9 +102,11 @@ private:
     };
 
     Row& add_row(size_t variable, Key key, uint32_t hash);
+    void pack(Steps& steps);
     static std::string_view bytes_of(const Steps& steps);
     Row& find(const Place& place);
 
+    size_t quick_rows_;
     Conversions& rules_;
     Heap& heap_;
     const ProgramImage& image_;

@@ -27,15 +27,15 @@ public:
 
     void write(size_t shard, const TextSink& sink) {
         constexpr size_t kBytesAtOnce = 1 << 16;
-        wire_.bytes = names_.bytes;
+        wire_.bytes.assign(names_.bytes.view());
         const auto add = [&](RowNumber row) {
             write_row(row);
             if (wire_.bytes.size() < kBytesAtOnce) return;
-            sink(wire_.bytes);
+            sink(wire_.bytes.view());
             wire_.bytes.clear();
         };
         rows_.empty() ? for_each_row(add) : void(std::ranges::for_each(rows_[shard], add));
-        sink(wire_.bytes);
+        sink(wire_.bytes.view());
     }
 
 private:
@@ -62,7 +62,7 @@ private:
         wire_.number(number.variable);
         const size_t start = wire_.bytes.size();
         write_subscripts(wire_, summary_.variables_[number.variable], row.key, summary_.scratch_[0]);
-        const uint64_t hash = rows_.empty() ? 0 : stable_hash(std::string_view(wire_.bytes).substr(start));
+        const uint64_t hash = rows_.empty() ? 0 : stable_hash(wire_.bytes.view().substr(start));
         write_moment(wire_, creation_of(row));
         write_steps(table, row);
         wire_.number(0);
@@ -74,7 +74,7 @@ private:
         if (const auto* list = std::get_if<std::vector<FoldedStep>>(steps)) {
             for (const FoldedStep& step : *list) write_step(wire_, step, creation_of(row));
         } else if (steps != nullptr) {
-            wire_.bytes += bytes_of(*steps);
+            wire_.bytes.append(bytes_of(*steps));
         }
         if (const ShortSum* addends = table.addends_of(row)) {
             addition_.sum = ExactSum(*addends);

@@ -7,23 +7,27 @@
 #include <string_view>
 #include <vector>
 
+#include "runtime/support/buffer.h"
+
 namespace jitawk {
 
 class WireWriter {
 public:
-    void number(uint64_t value) {
-        for (; value >= 0x80; value >>= 7) bytes += static_cast<char>(value | 0x80);
-        bytes += static_cast<char>(value);
+    [[gnu::always_inline]] void number(uint64_t value) {
+        char* target = bytes.prepare(kLongestNumber);
+        for (; value >= 0x80; value >>= 7) *target++ = static_cast<char>(value | 0x80);
+        *target = static_cast<char>(value);
+        bytes.commit(target + 1);
     }
     void word(uint64_t value) {
         static_assert(std::endian::native == std::endian::little);
-        bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+        bytes.commit(static_cast<char*>(std::memcpy(bytes.prepare(sizeof value), &value, sizeof value)) + sizeof value);
     }
     void real(double value) { word(std::bit_cast<uint64_t>(value)); }
     void flag(bool value) { number(value ? 1 : 0); }
     void text(std::string_view value) {
         number(value.size());
-        bytes += value;
+        bytes.append(value);
     }
     template <typename Items, typename Write>
     void list(const Items& items, Write write) {
@@ -31,7 +35,12 @@ public:
         for (const auto& item : items) write(item);
     }
 
-    std::string bytes;
+    std::string copy() const { return std::string(bytes.view()); }
+
+    Buffer bytes;
+
+private:
+    static constexpr size_t kLongestNumber = 10;
 };
 
 // After a fault it gives zeros and empty texts, so a caller need check only at the end.
@@ -39,7 +48,11 @@ class WireReader {
 public:
     explicit WireReader(std::string_view bytes) : rest_(bytes) {}
 
-    uint64_t number(uint64_t most = ~uint64_t{0}) {
+    [[gnu::always_inline]] uint64_t number(uint64_t most = ~uint64_t{0}) {
+        if (rest_.empty() || static_cast<uint8_t>(rest_[0]) > std::min<uint64_t>(most, 0x7f)) return long_number(most);
+        return static_cast<uint8_t>(take(1)[0]);
+    }
+    uint64_t long_number(uint64_t most) {
         uint64_t value = 0;
         for (unsigned shift = 0; shift < 64 && !rest_.empty(); shift += 7) {
             const auto byte = static_cast<uint8_t>(take(1)[0]);
@@ -51,10 +64,7 @@ public:
     }
     uint64_t word() {
         const std::string_view bytes = take(8);
-        uint64_t value = 0;
-        for (size_t index = 0; index < bytes.size(); ++index)
-            value |= uint64_t{static_cast<uint8_t>(bytes[index])} << 8 * index;
-        return value;
+        return bytes.empty() ? 0 : load<uint64_t>(bytes.data());
     }
     // Takes the number zero, if that is next.
     bool skip_zero() { return rest_.starts_with('\0') && number() == 0; }
@@ -62,7 +72,8 @@ public:
     bool flag() { return number(1) != 0; }
     std::string_view text() { return take(number()); }
     std::string_view take(uint64_t size) {
-        const std::string_view taken = rest_.substr(0, require(size <= rest_.size()) ? size : 0);
+        if (!require(size <= rest_.size())) return {};
+        const std::string_view taken(rest_.data(), size);
         rest_.remove_prefix(taken.size());
         return taken;
     }

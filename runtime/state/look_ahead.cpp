@@ -4,7 +4,7 @@
 
 namespace jitawk {
 
-void LookAhead::advance(Context& context, const HashTable& table, uint32_t field) {
+[[gnu::always_inline]] inline std::optional<Key> LookAhead::find_coming_key(Context& context, uint32_t field) {
     constexpr size_t kDistance = 3 * kStride;
     const RecordWindow& window = context.input.reader.window;
     const Splitter& splitter = context.field_syntax.splitter();
@@ -12,12 +12,7 @@ void LookAhead::advance(Context& context, const HashTable& table, uint32_t field
                           splitter.mode == Splitter::Mode::Csv;
     if (static_cast<size_t>(window.last - window.next) < kDistance ||
         ((!is_cheap || context.parses_lines) && field > 0))
-        return;
-
-    uint32_t& oldest = hashes_[clock_++ % hashes_.size()];
-    if (const HashTable::Entry* entry = table.likely_entry(oldest); entry != nullptr && entry->value.has_text())
-        __builtin_prefetch(entry->value.data());
-    __builtin_prefetch(table.likely_entry(hashes_[(clock_ + kStride - 1) % hashes_.size()]));
+        return std::nullopt;
 
     const size_t begin = window.next[kDistance - 2] + 1;
     std::string_view text(window.data + begin, window.next[kDistance - 1] - begin);
@@ -25,16 +20,34 @@ void LookAhead::advance(Context& context, const HashTable& table, uint32_t field
     ahead.next += kDistance - 1;
     if (field > 0 && ahead.has_indexed_fields()) {
         const FieldIndex::Fields fields = context.record.index().next_fields(ahead);
-        if (fields.count < field) return;
+        if (fields.count < field) return std::nullopt;
         const uint32_t* bounds = fields.bounds + 2 * (size_t{field} - 1);
         text = {window.data + bounds[0], bounds[1] - bounds[0]};
     } else if (field > 0) {
         const char* base = splitter.split(context.conversions, text, field, fields_, context.working.scratch).text;
-        if (fields_.size() < field) return;
+        if (fields_.size() < field) return std::nullopt;
         text = fields_.piece(base, field - 1);
     }
     checks::took(Optimisation::Prefetch);
-    table.prefetch_slot(oldest = table.hash(Key::of_text(text)));
+    ++clock_;
+    return Key::of_text(text);
+}
+
+void LookAhead::advance(Context& context, const HashTable& table, uint32_t field) {
+    const std::optional<Key> key = find_coming_key(context, field);
+    if (!key) return;
+    const HashTable::Entry* entry = table.likely_entry(hash_at(2 * kStride));
+    if (entry != nullptr && entry->value.has_text()) __builtin_prefetch(entry->value.data());
+    __builtin_prefetch(table.likely_entry(hash_at(kStride)));
+    table.prefetch_slot(hash_at(0) = table.hash(*key));
+}
+
+void LookAhead::advance(Context& context, const RowTable& table, uint32_t field) {
+    const std::optional<Key> key = find_coming_key(context, field);
+    if (!key) return;
+    if (key->form() == Key::kLong) table.prefetch_long_key(hash_at(2 * kStride));
+    table.prefetch_row(hash_at(kStride));
+    table.prefetch_slot(hash_at(0) = table.hash(*key));
 }
 
 }  // namespace jitawk

@@ -231,6 +231,8 @@ def check(arguments):
         if native_every and seed % native_every == 0:
             job.run("--compile=native")
             job.command = ["./native"]
+        elif seed % 2:
+            job.command.append("--chunk-size=32")
         actual = outcome(lambda: job.run_in_parts(files))
     if isinstance(actual, Refused) and actual.args[0] == 2:
         if isinstance(expected, Refused):

@@ -1,7 +1,6 @@
 // Any bytes must be safe to read as a state or a summary, and what is accepted must be written so that it reads again.
 #include "runtime/partial/layout.h"
 #include "runtime/partial/summary.h"
-#include "runtime/support/stable_hash.h"
 #include "test/fuzz/fuzz.h"
 
 namespace jitawk::fuzz {
@@ -13,12 +12,14 @@ class QuietReporter final : public Reporter {
 };
 
 // A checksum would turn nearly every input away.
-std::string framed(std::string_view body) {
-    WireWriter wire{write_state({}).substr(0, 16)};
+std::string framed(std::string_view body, uint64_t format) {
+    WireWriter wire;
+    wire.bytes.append(write_state({}).substr(0, 8));
+    wire.word(format);
     wire.word(body.size());
-    wire.bytes += body;
-    wire.word(stable_hash(wire.bytes));
-    return wire.bytes;
+    wire.bytes.append(body);
+    wire.word(checksum_of(wire.bytes.view(), format));
+    return wire.copy();
 }
 
 void test_states(std::string_view bytes) {
@@ -47,17 +48,18 @@ void test_summary(std::string_view cells, uint64_t format) {
     image.part.folded = {{.slot = 0, .has_sums = true},
                          {.slot = 1, .depth = 1, .has_sums = true, .has_only_sums = true},
                          {.slot = 2, .depth = 2, .has_paths = true}};
+    constexpr size_t kChunkBytes = 64;
     QuietReporter reporter;
     const Messages messages("fuzz");
     Conversions rules({reporter, messages, best_scanner()});
     Heap heap;
     std::vector<Printed> printed;
-    Summary empty(rules, heap, image);
+    Summary empty(rules, heap, image, kChunkBytes);
     const State state{.summary = gather(empty.write(1).front()).append(cells), .format = format};
-    Summary summary(rules, heap, image);
+    Summary summary(rules, heap, image, kChunkBytes);
     if (!summary.add(state, printed)) return;
     require(summary.add(state, printed));
-    Summary copy(rules, heap, image);
+    Summary copy(rules, heap, image, kChunkBytes);
     for (const StreamedText& shard : summary.write(3)) require(copy.add({.summary = gather(shard)}, printed));
 }
 
@@ -65,8 +67,10 @@ void test_summary(std::string_view cells, uint64_t format) {
 
 void test_one(std::string_view input) {
     test_states(input);
-    test_states(framed(input));
-    for (uint64_t format = 1; format <= State::kNewestFormat; ++format) test_summary(input, format);
+    for (uint64_t format = 1; format <= State::kNewestFormat; ++format) {
+        test_states(framed(input, format));
+        test_summary(input, format);
+    }
 }
 
 }  // namespace jitawk::fuzz

@@ -16,7 +16,7 @@ double sum_of(std::initializer_list<double> addends) {
 ExactSum through_wire(const ExactSum& sum) {
     WireWriter writer;
     sum.write(writer);
-    WireReader reader(writer.bytes);
+    WireReader reader(writer.bytes.view());
     ExactSum copy;
     copy.read(reader);
     CHECK(reader.is_finished());
