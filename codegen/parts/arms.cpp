@@ -98,9 +98,13 @@ private:
         if (touch.reads() && doubtful_.contains(resource)) refuse_change(position, resource);
         if (touch.use == Touch::Use::Replace && is_sure) doubtful_.erase(resource);
         if (guard_ == nullptr || !touch.writes() || resource == kCalendarResource) return;
-        if (!is_variable(resource) || !is_own(resource) || mentions_variable(*guard_->test.target, resource))
-            refuse_change(position, resource);
+        if (!is_variable(resource) || !is_own(resource) || is_tested(resource)) refuse_change(position, resource);
         written_.insert(resource);
+    }
+
+    bool is_tested(uint32_t variable) const {
+        const auto has_it = [&](const Expression* one) { return mentions_variable(*one, variable); };
+        return has_it(guard_->test.target) || std::ranges::any_of(guard_->test.operands, has_it);
     }
 
     // Whether nothing can read it after this record, or this call.

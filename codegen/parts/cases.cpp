@@ -213,11 +213,9 @@ private:
         return joined({hoisted}, statements.subspan(count));
     }
 
-    // An arm that is left to the head must stay under its whole condition.
     std::optional<Statements> split_condition(const Statement& statement) {
         const Expression& condition = *statement.expression;
-        if (!facts_.mentions_lasting(condition) || std::ranges::any_of(statement.children, is_abandoned))
-            return std::nullopt;
+        if (!facts_.mentions_lasting(condition)) return std::nullopt;
         const Statements if_true = arm_of(statement, 0);
         const Statements if_false = arm_of(statement, 1);
         switch (condition.kind) {

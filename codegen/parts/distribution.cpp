@@ -41,14 +41,19 @@ bool compares_counters(const Expression& test) {
     return test.is(Kind::Compare) && is_counter(test[0]) && is_counter(test[1]);
 }
 
+bool may_abandon(const Statement& statement) {
+    if (statement.is(Statement::Kind::Evaluate)) return statement.expression->is(Kind::Abandon);
+    return std::ranges::any_of(statement.children, [](const Statement* child) { return may_abandon(*child); });
+}
+
 class Distributor {
 public:
-    Distributor(const PartFacts& facts, const WorkerCode& code)
+    Distributor(const PartFacts& facts, const WorkerCode& code, Folding folding)
         : facts_(facts),
           program_(facts.program),
           usage_(facts.usage),
           shapes_(facts.shapes),
-          plan_{plan_folding(facts, code)} {
+          plan_{plan_folding(facts, code, folding)} {
         plan_.needs.group = 1 + code.getline_count;
     }
 
@@ -149,7 +154,7 @@ private:
 
     void note_rare_branches(const Statement& statement) {
         const bool is_in_head = std::ranges::any_of(statement.children, [&](const Statement* child) {
-            return is_abandoned(child) &&
+            return may_abandon(*child) &&
                    find_earliness(*statement.expression, child == statement.children[0]) >= Earliness::FirstFile;
         });
         const bool is_in_file_head = std::ranges::any_of(
@@ -188,7 +193,8 @@ DistributionPlan plan_distribution(const ast::Program& program, const Usage& usa
     const WorkerCode code = select_worker_code(facts, Purpose::Parts);
     if (code.obstacle) return {{code.obstacle}};
     const SharingPlan sharing = plan_sharing(facts, code, true);
-    return Distributor({facts, sharing}, code).run();
+    DistributionPlan eager = Distributor({facts, sharing}, code, Folding::Eager).run();
+    return eager.obstacle ? Distributor({facts, sharing}, code, Folding::Sparing).run() : std::move(eager);
 }
 
 }  // namespace jitawk

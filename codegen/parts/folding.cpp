@@ -12,8 +12,12 @@ using Kind = Expression::Kind;
 
 class FoldingPlanner {
 public:
-    FoldingPlanner(const PartFacts& facts, const Code& code)
-        : facts_(facts), variables_(facts.program.variables), shapes_(facts.shapes), uses_(variables_.size()) {
+    FoldingPlanner(const PartFacts& facts, const Code& code, Folding folding)
+        : facts_(facts),
+          is_eager_(folding == Folding::Eager),
+          variables_(facts.program.variables),
+          shapes_(facts.shapes),
+          uses_(variables_.size()) {
         plan_.code = split_cases(facts, code);
         plan_.is_shared_class.resize(variables_.size());
         plan_.sharing.resize(variables_.size(), PartSharing::Private);
@@ -43,6 +47,7 @@ private:
     struct Uses {
         uint32_t other_line = 0;  // Of the first use that is no update.
         bool is_tested = false;
+        bool has_extreme = false;
         bool is_updated_under_test = false;
         bool is_written_by_any_record = false;  // And not only by a file statement.
     };
@@ -91,6 +96,7 @@ private:
 
     void note(const Update& update, Setting setting) {
         Uses& uses = uses_[variable_of(*update.target)];
+        uses.has_extreme |= update.effect < kSum && update.effect != kAssign;
         uses.is_tested |= is_test(update.effect);
         uses.is_updated_under_test |= setting.is_under_test;
         uses.is_written_by_any_record |= !setting.is_for_file;
@@ -114,20 +120,24 @@ private:
         const Sharing sharing = facts_.sharing.of[variable];
         const bool is_nested = shapes_.of[variable] == Shape::Array && shapes_.is_nested[shapes_.class_of[variable]];
         const bool is_only_updated = uses.other_line == 0;
+        const bool is_plain = is_only_updated && !uses.is_tested;
         if (sharing == Sharing::ReadOnly) return PartSharing::ReadOnly;
         if (sharing == Sharing::LastValue)
-            return is_only_updated && !uses.is_tested ? PartSharing::Folded : PartSharing::LastValue;
+            return is_plain && (is_eager_ || uses.is_updated_under_test) ? PartSharing::Folded : PartSharing::LastValue;
         if (sharing == Sharing::Private && !is_nested)
-            return is_only_updated && !uses.is_tested && uses.is_updated_under_test ? PartSharing::Folded
-                                                                                    : PartSharing::Private;
-        if (is_only_updated) return PartSharing::Folded;
-        if (uses.is_written_by_any_record || is_nested)
+            return is_plain && uses.is_updated_under_test ? PartSharing::Folded : PartSharing::Private;
+        const bool can_be_set_per_file = !uses.is_written_by_any_record && !is_nested;
+        if (is_only_updated &&
+            (is_eager_ || !can_be_set_per_file || (is_plain && !uses.is_updated_under_test && !uses.has_extreme)))
+            return PartSharing::Folded;
+        if (!can_be_set_per_file)
             refuse(uses.other_line, concat(in_quotes(variables_[variable].name),
                                            " is used here, and an earlier record may have changed it"));
         return PartSharing::SetPerFile;
     }
 
     const PartFacts& facts_;
+    bool is_eager_;
     const std::vector<ast::Variable>& variables_;
     const Shapes& shapes_;
     std::vector<Uses> uses_;
@@ -136,6 +146,8 @@ private:
 
 }  // namespace
 
-FoldingPlan plan_folding(const PartFacts& facts, const Code& code) { return FoldingPlanner(facts, code).run(); }
+FoldingPlan plan_folding(const PartFacts& facts, const Code& code, Folding folding) {
+    return FoldingPlanner(facts, code, folding).run();
+}
 
 }  // namespace jitawk

@@ -27,7 +27,11 @@ struct FoldingPlan {
     std::unordered_map<const ast::Statement*, Guard> guards = {};    // Likewise.
 };
 
+// Whether to fold a variable that could also be set per file, or be a last value. That spares a survey, and lets it be
+// changed under a test; but then its own tests and updates must fold.
+enum class Folding : uint8_t { Eager, Sparing };
+
 // distribution.h takes it further.
-FoldingPlan plan_folding(const PartFacts& facts, const Code& code);
+FoldingPlan plan_folding(const PartFacts& facts, const Code& code, Folding folding);
 
 }  // namespace jitawk

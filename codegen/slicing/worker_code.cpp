@@ -239,11 +239,6 @@ void for_each_root(const Statement& statement, const Anatomy::VisitValue& visit)
     for (const Expression* argument : statement.arguments) visit(*argument);
 }
 
-bool is_abandoned(const Statement* block) {
-    return !block->children.empty() && block->children[0]->is(Statement::Kind::Evaluate) &&
-           block->children[0]->expression->is(Expression::Kind::Abandon);
-}
-
 WorkerCode select_worker_code(const Facts& facts, Purpose purpose) { return Selector(facts, purpose).run(); }
 
 }  // namespace jitawk

@@ -63,8 +63,6 @@ enum class Purpose : uint8_t {
 
 WorkerCode select_worker_code(const Facts& facts, Purpose purpose);
 
-bool is_abandoned(const ast::Statement* block);
-
 // Calls `visit` on the statement's own expressions, but not on what is within them.
 void for_each_root(const ast::Statement& statement, const Anatomy::VisitValue& visit);
 

@@ -114,7 +114,8 @@ bool History::insert(FoldedStep& step) {
     std::vector<FoldedStep> later(std::make_move_iterator(first_later), std::make_move_iterator(steps_.end()));
     steps_.erase(first_later, steps_.end());
     const bool is_taken = append(step);
-    for (FoldedStep& one : later) append(one);
+    // Folding them into it would leave no place for a further step between the two.
+    std::ranges::move(later, std::back_inserter(steps_));
     return is_taken;
 }
 

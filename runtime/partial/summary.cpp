@@ -64,19 +64,19 @@ Summary::Row& Summary::find(const Place& place) {
 
 std::string_view Summary::bytes_of(const Steps& steps) {
     const FewBytes* few = std::get_if<FewBytes>(&steps);
-    return few != nullptr ? std::string_view(few->bytes.data(), few->size) : std::get<Owned>(steps).get().view();
+    return few != nullptr ? std::string_view(few->bytes.data(), few->size) : std::get_if<Owned>(&steps)->get().view();
 }
 
 // With what `step_bytes_` holds.
 void Summary::pack(Steps& steps) {
     const std::string_view bytes = step_bytes_.bytes.view();
     if (bytes.size() > sizeof(FewBytes::bytes)) {
-        steps = Owned(heap_, heap_.copy(bytes));
+        steps = Steps(Owned(heap_, heap_.copy(bytes)));
         return;
     }
-    FewBytes& few = steps.emplace<FewBytes>();
-    few.size = static_cast<uint8_t>(bytes.size());
+    FewBytes few{static_cast<uint8_t>(bytes.size()), {}};
     if (!bytes.empty()) std::memcpy(few.bytes.data(), bytes.data(), few.bytes.size());
+    steps = Steps(few);
 }
 
 Summary::Edit::Edit(Summary& summary, size_t variable, Row& row, Moment moment)
@@ -104,7 +104,7 @@ Summary::Edit::~Edit() {
     summary_.step_bytes_.bytes.clear();
     for (const FoldedStep& step : *steps_) write_step(summary_.step_bytes_, step, creation_of(row_));
     if (summary_.step_bytes_.bytes.size() > kLongestPackedHistory) {
-        kept = std::move(*steps_);
+        kept = Steps(std::move(*steps_));
     } else {
         summary_.pack(kept);
     }
@@ -138,7 +138,10 @@ void Summary::assign(size_t variable, Row& row, Value value, Moment moment) {
 }
 
 void Summary::make(Arm::Change& change) {
-    Edit(*this, change.place.variable, find(change.place), change.step.moment).history().insert(change.step);
+    Edit edit(*this, change.place.variable, find(change.place), change.step.moment);
+    if (variables_[change.place.variable].has_only_sums && !edit.steps().empty())
+        change.step.moment = std::max(change.step.moment, edit.steps().back().moment);
+    edit.history().insert(change.step);
 }
 
 Arm Summary::read_arm(const std::string& stored, const FoldedStep& test, size_t variable, Key key) {

@@ -132,14 +132,18 @@ private:
             if (!wire_.is_sound()) return;
             last = step.moment = is_test(step.effect) ? std::max(step.moment, created) : std::max(step.moment, last);
             if (!Edit(summary_, place->variable, row, created).history().insert(step))
-                follow(summary_.read_arm(step.if_false, step, place->variable, row.key));
+                follow(summary_.read_arm(step.if_false, step, place->variable, row.key), place->variable, last);
         };
         if (format_ == 1) return wire_.each(read_step);
         while (wire_.is_sound() && !wire_.skip_zero()) read_step();
     }
 
-    void follow(Arm arm) {
-        for (Arm::Change& change : arm.changes) summary_.make(change);
+    // Its changes to the tested variable take the test's place in that history.
+    void follow(Arm arm, uint32_t tested, Moment test) {
+        for (Arm::Change& change : arm.changes) {
+            if (change.place.variable == tested) change.step.moment = test;
+            summary_.make(change);
+        }
         std::ranges::move(arm.printed, std::back_inserter(printed_));
     }
 

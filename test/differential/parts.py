@@ -67,6 +67,8 @@ class PartsTrial(Trial):
         choices = [
             f"b{n}[{key}] = {price}" if is_first else self.extreme(f"b{n}[{key}]", price),
             f"p{n}[{key}] = {note}" if is_first else f'p{n}[{key}] = p{n}[{key}] "," {count}',
+            f"p{n}[{key}] = p{n}[{key}] NR",
+            f"if ({count} % 4 == 0) {{ a{n}[{key}] = 3; p{n}[{key}] = 0 }}",
             f"v{n} += {price}",
             f"w{n} = {count}",
             f"print {is_first:d}, {key}",
