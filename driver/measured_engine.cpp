@@ -62,6 +62,7 @@ std::string json_string(std::string_view text) {
 
 std::vector<std::string> list_serial_causes(const Figures& figures) {
     std::vector<std::string> causes;
+    causes.reserve(figures.threads.serial_causes.size() + 1);
     for (const auto& [cause, count] : figures.threads.serial_causes)
         causes.push_back(concat("because ", cause, count > 1 ? concat(", ", count, " times") : ""));
     if (causes.empty() && figures.threads.parallel_records == 0 && figures.records > 0)

@@ -60,6 +60,7 @@ void lower_functions(LoweringContext& context, const Variant& variant, Bodies bo
 
 std::vector<const ast::Statement*> select_bodies(Bodies bodies, const auto& is_wanted) {
     std::vector<const ast::Statement*> selected;
+    selected.reserve(bodies.size());
     for (uint32_t index = 0; index < bodies.size(); ++index)
         selected.push_back(is_wanted(index) ? bodies[index] : nullptr);
     return selected;
@@ -67,6 +68,7 @@ std::vector<const ast::Statement*> select_bodies(Bodies bodies, const auto& is_w
 
 std::vector<const ast::Statement*> list_bodies(const ast::Program& program) {
     std::vector<const ast::Statement*> bodies;
+    bodies.reserve(program.functions.size());
     for (const ast::Function& function : program.functions) bodies.push_back(function.body);
     return bodies;
 }

@@ -177,9 +177,9 @@ private:
         return has_within(value, [&](const Expression& node) { return findings_.dependences.is_access(node); });
     }
 
-    const Expression& as_number(const Expression& node) const {
-        if (facts_.types.of(node).is_within(ValueType::kNumber)) return node;
-        return *trees_.make(Kind::ToNumber, node.position, ValueType::of(ValueType::kNumber), {&node});
+    const Expression* as_number(const Expression& node) const {
+        if (facts_.types.of(node).is_within(ValueType::kNumber)) return &node;
+        return trees_.make(Kind::ToNumber, node.position, ValueType::of(ValueType::kNumber), {&node});
     }
 
     // ---- Expressions
@@ -289,7 +289,7 @@ private:
         if (is_constant(node) || node.is(Kind::Abandon)) return &node;
         if (is_input(node)) {
             note_input(node);
-            return add_input(is_numeric ? as_number(node) : node);
+            return add_input(is_numeric ? *as_number(node) : node);
         }
         if (leaving_call_ != nullptr && is_own_access(node))
             refuse(*leaving_call_, "a function that may leave the record");

@@ -73,7 +73,7 @@ const char* Crew::stack_limit(size_t thread) const {
                        : static_cast<const char*>(__builtin_frame_address(0)) - Thread::kStackBytes / 2;
 }
 
-Crew::Outcome Crew::run(std::string guessed) {
+Crew::Outcome Crew::run(const std::string& guessed) {
     Context& serial = shift_.serial;
     guessed_before(0) = guessed;
     serial.regex_cache.free_leftovers();
@@ -83,6 +83,7 @@ Crew::Outcome Crew::run(std::string guessed) {
     for (const Desk& desk : desks_) {
         if (desk.worker) serial.regex_cache.keep_leftovers_of(desk.worker->context.regex_cache);
     }
+    for (const LastValueImage& last : shift_.plan.last_values) outcome_.copied_bytes += own_text(serial, last.slot);
     const double before = pool_.all_seconds;
     write_back(shift_, shards_, end, desks_.size());
     serial.serial->statistics.shared_seconds += pool_.all_seconds - before;

@@ -27,7 +27,7 @@ public:
     ~Crew() = default;
 
     // `guessed` has those variables as they are now. Afterwards the serial run has the input again, and all the state.
-    Outcome run(std::string guessed);
+    Outcome run(const std::string& guessed);
 
 private:
     struct Step {

@@ -10,6 +10,8 @@ using Role = GlobalSlot::Role;
 // The tag's other bits say only how a value is stored.
 uint64_t plain_tag(Value value) { return value.tag & ~(Value::kCountedBit | Value::kViewBit | Value::kAsciiBit); }
 
+bool is_borrowed(Value value) { return value.has_text() && !value.is_counted() && !value.is_view(); }
+
 // What an array is, besides its elements.
 struct ArrayTraits {
     static ArrayTraits of(const Array& array) { return {array.role, array.json_form, array.has_lost_text_key()}; }
@@ -26,9 +28,15 @@ struct ArrayTraits {
 
 class SnapshotWriter {
 public:
-    SnapshotWriter(Context& context, std::string& bytes, size_t most_bytes)
-        : context_(context), bytes_(bytes), most_bytes_(most_bytes) {}
+    SnapshotWriter(Context& context, std::string& bytes, size_t most_bytes, bool lends)
+        : context_(context), bytes_(bytes), most_bytes_(most_bytes), lends_(lends) {}
 
+    bool write(std::span<const uint32_t> slots) {
+        bytes_.clear();
+        return std::ranges::all_of(slots, [&](uint32_t slot) { return write_variable(slot); });
+    }
+
+private:
     bool write_variable(uint32_t slot) {
         const Value value = context_.globals.slots()[slot];
         put(slot);
@@ -42,7 +50,6 @@ public:
         }
     }
 
-private:
     template <typename Word>
     void put(Word word) {
         bytes_.append(reinterpret_cast<const char*>(&word), sizeof word);
@@ -50,7 +57,8 @@ private:
     bool has_room(size_t size) const { return bytes_.size() + size <= most_bytes_; }
 
     bool write_value(Value value) {
-        const bool is_copied = value.has_text() && !is_known_by_address(context_, value);
+        const bool is_copied =
+            value.has_text() && !is_known_by_address(context_, value) && !(lends_ && is_borrowed(value));
         if (is_copied && !has_room(value.size())) return false;
         put(Value{is_copied || value.kind() == Kind::Array ? 0 : value.payload, plain_tag(value)});
         if (is_copied) bytes_.append(value.view());
@@ -74,6 +82,7 @@ private:
     Context& context_;
     std::string& bytes_;
     size_t most_bytes_;
+    bool lends_;
 };
 
 class SnapshotReader {
@@ -130,10 +139,21 @@ private:
 
 }  // namespace
 
-bool save_variables(Context& context, std::span<const uint32_t> slots, std::string& bytes, size_t most_bytes) {
-    bytes.clear();
-    SnapshotWriter writer(context, bytes, most_bytes);
-    return std::ranges::all_of(slots, [&](uint32_t slot) { return writer.write_variable(slot); });
+bool save_variables(Context& context, std::span<const uint32_t> slots, std::string& bytes) {
+    return SnapshotWriter(context, bytes, kLargestSnapshot, false).write(slots);
+}
+
+bool save_last_values(Context& context, std::span<const uint32_t> slots, std::string& bytes, size_t most_bytes) {
+    return SnapshotWriter(context, bytes, most_bytes, true).write(slots);
+}
+
+size_t own_text(Context& context, uint32_t slot) {
+    Value& variable = context.globals.slots()[slot];
+    if (context.program.image.globals[slot].role != Role::Boxed || !is_borrowed(variable) ||
+        is_known_by_address(context, variable))
+        return 0;
+    variable = context.heap.copy(variable.view(), variable.kind());
+    return variable.size();
 }
 
 void restore_variables(Context& context, std::string_view bytes) {

@@ -73,7 +73,7 @@ void Worker::take_residue(Residue& residue) {
     for (const LastValueImage& last : shift.plan.last_values) {
         if (std::exchange(slots[last.flag].payload, 0) != 0) assigned.push_back(last.slot);
     }
-    if (!save_variables(context, assigned, residue.last_values, kMostOutput)) abandon_chunk();
+    if (!save_last_values(context, assigned, residue.last_values, kMostOutput)) abandon_chunk();
     residue.last_local_time = std::exchange(context.calendar.unasked, std::nullopt);
 }
 
