@@ -301,6 +301,11 @@ void RecordReader::skip(uint64_t bytes, uint64_t lines) {
 void RecordReader::resume(std::unique_ptr<Source> source, std::string_view unused) {
     source_ = std::move(source);
     is_lent_ = is_at_end_ = false;
+    // A regex must not take the middle of a file for its start.
+    if (buffer_.empty() && discarded_bytes_ > 0) {
+        buffer_.append(' ');
+        --discarded_bytes_;
+    }
     window.position = buffer_.size();
     noted_record_ = {window.position, window.position};
     buffer_.append(unused);
