@@ -29,7 +29,8 @@ bool DispatchPolicy::is_due(const Position& at) const {
 bool DispatchPolicy::are_files_due(uint64_t bytes_read) {
     plan_ = failed_plans_ = 0;
     if (files_to_pass_ > 0) --files_to_pass_;
-    return files_to_pass_ == 0 && bytes_read >= resume_at_;
+    // After a shift that paid, the pause is only for getting past what ended it, as the end of a file does.
+    return files_to_pass_ == 0 && (has_paid_ || bytes_read >= resume_at_);
 }
 
 // A compressed file that has outgrown the guess is taken to go on for as long again.
@@ -46,21 +47,21 @@ bool DispatchPolicy::are_records_too_long(const Position& at, size_t jobs) const
 
 // The serial run must get past whatever stopped the threads, which takes a chunk.
 void DispatchPolicy::note_shift(uint64_t bytes_read, Yield yield) {
-    const bool has_paid = yield.end != Yield::End::PlanFailed &&
-                          yield.bytes >= std::max(kFewestChunks * yield.jobs * chunk_bytes_, yield.copied_bytes);
+    has_paid_ = yield.end != Yield::End::PlanFailed &&
+                yield.bytes >= std::max(kFewestChunks * yield.jobs * chunk_bytes_, yield.copied_bytes);
     resume_at_ = bytes_read;
-    if (has_paid) {
+    if (has_paid_) {
         pause_bytes_ = chunk_bytes_;
         failed_plans_ = 0;
     }
     if (yield.end == Yield::End::Restart && yield.bytes >= yield.copied_bytes) return;
-    if (!has_paid) {
+    if (!has_paid_) {
         plan_ = (plan_ + 1) % plan_count_;
         if (++failed_plans_ < plan_count_) return;
         failed_plans_ = 0;
         pause_bytes_ = std::min(pause_bytes_ * 2, kLongestPause * chunk_bytes_);
     }
-    resume_at_ += has_paid ? pause_bytes_ : std::max(pause_bytes_, 4 * yield.copied_bytes);
+    resume_at_ += has_paid_ ? pause_bytes_ : std::max(pause_bytes_, 4 * yield.copied_bytes);
 }
 
 void DispatchPolicy::note_files(bool have_suited) {

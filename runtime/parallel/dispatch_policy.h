@@ -63,6 +63,7 @@ private:
     bool has_fixed_chunk_size_;
     size_t chunk_bytes_;
     size_t plan_count_;
+    bool has_paid_ = false;  // The last shift.
     size_t plan_ = 0;
     size_t failed_plans_ = 0;  // Since the last pause.
     uint64_t first_file_offset_ = 0;

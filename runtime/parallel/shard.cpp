@@ -1,11 +1,11 @@
 #include "runtime/parallel/shard.h"
 
 #include <numeric>
+#include <set>
 
 #include "runtime/parallel/snapshot.h"
 
 namespace jitawk {
-
 namespace {
 
 constexpr ShardCell kNoCell{{0, static_cast<uint64_t>(Kind::Absent)}, 0};
@@ -21,6 +21,12 @@ Shard::Shard(const Shift& shift, size_t level, size_t number, HeapStock& stock)
                                                  std::vector(family.arrays.size() + 1, kNoCell)});
         for (const uint32_t slot : family.arrays) table.arrays.push_back(shift.serial.globals.array_at(slot));
     }
+    std::set<size_t> sizes;
+    for (const RequestForm& form : shift.plan.requests) {
+        if (shift.plan.families[form.family].level == level && form.is_ordered == (number == 0))
+            sizes.insert(form.is_keyed ? 0 : form.words * sizeof(uint64_t));
+    }
+    if (sizes.size() == 1) unkeyed_bytes_ = *sizes.begin();
     constexpr size_t kHashCounts = 4096;
     if (shift.serial.serial->pool.is_timed && number > 0) requests_by_hash_.resize(kHashCounts);
 }
@@ -83,7 +89,11 @@ bool Shard::find_rows() {
     Lookup* lookup = lookups.data();
     Request* last = pending_.data();
     char* words = unread_;
-    for (; words != end && last != pending_.data() + pending_.size(); ++last) {
+    for (const size_t stride = unkeyed_bytes_; stride != 0 && words != end && last != pending_.end(); words += stride) {
+        __builtin_prefetch(words + 16 * kCacheLine);
+        last++->words = words;
+    }
+    for (; words != end && last != pending_.end(); ++last) {
         const auto header = load<RequestHeader>(words);
         const RequestForm& form = forms[header.transaction()];
         last->words = words;

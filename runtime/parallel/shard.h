@@ -91,6 +91,8 @@ private:
 
     size_t level_;
     size_t number_;
+    // If no request has a key and all have one size, that size. Finding the next then need not wait for a header.
+    size_t unkeyed_bytes_ = 0;
     char* unread_ = nullptr;
     std::array<Request, kRequestsAhead> pending_{};
     const Request* next_ = nullptr;
