@@ -1,4 +1,4 @@
-"""The benchmark programs that run on threads give the serial output on a cluster."""
+"""The benchmark programs that can run in parts give the serial output on a cluster."""
 
 import collections
 import csv
@@ -21,14 +21,14 @@ FORMATS = {"plain": [], "csv": ["--csv"], "jsonl": ["--jsonl"], "compressed": []
 CUTS = [2, 7, 19]
 
 
-def runs_on_threads(workload):
+def runs_in_parts(workload):
     is_classic = workload.group in ("fields", "regex", "tables")
-    return is_classic and "Parallel:" in call_jitawk(["--explain", "-f", str(workload.program)]).stdout
+    return is_classic and "It can run in parts" in call_jitawk(["--explain", "-f", str(workload.program)]).stdout
 
 
 def pytest_generate_tests(metafunc):
     programs = sorted([*BENCHMARKS.glob("*.awk"), *BENCHMARKS.glob("wider/*.awk")])
-    workloads = list(filter(runs_on_threads, map(Workload.from_header, programs)))
+    workloads = list(filter(runs_in_parts, map(Workload.from_header, programs)))
     assert len(workloads) >= 32
     ways = list(itertools.product(FORMATS, CUTS))
     if metafunc.config.getoption("every"):
