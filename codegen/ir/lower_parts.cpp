@@ -77,7 +77,8 @@ void Lowerer::look_ahead_in_summary() {
     for (const auto& [statement, guard] : plan_->guards) add(*guard.test.target);
     for (const auto [variable, field] : sites) {
         if (field >= 0)
-            code_.emit(Op::look_ahead_in_summary, {site(SlotRole::LookAhead), integer(variable), integer(field)});
+            code_.emit(Op::look_ahead_in_summary,
+                       {site(GlobalSlot::Role::LookAhead), integer(variable), integer(field)});
     }
 }
 
