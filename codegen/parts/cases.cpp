@@ -152,7 +152,7 @@ private:
             return {{choice(*first.expression, joined(arm_of(first, 0), rest), joined(arm_of(first, 1), rest))}};
         const std::optional<Update> update = recognize_update(facts_, first);
         const std::optional<Guard> guard = recognize_guard(facts_, first);
-        const bool is_own_test = guard || (update && update->effect < kSum && update->effect != kAssign);
+        const bool is_own_test = guard || (update && is_extreme(update->effect));
         const uint32_t tested = !is_own_test ? ast::kNone : variable_of(guard ? *guard->test.target : *update->target);
         if (std::optional<Statements> hoisted = hoist_first_test(statements, tested)) return hoisted;
         if (is_own_test) return std::nullopt;

@@ -6,6 +6,7 @@
 #include "codegen/analysis/early_rules.h"
 #include "codegen/analysis/last_record.h"
 #include "codegen/parts/arms.h"
+#include "codegen/parts/cases.h"
 
 namespace jitawk {
 namespace {
@@ -174,7 +175,7 @@ private:
         });
     }
 
-    PartFacts facts_;
+    const PartFacts& facts_;
     const ast::Program& program_;
     const Usage& usage_;
     const Shapes& shapes_;
@@ -190,11 +191,13 @@ DistributionPlan plan_distribution(const ast::Program& program, const Usage& usa
     const Anatomy anatomy(program, shapes);
     TreeMaker trees(program, types, assignments);
     const Facts facts{program, usage, shapes, types, anatomy, trees};
-    const WorkerCode code = select_worker_code(facts, Purpose::Parts);
+    WorkerCode code = select_worker_code(facts, Purpose::Parts);
     if (code.obstacle) return {{code.obstacle}};
     const SharingPlan sharing = plan_sharing(facts, code, true);
-    DistributionPlan eager = Distributor({facts, sharing}, code, Folding::Eager).run();
-    return eager.obstacle ? Distributor({facts, sharing}, code, Folding::Sparing).run() : std::move(eager);
+    const PartFacts part_facts{facts, sharing};
+    static_cast<Code&>(code) = split_cases(part_facts, code);
+    DistributionPlan eager = Distributor(part_facts, code, Folding::Eager).run();
+    return eager.obstacle ? Distributor(part_facts, code, Folding::Sparing).run() : std::move(eager);
 }
 
 }  // namespace jitawk

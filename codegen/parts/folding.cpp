@@ -1,7 +1,6 @@
 #include "codegen/parts/folding.h"
 
 #include "codegen/analysis/early_rules.h"
-#include "codegen/parts/cases.h"
 
 namespace jitawk {
 namespace {
@@ -18,7 +17,7 @@ public:
           variables_(facts.program.variables),
           shapes_(facts.shapes),
           uses_(variables_.size()) {
-        plan_.code = split_cases(facts, code);
+        plan_.code = code;
         plan_.is_shared_class.resize(variables_.size());
         plan_.sharing.resize(variables_.size(), PartSharing::Private);
     }
@@ -96,7 +95,7 @@ private:
 
     void note(const Update& update, Setting setting) {
         Uses& uses = uses_[variable_of(*update.target)];
-        uses.has_extreme |= update.effect < kSum && update.effect != kAssign;
+        uses.has_extreme |= is_extreme(update.effect);
         uses.is_tested |= is_test(update.effect);
         uses.is_updated_under_test |= setting.is_under_test;
         uses.is_written_by_any_record |= !setting.is_for_file;

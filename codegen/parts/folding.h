@@ -31,7 +31,7 @@ struct FoldingPlan {
 // changed under a test; but then its own tests and updates must fold.
 enum class Folding : uint8_t { Eager, Sparing };
 
-// distribution.h takes it further.
+// `code` is from split_cases(). distribution.h takes it further.
 FoldingPlan plan_folding(const PartFacts& facts, const Code& code, Folding folding);
 
 }  // namespace jitawk

@@ -25,7 +25,7 @@ public:
             if (body != nullptr) visit(*body, nullptr, true);
         }
         for (uint32_t variable = 0; variable < plan_.sharing.size(); ++variable) {
-            if (plan_.sharing[variable] >= PartSharing::LastValue) histories_.of[variable].slot = 0;
+            if (plan_.sharing[variable] >= PartSharing::LastValue) histories_.of.try_emplace(variable);
         }
         for (const auto& [variable, changes] : changes_) {
             check_mixture(variable, changes);

@@ -109,11 +109,7 @@ void for_each_input(const PartFacts& facts, const Update& update, const Anatomy:
 
 bool has_same_subscripts(const Expression& one, const Expression& other) {
     if (!is_subscripted(one) || !is_subscripted(other)) return is_subscripted(one) == is_subscripted(other);
-    const auto are_same = [](const Expression* first, const Expression* second) {
-        return ast::is_same(*first, *second);
-    };
-    return has_same_subscripts(one[0], other[0]) &&
-           std::ranges::equal(one.operands.subspan(1), other.operands.subspan(1), are_same);
+    return has_same_subscripts(one[0], other[0]) && has_same_last_subscripts(one, other);
 }
 
 bool is_same_place(const Expression& one, const Expression& other) {

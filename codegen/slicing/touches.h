@@ -57,6 +57,14 @@ inline const ast::Expression& first_level_of(const ast::Expression& place) {
     return is_subscripted(place[0]) ? first_level_of(place[0]) : place;
 }
 
+// Whether two subscripted places are written with the same last subscripts.
+inline bool has_same_last_subscripts(const ast::Expression& one, const ast::Expression& other) {
+    const auto are_same = [](const ast::Expression* first, const ast::Expression* second) {
+        return ast::is_same(*first, *second);
+    };
+    return std::ranges::equal(one.operands.subspan(1), other.operands.subspan(1), are_same);
+}
+
 inline bool mentions_variable(const ast::Expression& node, uint32_t variable) {
     if (node.is(ast::Expression::Kind::Variable)) return node.symbol == variable;
     return std::ranges::any_of(node.operands,

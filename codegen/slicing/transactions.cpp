@@ -265,12 +265,8 @@ uint32_t Transactions::pass_for(const Origins& origins) const {
 }
 
 bool has_same_key(const Expression& one, const Expression& other) {
-    const auto are_same = [](const Expression* first, const Expression* second) {
-        return ast::is_same(*first, *second);
-    };
     return depth_of(one) > 0 && depth_of(other) > 0 &&
-           std::ranges::equal(first_level_of(one).operands.subspan(1), first_level_of(other).operands.subspan(1),
-                              are_same);
+           has_same_last_subscripts(first_level_of(one), first_level_of(other));
 }
 
 Transactions find_transactions(const Facts& facts, const WorkerCode& code, const SharingPlan& sharing,

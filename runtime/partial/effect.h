@@ -34,6 +34,7 @@ constexpr bool is_test(Effect effect) { return effect >= kCountFirst; }
 constexpr bool is_first_test(Effect effect) {
     return effect == kCountFirst || effect == kTestZero || effect == kTestAbsent;
 }
+constexpr bool is_extreme(Effect effect) { return effect < kSum && effect != kAssign; }
 constexpr bool has_operand(Effect effect) { return effect != kSum && effect != kCreate && !is_first_test(effect); }
 constexpr bool is_sum(Effect effect) { return effect >= kSum && effect <= kSubtract; }
 

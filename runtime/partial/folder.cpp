@@ -15,23 +15,21 @@ Folder::Folder(Context& context, size_t part, Output* lines)
     context.serial->folder = this;
 }
 
-std::string Folder::subscripts_of(size_t variable, Key key) {
-    WireWriter wire;
-    write_subscripts(wire, variables_[variable], key, scratch_);
-    return wire.copy();
-}
-
 FoldedStep& Folder::add_to_arm(size_t variable, Key key, Effect effect, Value operand) {
-    arm_.changes.push_back({{static_cast<uint32_t>(variable), subscripts_of(variable, key)},
+    arm_.changes.push_back({{static_cast<uint32_t>(variable), summary.subscripts_of(variable, key)},
                             {effect, now(), Owned(context_.heap, context_.heap.keep(operand))}});
     return arm_.changes.back().step;
+}
+
+[[gnu::always_inline]] inline void Folder::add_to_row(size_t variable, Summary::Row& row, double addend) {
+    if (!Summary::try_to_add(row, addend)) summary.add(variable, row, addend, now());
 }
 
 void Folder::add_now(size_t variable, Key key, double addend) {
     if (test_) return add_to_arm(variable, key, kSum, {}).sum.add(addend);
     Summary::Row& row = summary.find(variable, key);
     if (variables_[variable].depth == 0) scalar_rows_[variable] = &row;
-    if (!Summary::try_to_add(row, addend)) summary.add(variable, row, addend, now());
+    add_to_row(variable, row, addend);
 }
 
 void Folder::add_batch(size_t variable) {
@@ -44,10 +42,8 @@ void Folder::add_batch(size_t variable) {
     for (size_t index = 0; index < batch.size() && !rows.fits_cache(); ++index) {
         if (batch[index].key.form() == Key::kLong) rows.prefetch_long_key(hashes[index]);
     }
-    for (size_t index = 0; const auto& [key, addend] : batch) {
-        Summary::Row& row = summary.find(variable, key, hashes[index++]);
-        if (!Summary::try_to_add(row, addend)) summary.add(variable, row, addend, now());
-    }
+    for (size_t index = 0; const auto& [key, addend] : batch)
+        add_to_row(variable, summary.find(variable, key, hashes[index++]), addend);
 }
 
 void Folder::change(size_t variable, Key key, Effect effect, Value operand) {
@@ -75,7 +71,7 @@ Value Folder::value_at_start(size_t variable, Key key) const {
 bool Folder::begin_test(size_t variable, Key key, Effect effect, Value operand) {
     Summary::Row& row = summary.find(variable, key);
     if (is_first_test(effect) && Summary::creation_of(row) != kNever) {
-        if (effect == kCountFirst && !Summary::try_to_add(row, 1)) summary.add(variable, row, 1, now());
+        if (effect == kCountFirst) add_to_row(variable, row, 1);
         return false;
     }
     const Moment before = now();
@@ -93,7 +89,7 @@ bool Folder::begin_test(size_t variable, Key key, Effect effect, Value operand) 
     if (context_.program.image.part.has_guarded_prints) keep_printed_text(before);
     test_->step = step;
     test_->arm = &step->if_true;
-    tested_subscripts_ = subscripts_of(variable, key);
+    tested_subscripts_ = summary.subscripts_of(variable, key);
     return true;
 }
 

@@ -54,10 +54,10 @@ private:
     };
 
     Moment now() { return ++clock_; }
+    void add_to_row(size_t variable, Summary::Row& row, double addend);
     void add_now(size_t variable, Key key, double addend);
     void add_batch(size_t variable);
     FoldedStep& add_to_arm(size_t variable, Key key, Effect effect, Value operand);
-    std::string subscripts_of(size_t variable, Key key);
     void end_arm();
     Value value_at_start(size_t variable, Key key) const;
     void keep_printed_text(Moment moment);
@@ -72,7 +72,6 @@ private:
     std::optional<OpenTest> test_;
     std::string tested_subscripts_;
     Arm arm_;
-    Buffer scratch_;
     Output* lines_;
     Output text_;
     Redirection how_ = Redirection::Write;  // With name_, where text_ is meant for.

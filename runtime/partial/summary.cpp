@@ -144,12 +144,16 @@ void Summary::make(Arm::Change& change) {
     edit.history().insert(change.step);
 }
 
+std::string Summary::subscripts_of(size_t variable, Key key) {
+    WireWriter wire;
+    write_subscripts(wire, variables_[variable], key, scratch_[0]);
+    return wire.copy();
+}
+
 Arm Summary::read_arm(const std::string& stored, const FoldedStep& test, size_t variable, Key key) {
     if (stored.empty()) return {};
-    WireWriter subscripts;
-    write_subscripts(subscripts, variables_[variable], key, scratch_[0]);
     WireReader wire(stored);
-    return reader_.read_arm(wire, test.moment, subscripts.bytes.view());
+    return reader_.read_arm(wire, test.moment, subscripts_of(variable, key));
 }
 
 }  // namespace jitawk

@@ -60,6 +60,8 @@ public:
     void add(size_t variable, Row& row, double addend, Moment moment);
     void assign(size_t variable, Row& row, Value value, Moment moment);
     void make(Arm::Change& change);
+    // As a Place has them.
+    std::string subscripts_of(size_t variable, Key key);
     Arm read_arm(const std::string& stored, const FoldedStep& test, size_t variable, Key key);
 
     // summary_wire.cpp
