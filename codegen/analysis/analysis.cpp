@@ -2,7 +2,6 @@
 
 #include "codegen/analysis/last_record.h"
 #include "codegen/analysis/pieces.h"
-#include "codegen/analysis/sums.h"
 
 namespace jitawk {
 namespace {
@@ -56,8 +55,7 @@ Analysis analyze(const ast::Program& program, const RunOptions& options,
 
     analysis.assignments = find_assignments(program, usage, rules);
     analysis.types = infer_types(program, usage, analysis.shapes, analysis.assignments, is_set_outside, options);
-    if (options.uses(Optimisation::DeferredSums))
-        analysis.deferrable_sums = find_deferrable_sums(program, analysis.shapes, analysis.types);
+    analysis.storage = choose_storage(program, analysis.shapes, analysis.types, options);
     analysis.seen_pieces = find_seen_pieces(program, usage, analysis.shapes);
     const bool is_for_parts = options.part.step != PartOptions::Step::None;
     if (is_for_parts || !operands) analysis.distribution = analyze_distribution(program, analysis, options);

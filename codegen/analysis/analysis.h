@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codegen/analysis/types.h"
+#include "codegen/analysis/storage.h"
 #include "codegen/parts/distribution.h"
 #include "codegen/slicing/thread_plan.h"
 
@@ -12,7 +12,7 @@ struct Analysis {
     Shapes shapes;
     Assignments assignments;
     Types types;
-    std::vector<uint32_t> deferrable_sums;
+    ArrayStorage storage;
     std::vector<uint32_t> seen_pieces;
     bool end_reads_record = false;
     std::optional<ThreadPlans> threads;            // Empty if no input is read, or by only one job.

@@ -2,6 +2,8 @@
 
 #include <deque>
 
+#include "codegen/analysis/numerals.h"
+
 namespace jitawk {
 namespace {
 
@@ -25,6 +27,8 @@ public:
         types_.variables.resize(program.variables.size());
         types_.elements.resize(program.variables.size(), ValueType::of(kUnset));
         types_.results.resize(program.functions.size());
+        if (options.uses(Optimisation::Numerals) && !options.big_numbers)
+            types_.numeral_sources = find_numeral_sources(program, shapes);
         first_readers_.resize(2 * program.variables.size() + program.functions.size(), ast::kNone);
     }
 
@@ -143,6 +147,8 @@ private:
     ValueType evaluate(const Expression& expression) {
         for (const Expression* operand : expression.operands) evaluate(*operand);
         ValueType type = derive(expression);
+        if (!types_.numeral_sources.empty() && types_.numeral_sources[expression.id] && (type.kinds & kInput) != 0)
+            type.kinds |= kNumeral;
         if (options_.big_numbers && may_be_big(expression)) type = ValueType::of(kAny);
         if (!options_.uses(Optimisation::Integers)) type.range = IntegerRange::any();
         return types_.expressions[expression.id] = type;
@@ -246,7 +252,7 @@ private:
         case Builtin::Result::Truncated: return ValueType::number(truncated_range(call[0]));
         case Builtin::Result::String: return ValueType::of(kString);
         case Builtin::Result::Subject:
-            return ValueType::of(kString | (types_.of(*call.operands.back()).kinds & (kUnset | kInput)));
+            return ValueType::of(kString | (types_.of(*call.operands.back()).kinds & (kUnset | kInput | kNumeral)));
         default: return ValueType::of(kAny);
         }
     }

@@ -24,11 +24,16 @@ struct VariableType {
 
 struct Types {
     ValueType of(const ast::Expression& expression) const { return expressions[expression.id]; }
+    bool is_numeral_source(const ast::Expression& expression) const {
+        return expression.id < numeral_sources.size() && numeral_sources[expression.id] &&
+               (of(expression).kinds & ValueType::kNumeral) != 0;
+    }
 
     std::vector<ValueType> expressions;
     std::vector<VariableType> variables;
-    std::vector<ValueType> elements;  // By class.
-    std::vector<ValueType> results;   // By function.
+    std::vector<ValueType> elements;    // By class.
+    std::vector<ValueType> results;     // By function.
+    std::vector<bool> numeral_sources;  // By expression; empty if there are no numerals.
 };
 
 // Whether, under -M, it works out a number that need not fit a double.

@@ -34,7 +34,8 @@ IntegerRange apply(ast::Operator operation, IntegerRange left, IntegerRange righ
 IntegerRange negate(IntegerRange range);
 
 struct ValueType {
-    enum Kinds : uint8_t { kUnset = 1, kNumber = 2, kString = 4, kInput = 8, kExotic = 16, kAny = 31 };
+    // kNumeral only comes with kInput, and says that the input may not be kept as text.
+    enum Kinds : uint8_t { kUnset = 1, kNumber = 2, kString = 4, kInput = 8, kExotic = 16, kNumeral = 32, kAny = 63 };
 
     static ValueType of(unsigned kinds) { return {kinds, IntegerRange::any()}; }
     static ValueType number(IntegerRange range) { return {kNumber, range}; }

@@ -100,7 +100,6 @@ void UnitBuilder::release_holders(size_t first, size_t last) {
 void UnitBuilder::append(Instruction instruction, std::span<const Operand> operands) {
     instruction.line = line;
     instruction.outlives_failed_write = module_.outlives_failed_writes;
-    instruction.is_rare = is_rare;
     unit_.set_operands(instruction, operands);
     unit_.instructions.push_back(instruction);
 }
@@ -158,7 +157,10 @@ Operand UnitBuilder::convert(Operand operand, Type wanted) {
         return emit(operand.type == Type::Integer ? Op::integer_text : Op::text_of, {scratch(), operand});
     if (operand.type == Type::Integer) return emit(Op::integer_to_number, {operand});
     if (wanted == Type::Number && operand.type != Type::Numeric)
-        return emit(operand.type == Type::Text ? Op::parse_if_text : Op::number_of, {operand});
+        return emit(guesses_numbers              ? Op::guess_number
+                    : operand.type == Type::Text ? Op::parse_if_text
+                                                 : Op::number_of,
+                    {operand});
     return operand;
 }
 

@@ -109,7 +109,7 @@ public:
 
     // For the instructions that follow.
     uint32_t line;
-    bool is_rare = false;
+    bool guesses_numbers = false;  // Text becomes a number in a way that cannot warn or fail, and may be wrong.
 
 private:
     struct Pool {

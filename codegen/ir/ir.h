@@ -80,8 +80,7 @@ struct Instruction {
 
     Op op;
     bool sense = false;
-    bool is_hot = false;   // Worth making fast, and not small. Set when a region is prepared.
-    bool is_rare = false;  // In a branch that is for the start of the input, as that of NR == 1 is.
+    bool is_hot = false;  // Worth making fast, and not small. Set when a region is prepared.
     bool outlives_failed_write = false;
     uint32_t line = 0;
     uint32_t target = 0;
@@ -89,12 +88,6 @@ struct Instruction {
     uint32_t operand_count = 0;
     Operand result = {};
 };
-
-// Whether two operands that are arrays can be the same one.
-constexpr bool may_be_same_array(Operand first, Operand second) {
-    return first.space != Operand::Space::Global || second.space != Operand::Space::Global ||
-           first.index == second.index;
-}
 
 struct Register {
     enum class Role : uint8_t {
@@ -175,6 +168,12 @@ struct Module {
     const GlobalSlot* constant(Operand operand) const {
         const bool is_constant = operand.space == Operand::Space::Global && !image.globals[operand.index].is_variable();
         return is_constant ? &image.globals[operand.index] : nullptr;
+    }
+    // Whether adding to one of these arrays can move the other's cells.
+    bool may_share_storage(Operand first, Operand second) const {
+        if (first.space != Operand::Space::Global || second.space != Operand::Space::Global) return true;
+        const std::optional<size_t> table = image.globals[first.index].shared_table();
+        return first.index == second.index || (table && table == image.globals[second.index].shared_table());
     }
     bool uses(Optimisation optimisation) const { return !disabled.has(optimisation); }
 

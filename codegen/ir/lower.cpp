@@ -28,8 +28,13 @@ void declare_globals(LoweringContext& context) {
         const ast::Variable& variable = context.program.variables[index];
         if (!variable.is_global()) continue;
         const SlotRole role = role_of(analysis.shapes.of[index], context.type_of(index));
-        context.variables[index] =
-            context.module.add_global({role, 0, std::string(variable.name)}, context.type_of(index));
+        context.variables[index] = context.module.add_global(
+            {role, 0, std::string(variable.name), analysis.storage.is_unboxed[index]}, context.type_of(index));
+    }
+    for (const std::vector<uint32_t>& arrays : analysis.storage.sharers) {
+        const Operand table = context.module.add_global({SlotRole::SharedTable}, Type::Pointer);
+        for (const uint32_t array : arrays)
+            context.module.module.image.globals[context.variables[array].index].bits = table.index;
     }
 }
 
@@ -255,7 +260,7 @@ void Lowerer::finish_sums() {
 }
 
 Unit Lowerer::main_loop(std::span<const Statement* const> rules) {
-    for (const uint32_t array : context_.analysis.deferrable_sums) {
+    for (const uint32_t array : context_.analysis.storage.deferred_sums) {
         if (thread_ == Thread::Serial) deferred_sums_[array] = site(SlotRole::DeferredSums);
     }
     const Label refill = code_.new_label();
@@ -263,9 +268,9 @@ Unit Lowerer::main_loop(std::span<const Statement* const> rules) {
     unwind_ = code_.new_label();
     const Label head = next_record_.emplace(code_.begin_loop());
     if (context_.instrumentation == Instrumentation::CountLines) code_.emit(Op::resume_line, {integer(0)});
+    call_scout(rules);
     code_.branch(Op::next_buffered_record, {}, false, thread_ == Thread::Worker ? exit_ : refill);
     code_.place(first_rule);
-    if (plan_ != nullptr && uses(Optimisation::Prefetch)) look_ahead_in_summary();
     for (const Statement* rule : rules) statement(*rule);
     code_.jump(head);
     if (thread_ != Thread::Worker) {
@@ -301,7 +306,7 @@ Unit Lowerer::function(uint32_t index, const Statement& body) {
     for (uint32_t variable = function.first_parameter + passed; variable < end; ++variable) {
         if (shapes_.of[variable] != Shape::Array) continue;
         const Operand owner = code_.add_owner(Type::Value);
-        code_.emit_into(owner, Op::new_array, {});
+        code_.emit_into(owner, Op::new_array, {cells_of(variable)});
         code_.emit_into(context_.variables[variable], Op::array_of, {owner});
     }
     statement(body);

@@ -29,7 +29,7 @@ Operand Lowerer::value_to_store(const Expression& target, const Expression& sour
     std::optional<Place> original;
     if (source.is(Kind::Element)) original.emplace(locate(source));
     const Expression* const later[] = {&target};
-    return protect(original ? load_untouched(*original) : value(source), source, later);
+    return protect(original ? numeral_if_wanted(source, load_untouched(*original)) : value(source), source, later);
 }
 
 void Lowerer::assign_unused(const Expression& target, const Expression& source) {
@@ -71,8 +71,7 @@ Operand Lowerer::update(const Expression& assignment, bool is_used) {
     const Operand operand = is_postfix ? integer(static_cast<int64_t>(assignment.number))
                                        : value_before(assignment[1], assignment.operands.first(1), type);
     Place place = locate(target);
-    if (operation == ast::Operator::Add && !(is_postfix && is_used) && target.is(Kind::Element) &&
-        holds_only_numbers(target)) {
+    if (operation == ast::Operator::Add && !(is_postfix && is_used) && target.is(Kind::Element) && is_unboxed(target)) {
         if (const auto sums = deferred_sums_.find(target[0].symbol); sums != deferred_sums_.end())
             return code_.emit(Op::add_to_element_later, {place.array, sums->second, key(place.index), operand});
         return code_.emit(Op::add_to_number, {cell(place, Access::Write), operand});

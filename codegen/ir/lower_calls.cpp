@@ -20,8 +20,9 @@ Operand Lowerer::argument(const Expression& expression, Shape shape, Expressions
 }
 
 Operand Lowerer::missing_argument(uint32_t parameter) {
-    return shapes_.of[parameter] == Shape::Array ? code_.emit(Op::array_of, {own(code_.emit(Op::new_array))})
-                                                 : module_.unset();
+    return shapes_.of[parameter] == Shape::Array
+               ? code_.emit(Op::array_of, {own(code_.emit(Op::new_array, {cells_of(parameter)}))})
+               : module_.unset();
 }
 
 Operand Lowerer::call(const Expression& call) {

@@ -28,10 +28,14 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
     }
     case Kind::In: {
         if (condition[0].is(Kind::Variable) && is_sharded(condition))
-            return code_.branch(Op::is_in_row, {row_of(condition.operands, false), column_of(condition)}, sense,
-                                target);
+            return code_.branch(Op::is_in_row, {row_of(condition.operands, false), column_of(condition[0].symbol)},
+                                sense, target);
         const Operand index = subscript(condition.operands.subspan(1), condition.operands.first(1));
-        const Operand found = code_.emit(Op::find_element, {array_for_lookup(condition[0]), key(index)});
+        const Operand array = array_for_lookup(condition[0]);
+        const Operand wanted = key(index);
+        const Operand found = has_shared_row(condition)
+                                  ? code_.emit(Op::find_in_row, {array, wanted, shared_row(condition, wanted)})
+                                  : code_.emit(Op::find_element, {array, wanted});
         return code_.branch(Op::is_found, {found}, sense, target);
     }
     default: break;
@@ -70,7 +74,10 @@ Type Lowerer::comparison_type(const Expression& left, const Expression& right) c
     const ValueType second = types_.of(right);
     if (first.representation() == Type::Integer && second.representation() == Type::Integer) return Type::Integer;
     if (join(first, second).is_within(kNumber | kUnset)) return Type::Number;
-    return first.kinds == kString || second.kinds == kString ? Type::Text : Type::Value;
+    if (first.kinds == kString || second.kinds == kString) return Type::Text;
+    // Comparing values can fail in a table, so a scout guesses how they compare.
+    if (is_scouting_) return ((first.kinds | second.kinds) & (kNumber | kNumeral)) != 0 ? Type::Number : Type::Text;
+    return Type::Value;
 }
 
 Operand Lowerer::comparison_operand(const Expression& expression, const Expression& other, Type as) {
@@ -78,8 +85,11 @@ Operand Lowerer::comparison_operand(const Expression& expression, const Expressi
     if (is_against_number && is_outside_numeric(expression))
         return code_.emit(Op::outside_comparable, {context_.variables[expression.symbol]});
     const Operand operand = value(expression, as);
-    const bool is_worth_parsing = is_against_number && (operand.type == Type::Text || is_likely_input(expression));
-    return as == Type::Value && is_worth_parsing ? code_.emit(Op::as_number_if_one, {operand}) : operand;
+    const bool may_be_against_number = is_against_number || (types_.of(other).kinds & kNumeral) != 0;
+    const bool is_worth_parsing = as == Type::Value && may_be_against_number && !types_.numeral_sources.empty() &&
+                                  (types_.of(expression).kinds & kNumeral) == 0 &&
+                                  (operand.type == Type::Text || is_likely_input(expression));
+    return is_worth_parsing ? code_.emit(Op::numeral_of, {operand}) : operand;
 }
 
 void Lowerer::branch_on_comparison(const Expression& comparison, bool sense, Label target) {

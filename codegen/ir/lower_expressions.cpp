@@ -27,7 +27,7 @@ bool Lowerer::is_likely_input(const Expression& expression) const {
 Operand Lowerer::value(const Expression& expression, Type wanted) {
     const uint32_t outer_line = std::exchange(code_.line, expression.position.line);
     Operand result = natural_value(expression, wanted);
-    if (is_number(wanted) && result.type == Type::Value && is_likely_input(expression))
+    if (is_number(wanted) && result.type == Type::Value && is_likely_input(expression) && !is_scouting_)
         result = code_.emit(Op::parse_if_text, {result});
     if (is_number(wanted)) result = code_.convert(result, wanted);
     code_.line = outer_line;
@@ -49,7 +49,8 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
     case Kind::Field:
     case Kind::Element: {
         Place place = locate(expression);
-        return load(place, wanted);
+        const Operand loaded = load(place, wanted);
+        return is_number(wanted) || wanted == Type::Text ? loaded : numeral_if_wanted(expression, loaded);
     }
     case Kind::Assign:
     case Kind::PostIncrement: return assign(expression, true);
@@ -70,6 +71,10 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
     case Kind::GetlineFrom: return getline(expression);
     default: return expression.kind >= Kind::Abandon ? thread_value(expression, wanted) : truth_value(expression);
     }
+}
+
+Operand Lowerer::numeral_if_wanted(const Expression& source, Operand loaded) {
+    return types_.is_numeral_source(source) ? code_.emit(Op::numeral_of, {loaded}) : loaded;
 }
 
 void Lowerer::discard(const Expression& expression) {

@@ -62,26 +62,6 @@ std::vector<Operand> Lowerer::log_operands(const Update& update) {
     return {action, logged_key(target), operand};
 }
 
-// For the keys that are whole fields. Sums that wait in a batch do not need it.
-void Lowerer::look_ahead_in_summary() {
-    constexpr double kLastField = 1000;
-    std::set<std::pair<uint32_t, int64_t>> sites;
-    const auto add = [&](const Expression& target) {
-        const uint32_t variable = variable_of(target);
-        const FoldedVariable& folded = context_.analysis.distribution->histories.of.at(variable);
-        if (folded.depth != 1 || folded.has_paths || folded.can_wait || target.operands.size() != 2) return;
-        if (target[1].is(Kind::Field) && target[1][0].is(Kind::Number) && target[1][0].number < kLastField)
-            sites.emplace(variant_.log_targets[variable], static_cast<int64_t>(target[1][0].number));
-    };
-    for (const auto& [statement, update] : plan_->updates) add(*update.target);
-    for (const auto& [statement, guard] : plan_->guards) add(*guard.test.target);
-    for (const auto [variable, field] : sites) {
-        if (field >= 0)
-            code_.emit(Op::look_ahead_in_summary,
-                       {site(GlobalSlot::Role::LookAhead), integer(variable), integer(field)});
-    }
-}
-
 void Lowerer::log_update(const Update& update) {
     const std::vector<Operand> operands = log_operands(update);
     if (update.target->is(Kind::Element)) {

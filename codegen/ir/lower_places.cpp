@@ -124,12 +124,33 @@ Operand Lowerer::cell(Place& place, Access access) {
                           {place.array, key(place.index), integer(access == Access::Write ? 1 : 0)});
     }
     if (place.cell.exists()) return place.cell;
+    if (has_shared_row(place.target)) {
+        const Operand wanted = key(place.index);
+        return place.cell = code_.emit(Op::element_in_row, {place.array, wanted, shared_row(place.target, wanted)});
+    }
     const Type type = place.index.type;
     const Op op = type == Type::Key       ? Op::element
                   : type == Type::Text    ? Op::element_at_text
                   : type == Type::Integer ? Op::element_at_integer
                                           : Op::element_at_value;
     return place.cell = code_.emit(op, {place.array, place.index});
+}
+
+// Elsewhere the arrays are looked up one by one, which is as right. On a worker they may be different threads'.
+bool Lowerer::has_shared_row(const Expression& element) const {
+    return thread_ == Thread::Serial && next_record_ && shapes_.is_array(element[0]) &&
+           module_.module.image.globals[context_.variables[element[0].symbol].index].shared_table() &&
+           !is_likely_dense(element, types_);
+}
+
+Operand Lowerer::shared_row(const Expression& element, Operand key) {
+    const GlobalSlot& array = module_.module.image.globals[context_.variables[element[0].symbol].index];
+    return code_.emit(Op::shared_row,
+                      {{Operand::Space::Global, Type::Pointer, static_cast<uint32_t>(array.bits)}, key});
+}
+
+Operand Lowerer::cells_of(uint32_t array) {
+    return code(context_.analysis.storage.is_unboxed[array] ? Cells::Unboxed : Cells::Boxed);
 }
 
 Operand Lowerer::name_of(const Expression& target) {
@@ -153,6 +174,7 @@ bool Lowerer::is_outside_numeric(const Expression& expression) const {
 
 Operand Lowerer::load(Place& place, Type wanted) {
     const Expression& target = place.target;
+    if (is_scouting_) return load_coming(place);
     if (shapes_.is_flexible(target)) return code_.emit(Op::scalar_in, {cell(place), name_of(target)});
     if (target.is(Kind::Variable)) return load_variable(target, wanted);
     if (target.is(Kind::Special)) return load_special(static_cast<Special>(target.symbol));
@@ -160,7 +182,7 @@ Operand Lowerer::load(Place& place, Type wanted) {
     const Type type = holds_only_numbers(target) ? Type::Numeric : Type::Value;
     if (const std::optional<Op> read = choose_careful_read(target))
         return code_.emit_as(type, *read, {place.array, key(place.index)});
-    return code_.emit_as(type, Op::load, {cell(place)});
+    return code_.emit_as(type, is_unboxed(target) ? Op::load_number : Op::load, {cell(place)});
 }
 
 Operand Lowerer::load_untouched(Place& place) {
@@ -195,7 +217,8 @@ Operand Lowerer::field_number(const Expression& number, Expressions later) {
     const unsigned kinds = types_.of(number).kinds;
     const bool is_variable = number.is(Kind::Variable);
     const bool may_be_name = (kinds & kNumber) == 0 || (kinds & (kString | kInput)) != 0;
-    if (!may_have_column_names() || !may_be_name || is_big(number)) return value_before(number, later, Type::Integer);
+    if (is_scouting_ || !may_have_column_names() || !may_be_name || is_big(number))
+        return value_before(number, later, Type::Integer);
     return code_.emit(Op::checked_field_number,
                       {value(number), module_.text(is_variable ? program_.variables[number.symbol].name : "")});
 }
@@ -232,7 +255,7 @@ void Lowerer::store(Place& place, Operand stored, Access access) {
         code_.emit(Op::store_scalar, {cell(place, access), stored, name_of(target)});
         if (usage_.has_symbol_table) code_.emit(Op::adopt_specials);
     } else {
-        code_.emit(holds_only_numbers(target) ? Op::store_number : Op::store, {cell(place, access), stored});
+        code_.emit(is_unboxed(target) ? Op::store_number : Op::store, {cell(place, access), stored});
     }
 }
 

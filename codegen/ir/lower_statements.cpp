@@ -1,4 +1,3 @@
-#include "codegen/analysis/early_rules.h"
 #include "codegen/ir/lowerer.h"
 
 namespace jitawk::ir {
@@ -62,20 +61,14 @@ size_t Lowerer::test(const Expression& condition, Label otherwise) {
 void Lowerer::if_statement(const Statement& statement) {
     const Label otherwise = code_.new_label();
     const size_t holders = test(*statement.expression, otherwise);
-    const auto lower_arm = [&](size_t arm) {
-        const bool was_rare = code_.is_rare;
-        code_.is_rare |= threads_ == nullptr && find_earliness(*statement.expression, arm == 0) != Earliness::Anywhere;
-        this->statement(*statement.children[arm]);
-        code_.is_rare = was_rare;
-    };
-    lower_arm(0);
+    this->statement(*statement.children[0]);
     const bool has_two_ways = statement.children.size() > 1 || holders > 0;
     if (!has_two_ways) return code_.place(otherwise);
     const Label end = code_.new_label();
     code_.jump(end);
     code_.place(otherwise);
     code_.release_holders(0, holders);
-    if (statement.children.size() > 1) lower_arm(1);
+    if (statement.children.size() > 1) this->statement(*statement.children[1]);
     code_.place(end);
 }
 
@@ -173,8 +166,7 @@ void Lowerer::switch_statement(const Statement& statement) {
 void Lowerer::erase(Expressions operands) {
     const Expressions subscripts = operands.subspan(1);
     if (is_sharded(*operands[0])) {
-        const auto [family, column] = threads_->find_column(operands[0]->symbol);
-        code_.emit(Op::erase_from_row, {row_of(operands, false), integer(family), integer(column)});
+        code_.emit(Op::erase_from_row, {row_of(operands, false), column_of(operands[0]->symbol)});
         return;
     }
     const Operand target = array_to_change(*operands[0], subscripts);

@@ -119,15 +119,20 @@ Operand Lowerer::row_of(Expressions operands, bool is_needed) {
     return code_.emit(Op::find_row, {family, key(subscript(operands.subspan(1))), need});
 }
 
-Operand Lowerer::column_of(const Expression& element) {
-    return integer(threads_->find_column(element[0].symbol).second);
+Operand Lowerer::column_of(uint32_t array) {
+    const std::vector<bool>& is_unboxed = context_.analysis.storage.is_unboxed;
+    const auto [family, column] = threads_->find_column(array);
+    size_t offset = 0;
+    for (const uint32_t earlier : std::span(threads_->families[family].arrays).first(column))
+        offset += ShardCell::size_for(is_unboxed[earlier] ? Cells::Unboxed : Cells::Boxed);
+    return integer(ColumnForm{family, static_cast<uint32_t>(offset), is_unboxed[array]}.pack());
 }
 
 Operand Lowerer::sharded_cell(Place& place, Access access) {
     if (access == Access::Read && shapes_.is_flexible(place.target)) access = Access::Settle;
     if (depth_of(place.target) > 1)
         return code_.emit(Op::cell_in_subarray, {place.array, key(place.index), code(access)});
-    return code_.emit(Op::cell_in_row, {place.array, column_of(place.target), code(access)});
+    return code_.emit(Op::cell_in_row, {place.array, column_of(place.target[0].symbol), code(access)});
 }
 
 void Lowerer::before_change(uint32_t variable, Access access) {

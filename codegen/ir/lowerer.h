@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "codegen/analysis/scouting.h"
 #include "codegen/ir/builder.h"
 #include "codegen/ir/lower.h"
 #include "runtime/parallel/journal.h"
@@ -46,6 +47,7 @@ public:
     Unit main_loop(std::span<const ast::Statement* const> rules);
     Unit function(uint32_t index, const ast::Statement& body);
     Unit core(uint32_t level);
+    Unit scout(const ScoutPlan& plan);
 
 private:
     using Expression = ast::Expression;
@@ -59,6 +61,11 @@ private:
         Operand array = {};
         Operand index = {};
         Operand cell = {};
+    };
+
+    struct Prefetching {
+        Operand is_on;
+        Operand site;
     };
 
     void finish_sums();
@@ -97,6 +104,7 @@ private:
     Operand value(const Expression& expression, Type wanted = Type::None);
     bool is_likely_input(const Expression& expression) const;
     Operand natural_value(const Expression& expression, Type wanted);
+    Operand numeral_if_wanted(const Expression& source, Operand loaded);
     void discard(const Expression& expression);
     // The value, kept safe from whatever `later` does.
     Operand value_before(const Expression& expression, Expressions later, Type wanted = Type::None);
@@ -155,6 +163,12 @@ private:
     Operand join_subscript(std::vector<Operand> pieces);
     Operand key(Operand subscript);
     Operand name_of(const Expression& target);
+    Operand shared_row(const Expression& element, Operand key);
+    bool has_shared_row(const Expression& element) const;
+    Operand cells_of(uint32_t array);
+    bool is_unboxed(const Expression& element) const {
+        return element[0].is(Kind::Variable) && context_.analysis.storage.is_unboxed[element[0].symbol];
+    }
     bool holds_only_numbers(const Expression& element) const;
     bool is_outside_numeric(const Expression& expression) const;
 
@@ -183,7 +197,7 @@ private:
     Operand post_reply(const Expression& post);
     Operand word_of(const Expression& expression);
     Operand row_of(Expressions operands, bool is_needed);
-    Operand column_of(const Expression& element);
+    Operand column_of(uint32_t array);
     Operand sharded_cell(Place& place, Access access);
     void before_change(uint32_t variable, Access access);
     void require_own(const Expression& place, Operand array);
@@ -191,7 +205,6 @@ private:
     void declare_local(uint32_t variable);
 
     // lower_parts.cpp
-    void look_ahead_in_summary();
     void log_update(const Update& update);
     void log_guarded(const Guard& guarded);
     std::vector<Operand> log_operands(const Update& update);
@@ -202,6 +215,18 @@ private:
     void log_last_value(uint32_t variable);
     // For reading an element without creating it; nothing if it may be created.
     std::optional<Op> choose_careful_read(const Expression& element) const;
+
+    // lower_scout.cpp
+    void call_scout(std::span<const Statement* const> rules);
+    bool is_worth_scouting(uint32_t array) const;
+    void choose_whether_to_prefetch(const ScoutStep& lookup, Operand has_any);
+    bool is_in_summary(uint32_t array) const;
+    Operand table_of(uint32_t array);
+    void emit_for_table(const ScoutStep& lookup, Op for_array, Op for_summary);
+    void scout_steps(std::span<const ScoutStep> steps);
+    void scout_choice(const ScoutStep& choice);
+    void scout_loop(const ScoutStep& loop);
+    Operand load_coming(const Place& place);
 
     // lower_calls.cpp
     Operand call(const Expression& call);
@@ -237,6 +262,8 @@ private:
     Label unwind_;
     bool is_guarded_ = false;  // What is being lowered counts only if a test holds, which the merge makes.
     bool is_in_file_statement_ = false;
+    bool is_scouting_ = false;
+    std::map<const ScoutStep*, Prefetching> prefetchings_;
     std::optional<Label> next_record_;
     std::map<uint32_t, Operand> deferred_sums_;  // By array; in the serial main rules alone.
     std::vector<Label> break_targets_;

@@ -147,7 +147,7 @@ private:
         if (lender >= kCells) {
             return instruction.has(kTouchesGlobals | kRemovesElements) ||
                    (instruction.has(kAddsElement) &&
-                    may_be_same_array(unit_.operands_of(instruction)[0], place_of(lender)));
+                    module_.may_share_storage(unit_.operands_of(instruction)[0], place_of(lender)));
         }
         switch (lender) {
         case kRecord: return instruction.has(kTouchesGlobals | kChangesRecord);

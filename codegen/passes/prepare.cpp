@@ -67,7 +67,7 @@ Unit cut_out(const Module& module, const Region& region, Effort effort) {
 
 Unit prepare(const Module& module, const Region& region, Effort effort) {
     Unit unit = cut_out(module, region, effort);
-    if (module.uses(Optimisation::SharedWork)) unit = share_work(unit);
+    if (module.uses(Optimisation::SharedWork)) unit = share_work(module, unit);
     if (module.uses(Optimisation::WholeNumbers)) unit = add_whole_numbers(module, unit);
     return unit;
 }

@@ -16,7 +16,7 @@ Unit prepare(const Module& module, const Region& region, Effort effort);
 Unit cut_out(const Module& module, const Region& region, Effort effort);
 
 // Reuses fields, conversions, keys and elements that every path has already worked out.
-Unit share_work(const Unit& unit);
+Unit share_work(const Module& module, const Unit& unit);
 
 // Keeps an integer beside each number that leads to a subscript or a remainder.
 Unit add_whole_numbers(const Module& module, const Unit& unit);

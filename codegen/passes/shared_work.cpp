@@ -5,9 +5,13 @@
 // fetches $3 once, makes its key once, and looks in `limit` once. A loop's head forgets everything, since the
 // interpreter may hand over there; LLVM hoists what it can see through.
 //
+// Work that two ways each do for themselves gets one number and one register, so it is still known where they meet.
+//
 // It tells operations by their effects and types. Those that it names are the ones that it writes.
 #include <algorithm>
+#include <map>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "codegen/passes/prepare.h"
@@ -23,11 +27,11 @@ constexpr uint32_t kNone = ~uint32_t{0};
 enum class Product : uint8_t { Result, Key, Found };
 
 struct Work {
-    bool operator==(const Work& other) const { return maker == other.maker && product == other.product; }
+    bool operator==(const Work& other) const { return number == other.number; }
 
     Op op;
     std::array<Number, kMostOperands> operands;
-    uint32_t maker;
+    uint32_t maker;  // The first instruction that does it.
     Product product;
     Number number;
 };
@@ -74,16 +78,25 @@ Product product_of(const Instruction& instruction) {
     return instruction.has(kMakesKey) && takes_text(instruction, 0) ? Product::Key : Product::Result;
 }
 
+// Each of these is by product, and has kNone where there is none.
 struct Plan {
-    std::array<uint32_t, 3> takes{kNone, kNone, kNone};  // By product, the instruction that it comes from.
-    std::array<Operand, 3> saves{};                      // By product, where a later instruction finds it.
-    std::array<bool, 3> is_wanted{};
+    std::array<Number, 3> takes{kNone, kNone, kNone};  // What an earlier instruction has left.
+    std::array<Number, 3> makes{kNone, kNone, kNone};
+};
+
+struct Plans {
+    std::vector<Plan> by_instruction;
+    std::set<Number> taken;
 };
 
 class Planner {
 public:
-    explicit Planner(const Unit& unit)
-        : unit_(unit), plans_(unit.instructions.size()), arriving_(unit.label_count), is_reentered_(unit.label_count) {
+    Planner(const Module& module, const Unit& unit)
+        : module_(module),
+          unit_(unit),
+          plans_{std::vector<Plan>(unit.instructions.size()), {}},
+          arriving_(unit.label_count),
+          is_reentered_(unit.label_count) {
         std::vector<bool> is_placed(unit.label_count);
         for (const Instruction& instruction : unit.instructions) {
             if (instruction.op == Op::Label) is_placed[instruction.target] = true;
@@ -92,10 +105,12 @@ public:
         }
     }
 
-    std::vector<Plan> run() {
+    Plans run() {
         for (bool falls_in = true; index_ < unit_.instructions.size(); ++index_) {
             const Instruction& instruction = unit_.instructions[index_];
             if (!falls_in || instruction.op == Op::LoopHead) known_ = {};
+            if (instruction.op == Op::LoopHead || (instruction.op == Op::Label && is_reentered_[instruction.target]))
+                named_ = {};
             if (instruction.op == Op::Label) arrive(instruction.target, falls_in);
             visit(instruction, unit_.operands_of(instruction));
             if (instruction.has_label_target()) meet(arriving_[instruction.target]);
@@ -120,29 +135,47 @@ private:
         return subscripts_.back();
     }
 
+    static const Holding* find(const Knowledge& knowledge, Operand place) {
+        const auto held = std::ranges::find_if(
+            knowledge.holdings, [&](const Holding& holding) { return holding.place.is_same_place(place); });
+        return held != knowledge.holdings.end() ? &*held : nullptr;
+    }
+
+    static const Work* find(const Knowledge& knowledge, const Work& wanted) {
+        const auto found = std::ranges::find_if(
+            knowledge.done, [&](const Work& work) { return work.op == wanted.op && work.operands == wanted.operands; });
+        return found != knowledge.done.end() ? &*found : nullptr;
+    }
+
     void hold(Operand place, Number number) {
-        std::erase_if(known_.holdings, [&](const Holding& holding) { return holding.place.is_same_place(place); });
+        for (Knowledge* knowledge : {&known_, &named_})
+            std::erase_if(knowledge->holdings,
+                          [&](const Holding& holding) { return holding.place.is_same_place(place); });
         Knowledge::add(known_.holdings, {place, number});
     }
 
     Number number_of(Operand operand) {
-        const auto held = std::ranges::find_if(
-            known_.holdings, [&](const Holding& holding) { return holding.place.is_same_place(operand); });
-        const Number number = held != known_.holdings.end() ? held->number : fresh();
-        hold(operand, number);
-        return number;
-    }
-
-    const Work* find(const Work& wanted) const {
-        const auto found = std::ranges::find_if(
-            known_.done, [&](const Work& work) { return work.op == wanted.op && work.operands == wanted.operands; });
-        return found != known_.done.end() ? &*found : nullptr;
+        if (const Holding* held = find(known_, operand)) return held->number;
+        if (find(named_, operand) == nullptr) Knowledge::add(named_.holdings, {operand, fresh()});
+        Knowledge::add(known_.holdings, *find(named_, operand));
+        return known_.holdings.back().number;
     }
 
     Number take(const Work& work, Product as) {
-        plans_[index_].takes[static_cast<size_t>(as)] = work.maker;
-        plans_[work.maker].is_wanted[static_cast<size_t>(work.product)] = true;
-        return work.number;
+        plans_.taken.insert(work.number);
+        return plans_.by_instruction[index_].takes[static_cast<size_t>(as)] = work.number;
+    }
+
+    // The work has the number that it had on any other way.
+    Work name(Work work) {
+        if (const Work* same = find(named_, work)) work.number = same->number;
+        return work;
+    }
+
+    void make(const Work& work) {
+        plans_.by_instruction[index_].makes[static_cast<size_t>(work.product)] = work.number;
+        Knowledge::add(known_.done, work);
+        if (find(named_, work) == nullptr) Knowledge::add(named_.done, work);
     }
 
     // Elements are known by their array and subscript, whichever operation reaches them.
@@ -154,7 +187,7 @@ private:
             work.op = only_finds(instruction) ? Op::find_element : Op::element;
             work.operands = {work.operands[0], subscripts_[work.operands[1]]};
         }
-        return work;
+        return name(work);
     }
 
     void visit(const Instruction& instruction, std::span<const Operand> operands) {
@@ -165,85 +198,95 @@ private:
             return;
         }
         const Work work = describe(instruction, operands);
-        if (const Work* earlier = find(work)) return hold(instruction.result, take(*earlier, work.product));
+        if (const Work* earlier = find(known_, work)) return hold(instruction.result, take(*earlier, work.product));
         if (instruction.has(kFindsCell) && !only_finds(instruction)) prepare_lookup(instruction, work);
         forget_what_changes(instruction, operands);
-        Knowledge::add(known_.done, work);
+        make(work);
         hold(instruction.result, work.number);
     }
 
     void prepare_lookup(const Instruction& instruction, const Work& lookup) {
-        if (const Work* test = find({Op::find_element, lookup.operands})) take(*test, Product::Found);
+        if (const Work* test = find(known_, {Op::find_element, lookup.operands})) take(*test, Product::Found);
         if (!looks_up_text(instruction)) return;
-        const Work key{Op::key_of_text, {lookup.operands[1]}, index_, Product::Key, fresh()};
+        const Work key = name({Op::key_of_text, {lookup.operands[1]}, index_, Product::Key, fresh()});
         subscripts_[key.number] = lookup.operands[1];
-        if (const Work* earlier = find(key)) {
+        if (const Work* earlier = find(known_, key)) {
             take(*earlier, Product::Key);
         } else {
-            Knowledge::add(known_.done, key);
+            make(key);
         }
     }
 
     void forget_what_changes(const Instruction& instruction, std::span<const Operand> operands) {
-        if (instruction.has(kTouchesGlobals | kChangesSettings)) known_ = {};
-        std::erase_if(known_.done, [&](const Work& work) {
+        if (instruction.has(kTouchesGlobals | kChangesSettings)) known_ = named_ = {};
+        const auto is_changed = [&](const Work& work) {
             const Instruction& maker = unit_.instructions[work.maker];
             if (maker.has(kFindsCell)) {
                 return instruction.has(kRemovesElements) ||
-                       (instruction.has(kAddsElement) && may_be_same_array(operands[0], unit_.operands_of(maker)[0]));
+                       (instruction.has(kAddsElement) &&
+                        module_.may_share_storage(operands[0], unit_.operands_of(maker)[0]));
             }
             if (work.product == Product::Key) return false;
             if (maker.has(kReadsRecord)) return instruction.has(kChangesRecord);
             return maker.has(kFillsScratch) && !operands.empty() &&
                    operands[0].is_same_place(unit_.operands_of(maker)[0]);
-        });
+        };
+        std::erase_if(known_.done, is_changed);
+        std::erase_if(named_.done, is_changed);
     }
 
+    const Module& module_;
     const Unit& unit_;
-    std::vector<Plan> plans_;
+    Plans plans_;
     std::vector<std::optional<Knowledge>> arriving_;  // By label.
     std::vector<bool> is_reentered_;
     std::vector<Number> subscripts_{0};  // By number: that of the value which a key was made of, or else itself.
-    Knowledge known_;
+    Knowledge known_;                    // On every way to here.
+    Knowledge named_;                    // On any way, since the last instruction above that could change it.
     uint32_t index_ = 0;
 };
 
 class Sharer {
 public:
-    explicit Sharer(const Unit& unit) : unit_(unit), plans_(Planner(unit).run()), code_(unit) {}
+    Sharer(const Module& module, const Unit& unit) : unit_(unit), plans_(Planner(module, unit).run()), code_(unit) {}
 
     Unit run() {
-        for (size_t index = 0; index < plans_.size(); ++index) rewrite(unit_.instructions[index], plans_[index]);
+        for (size_t index = 0; const Plan& plan : plans_.by_instruction) rewrite(unit_.instructions[index++], plan);
         return code_.finish();
     }
 
 private:
     Operand taken(const Plan& plan, Product product) const {
-        const uint32_t maker = plan.takes[static_cast<size_t>(product)];
-        return maker == kNone ? Operand() : plans_[maker].saves[static_cast<size_t>(product)];
+        const Number number = plan.takes[static_cast<size_t>(product)];
+        return number == kNone ? Operand() : saved_.at(number);
     }
-    static bool is_wanted(const Plan& plan, Product product) { return plan.is_wanted[static_cast<size_t>(product)]; }
-    static Operand& saved(Plan& plan, Product product) { return plan.saves[static_cast<size_t>(product)]; }
+    // Where it must leave that for a later instruction, if anywhere.
+    Operand place_for(const Plan& plan, Product product, Type type) {
+        const Number number = plan.makes[static_cast<size_t>(product)];
+        if (!plans_.taken.contains(number)) return {};
+        Operand& place = saved_[number];
+        return place.exists() ? place : place = code_.add_register(type);
+    }
 
-    void rewrite(const Instruction& instruction, Plan& plan) {
+    void rewrite(const Instruction& instruction, const Plan& plan) {
         const Product product = product_of(instruction);
+        const Type type = instruction.result.type;
         if (const Operand earlier = taken(plan, product); earlier.exists()) {
-            code_.emit(instruction, instruction.result, Op::Move, {earlier.as(instruction.result.type)});
-        } else if (is_wanted(plan, product)) {
-            saved(plan, product) = code_.add_register(instruction.result.type);
-            compute(instruction, plan, saved(plan, product));
-            code_.emit(instruction, instruction.result, Op::Move, {saved(plan, product)});
+            code_.emit(instruction, instruction.result, Op::Move, {earlier.as(type)});
+        } else if (const Operand place = place_for(plan, product, type); place.exists()) {
+            compute(instruction, plan, place.as(type));
+            code_.emit(instruction, instruction.result, Op::Move, {place.as(type)});
         } else {
             compute(instruction, plan, instruction.result);
         }
     }
 
-    void compute(Instruction instruction, Plan& plan, Operand result) {
+    void compute(Instruction instruction, const Plan& plan, Operand result) {
         std::vector operands(unit_.operands_of(instruction).begin(), unit_.operands_of(instruction).end());
         if (looks_up_text(instruction)) {
             Operand key = taken(plan, Product::Key);
-            if (is_wanted(plan, Product::Key))
-                key = saved(plan, Product::Key) = code_.emit(instruction, Op::key_of_text, {operands[1]});
+            if (const Operand place = place_for(plan, Product::Key, Type::Key); place.exists())
+                key = code_.emit(instruction, place, Op::key_of_text, {operands[1]});
             if (key.exists()) std::tie(instruction.op, operands[1]) = std::pair(Op::element, key);
         }
         const Operand found = taken(plan, Product::Found);
@@ -261,12 +304,30 @@ private:
     }
 
     const Unit& unit_;
-    std::vector<Plan> plans_;
+    Plans plans_;
+    std::map<Number, Operand> saved_;
     Rewriter code_;
 };
 
+// Where a field is also made a numeral, its number comes from that, so that it is parsed once.
+Unit read_numbers_through_numerals(const Unit& unit) {
+    if (std::ranges::count(unit.instructions, Op::numeral_of, &Instruction::op) == 0) return unit;
+    Rewriter code(unit);
+    for (const Instruction& instruction : unit.instructions) {
+        if (instruction.op != Op::field_number) {
+            code.copy(instruction);
+            continue;
+        }
+        const Operand field = code.emit(instruction, Op::field, {unit.operands_of(instruction)[0]});
+        code.emit(instruction, instruction.result, Op::number_of, {code.emit(instruction, Op::numeral_of, {field})});
+    }
+    return code.finish();
+}
+
 }  // namespace
 
-Unit share_work(const Unit& unit) { return Sharer(unit).run(); }
+Unit share_work(const Module& module, const Unit& unit) {
+    return Sharer(module, read_numbers_through_numerals(unit)).run();
+}
 
 }  // namespace jitawk::ir

@@ -12,7 +12,4 @@ void add_shortcuts(Module& module);
 // A gate is a regex that $0 must match for any rule to act. This makes a miss also skip the next records known to miss.
 void add_gate(Unit& main_loop);
 
-// For `table[$n]` in the main rules, prefetches what the coming records will look up.
-void add_look_aheads(Module& module, Unit& main_loop);
-
 }  // namespace jitawk::ir

@@ -1,6 +1,7 @@
 #include "runtime/builtins/functions.h"
 #include "runtime/ops/variables.h"
 #include "runtime/state/calls.h"
+#include "runtime/value/value_sort.h"
 
 namespace jitawk::builtin {
 namespace {
@@ -17,26 +18,6 @@ Value deep_copy(Context& context, Value value) {
     return copy;
 }
 
-// The values are owned, and become elements 1 to n.
-Value assign_list(Array& target, std::span<const Value> values) {
-    target.clear();
-    for (size_t index = 0; index < values.size(); ++index)
-        target.at_index(static_cast<int64_t>(index + 1)) = values[index];
-    return number(values.size());
-}
-
-std::optional<Value> sort_by_values(Context& context, Arguments arguments) {
-    constexpr size_t kLargestKept = 4096;
-    const Array& source = array_of(arguments[0]);
-    Array& target = output_array(context, arguments.back());
-    ValueSorter for_this_alone;
-    const std::span<Value> sorted = (source.size() > kLargestKept ? for_this_alone : context.working.value_sorter)
-                                        .sort(context.conversions, source, context.pool_for_sorts());
-    if (!sorted.empty()) checks::took(Optimisation::ValueSorts);
-    for (Value& value : sorted) value = context.heap.keep(value);
-    return sorted.empty() ? std::nullopt : std::optional(assign_list(target, sorted));
-}
-
 template <typename Take>
 Value sort_into(Context& context, Arguments arguments, std::string_view default_order, Take take) {
     const std::string order = arguments.size() > 2 ? to_string(context.conversions, arguments[2]) : "";
@@ -47,17 +28,24 @@ Value sort_into(Context& context, Arguments arguments, std::string_view default_
     std::vector<Value> sorted;
     sorted.reserve(source.size());
     for (const Key key : keys.keys()) sorted.push_back(take(source, key, &source == &target));
-    return assign_list(target, sorted);
+    target.assign_list(sorted.size(), [next = sorted.begin()]() mutable { return *next++; });
+    return number(sorted.size());
 }
 
 }  // namespace
 
 Value asort(Context& context, Arguments arguments) {
-    if (arguments.size() <= 2 && context.options.uses(Optimisation::ValueSorts)) {
-        if (const std::optional<Value> count = sort_by_values(context, arguments)) return *count;
+    if (arguments.size() <= 2 && context.options.uses(Optimisation::ValueSorts) &&
+        context.options.uses(Optimisation::RadixSorts)) {
+        Array& target = output_array(context, arguments.back());
+        if (try_sorting_values(context.conversions, context.heap, array_of(arguments[0]), target,
+                               context.pool_for_sorts())) {
+            checks::took(Optimisation::ValueSorts);
+            return number(target.size());
+        }
     }
     return sort_into(context, arguments, "@val_type_asc", [&](Array& source, Key key, bool is_in_place) {
-        const Value value = ops::peek(source.at(key));
+        const Value value = contents_of(source.cell_at(key).read(source.cells()));
         return is_in_place && is_array(value) ? context.heap.keep(value) : deep_copy(context, value);
     });
 }

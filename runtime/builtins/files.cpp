@@ -162,7 +162,7 @@ Value fts(Context& context, Arguments arguments) {
     std::vector<std::string> paths;
     const KeyList keys(context.heap, array_of(arguments[0]));
     for (const Key key : keys.keys()) {
-        const Value path = *array_of(arguments[0]).find(key);
+        const Value path = array_of(arguments[0]).get(key);
         if (path.kind() < Kind::Array) paths.push_back(to_string(context.conversions, path));
     }
     std::vector<char*> pointers(paths.size() + 1);

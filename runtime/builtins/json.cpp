@@ -35,7 +35,7 @@ private:
         switch (node.type) {
         case JsonType::Null: return Value::of_kind(Kind::Unassigned);
         case JsonType::False:
-        case JsonType::True: return Value::number(node.type == JsonType::True ? 1 : 0, Kind::Boolean);
+        case JsonType::True: return Value::boolean(node.type == JsonType::True);
         case JsonType::NotFinite: return Text::constant(spell_not_finite(text_.substr(node.begin)), Kind::Input);
         case JsonType::Number: return heap_.copy(text_.substr(node.begin, node.size), Kind::Input);
         case JsonType::String: return heap_.copy(text_.substr(node.begin, node.size));

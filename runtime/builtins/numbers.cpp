@@ -100,7 +100,7 @@ Value intdiv(Context& context, Arguments arguments) {
 }
 
 Value mkbool(Context& context, Arguments arguments) {
-    return Value::number(is_true(context.conversions, arguments[0]) ? 1 : 0, Kind::Boolean);
+    return Value::boolean(is_true(context.conversions, arguments[0]));
 }
 
 }  // namespace jitawk::builtin

@@ -60,7 +60,7 @@ inline bool try_overwriting_pieces(Array& array, const Heap& heap, Text text, Pi
     checks::took(Optimisation::SeenPieces);
     char* copy = array.viewed_text.data();
     move_word<ShortText>(copy, text.data());
-    for (size_t index = 1; index <= count; ++index)
+    for (size_t index = 0; index < count; ++index)
         elements[index] = pieces.begins != 0 ? pieces.take(copy, ascii_bit) : Value();
     return true;
 }

@@ -26,7 +26,7 @@ void assign_bounded_pieces(Array& array, Heap& heap, Text text, const Bounds& bo
 
 }  // namespace
 
-Value new_array(Context& context) { return context.heap.make_local_array(); }
+Value new_array(Context& context, int64_t cells) { return context.heap.make_local_array(static_cast<Cells>(cells)); }
 
 Key key_of_other_value(Context& context, Buffer& scratch, Value value) {
     if (value.has_text()) return Key::of_text(value.view());
@@ -49,39 +49,31 @@ Key key_of_numbers(Context& context, Buffer& scratch, double first, double secon
     return Key::of_text(scratch.view());
 }
 
-Value& element_slowly(Context& context, Array& array, double number) {
+Cell& element_slowly(Context& context, Array& array, double number) {
     const int64_t whole = whole_of(number);
-    if (Key::fits_integer(whole)) return array.at_index(whole);
-    return array.at(Key::fits_signed(whole)
-                        ? Key::of_signed(whole)
-                        : key_of_other_value(context, context.working.scratch, Value::number(number)));
+    if (Key::fits_integer(whole)) return array.cell_at_index(whole);
+    return array.cell_at(Key::fits_signed(whole)
+                             ? Key::of_signed(whole)
+                             : key_of_other_value(context, context.working.scratch, Value::number(number)));
 }
 
-Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer) {
-    return Key::fits_integer(integer) ? array.at_index(integer)
+Cell& element_at_integer_slowly(Context& context, Array& array, int64_t integer) {
+    return Key::fits_integer(integer) ? array.cell_at_index(integer)
                                       : element_slowly(context, array, static_cast<double>(integer));
 }
 
-Value& element_at_other_value(Context& context, Array& array, Value value) {
+Cell& element_at_other_value(Context& context, Array& array, Value value) {
     if (value.is_number()) return element_slowly(context, array, value.as_number());
-    return array.at_text(to_text(context.conversions, context.working.scratch, value).view());
+    return array.cell_at_text(to_text(context.conversions, context.working.scratch, value).view());
 }
 
-Value& element_at_listed(Context& context, Array& array, Value subscript, int64_t number) {
-    const Key key = key_of_value(context, context.working.scratch, subscript);
-    const std::span<HashTable::Entry> entries = array.table().entries();
-    const size_t position = static_cast<size_t>(number) - 1 - (array.size() - array.table().size());
-    if (position >= entries.size() || !entries[position].has(key)) return array.at(key);
-    checks::took(Optimisation::ListedKeys);
-    return entries[position].value;
-}
-
-Value& find_constant(Array& array, ConstantKey& site) {
-    Value& cell = array.at(site.key);
-    site.position = (reinterpret_cast<uintptr_t>(&cell) - reinterpret_cast<uintptr_t>(array.table().entries().data())) /
-                    sizeof(HashTable::Entry);
+Cell& find_constant(Array& array, ConstantKey& site) {
+    Cell& cell = array.cell_at(site.key);
+    site.row = array.table().row_of(cell);
     return cell;
 }
+
+Cell* find_element_slowly(Array& array, Key key) { return array.find_cell(key); }
 
 void finish_sums(Array& array, DeferredSums& sums) { sums.flush(array); }
 
@@ -109,12 +101,14 @@ void clear_array(Context& context, Array& array) {
     array.clear();
 }
 
-Value list_keys(Context& context, Array& array) { return KeyList::make(context.heap, array); }
+Value list_keys(Context& context, Array& array) {
+    return KeyList::make(context.heap, array, context.options.uses(Optimisation::ListedKeys));
+}
 
 Value list_sorted_keys(Context& context, Array& array) {
-    const Value keys = list_keys(context, array);
     const Value* order = context.find_procinfo("sorted_in");
-    if (order == nullptr || !order->has_text() || order->view() == "@unsorted") return keys;
+    if (order == nullptr || !order->has_text() || order->view() == "@unsorted") return list_keys(context, array);
+    const Value keys = KeyList::make(context.heap, array, false);
     // Sorting holds on to the elements, and a worker must not touch another thread's counts.
     if (!array.belongs_to(context.heap)) context.errors.leave_if_worker();
     sort_keys(context, array, *keys.as<KeyList>(), std::string(order->view()));
@@ -122,7 +116,7 @@ Value list_sorted_keys(Context& context, Array& array) {
 }
 
 Text key_at(Buffer& scratch, Value keys, int64_t index) {
-    return keys.as<KeyList>()->keys()[static_cast<size_t>(index)].to_text(scratch);
+    return (*keys.as<KeyList>())[static_cast<size_t>(index)].to_text(scratch);
 }
 
 [[gnu::always_inline]] inline static int64_t split_by(Context& context, Text text, Array& array,

@@ -8,7 +8,8 @@
 
 namespace jitawk::ops {
 
-Value new_array(Context& context);
+// `cells` is a Cells.
+Value new_array(Context& context, int64_t cells);
 inline Array& array_of(Value value) { return *value.as<Array>(); }
 inline Value value_of_array(Array& array) { return array.as_value(); }
 
@@ -25,7 +26,7 @@ inline Key key_of_integer(Context& context, Buffer& scratch, int64_t integer) {
 
 inline Key key_of_value(Context& context, Buffer& scratch, Value value) {
     if (value.has_text()) return Key::of_text(value.view());
-    const int64_t whole = value.kind() == Kind::Number ? whole_of(value.as_number()) : kNotWhole;
+    const int64_t whole = value.is_number() ? whole_of(value.as_number()) : kNotWhole;
     return Key::fits_integer(whole) ? Key::integer(whole) : key_of_other_value(context, scratch, value);
 }
 
@@ -45,85 +46,106 @@ inline Key key_of_wholes(Context& context, Buffer& scratch, double first, double
 
 inline Text subscript_separator(Context& context) { return Text::view_of(context.subscript_separator.view()); }
 
-Value& element_slowly(Context& context, Array& array, double number);
-Value& element_at_integer_slowly(Context& context, Array& array, int64_t integer);
-Value& element_at_other_value(Context& context, Array& array, Value value);
+Cell& element_slowly(Context& context, Array& array, double number);
+Cell& element_at_integer_slowly(Context& context, Array& array, int64_t integer);
+Cell& element_at_other_value(Context& context, Array& array, Value value);
 
-inline Value& element(Array& array, Key key) {
-    Value* cell = key.form() == Key::kInteger || key.form() == Key::kLong ? nullptr : array.find_in_table(key);
-    return cell != nullptr ? *cell : array.at(key);
+inline Cell& element(Array& array, Key key) {
+    Cell* cell = key.form() == Key::kInteger || key.form() == Key::kLong ? nullptr : array.find_in_table(key);
+    return cell != nullptr ? *cell : array.cell_at(key);
 }
 
 // Tables of characters are common, and such a key needs no parsing and hardly any hashing.
-inline Value* find_byte(Array& array, Text text) {
+inline Cell* find_byte(Array& array, Text text) {
     return text.size() == 1 ? array.find_in_table(Key::of_other_text({text.data(), 1})) : nullptr;
 }
 
-inline Value& element_at_text(Array& array, Text text) {
-    Value* cell = find_byte(array, text);
-    return cell != nullptr ? *cell : array.at_text(text.view());
+inline Cell& element_at_text(Array& array, Text text) {
+    Cell* cell = find_byte(array, text);
+    return cell != nullptr ? *cell : array.cell_at_text(text.view());
 }
 
-inline Value& element_at_integer(Context& context, Array& array, int64_t integer) {
+inline Cell& element_at_integer(Context& context, Array& array, int64_t integer) {
     if (array.has_dense(static_cast<uint64_t>(integer))) [[likely]]
         return array.dense(static_cast<uint64_t>(integer));
     return element_at_integer_slowly(context, array, integer);
 }
 
-inline Value& element_at_whole(Context& context, Array& array, double number, int64_t whole) {
+inline Cell& element_at_whole(Context& context, Array& array, double number, int64_t whole) {
     if (array.has_dense(static_cast<uint64_t>(whole))) [[likely]]
         return array.dense(static_cast<uint64_t>(whole));
     return element_slowly(context, array, number);
 }
 
-inline Value& element_at_value(Context& context, Array& array, Value value) {
+inline Cell& element_at_value(Context& context, Array& array, Value value) {
     if (value.has_text()) return element_at_text(array, {value});
-    const auto whole = static_cast<uint64_t>(value.kind() == Kind::Number ? whole_of(value.as_number()) : kNotWhole);
+    const auto whole = static_cast<uint64_t>(value.is_number() ? whole_of(value.as_number()) : kNotWhole);
     return array.has_dense(whole) ? array.dense(whole) : element_at_other_value(context, array, value);
 }
 
-// For the variable of `for (key in list)`, in its `number`th round. Keys come in the order of their entries, which is
-// the same in the arrays that were filled side by side.
-Value& element_at_listed(Context& context, Array& array, Value subscript, int64_t number);
+// For the variable of `for (key in list)`, in its `number`th round.
+inline Cell& element_at_listed(Context& context, Array& array, Value subscript, int64_t number) {
+    const Key key = key_of_value(context, context.working.scratch, subscript);
+    Cell* cell = array.find_where_listed(key, static_cast<size_t>(number) - 1);
+    if (cell == nullptr) return array.cell_at(key);
+    checks::took(Optimisation::ListedKeys);
+    return *cell;
+}
 
-Value& find_constant(Array& array, ConstantKey& site);
+Cell& find_constant(Array& array, ConstantKey& site);
 // Arrays that serve as records have their keys in the same places.
-inline Value& element_at_constant(Array& array, ConstantKey& site) {
-    const std::span<HashTable::Entry> entries = array.table().entries();
-    if (site.position >= entries.size() || !entries[site.position].key.has_same_bits(site.key)) [[unlikely]]
+inline Cell& element_at_constant(Array& array, ConstantKey& site) {
+    Cell* cell = array.cell_in(site.row);
+    if (cell == nullptr || !array.table().key(site.row).has_same_bits(site.key)) [[unlikely]]
         return find_constant(array, site);
     checks::took(Optimisation::ConstantKeys);
-    return entries[site.position].value;
+    return *cell;
+}
+
+// One probe for all the arrays that share a table. It counts as pure: a row that it finds stays the key's, and if it
+// finds none the operations below look again.
+inline int64_t shared_row(SharedTable& table, Key key) { return table.find(key, table.hash(key)); }
+inline Cell& element_in_row(Array& array, Key key, int64_t row) {
+    Cell* cell = array.cell_in_shared(static_cast<uint32_t>(row));
+    if (cell == nullptr) [[unlikely]]
+        return array.cell_at_shared(key, static_cast<uint32_t>(row));
+    checks::took(Optimisation::SharedRows);
+    return *cell;
+}
+Cell* find_element_slowly(Array& array, Key key);
+inline Cell* find_in_row(Array& array, Key key, int64_t row) {
+    Cell* cell = array.cell_in_shared(static_cast<uint32_t>(row));
+    return cell != nullptr ? cell : find_element_slowly(array, key);
 }
 
 inline void add_to_element_later(Array& array, DeferredSums& sums, Key key, double addend) {
-    if (array.table().size() >= DeferredSums::kSmallestTable) return sums.add(array, key, addend);
-    add_to_cell(array.at(key), addend);
+    if (array.table().row_count() >= DeferredSums::kSmallestTable) return sums.add(array, key, addend);
+    array.cell_at(key).add(addend);
 }
 void finish_sums(Array& array, DeferredSums& sums);
 
 // For arrays that may be SYMTAB or FUNCTAB.
 Value& checked_element(Context& context, Array& array, Key key, int64_t is_store);
 
-inline Value* find_element(Array& array, Key key) { return array.find(key); }
-inline bool is_found(Value* cell) { return cell != nullptr; }
+inline Cell* find_element(Array& array, Key key) { return array.find_cell(key); }
+inline bool is_found(Cell* cell) { return cell != nullptr; }
 void erase_element(Context& context, Array& array, Key key);
 void clear_array(Context& context, Array& array);
 inline int64_t array_size(Array& array) { return static_cast<int64_t>(array.size()); }
 
+// For boxed cells.
 inline Value load(Value& cell) { return cell; }
 inline void store(Context& context, Value& cell, Value value) { context.heap.assign(cell, value); }
-// For arrays that only ever hold numbers.
-inline void store_number(Value& cell, Value number) { cell = number; }
-inline double add_to_number(Value& cell, double addend) { return add_to_cell(cell, addend); }
 inline void append_to(Context& context, Value& cell, Text suffix) { cell = append(context, cell, suffix); }
+// For unboxed ones.
+inline Value load_number(Cell& cell) { return cell.number(); }
+inline void store_number(Cell& cell, Value number) { cell.set_number(number); }
+inline double add_to_number(Cell& cell, double addend) { return cell.add(addend); }
 
 // Owned snapshots for `for (key in array)`. The second honours PROCINFO["sorted_in"].
 Value list_keys(Context& context, Array& array);
 Value list_sorted_keys(Context& context, Array& array);
-inline bool has_key_at(Value keys, int64_t index) {
-    return static_cast<size_t>(index) < keys.as<KeyList>()->keys().size();
-}
+inline bool has_key_at(Value keys, int64_t index) { return static_cast<size_t>(index) < keys.as<KeyList>()->size(); }
 Text key_at(Buffer& scratch, Value keys, int64_t index);
 
 int64_t split_with(Context& context, Text text, Array& array, const Splitter& splitter);

@@ -217,7 +217,7 @@ Value general_substitute(Context& context, Buffer& result, Value target, Regex& 
     if (count > 0) return Text::view_of(result.view());
     const bool matches_nowhere = chosen <= 1 || context.working.pieces.size() == 0;
     if (matches_nowhere && target.is_unset()) return Value::of_kind(Kind::Unassigned);
-    if (matches_nowhere && target.has_text() && target.kind() != Kind::Regex) return target;
+    if (matches_nowhere && (target.is_numeral() || (target.has_text() && target.kind() != Kind::Regex))) return target;
     if (target.has_text()) return Text{target}.with_kind(Kind::String);
     result.assign(text);
     return Text::view_of(result.view());

@@ -6,6 +6,7 @@
 namespace jitawk::ops {
 
 void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone) {
+    value = spell_out(context.working.spelling, value);
     if (context.quotes_output && context.tables.is_in_object()) [[unlikely]]
         return context.tables.append_item(output, value);
     if (context.quotes_output && context.options.writes_csv()) [[unlikely]] {
@@ -86,6 +87,7 @@ void assign_named_column(Context& context, Text name, Value value) {
 
 // awk would take either for $0, and "2020" for a field that is not there.
 int64_t check_field_zero(Context& context, Value number, Text variable) {
+    number = spell_out(context.working.spelling, number);
     const std::string_view name = number.has_text() ? trim_spaces(number.view()) : variable.view();
     const bool is_word =
         number.has_text() && !name.empty() && !is_digit(name.front()) && !contains("+-.", name.front());

@@ -19,11 +19,6 @@ inline bool next_buffered_record(Context& context) {
 
 bool next_record(Context& context);
 
-inline void look_ahead(Context& context, LookAhead& site, Array& array, int64_t field) {
-    if (array.table().size() >= LookAhead::kSmallestTable)
-        site.advance(context, array.table(), static_cast<uint32_t>(field));
-}
-
 inline Text record(Context& context) { return context.record.whole(context); }
 inline Value field(Context& context, int64_t number) { return context.record.field(context, number); }
 inline double field_number(Context& context, int64_t number) { return parse_if_text(context, field(context, number)); }

@@ -122,8 +122,8 @@ inline bool equal_texts(Context& context, Text left, Text right) {
 }
 
 inline bool less_texts(Context& context, Text left, Text right) {
-    const uint64_t first = leading_word(left);
-    const uint64_t second = leading_word(right);
+    const uint64_t first = word_at(left.view(), 0);
+    const uint64_t second = word_at(right.view(), 0);
     if (first != second && !context.conversions.ignores_case && !context.conversions.collates) [[likely]]
         return first < second;
     return compare_texts(context.conversions, left.view(), right.view()) < 0;

@@ -20,11 +20,8 @@ inline double number_of(Context& context, Value value) { return to_number(contex
         return number;
     return to_number(context.conversions, value);
 }
-// For comparing with a number: input that is one is parsed here, where LLVM can see it.
-inline Value as_number_if_one(Context& context, Value value) {
-    double number = 0;
-    return is_short_number(context.conversions, value, number) ? Value::number(number) : value;
-}
+// For input that is about to be compared, or stored where it will be used as a number.
+inline Value numeral_of(Context& context, Value value) { return to_numeral(context.conversions, value); }
 inline Text text_of(Context& context, Buffer& scratch, Value value) {
     return to_text(context.conversions, scratch, value);
 }

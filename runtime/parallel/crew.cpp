@@ -85,12 +85,12 @@ Crew::Outcome Crew::run(const std::string& guessed) {
     }
     for (const LastValueImage& last : shift_.plan.last_values) outcome_.copied_bytes += own_text(serial, last.slot);
     const double before = pool_.all_seconds;
-    write_back(shift_, shards_, end, desks_.size());
+    if (stopped_at_ != end) outcome_.stop = {};
+    write_back(shift_, shards_, end, desks_.size(), outcome_.stop.cause == Stop::Cause::EndOfSupply);
     serial.serial->statistics.shared_seconds += pool_.all_seconds - before;
     for (const std::unique_ptr<Shard>& shard : shards_) outcome_.copied_bytes += shard ? shard->copied_bytes() : 0;
     if (!shift_.guessed.empty() && guessed_before(end) != guessed) restore_variables(serial, guessed_before(end));
     give_back_input();
-    if (stopped_at_ != end) outcome_.stop = {};
     return outcome_;
 }
 

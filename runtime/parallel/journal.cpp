@@ -52,10 +52,11 @@ void Journal::undo(Heap& heap, const Page& page) {
             header_of(*place).is_measured = header_of(*place).is_parsed = false;
             break;
         case Saved::Absence:
-            heap.release(
-                std::exchange(*entry.place<ShardCell>(), {Value::of_kind(Kind::Absent), entry.old.payload}).value);
+            heap.release(entry.place<ShardCell>()->cell.value());
+            entry.place<ShardCell>()->cell.make_absent(Cells::Boxed);
+            entry.place<ShardCell>()->birth = entry.old.payload;
             break;
-        case Saved::Bits: *place = entry.old; break;
+        case Saved::Bits: std::memcpy(place, &entry.old, sizeof entry.old); break;
         case Saved::Element: element = entry.place<Array>()->find(std::bit_cast<Key>(entry.old)); break;
         case Saved::MissingElement: entry.place<Array>()->take_back(std::bit_cast<Key>(entry.old)); break;
         }

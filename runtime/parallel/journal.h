@@ -14,12 +14,13 @@ namespace jitawk {
 struct ShardCell {
     static constexpr uint64_t kWasInArray = 1;
 
-    bool is_absent() const { return value.kind() == Kind::Absent; }
+    static constexpr size_t size_for(Cells cells) { return sizeof birth + bytes_of(cells); }
+    bool is_absent() const { return cell.is_absent(); }
     bool is_new() const { return birth > kWasInArray && !is_absent(); }
 
-    Value value;
     // Whether the serial run's array has the key; and above that bit, when this shard last created it, if it has.
     uint64_t birth;
+    Cell cell;  // A boxed one goes on after it.
 };
 
 // What is about to be done to a variable or an element.
@@ -43,7 +44,12 @@ public:
         page_.has_counted = true;
         add(place, old, Saved::Whole);
     }
-    void save_absence(ShardCell& cell) { add(&cell.value, {cell.birth, 0}, Saved::Absence); }
+    // An unboxed element and its birth are two plain words.
+    [[gnu::always_inline]] void save(ShardCell& element, Cells cells, Access access) {
+        if (cells == Cells::Unboxed) return add(&element, std::bit_cast<Value>(element), Saved::Bits);
+        if (element.is_absent()) return add(&element, {element.birth, 0}, Saved::Absence);
+        save(&element.cell.value(), element.cell.value(), access);
+    }
     // For a variable that owns nothing.
     void save_bits(Value& variable) { add(&variable, variable, Saved::Bits); }
     // These are for an element of a subarray, which may move.

@@ -3,13 +3,12 @@
 
 #include "runtime/parallel/mail.h"
 #include "runtime/program/plan_image.h"
-#include "runtime/value/hash_table.h"
 
 namespace jitawk {
 
 class Outbox {
 public:
-    Outbox(uint64_t hash_seed, size_t partitions) : hasher_(hash_seed), partitions_(partitions) {}
+    Outbox(uint64_t hash_seed, size_t partitions) : hash_seed_(hash_seed), partitions_(partitions) {}
 
     void start(Mail& mail) {
         mail_ = &mail;
@@ -30,7 +29,7 @@ public:
         if (recent.mark == mark && recent.hash == hash) {
             const Batch& batch = mail_->batches[shard_of(form, hash)];
             char* request = batch.requests.data() + recent.offset;
-            if (!form.is_keyed || HashTable::Entry{unpack_key(batch.texts.data(), request), {}}.has(key)) {
+            if (!form.is_keyed || unpack_key(batch.texts.data(), request).equals(key)) {
                 checks::took(Optimisation::CombinedSums);
                 return request;
             }
@@ -45,7 +44,7 @@ public:
         for (uint32_t word = form.first_input(); word < form.words; ++word) store_at(request, word, -0.0);
         return request;
     }
-    uint32_t hash_of(RequestForm form, Key key) const { return form.is_keyed ? hasher_.hash(key) : 0; }
+    uint32_t hash_of(RequestForm form, Key key) const { return form.is_keyed ? key.hash(hash_seed_) : 0; }
     // For the request that was opened last.
     Value pack(Value value) { return pack_value(batch_->texts, value); }
 
@@ -84,7 +83,7 @@ private:
         routes.commit(end + sizeof(Route));
     }
 
-    const HashTable hasher_;  // Empty.
+    uint64_t hash_seed_;
     size_t partitions_;
     Mail* mail_ = nullptr;
     Batch* batch_ = nullptr;

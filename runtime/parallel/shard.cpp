@@ -8,19 +8,25 @@
 namespace jitawk {
 namespace {
 
-constexpr ShardCell kNoCell{{0, static_cast<uint64_t>(Kind::Absent)}, 0};
+Shard::Table make_table(const Shift& shift, const FamilyImage& family, uint64_t seed) {
+    std::vector<Shard::Column> columns;
+    std::vector<uint64_t> empty_row(sizeof(Key) / sizeof(uint64_t));
+    size_t bytes = 0;
+    for (const uint32_t slot : family.arrays) {
+        Array* array = shift.serial.globals.array_at(slot);
+        columns.push_back({array, std::exchange(bytes, bytes + ShardCell::size_for(array->cells()))});
+        empty_row.push_back(0);
+        empty_row.resize((sizeof(Key) + bytes) / sizeof(uint64_t), Cell::kAbsent);
+    }
+    return {{seed, bytes}, std::move(columns), std::move(empty_row)};
+}
 
 }  // namespace
 
 Shard::Shard(const Shift& shift, size_t level, size_t number, HeapStock& stock)
     : Runner(shift, &stock), level_(level), number_(number) {
-    for (const FamilyImage& family : shift.plan.families) {
-        Table& table = tables.emplace_back(Table{{context.heap.hash_seed(), family.arrays.size() * sizeof(ShardCell)},
-                                                 {},
-                                                 std::vector<uint8_t>(family.arrays.size()),
-                                                 std::vector(family.arrays.size() + 1, kNoCell)});
-        for (const uint32_t slot : family.arrays) table.arrays.push_back(shift.serial.globals.array_at(slot));
-    }
+    for (const FamilyImage& family : shift.plan.families)
+        tables.push_back(make_table(shift, family, context.heap.hash_seed()));
     std::set<size_t> sizes;
     for (const RequestForm& form : shift.plan.requests) {
         if (shift.plan.families[form.family].level == level && form.is_ordered == (number == 0))
@@ -70,6 +76,7 @@ bool Shard::run(Chunk& chunk, uint64_t committed, const char* stack_limit) {
 
 void Shard::run_batch(Mail& mail, uint64_t number) {
     batch = &mail.batches[number_];
+    fresh_row_ = nullptr;
     const char* const end = batch->requests.data() + batch->requests.size();
     for (unread_ = batch->requests.data(); unread_ != end;) {
         const auto header = load<RequestHeader>(unread_);
@@ -121,7 +128,8 @@ bool Shard::find_rows() {
 void Shard::look_up(std::span<const Lookup> lookups) const {
     for (const Lookup& lookup : lookups) lookup.rows->prefetch_row(lookup.hash);
     for (const Lookup& lookup : lookups) {
-        if (load_at<Key>(lookup.request->words, 1).form() == Key::kLong) lookup.rows->prefetch_long_key(lookup.hash);
+        if (load_at<Key>(lookup.request->words, 1).form() != Key::kLong) continue;
+        if (const Row* row = lookup.rows->prefetch_row(lookup.hash)) row->key.prefetch_text();
     }
     for (const Lookup& lookup : lookups)
         lookup.request->row = lookup.rows->find(unpack_key(batch->texts.data(), lookup.request->words), lookup.hash);
@@ -138,9 +146,9 @@ void Shard::count_keys(const Batch& counted) {
 Shard::Row& Shard::find_row(size_t family, Key key, uint32_t hash, bool is_needed) {
     Table& table = tables[family];
     if (Row* row = table.rows.find(key, hash)) return *row;
-    if (is_needed || std::ranges::any_of(table.arrays, [&](const Array* array) { return array->find(key, hash); }))
-        return add_row(family, key, hash);
-    return reinterpret_cast<Row*>(&table.empty_row[1])[-1];
+    const auto has_key = [&](const Column& column) { return column.array->find_cell(key, hash) != nullptr; };
+    if (is_needed || std::ranges::any_of(table.columns, has_key)) return add_row(family, key, hash);
+    return *reinterpret_cast<Row*>(table.empty_row.data());
 }
 
 // An earlier request may have added it since it was looked for.
@@ -156,23 +164,33 @@ Shard::Row& Shard::add_row(size_t family, Key key, uint32_t hash) {
     const checks::Scope within_no_operation;
     Table& table = tables[family];
     Row& row = table.rows.add(context.heap, key, hash);
-    const std::span cells(row.cells<ShardCell>(), table.arrays.size());
-    std::ranges::fill(cells, kNoCell);
-    for (size_t column = 0; column < cells.size(); ++column) {
-        const Value* element = table.arrays[column]->find(key, hash);
-        if (element == nullptr) continue;
-        cells[column] = {copy_in(family, *element), ShardCell::kWasInArray};
-        ++element_count_;
+    fresh_row_ = &row;
+    fresh_request_ = request.words;
+    for (const Column& column : table.columns) {
+        ShardCell& element = column.in(row);
+        const Cells cells = column.array->cells();
+        element.birth = 0;
+        element.cell.make_absent(cells);
+        if (Cell* original = column.array->find_cell(key, hash)) {
+            element.cell.write(cells, copy_in(family, original->read(cells)));
+            element.birth = ShardCell::kWasInArray;
+            fresh_row_ = nullptr;
+            ++element_count_;
+        }
     }
     return row;
 }
 
-void Shard::erase(size_t family, Row& row, size_t column) {
-    ShardCell& cell = row.cells<ShardCell>()[column];
-    if (cell.is_absent()) return;
-    journal.save(&cell.value, cell.value, Access::Write);
-    context.heap.release(std::exchange(cell.value, Value::of_kind(Kind::Absent)));
-    if (row.key.form() != Key::kInteger) tables[family].has_lost_text_key[column] = 1;
+void Shard::erase(Row& row, ColumnForm column) {
+    ShardCell& element = cell_at(row, column.offset);
+    if (element.is_absent()) return;
+    journal.save(element, cells_of(column), Access::Write);
+    context.heap.release(element.cell.read(cells_of(column)));
+    element.cell.make_absent(cells_of(column));
+    Table& table = tables[column.family];
+    table.is_regular = false;
+    if (row.key.form() != Key::kInteger)
+        std::ranges::find(table.columns, column.offset, &Column::offset)->has_lost_text_key = true;
     --element_count_;
 }
 

@@ -17,11 +17,19 @@ class Shard final : public Runner {
 public:
     using Row = RowTable::Row;
 
+    struct Column {
+        ShardCell& in(Row& row) const { return cell_at(row, offset); }
+
+        Array* array;  // The serial run's.
+        size_t offset;
+        bool has_lost_text_key = false;
+    };
     struct Table {
         RowTable rows;
-        std::vector<Array*> arrays;  // The serial run's, by column.
-        std::vector<uint8_t> has_lost_text_key;
-        std::vector<ShardCell> empty_row;  // Its first cell is room for the key.
+        std::vector<Column> columns;
+        std::vector<uint64_t> empty_row;
+        // Whether each element was created along with its row, and none was erased. Its arrays then agree on the order.
+        bool is_regular = true;
     };
     struct Request {
         char* words;
@@ -34,6 +42,10 @@ public:
     ~Shard() = default;
 
     static Shard& of(Context& context) { return static_cast<Shard&>(*context.worker); }
+
+    static ShardCell& cell_at(Row& row, size_t offset) {
+        return *reinterpret_cast<ShardCell*>(row.cells<char>() + offset);
+    }
 
     // After it returns false, only writing back is left.
     bool run(Chunk& chunk, uint64_t committed, const char* stack_limit);
@@ -57,13 +69,17 @@ public:
     // Without `is_needed`, a key that no array has gets an empty row that must stay so.
     Row& find_row(size_t family, Key key, uint32_t hash, bool is_needed);
     Row& find_requested_row(bool is_needed);
-    void create(ShardCell& cell) {
-        journal.save_absence(cell);
+    [[gnu::always_inline]] void create(Row& row, ColumnForm column) {
+        ShardCell& element = cell_at(row, column.offset);
+        journal.save(element, cells_of(column), Access::Write);
         const uint64_t moment = number_ == 0 ? ++clock_ : clock_ + load<RequestHeader>(request.words).number();
-        cell = {{}, moment << 1 | (cell.birth & ShardCell::kWasInArray)};
+        element.birth = moment << 1 | (element.birth & ShardCell::kWasInArray);
+        element.cell.write(cells_of(column), {});
         ++element_count_;
+        if (&row != fresh_row_ || request.words != fresh_request_) tables[column.family].is_regular = false;
     }
-    void erase(size_t family, Row& row, size_t column);
+    void erase(Row& row, ColumnForm column);
+    static Cells cells_of(ColumnForm column) { return column.is_unboxed ? Cells::Unboxed : Cells::Boxed; }
 
     Journal journal;
     Request request{};
@@ -97,6 +113,9 @@ private:
     std::array<Request, kRequestsAhead> pending_{};
     const Request* next_ = nullptr;
     const Request* end_ = nullptr;
+    // The row that was added last, unless it came from the arrays, and the request that added it.
+    const Row* fresh_row_ = nullptr;
+    const char* fresh_request_ = nullptr;
     uint64_t clock_ = 0;
     std::vector<uint32_t> scalars_;
     size_t element_count_ = 0;

@@ -8,8 +8,8 @@ Shard::Row& find_row(Context& context, int64_t family, Key key, int64_t is_neede
     return shard.find_row(index, key, shard.tables[index].rows.hash(key), is_needed != 0);
 }
 
-void erase_from_row(Context& context, Shard::Row& row, int64_t family, int64_t column) {
-    Shard::of(context).erase(static_cast<size_t>(family), row, static_cast<size_t>(column));
+void erase_from_row(Context& context, Shard::Row& row, int64_t column) {
+    Shard::of(context).erase(row, ColumnForm::unpack(column));
 }
 
 Value& cell_in_subarray(Context& context, Array& array, Key key, int64_t access) {

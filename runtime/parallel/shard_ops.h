@@ -31,18 +31,22 @@ inline Shard::Row& requested_row(Context& context, int64_t is_needed) {
 }
 Shard::Row& find_row(Context& context, int64_t family, Key key, int64_t is_needed);
 
-inline bool is_in_row(Shard::Row& row, int64_t column) { return !row.cells<ShardCell>()[column].is_absent(); }
-[[gnu::always_inline]] inline Value& cell_in_row(Context& context, Shard::Row& row, int64_t column, int64_t access) {
-    ShardCell& cell = row.cells<ShardCell>()[column];
-    const auto how = static_cast<Access>(access);
-    if (cell.is_absent()) {
-        Shard::of(context).create(cell);
-    } else if (how >= Access::Write || (how == Access::Settle && cell.value.kind() == Kind::Untyped)) {
-        Shard::of(context).journal.save(&cell.value, cell.value, how);
-    }
-    return cell.value;
+// Each `column` is a packed ColumnForm.
+inline bool is_in_row(Shard::Row& row, int64_t column) {
+    return !Shard::cell_at(row, ColumnForm::unpack(column).offset).is_absent();
 }
-void erase_from_row(Context& context, Shard::Row& row, int64_t family, int64_t column);
+[[gnu::always_inline]] inline Cell& cell_in_row(Context& context, Shard::Row& row, int64_t column, int64_t access) {
+    const ColumnForm form = ColumnForm::unpack(column);
+    ShardCell& element = Shard::cell_at(row, form.offset);
+    const auto how = static_cast<Access>(access);
+    if (element.is_absent()) {
+        Shard::of(context).create(row, form);
+    } else if (how >= Access::Write || (how == Access::Settle && element.cell.value().kind() == Kind::Untyped)) {
+        Shard::of(context).journal.save(element, Shard::cells_of(form), how);
+    }
+    return element.cell;
+}
+void erase_from_row(Context& context, Shard::Row& row, int64_t column);
 Value& cell_in_subarray(Context& context, Array& array, Key key, int64_t access);
 
 // For a scalar that may hold text. Compiled code may have its value in registers, so that is passed.

@@ -13,6 +13,9 @@ Shift::Shift(Context& serial, const PlanImage& plan, size_t jobs, std::vector<ui
       own_slots(serial.program.image.globals.size()) {
     constexpr size_t kMostCopiedElements = 256;
     copy_settings(model, serial);
+    for (size_t slot = 0; slot < own_slots.size(); ++slot) {
+        if (const Array* array = serial.globals.array_at(slot)) array->table().finish_index();
+    }
     std::ranges::copy_if(plan.guessed, std::back_inserter(guessed), [&](uint32_t slot) {
         const Array* array = serial.globals.array_at(slot);
         return array == nullptr || array->size() <= kMostCopiedElements;

@@ -75,7 +75,7 @@ private:
             const bool is_long = key.form() == Key::kLong;
             put(Key{is_long ? 0 : key.low, key.high});
             if (is_long) bytes_.append(key.long_text());
-            return write_value(*array.find(key));
+            return write_value(array.get(key));
         });
     }
 
@@ -127,8 +127,7 @@ private:
         for (Buffer text; count > 0; --count) {
             auto key = take<Key>();
             if (key.form() == Key::kLong) text.assign(take_text(key.long_text().size()));
-            Value& element = array.at(key.form() == Key::kLong ? Key::of_other_text(text.view()) : key);
-            element = read_value();
+            array.put(key.form() == Key::kLong ? Key::of_other_text(text.view()) : key, read_value());
         }
         traits.apply_to(array);
     }

@@ -3,9 +3,9 @@
 namespace jitawk::ops {
 namespace {
 
-bool is_same_scalar(Value first, Value second) {
-    if (first.kind() != second.kind() || first.kind() >= Kind::Array) return false;
-    return first.has_text() ? first.view() == second.view() : first.payload == second.payload;
+bool is_same_scalar(Context& context, Value stored, Value value) {
+    return stored.kind() < Kind::Array &&
+           (are_identical(stored, value) || are_identical(stored, spell_out(context.working.spelling, value)));
 }
 
 }  // namespace
@@ -13,10 +13,10 @@ bool is_same_scalar(Value first, Value second) {
 void abandon_chunk(Context& context) { Runner::of(context).abandon_chunk(); }
 
 Value shared_element(Context& context, Array& array, Key key) {
-    if (array.belongs_to(context.heap)) return array.at(key);
-    const Value* element = array.find(key);
-    if (element == nullptr) abandon_chunk(context);
-    return borrow_across_threads(*element);
+    if (array.belongs_to(context.heap)) return array.cell_at(key).read(array.cells());
+    const Value element = array.get(key);
+    if (element.kind() == Kind::Absent) abandon_chunk(context);
+    return borrow_across_threads(element);
 }
 
 // Using an element that is not yet a scalar or an array would make it one.
@@ -30,13 +30,12 @@ Value& shared_cell(Context& context, Array& array, Key key) {
 }
 
 void require_element(Context& context, Array& array, Key key, Value value) {
-    const Value* element = array.find(key);
-    if (element == nullptr || !is_same_scalar(*element, value)) abandon_chunk(context);
+    if (!is_same_scalar(context, array.get(key), value)) abandon_chunk(context);
 }
 
 // Assigning any of these finishes the record under the old setting, which is the same.
 void require_special(Context& context, int64_t which, Value value) {
-    if (!is_same_scalar(get_special(context, static_cast<Special>(which)), value)) abandon_chunk(context);
+    if (!is_same_scalar(context, get_special(context, static_cast<Special>(which)), value)) abandon_chunk(context);
     if (static_cast<Special>(which) == Special::OFS) context.record.whole(context);
 }
 

@@ -17,8 +17,9 @@ inline void require_own_array(Context& context, Array& array) {
 Value shared_element(Context& context, Array& array, Key key);
 // Where nothing can tell whether it was created.
 inline Value unwatched_element(Context& context, Array& array, Key key) {
-    const Value* element = array.find(key);
-    return element == nullptr ? Value() : array.belongs_to(context.heap) ? *element : borrow_across_threads(*element);
+    Cell* cell = array.find_cell(key);
+    const Value element = cell != nullptr ? cell->read(array.cells()) : Value();
+    return array.belongs_to(context.heap) ? element : borrow_across_threads(element);
 }
 // As shared_element(), where elements may be arrays. The result may be a copy, which lasts until the next call.
 Value& shared_cell(Context& context, Array& array, Key key);

@@ -1,16 +1,37 @@
 #include "runtime/parallel/write_back.h"
 
+#include <map>
+
 #include "runtime/parallel/snapshot.h"
 #include "runtime/value/array_extension.h"
 
 namespace jitawk {
 namespace {
 
-// The rows of one shard whose cell in one column is new.
+using Gain = ArrayExtension::Gain;
+
+// Columns of one family that go back together: one, or all whose arrays still share a table.
+struct Group {
+    size_t family;
+    std::vector<Shard::Column> columns;
+    bool is_last = false;  // Of its family, so that nothing needs the rows after it.
+
+    // Zero if the row has no new element in them.
+    uint64_t birth_of(Shard::Row& row) const {
+        for (const Shard::Column& column : columns) {
+            if (column.in(row).is_new()) return column.in(row).birth;
+        }
+        return 0;
+    }
+};
+
+// The rows of one shard that are new to a group.
 struct Births {
     std::vector<uint32_t> others;  // In the order of their births.
     std::vector<uint32_t> integers;
-    ArrayExtension::Integers integer_range;
+    bool are_ascending = true;  // As row numbers too.
+    uint64_t last = 0;
+    std::vector<Gain> gains;  // By column.
 };
 
 // What one shard has for the main thread.
@@ -19,9 +40,10 @@ public:
     explicit Delivery(Shard& shard) : shard_(shard), heap_(shard.context.heap) {}
 
     // On any thread. It overwrites only elements that this shard has the keys of.
-    void prepare(uint64_t first_undone) {
+    void prepare(uint64_t first_undone, std::span<const Group> groups) {
         shard_.journal.undo_from(heap_, first_undone);
-        for (Shard::Table& table : shard_.tables) prepare(table, births_.emplace_back(table.arrays.size()));
+        for (Shard::Table& table : shard_.tables) table.rows.drop_index();
+        for (const Group& group : groups) births_.push_back(prepare(group));
         for_each_scalar([&](Value& own, Value&, bool is_boxed) {
             if (is_boxed) give_away(own);
         });
@@ -42,7 +64,7 @@ public:
     }
 
     Shard::Table& table(size_t family) const { return shard_.tables[family]; }
-    const Births& births(size_t family, size_t column) const { return births_[family][column]; }
+    const Births& births(size_t group) const { return births_[group]; }
 
 private:
     void for_each_scalar(const auto& visit) {
@@ -52,33 +74,38 @@ private:
         }
     }
 
-    void prepare(Shard::Table& table, std::vector<Births>& births) {
-        table.rows.drop_index();
-        for (uint32_t number = 0; number < table.rows.size(); ++number) {
-            Shard::Row& row = table.rows[number];
-            for (size_t column = 0; column < births.size(); ++column)
-                prepare(row.key, number, row.cells<ShardCell>()[column], *table.arrays[column], births[column]);
-            if (row.key.form() == Key::kLong) heap_.release(owner_of_long_key(row.key));
+    Births prepare(const Group& group) {
+        const RowTable& rows = table(group.family).rows;
+        Births births;
+        births.gains.resize(group.columns.size());
+        births.others.reserve(rows.size());
+        for (uint32_t number = 0; number < rows.size(); ++number) {
+            Shard::Row& row = rows[number];
+            for (size_t index = 0; const Shard::Column& column : group.columns)
+                prepare(row.key, column.in(row), *column.array, births.gains[index++]);
+            if (const uint64_t birth = group.birth_of(row); birth != 0 && share(row.key).form() == Key::kInteger) {
+                births.integers.push_back(number);
+            } else if (birth != 0) {
+                births.others.push_back(number);
+                births.are_ascending &= std::exchange(births.last, birth) < birth;
+            }
+            if (group.is_last && row.key.form() == Key::kLong) heap_.release(owner_of_long_key(row.key));
         }
-        for (size_t column = 0; column < births.size(); ++column) {
-            const auto birth_of = [&](uint32_t row) { return table.rows[row].cells<ShardCell>()[column].birth; };
-            std::vector<uint32_t>& rows = births[column].others;
-            if (!std::ranges::is_sorted(rows, {}, birth_of)) std::ranges::sort(rows, {}, birth_of);
-        }
+        if (!births.are_ascending)
+            std::ranges::sort(births.others, {}, [&](uint32_t number) { return group.birth_of(rows[number]); });
+        return births;
     }
 
-    void prepare(Key key, uint32_t row, ShardCell& cell, Array& array, Births& births) {
-        if (!cell.is_absent()) give_away(cell.value);
-        if (cell.birth == ShardCell::kWasInArray && !cell.is_absent()) {
-            const Value old = std::exchange(*array.find(key), cell.value);
-            if (old.is_counted()) replaced_.push_back(old);
-            return;
+    void prepare(Key key, ShardCell& element, Array& array, Gain& gain) {
+        if (!element.is_absent() && array.cells() == Cells::Boxed) give_away(element.cell.value());
+        if (element.birth == ShardCell::kWasInArray && !element.is_absent()) {
+            Cell& original = *array.find_cell(key);
+            if (const Value old = original.read(array.cells()); old.is_counted()) replaced_.push_back(old);
+            return original.write(array.cells(), element.cell.read(array.cells()));
         }
-        if ((cell.birth & ShardCell::kWasInArray) != 0) erased_.emplace_back(&array, share(key));
-        if (!cell.is_new()) return;
-        share(key);
-        (key.form() == Key::kInteger ? births.integers : births.others).push_back(row);
-        if (key.form() == Key::kInteger) births.integer_range.add({1, key.low, key.low + 1});
+        if ((element.birth & ShardCell::kWasInArray) != 0) erased_.emplace_back(&array, share(key));
+        if (!element.is_new()) return;
+        key.form() == Key::kInteger ? gain.integers.add({1, key.low, key.low + 1}) : void(++gain.others);
     }
 
     Key share(Key key) {
@@ -96,10 +123,11 @@ private:
 
     void give_away(Array& array) {
         array.move_to(shard_.shift.serial.heap);
-        for (const HashTable::Entry& entry : array.table().entries()) {
-            if (entry.key.form() == Key::kLong) heap_.give_away(owner_of_long_key(entry.key));
+        for (uint32_t row = 0; row < array.table().row_count(); ++row) {
+            if (const Key key = array.table().key(row); key.form() == Key::kLong)
+                heap_.give_away(owner_of_long_key(key));
         }
-        array.for_each_value([&](Value& element) { give_away(element); });
+        array.for_each_cell([&](Cell& cell) { give_away(cell.value()); });
     }
 
     // Many elements often hold the same constant.
@@ -119,45 +147,66 @@ private:
 
     Shard& shard_;
     Heap& heap_;
-    std::vector<std::vector<Births>> births_;  // By family and column.
+    std::vector<Births> births_;  // By group.
     std::vector<Value> replaced_;
     std::vector<std::pair<Array*, Key>> erased_;
     Copy last_copy_;
     std::unordered_map<uint64_t, Copy> long_copies_;
 };
 
-// Adds the new elements of one array.
+// Adds the new elements of one group.
 class Filler {
 public:
-    Filler(std::span<const Delivery> deliveries, size_t family, size_t column) : column_(column) {
+    Filler(std::span<const Delivery> deliveries, const Group& group, size_t number) : group_(group) {
+        for (const Shard::Column& column : group.columns) gains_.push_back({column.array});
         for (const Delivery& delivery : deliveries) {
-            const Births& births = delivery.births(family, column);
-            sources_.push_back({&delivery.table(family).rows, &births, integers_.count});
+            const Births& births = delivery.births(number);
+            sources_.push_back({&delivery.table(group.family).rows, &births, integers_});
             others_ += births.others.size();
-            integers_.add(births.integer_range);
+            integers_ += births.integers.size();
+            for (size_t column = 0; column < gains_.size(); ++column) {
+                gains_[column].others += births.gains[column].others;
+                gains_[column].integers.add(births.gains[column].integers);
+            }
         }
     }
 
-    void run(Array& array, ThreadPool& pool, size_t threads) {
+    // The shards give up their memory as the arrays take theirs, so the elements are never held twice.
+    void run(ThreadPool& pool, size_t threads, bool may_leave_indexing) {
         constexpr size_t kBirthsPerTask = 16384;
-        if (others_ + integers_.count < kBirthsPerTask) threads = 1;
-        const ArrayExtension extension(array, others_, integers_);
+        if (others_ + integers_ < kBirthsPerTask) threads = 1;
+        if (others_ + integers_ == 0) return;
+        if (gains_.size() == 1) gains_.front().array->leave_shared_table();
+        const ArrayExtension extension(gains_, others_, integers_, may_leave_indexing);
+        fill_integers(extension, pool, threads);
         const std::vector<uint64_t> cuts = choose_cuts(kBirthsPerTask / sources_.size());
-        const size_t stretches = cuts.size() - 1;
-        pool.for_each(stretches + sources_.size(), threads, [&](size_t task) {
-            task < stretches ? fill_between(extension, cuts[task], cuts[task + 1])
-                             : fill_integers(extension, sources_[task - stretches]);
-        });
+        for (size_t first = 0, end = 0; end + 1 < cuts.size(); first = end) {
+            end = std::min(first + kTasksPerRound * threads, cuts.size() - 1);
+            pool.for_each(end - first, threads,
+                          [&](size_t task) { fill_between(extension, cuts[first + task], cuts[first + task + 1]); });
+            drop_rows_born_before(cuts[end]);
+        }
+        for (const Gain& gain : gains_) gain.array->leave_table_if_sparse();
     }
 
 private:
+    static constexpr size_t kTasksPerRound = 12;
+
     struct Source {
-        const RowTable* rows;
+        RowTable* rows;
         const Births* births;
         size_t integers_before;
+        size_t others_done = 0;
     };
 
-    ShardCell& cell_of(Shard::Row& row) const { return row.cells<ShardCell>()[column_]; }
+    uint64_t birth_of(const Source& source, uint32_t row) const { return group_.birth_of((*source.rows)[row]); }
+    // A position in its `others`.
+    size_t find_birth(const Source& source, uint64_t birth) const {
+        const std::span rest = std::span(source.births->others).subspan(source.others_done);
+        const auto found =
+            std::ranges::lower_bound(rest, birth, {}, [&](uint32_t row) { return birth_of(source, row); });
+        return source.others_done + static_cast<size_t>(found - rest.begin());
+    }
 
     // Keys are spread evenly, so any shard's births tell how all are spread in time.
     std::vector<uint64_t> choose_cuts(size_t step) const {
@@ -165,9 +214,23 @@ private:
             *std::ranges::max_element(sources_, {}, [](const Source& source) { return source.births->others.size(); });
         std::vector<uint64_t> cuts{0};
         for (size_t index = step + 1; index < sample.births->others.size(); index += step + 1)
-            cuts.push_back(cell_of((*sample.rows)[sample.births->others[index]]).birth);
+            cuts.push_back(birth_of(sample, sample.births->others[index]));
         cuts.push_back(~uint64_t{0});
         return cuts;
+    }
+
+    void drop_rows_born_before(uint64_t birth) {
+        for (Source& source : sources_) {
+            source.others_done = find_birth(source, birth);
+            if (group_.is_last && source.births->are_ascending && source.others_done > 0)
+                source.rows->drop_rows_before(source.births->others[source.others_done - 1]);
+        }
+    }
+
+    void put(const ArrayExtension& extension, size_t position, Shard::Row& row) const {
+        extension.put_key(position, row.key);
+        for (const Shard::Column& column : group_.columns)
+            extension.put(position, row.key, *column.array, column.in(row).cell);
     }
 
     // Each shard's births are in order, and pairs of such runs are merged until one is left.
@@ -177,12 +240,13 @@ private:
         std::vector<size_t> run_ends{0};
         size_t position = 0;
         for (const Source& source : sources_) {
-            const auto birth_of = [&](uint32_t row) { return cell_of((*source.rows)[row]).birth; };
-            const std::vector<uint32_t>& rows = source.births->others;
-            auto row = std::ranges::lower_bound(rows, first, {}, birth_of);
-            position += static_cast<size_t>(row - rows.begin());
-            for (; row != rows.end() && birth_of(*row) < end; ++row)
-                births.emplace_back(birth_of(*row), &(*source.rows)[*row]);
+            const size_t start = find_birth(source, first);
+            position += start;
+            for (const uint32_t number : std::span(source.births->others).subspan(start)) {
+                Shard::Row& row = (*source.rows)[number];
+                if (group_.birth_of(row) >= end) break;
+                births.emplace_back(group_.birth_of(row), &row);
+            }
             run_ends.push_back(births.size());
         }
         std::vector<Birth> merged(births.size());
@@ -192,31 +256,62 @@ private:
                 std::merge(at(run), at(run + width), at(run + width), at(run + 2 * width),
                            merged.data() + run_ends[run]);
         }
-        for (size_t index = 0; const auto& [birth, row] : births)
-            extension.put(position + index++, row->key, cell_of(*row).value);
+        for (size_t index = 0; const auto& [birth, row] : births) put(extension, position + index++, *row);
         extension.finish(position, position + births.size());
     }
 
-    void fill_integers(const ArrayExtension& extension, const Source& source) const {
-        const size_t first = others_ + source.integers_before;
-        size_t position = first;
-        for (const uint32_t number : source.births->integers) {
-            Shard::Row& row = (*source.rows)[number];
-            extension.put(position++, row.key, cell_of(row).value);
-        }
-        extension.finish(first, position);
+    void fill_integers(const ArrayExtension& extension, ThreadPool& pool, size_t threads) const {
+        pool.for_each(integers_ > 0 ? sources_.size() : 0, threads, [&](size_t index) {
+            const Source& source = sources_[index];
+            const size_t first = others_ + source.integers_before;
+            size_t position = first;
+            for (const uint32_t number : source.births->integers) put(extension, position++, (*source.rows)[number]);
+            extension.finish(first, position);
+        });
     }
 
-    size_t column_;
+    const Group& group_;
+    std::vector<Gain> gains_;
     std::vector<Source> sources_;
     size_t others_ = 0;
-    ArrayExtension::Integers integers_;
+    size_t integers_ = 0;
 };
+
+std::vector<Group> form_groups(std::span<const Delivery> deliveries, size_t family_count) {
+    std::vector<Group> groups;
+    for (size_t family = 0; family < family_count; ++family) {
+        const bool is_regular =
+            std::ranges::all_of(deliveries, [&](const Delivery& one) { return one.table(family).is_regular; });
+        const std::vector<Shard::Column>& columns = deliveries.front().table(family).columns;
+        std::map<const HashTable*, std::vector<Shard::Column>> by_table;
+        for (const Shard::Column& column : columns) by_table[&column.array->table()].push_back(column);
+        for (const auto& [table, sharers] : by_table) {
+            size_t stride = sizeof(Key);
+            for (const Shard::Column& column : sharers) stride += bytes_of(column.array->cells());
+            // Otherwise the table has rows for some other array, and a new key may be among them.
+            const bool is_together = is_regular && stride == table->stride();
+            if (is_together) groups.push_back({family, sharers});
+            for (size_t index = 0; index < sharers.size() && !is_together; ++index)
+                groups.push_back({family, {sharers[index]}});
+        }
+    }
+    for (size_t index = 0; index < groups.size(); ++index)
+        groups[index].is_last = index + 1 == groups.size() || groups[index + 1].family != groups[index].family;
+    return groups;
+}
+
+void note_lost_keys(std::span<const Delivery> deliveries, size_t family) {
+    for (const Delivery& delivery : deliveries) {
+        for (const Shard::Column& column : delivery.table(family).columns) {
+            if (column.has_lost_text_key) column.array->note_lost_text_key();
+        }
+    }
+}
 
 }  // namespace
 
 void write_back(const Shift& shift, std::span<const std::unique_ptr<Shard>> shards, uint64_t first_undone,
-                size_t threads) {
+                size_t threads, bool may_leave_indexing) {
     const checks::Scope within_no_operation;
     std::vector<Delivery> deliveries;
     for (const std::unique_ptr<Shard>& shard : shards) {
@@ -224,16 +319,12 @@ void write_back(const Shift& shift, std::span<const std::unique_ptr<Shard>> shar
     }
     if (deliveries.empty()) return;
     ThreadPool& pool = shift.serial.serial->pool;
-    pool.for_each(deliveries.size(), threads, [&](size_t index) { deliveries[index].prepare(first_undone); });
+    const std::vector<Group> groups = form_groups(deliveries, shift.plan.families.size());
+    pool.for_each(deliveries.size(), threads, [&](size_t index) { deliveries[index].prepare(first_undone, groups); });
     for (Delivery& delivery : deliveries) delivery.finish();
-    for (size_t family = 0; family < shift.plan.families.size(); ++family) {
-        for (size_t column = 0; Array * array : deliveries.front().table(family).arrays) {
-            Filler(deliveries, family, column).run(*array, pool, threads);
-            const auto has_lost = [&](const Delivery& one) { return one.table(family).has_lost_text_key[column] != 0; };
-            if (std::ranges::any_of(deliveries, has_lost)) array->note_lost_text_key();
-            ++column;
-        }
-    }
+    for (size_t number = 0; number < groups.size(); ++number)
+        Filler(deliveries, groups[number], number).run(pool, threads, may_leave_indexing);
+    for (size_t family = 0; family < shift.plan.families.size(); ++family) note_lost_keys(deliveries, family);
 }
 
 }  // namespace jitawk

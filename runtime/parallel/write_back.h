@@ -9,7 +9,8 @@
 namespace jitawk {
 
 // Leaves out the chunks from `first_undone` on. A shard is null if it has had no request.
+// `may_leave_indexing` is for when the arrays may never be searched again.
 void write_back(const Shift& shift, std::span<const std::unique_ptr<Shard>> shards, uint64_t first_undone,
-                size_t threads);
+                size_t threads, bool may_leave_indexing);
 
 }  // namespace jitawk

@@ -36,12 +36,8 @@ void Folder::add_batch(size_t variable) {
     const std::span batch = batches_[variable].take();
     const RowTable& rows = summary.rows(variable);
     std::array<uint32_t, SumBatch::kCapacity> hashes;
-    for (size_t index = 0; index < batch.size(); ++index)
-        rows.prefetch_slot(hashes[index] = rows.hash(batch[index].key));
-    for (size_t index = 0; index < batch.size() && !rows.fits_cache(); ++index) rows.prefetch_row(hashes[index]);
-    for (size_t index = 0; index < batch.size() && !rows.fits_cache(); ++index) {
-        if (batch[index].key.form() == Key::kLong) rows.prefetch_long_key(hashes[index]);
-    }
+    for (size_t index = 0; index < batch.size(); ++index) hashes[index] = rows.hash(batch[index].key);
+    if (!rows.fits_cache()) rows.prefetch_all(std::span(hashes).first(batch.size()));
     for (size_t index = 0; const auto& [key, addend] : batch)
         add_to_row(variable, summary.find(variable, key, hashes[index++]), addend);
 }
@@ -62,8 +58,8 @@ Value Folder::value_at_start(size_t variable, Key key) const {
     Value value = context_.globals.value_of(variables_[variable].slot);
     std::string_view path = variables_[variable].has_paths ? key.long_text() : "";
     for (uint32_t level = 0; level < variables_[variable].depth; ++level) {
-        const Value* element = is_array(value) ? value.as<Array>()->find(path.empty() ? key : take_key(path)) : nullptr;
-        value = element != nullptr ? *element : Value::of_kind(Kind::Absent);
+        value = is_array(value) ? value.as<Array>()->get(path.empty() ? key : take_key(path))
+                                : Value::of_kind(Kind::Absent);
     }
     return value.kind() == Kind::Array ? Value() : value;
 }

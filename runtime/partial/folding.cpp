@@ -5,10 +5,10 @@
 namespace jitawk::ops {
 
 Value existing_element(Context& context, Array& array, Key key) {
-    const Value* element = array.find(key);
-    if (element == nullptr)
+    const Value element = array.get(key);
+    if (element.kind() == Kind::Absent)
         context.fail("this adds a missing element, which other parts would not see; test it with 'in'");
-    return *element;
+    return element;
 }
 
 // Using an element that is not yet a scalar or an array would make it one.

@@ -11,9 +11,19 @@ Value existing_element(Context& context, Array& array, Key key);
 // Likewise where elements may be arrays. The result is a copy, which lasts until the next call.
 Value& existing_cell(Context& context, Array& array, Key key);
 
-inline void look_ahead_in_summary(Context& context, LookAhead& site, int64_t variable, int64_t field) {
-    const RowTable& rows = context.serial->folder->summary.rows(static_cast<size_t>(variable));
-    if (!rows.fits_cache()) site.advance(context, rows, static_cast<uint32_t>(field));
+// As in ops/scouting.h.
+inline const RowTable& summary_rows(Context& context, int64_t variable) {
+    return context.serial->folder->summary.rows(static_cast<size_t>(variable));
+}
+inline bool is_summary_large(Context& context, int64_t variable) {
+    return summary_rows(context, variable).size() >= LookAhead::kSmallestTable &&
+           context.conversions.conversion_format.is_default;
+}
+inline void look_ahead_in_summary(Context& context, LookAhead& site, int64_t variable, Key key) {
+    site.add(summary_rows(context, variable).hash(key));
+}
+inline void finish_look_ahead_in_summary(Context& context, LookAhead& site, int64_t variable) {
+    summary_rows(context, variable).prefetch_all(site.take());
 }
 
 void fold_element(Context& context, int64_t action, Key key, Value operand);

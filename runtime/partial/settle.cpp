@@ -26,6 +26,8 @@ public:
     }
 
 private:
+    static constexpr std::string_view kMixed = "has an element that is used both as a scalar and as an array";
+
     void settle_variables(bool are_tested) {
         for (variable_ = 0; variable_ < variables_.size(); ++variable_) {
             if (summary_.is_tested(variable_) != are_tested) continue;
@@ -37,7 +39,7 @@ private:
             for (const auto [created, row] : order) {
                 if (created == kNever) break;
                 std::swap(steps_, Summary::Edit(summary_, variable_, rows[row], created).steps());
-                settle_cell(rows[row].key);
+                settle_place(rows[row].key);
                 steps_.clear();
             }
         }
@@ -47,9 +49,8 @@ private:
         context_.fail(concat(in_quotes(context_.program.image.globals[variables_[variable_].slot].text), ' ', problem));
     }
 
-    // A new element is Absent. A path's subarrays are made if need be.
-    Value& find_element(Array& outer, Key key) {
-        constexpr std::string_view kMixed = "has an element that is used both as a scalar and as an array";
+    // Makes a path's subarrays if need be, and leaves the last key in `key`.
+    Array& find_innermost(Array& outer, Key& key) {
         Array* level = &outer;
         std::string_view path = variables_[variable_].has_paths ? key.long_text() : "";
         if (!path.empty()) key = take_key(path);
@@ -58,22 +59,30 @@ private:
             if (element != nullptr && element->kind() != Kind::Untyped && !is_array(*element)) fail(kMixed);
             level = &level->subarray_at(key);
         }
-        const size_t size = level->size();
-        Value& cell = level->at(key);
-        if (cell.kind() >= Kind::Array) fail(kMixed);
-        return level->size() > size ? cell = Value::of_kind(Kind::Absent) : cell;
+        return *level;
     }
 
-    void settle_cell(Key key) {
+    void settle_place(Key key) {
         const uint32_t slot = variables_[variable_].slot;
-        Array* array = context_.globals.array_at(slot);
-        Value& cell = array != nullptr ? find_element(*array, key) : context_.globals.box(slot);
+        if (Array* outer = context_.globals.array_at(slot)) {
+            Key last = key;
+            Array& array = find_innermost(*outer, last);
+            Value element = context_.heap.keep(array.get(last));
+            if (element.kind() >= Kind::Array && element.kind() != Kind::Absent) fail(kMixed);
+            settle_cell(key, element);
+            return array.put(last, element.kind() == Kind::Absent ? Value() : element);
+        }
+        settle_cell(key, context_.globals.box(slot));
+        context_.globals.unbox(slot);
+    }
+
+    // A new element is Absent.
+    void settle_cell(Key key, Value& cell) {
         if (variables_[variable_].is_tested_for_zero && cell.kind() != Kind::Absent &&
             !(as_comparable_number(context_.conversions, cell).value_or(-1) >= 0))
             fail("starts as text or below zero, so the parts could not tell when it would be zero");
         sum_.reset();
         for (FoldedStep& step : steps_) apply(step, key, cell);
-        if (array == nullptr) context_.globals.unbox(slot);
     }
 
     // Returns whether a test holds.

@@ -2,12 +2,14 @@
 
 #include "runtime/support/stable_hash.h"
 #include "runtime/value/key_list.h"
+#include "runtime/value/numeral.h"
 
 namespace jitawk {
 namespace {
 
-// A state has their positions here.
-constexpr std::array kKinds = {Kind::Untyped, Kind::Unassigned, Kind::Number, Kind::Boolean,
+// A state has their positions here. The fourth is for a number from mkbool().
+constexpr size_t kBooleanPosition = 3;
+constexpr std::array kKinds = {Kind::Untyped, Kind::Unassigned, Kind::Number, Kind::Number,
                                Kind::String,  Kind::Input,      Kind::Regex,  Kind::MissingField};
 constexpr std::array kRedirections = {Redirection::Write, Redirection::Append, Redirection::ToCommand};
 
@@ -20,14 +22,18 @@ auto read_choice(WireReader& wire, const auto& choices) { return choices[wire.nu
 }  // namespace
 
 void write_value(WireWriter& wire, Value value) {
-    write_choice(wire, kKinds, value.kind());
+    Buffer spelling;
+    value = spell_out(spelling, value);
+    value.is_boolean() ? wire.number(kBooleanPosition) : write_choice(wire, kKinds, value.kind());
     if (value.is_number()) wire.real(value.as_number());
     if (value.has_text()) wire.text(value.view());
 }
 
 Owned read_value(WireReader& wire, Heap& heap) {
-    const Value empty = Value::of_kind(read_choice(wire, kKinds));
-    if (!empty.has_text()) return {heap, empty.is_number() ? Value::number(wire.real(), empty.kind()) : empty};
+    const size_t position = wire.number(kKinds.size() - 1);
+    const Value empty = Value::of_kind(kKinds[position]);
+    if (position == kBooleanPosition) return {heap, Value::boolean(wire.real() != 0)};
+    if (!empty.has_text()) return {heap, empty.is_number() ? Value::number(wire.real()) : empty};
     const std::string_view text = wire.text();
     return {heap, heap.copy(wire.require(text.size() <= Text::kLongest) ? text : "", empty.kind())};
 }
@@ -71,7 +77,7 @@ uint64_t fingerprint(Heap& heap, Value value) {
     for (const Key key : keys.keys()) {
         wire.bytes.clear();
         wire.text(key.to_text(scratch).view());
-        wire.word(fingerprint(heap, *array.find(key)));
+        wire.word(fingerprint(heap, array.get(key)));
         hash = stable_hash(wire.bytes.view(), hash);
     }
     return hash;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "runtime/program/plan_image.h"
@@ -32,6 +33,7 @@ struct GlobalSlot {
         Text,
         TypedRegex,
         // Handles.
+        SharedTable,
         Regex,
         DynamicRegex,
         Replacement,
@@ -46,9 +48,14 @@ struct GlobalSlot {
     Role role;
     uint64_t bits = 0;
     std::string text = {};
+    bool is_unboxed = false;  // For an array.
 
     bool is_variable() const { return role <= Role::Array; }
-    static void list_members(auto& self, auto& archive) { archive(self.role, self.bits, self.text); }
+    // An array's bits are the slot of the table that it starts in, unless they are zero.
+    std::optional<size_t> shared_table() const {
+        return role == Role::Array && bits != 0 ? std::optional(bits) : std::nullopt;
+    }
+    static void list_members(auto& self, auto& archive) { archive(self.role, self.bits, self.text, self.is_unboxed); }
 };
 
 struct SourceName {

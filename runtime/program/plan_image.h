@@ -38,6 +38,18 @@ struct RequestForm {
     }
 };
 
+// Where a sharded array's elements are in the rows of its family's table. It is packed as a RequestForm is.
+struct ColumnForm {
+    constexpr int64_t pack() const { return int64_t{family} << 40 | int64_t{offset} << 1 | (is_unboxed ? 1 : 0); }
+    static constexpr ColumnForm unpack(int64_t bits) {
+        return {static_cast<uint32_t>(bits >> 40), static_cast<uint32_t>(bits >> 1), (bits & 1) != 0};
+    }
+
+    uint32_t family;
+    uint32_t offset;  // In bytes, after the key.
+    bool is_unboxed;
+};
+
 // Sharded variables that transactions use together, by their slots. The arrays are the columns of one table.
 struct FamilyImage {
     std::vector<uint32_t> arrays;

@@ -9,6 +9,7 @@
 #include "runtime/ops/joined_keys.h"
 #include "runtime/ops/matching.h"
 #include "runtime/ops/records.h"
+#include "runtime/ops/scouting.h"
 #include "runtime/ops/text.h"
 #include "runtime/ops/variables.h"
 #include "runtime/ops/wholes.h"

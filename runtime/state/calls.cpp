@@ -18,7 +18,8 @@ Value call_function(Context& context, const FunctionEntry& function, std::span<c
 }
 
 void sort_keys(Context& context, Array& array, const KeyList& keys, std::string_view order) {
-    if (sort_in_named_order(context.conversions, context.heap, array, keys.keys(), order, context.pool_for_sorts()))
+    if (sort_in_named_order(context.conversions, context.heap, array, keys.keys(), order,
+                            {context.pool_for_sorts(), context.options.uses(Optimisation::RadixSorts)}))
         return;
     context.errors.leave_if_worker();
     const FunctionEntry* function =

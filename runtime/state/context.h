@@ -20,7 +20,6 @@
 #include "runtime/text/character_index.h"
 #include "runtime/value/big_numbers.h"
 #include "runtime/value/conversion.h"
-#include "runtime/value/value_sort.h"
 
 namespace jitawk {
 
@@ -45,9 +44,9 @@ struct WorkingStorage {
     Bounds pieces;
     Groups groups;
     Buffer scratch;
+    Buffer spelling;     // Of a numeral.
     Buffer folded_text;  // This and the next are in lower case, for index() under IGNORECASE.
     Buffer folded_needle;
-    ValueSorter value_sorter;
     Text line_read = Text::empty();    // By getline.
     Text substituted = Text::empty();  // By sub() or gsub().
     int64_t match_length = 0;
@@ -118,6 +117,7 @@ public:
     int64_t file_record_number = 0;
     int64_t records_not_in_nr = 0;  // Makes up for assignments to NR.
     Record record;
+    Scout scout;
     RecordCopies record_copies{heap, record};
     FieldSyntax field_syntax;
     RecordSeparator record_separator;

@@ -12,6 +12,9 @@ Globals::Globals(Context& context) : context_(context), layout_(context.program.
     constants_.prepare(constant_bytes + 1);
     slots_.reserve(layout_.size());
     for (const GlobalSlot& slot : layout_) slots_.push_back(instantiate(slot));
+    for (size_t index = 0; index < layout_.size(); ++index) {
+        if (const auto table = layout_[index].shared_table()) array_at(index)->join(*slots_[*table].as<SharedTable>());
+    }
     if (context.options.has_extensions()) symbol_table_ = find_array("SYMTAB");
     if (symbol_table_ != nullptr) fill_symbol_table();
 }
@@ -29,7 +32,9 @@ Globals::~Globals() {
 Value Globals::instantiate(const GlobalSlot& slot) {
     const auto handle = [](const auto& object) { return Value::pointer(&object, 0); };
     switch (slot.role) {
-    case Role::Array: return {arrays_.emplace_back(context_.heap.make_array()).payload, 0};
+    case Role::Array:
+        return {arrays_.emplace_back(context_.heap.make_array(slot.is_unboxed ? Cells::Unboxed : Cells::Boxed)).payload,
+                0};
     case Role::Integer: return {slot.bits, 0};
     case Role::Number: return {slot.bits, static_cast<uint64_t>(Kind::Number)};
     case Role::Text:
@@ -39,6 +44,7 @@ Value Globals::instantiate(const GlobalSlot& slot) {
         return Text::constant(constants_.view().substr(start), slot.role == Role::Text ? Kind::String : Kind::Regex)
             .with_ascii_bit(slot.bits);
     }
+    case Role::SharedTable: return handle(shared_tables_.emplace_front(context_.heap.hash_seed()));
     case Role::Regex: return handle(regexes_.emplace_front(slot.text, context_.regex_environment));
     case Role::DynamicRegex: return handle(dynamic_regexes_.emplace_front());
     case Role::Replacement: return handle(replacements_.emplace_front());

@@ -5,8 +5,8 @@
 #include "runtime/program/image.h"
 #include "runtime/program/specials.h"
 #include "runtime/regex/regex.h"
-#include "runtime/state/look_ahead.h"
 #include "runtime/state/record_search.h"
+#include "runtime/state/scout.h"
 #include "runtime/text/replacement.h"
 #include "runtime/value/array.h"
 #include "runtime/value/deferred_sums.h"
@@ -23,7 +23,7 @@ struct DynamicRegex {
 // A short constant subscript, and where in its table one place in the program last found it.
 struct ConstantKey {
     Key key;
-    size_t position = 0;
+    uint32_t row = 0;
 };
 
 // One thread's global area, laid out as the image says, and the objects that its handles point to.
@@ -75,6 +75,7 @@ private:
     std::vector<Value> outside_texts_;
     std::optional<std::pair<Special, Value*>> stored_special_;
     Array* symbol_table_ = nullptr;
+    std::forward_list<SharedTable> shared_tables_;
     std::forward_list<Regex> regexes_;
     std::forward_list<DynamicRegex> dynamic_regexes_;
     std::forward_list<Replacement> replacements_;

@@ -14,9 +14,10 @@ public:
     JsonWriter(Context& context, Buffer& target) : context_(context), target_(target) {}
 
     void write(Value value, size_t depth) {
+        value = spell_out(context_.conversions.digits, value);
         if (value.kind() == Kind::Array) return write_array(*value.as<Array>(), depth + 1);
         if (value.is_unset() || value.kind() == Kind::MissingField) return target_.append("null");
-        if (value.kind() == Kind::Boolean) return target_.append(value.as_number() != 0 ? "true" : "false");
+        if (value.is_boolean()) return target_.append(value.as_number() != 0 ? "true" : "false");
         if (value.has_number()) return write_number(value.as_number());
         if (value.is_big()) return write_big(value);
         if (value.kind() == Kind::Input && is_json_number(value.view())) return target_.append(value.view());
@@ -63,7 +64,7 @@ private:
             } else if (&key != keys.data()) {
                 target_.append(',');
             }
-            write(contents_of(*array.find(key)), depth);
+            write(contents_of(array.get(key)), depth);
         }
         target_.append(is_list ? ']' : '}');
     }

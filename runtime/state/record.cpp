@@ -161,6 +161,7 @@ bool Record::try_pointing_at(size_t index, Value value) {
 
 void Record::set_field(Context& context, int64_t number, Value value) {
     if (number < 0) context.fail(concat("attempt to access field ", number));
+    value = spell_out(context.working.spelling, value);
     if (number == 0) {
         set_whole(context, value);
         return;

@@ -149,6 +149,7 @@ Text text_of_setting(Context& context, Special special) {
 void set_special(Context& context, Special special, Value value) {
     checks::note(ir::kChangesSettings);
     if (value.kind() == Kind::Untyped) value = Value::of_kind(Kind::Unassigned);
+    value = spell_out(context.working.spelling, value);
     context.heap.assign(stored(context, special), value);
     if (!value.has_text() && is_text_setting(special)) {
         converted(context, special).clear();

@@ -74,6 +74,10 @@ Block::~Block() {
     }
 }
 
+void Block::forget_start(size_t bytes) {
+    if (is_mapped(bytes_) && bytes >= kHugePage) madvise(data_, bytes / kHugePage * kHugePage, MADV_DONTNEED);
+}
+
 void Block::grow(size_t bytes) {
     if (!is_mapped(bytes)) {
         data_ = reallocate(data_, bytes);

@@ -56,6 +56,14 @@ Word load(const void* source) {
     return word;
 }
 
+inline void prefetch_bytes(const void* start, size_t count) {
+    const char* const first = static_cast<const char*>(start);
+#pragma nounroll
+    for (size_t offset = kCacheLine; offset < count; offset += kCacheLine) __builtin_prefetch(first + offset);
+    __builtin_prefetch(first);
+    __builtin_prefetch(first + count - 1);
+}
+
 // Growable raw storage. Large blocks are mapped directly, so they grow without a copy and get
 // huge pages, which removes most page faults and TLB misses from big tables.
 class Block {
@@ -70,6 +78,8 @@ public:
 
     // Keeps the contents. New bytes are not initialised.
     void grow(size_t bytes);
+    // The first so many bytes will not be used again, and their memory may go back to the system.
+    void forget_start(size_t bytes);
     void* data() const { return data_; }
     size_t bytes() const { return bytes_; }
 

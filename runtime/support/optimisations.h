@@ -37,6 +37,10 @@ namespace jitawk {
     X(PrintedParts, "printed-parts")         \
     X(ParallelSorts, "parallel-sorts")       \
     X(CombinedSums, "combined-sums")         \
+    X(UnboxedCells, "unboxed-cells")         \
+    X(SharedRows, "shared-rows")             \
+    X(Numerals, "numerals")                  \
+    X(RadixSorts, "radix-sorts")             \
     X(JsonShapes, "json-shapes")
 
 #define JITAWK_ENUMERATOR(enumerator, name) enumerator,

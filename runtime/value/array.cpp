@@ -2,41 +2,111 @@
 
 #include <algorithm>
 
+#include "runtime/value/key_list.h"
+
 namespace jitawk {
 
-Value* Array::find_hashed(Key key) const { return find_in_table(key); }
+Cell* Array::find_hashed(Key key) const { return find_in_table(key); }
 
-inline Value& Array::at_dense(size_t index) {
-    Value& element = dense(index);
-    if (element.tag == kAbsentTag) {
-        checks::note(ir::kAddsElement, this);
-        element = {};
-        ++dense_count_;
-    }
-    return element;
+inline Cell& Array::at_dense(size_t index) {
+    Cell& cell = dense(index);
+    if (!cell.is_absent()) return cell;
+    ++dense_count_;
+    return create(cell);
 }
 
-Value& Array::at(Key key) {
+[[gnu::always_inline]] inline Cell& Array::create_in_row(uint32_t row) {
+    if (shares_table()) shared_end_ = std::max(shared_end_, row + 1);
+    ++hashed_count_;
+    return create(table_->cell(row, column_));
+}
+
+Cell& Array::cell_at(Key key) {
     if (key.form() == Key::kInteger && (covers(key.low) || extend_dense(key.low))) return at_dense(key.low);
-    const uint32_t hash = table_.hash(key);
-    HashTable::Entry* entry = table_.find(key, hash);
-    return entry != nullptr ? entry->value : insert(key, hash);
+    const uint32_t hash = table_->hash(key);
+    const uint32_t row = table_->find(key, hash);
+    Cell* cell = cell_in(row);
+    return cell != nullptr ? *cell : insert(key, hash, row);
 }
 
-Value& Array::at(Key key, uint32_t hash) {
-    HashTable::Entry* entry = table_.find(key, hash);
-    return entry != nullptr ? entry->value : key.form() == Key::kInteger ? at(key) : insert(key, hash);
+Cell& Array::cell_at(Key key, uint32_t hash) {
+    const uint32_t row = table_->find(key, hash);
+    Cell* cell = cell_in(row);
+    return cell != nullptr ? *cell : key.form() == Key::kInteger ? cell_at(key) : insert(key, hash, row);
 }
 
-[[gnu::flatten]] Value& Array::at_text(std::string_view padded_text) { return at(Key::of_text(padded_text)); }
+[[gnu::flatten]] Cell& Array::cell_at_text(std::string_view padded_text) { return cell_at(Key::of_text(padded_text)); }
 
-[[gnu::noinline]] Value& Array::insert(Key key, uint32_t hash) {
-    checks::note(ir::kAddsElement, this);
-    if (key.form() == Key::kInteger) {
-        if (table_.is_full() && try_moving_integers_to_dense(key.low)) return at_dense(key.low);
-        ++hashed_integers_;
+// A new key's row is usually the last, which another array has just added.
+Cell& Array::cell_at_shared(Key key, uint32_t row) {
+    if (!shares_table() || key.form() == Key::kInteger) return cell_at(key);
+    if (row == kNoRow && shared_end_ < table_->row_count() && table_->key(table_->row_count() - 1).equals(key))
+        row = table_->row_count() - 1;
+    return row != kNoRow && suits_shared_row(key, row) ? create_in_row(row) : cell_at(key);
+}
+
+void Array::prefetch_rows(std::span<const uint32_t> hashes) const {
+    std::array<uint32_t, 256> rows;
+    for (size_t count = 0; !hashes.empty(); hashes = hashes.subspan(count)) {
+        count = std::min(rows.size(), hashes.size());
+        for (size_t index = 0; index < count; ++index) rows[index] = table_->prefetch_row(hashes[index]);
+        // A few rows tell whether the rest are worth waiting for.
+        bool has_texts = false;
+        for (size_t index = 0; index < count && (has_texts || index < 8); ++index) {
+            Cell* cell = cell_in(rows[index]);
+            if (cell == nullptr) continue;
+            const bool holds_text = cells_ == Cells::Boxed && cell->value().is_counted();
+            if (holds_text) __builtin_prefetch(cell->value().data());
+            table_->key(rows[index]).prefetch_text();
+            has_texts |= holds_text || table_->key(rows[index]).form() == Key::kLong;
+        }
     }
-    return table_.insert(*heap_, key, hash).value;
+}
+
+void Array::put(Key key, Value value) {
+    Cell& cell = cell_at(key);
+    const Value old = cell.read(cells_);
+    cell.write(cells_, value);
+    heap_->release(cells_ == Cells::Boxed ? old : value);
+}
+
+// The key may have a row already, if another array has it.
+[[gnu::noinline]] Cell& Array::insert(Key key, uint32_t hash, uint32_t row) {
+    const bool is_integer = key.form() == Key::kInteger;
+    if (is_integer && row == kNoRow && table_->is_full() && try_moving_integers_to_dense(key.low))
+        return at_dense(key.low);
+    if (shares_table() && !suits_shared_row(key, std::min(row, table_->row_count()))) {
+        leave_shared_table();
+        row = kNoRow;
+    }
+    if (is_integer) ++hashed_integers_;
+    return create_in_row(row != kNoRow ? row : table_->add(*heap_, key, hash));
+}
+
+void Array::join(SharedTable& shared) {
+    column_ = static_cast<uint32_t>(shared.add_column(cells_));
+    table_ = &shared;
+    ++shared.sharer_count;
+}
+
+void Array::leave_shared_table() {
+    if (!shares_table()) return;
+    uint32_t own_row = own_table_.add_blank_rows(hashed_count_, true);
+    for_each_row([&](uint32_t row, Cell& cell) {
+        const Key key = own_table_.key(own_row) = table_->key(row);
+        if (key.form() == Key::kLong) heap_->keep(owner_of_long_key(key));
+        own_table_.cell(own_row++, sizeof key).write(cells_, cell.read(cells_));
+    });
+    forsake_shared_table();
+    own_table_.finish_index();
+}
+
+// Its column stays, unused, until the last array has left.
+void Array::forsake_shared_table() {
+    auto& shared = static_cast<SharedTable&>(*std::exchange(table_, &own_table_));
+    if (--shared.sharer_count == 0) shared.clear(*heap_);
+    column_ = sizeof(Key);
+    shared_end_ = 0;
 }
 
 // Widens the dense range. It may grow at either end, or slide along as a queue does, in amortised constant time.
@@ -45,22 +115,24 @@ void Array::cover(size_t first, size_t end) {
         dense_base_ = first;
         dense_ = dense_storage_.data();
     }
+    // These count words.
     const auto lead = static_cast<size_t>(dense_ - dense_storage_.data());
-    const size_t before = dense_base_ - first;
-    const size_t size = end - first;
+    const size_t before = words_of(dense_base_ - first);
+    const size_t old_size = words_of(dense_size_);
+    const size_t size = words_of(end - first);
     if (before > lead || lead - before + size > dense_storage_.capacity()) {
-        ++move_count_;
-        const size_t new_lead = before > 0 ? std::min(first, size / 2) : std::min(lead, size / 4);
+        const size_t new_lead =
+            before > 0 ? words_of(std::min(first, (end - first) / 2)) : std::min(lead, words_of((end - first) / 4));
         if ((new_lead + size) * 5 / 4 > dense_storage_.capacity())
-            dense_storage_.reserve(std::max({new_lead + size, dense_storage_.capacity() * 2, size_t{8}}));
+            dense_storage_.reserve(std::max({new_lead + size, dense_storage_.capacity() * 2, words_of(8)}));
         dense_ = dense_storage_.data() + new_lead + before;
-        if (lead != new_lead + before) std::memmove(dense_, dense_storage_.data() + lead, dense_size_ * sizeof(Value));
+        if (lead != new_lead + before) std::memmove(dense_, dense_storage_.data() + lead, old_size * sizeof(Cell));
     }
-    std::fill(dense_ - before, dense_, Value::of_kind(Kind::Absent));
-    std::fill(dense_ + dense_size_, dense_ - before + size, Value::of_kind(Kind::Absent));
+    std::fill(dense_ - before, dense_, Cell{Cell::kAbsent});
+    std::fill(dense_ + old_size, dense_ - before + size, Cell{Cell::kAbsent});
     dense_ -= before;
     dense_base_ = first;
-    dense_size_ = size;
+    dense_size_ = end - first;
 }
 
 [[gnu::noinline]] bool Array::extend_dense(size_t index) {
@@ -78,11 +150,13 @@ void Array::cover(size_t first, size_t end) {
 }
 
 void Array::move_dense_to_table() {
-    ++move_count_;
-    for (size_t index = 0; index < dense_size_; ++index) {
-        if (dense_[index].tag == kAbsentTag) continue;
-        const Key key = Key::integer(static_cast<int64_t>(dense_base_ + index));
-        table_.insert(*heap_, key, table_.hash(key)).value = std::exchange(dense_[index], {});
+    for (size_t index = dense_base_; index < dense_base_ + dense_size_; ++index) {
+        if (!has_dense(index)) continue;
+        const Key key = Key::integer(static_cast<int64_t>(index));
+        const uint32_t hash = table_->hash(key);
+        const uint32_t row = table_->find(key, hash);
+        Cell& cell = create_in_row(row != kNoRow ? row : table_->add(*heap_, key, hash));
+        cell.write(cells_, take(dense(index)));
     }
     hashed_integers_ += dense_count_;
     dense_storage_ = {};
@@ -92,34 +166,36 @@ void Array::move_dense_to_table() {
 
 // Keys that arrive backwards or shuffled start in the table. This runs only when it doubles.
 bool Array::try_moving_integers_to_dense(size_t new_index) {
-    if (!heap_->allows_dense_arrays() || hashed_integers_ * 2 < table_.size()) return false;
+    if (!heap_->allows_dense_arrays() || hashed_integers_ * 2 < hashed_count_) return false;
     size_t first = dense_size_ > 0 ? std::min(new_index, dense_base_) : new_index;
     size_t end = std::max(new_index + 1, dense_size_ > 0 ? dense_base_ + dense_size_ : 0);
-    for (const HashTable::Entry& entry : table_.entries()) {
-        if (entry.key.form() != Key::kInteger) continue;
-        first = std::min(first, entry.key.low);
-        end = std::max(end, entry.key.low + 1);
-    }
+    for_each_row([&](uint32_t row, Cell&) {
+        if (table_->key(row).form() != Key::kInteger) return;
+        first = std::min(first, table_->key(row).low);
+        end = std::max(end, table_->key(row).low + 1);
+    });
     if (!is_dense_enough(dense_count_ + hashed_integers_, end - first)) return false;
-    ++move_count_;
+    detach_listing();
+    leave_shared_table();
     cover(first, end);
-    for (HashTable::Entry& entry : table_.entries()) {
-        if (entry.key.form() != Key::kInteger) continue;
-        at_dense(entry.key.low) = std::exchange(entry.value, {});
-        table_.erase(*heap_, entry);
-    }
-    if (table_.size() == 0) table_ = HashTable(heap_->hash_seed());
-    hashed_integers_ = 0;
+    for_each_row([&](uint32_t row, Cell& cell) {
+        const Key key = table_->key(row);
+        if (key.form() != Key::kInteger) return;
+        at_dense(key.low).write(cells_, take(cell));
+        if (hashed_count_ > hashed_integers_) table_->erase(*heap_, row, table_->hash(key));
+    });
+    hashed_count_ -= static_cast<uint32_t>(std::exchange(hashed_integers_, 0));
+    if (hashed_count_ == 0) table_->clear(*heap_);
     return true;
 }
 
 void Array::erase_dense(size_t index) {
-    const Value erased = std::exchange(dense(index), Value::of_kind(Kind::Absent));
+    const Value erased = take(dense(index));
     --dense_count_;
     if (index + 1 == dense_base_ + dense_size_) --dense_size_;
     // A few holes at a time, so that an element that comes and goes far ahead of the rest does not cost the gap.
-    for (int hole = 0; hole < 8 && dense_size_ > 0 && dense_->tag == kAbsentTag; ++hole) {
-        ++dense_;
+    for (int hole = 0; hole < 8 && dense_size_ > 0 && dense_->is_absent(); ++hole) {
+        dense_ += words_of(1);
         ++dense_base_;
         --dense_size_;
     }
@@ -128,57 +204,77 @@ void Array::erase_dense(size_t index) {
     if (!is_dense_enough(dense_count_ * 8 + 256, dense_size_)) move_dense_to_table();
 }
 
+void Array::erase_row(uint32_t row, uint32_t hash) {
+    if (table_->key(row).form() == Key::kInteger) {
+        --hashed_integers_;
+    } else {
+        has_lost_text_key_ = true;
+    }
+    const Value erased = take(table_->cell(row, column_));
+    --hashed_count_;
+    table_->erase(*heap_, row, hash);
+    table_->shrink_if_sparse();
+    heap_->release(erased);
+}
+
 void Array::erase(Key key) {
     checks::note(ir::kRemovesElements);
     if (key.form() == Key::kInteger && covers(key.low)) {
         if (has_dense(key.low)) erase_dense(key.low);
-    } else if (HashTable::Entry* entry = table_.find(key, table_.hash(key))) {
-        if (key.form() == Key::kInteger) {
-            --hashed_integers_;
-        } else {
-            has_lost_text_key_ = true;
-        }
-        table_.erase(*heap_, *entry);
-        table_.shrink_if_sparse();
+    } else {
+        const uint32_t hash = table_->hash(key);
+        if (shares_table() && find_cell(key, hash) != nullptr) leave_shared_table();
+        detach_listing();
+        if (const uint32_t row = table_->find(key, hash); cell_in(row) != nullptr) erase_row(row, hash);
     }
     if (size() == 0) has_lost_text_key_ = false;
 }
 
-void Array::clear() {
-    constexpr size_t kLargestKept = 4096;
-    checks::note(ir::kRemovesElements);
-    for (const Value element : std::span(dense_, dense_size_)) heap_->release(element);
-    if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
-    dense_ = dense_storage_.data();
-    dense_base_ = dense_size_ = dense_count_ = hashed_integers_ = 0;
-    forget_history();
-    if (!table_.entries().empty()) table_.clear(*heap_);
+void Array::detach_listing() {
+    if (listing_ != nullptr) [[unlikely]]
+        listing_->copy_keys();
 }
 
-[[gnu::flatten]] Value* Array::start_list(size_t count) {
+void Array::clear() {
+    constexpr size_t kLargestKept = 8192;
+    checks::note(ir::kRemovesElements);
+    detach_listing();
+    if (cells_ == Cells::Boxed) {
+        for (const Value element : std::span(reinterpret_cast<Value*>(dense_), dense_size_)) heap_->release(element);
+        if (hashed_count_ > 0) for_each_row([&](uint32_t, Cell& cell) { heap_->release(cell.value()); });
+    }
+    if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
+    dense_ = dense_storage_.data();
+    dense_base_ = dense_size_ = dense_count_ = hashed_integers_ = hashed_count_ = 0;
+    forget_history();
+    if (shared_end_ > 0) forsake_shared_table();
+    if (own_table_.row_count() > 0) own_table_.clear(*heap_);
+}
+
+[[gnu::flatten]] Cell* Array::start_list(size_t count) {
     clear();
     if (count == 0 || !heap_->allows_dense_arrays()) return nullptr;
-    dense_storage_.reserve(count + 1);
+    dense_storage_.reserve(words_of(count + 1));
     dense_ = dense_storage_.data();
-    dense_[0] = Value::of_kind(Kind::Absent);
+    dense_[0] = dense_[1] = {Cell::kAbsent};
     dense_size_ = count + 1;
     dense_count_ = count;
-    return dense_;
+    return &dense(1);
 }
 
 void Array::list_keys(Storage<Key>& keys) const {
     keys.reserve(size());
-    checks::count(checks::Work::Scanned, (dense_size_ + table_.entries().size()) * sizeof(Key));
+    checks::count(checks::Work::Scanned, (dense_size_ + table_->row_count()) * sizeof(Key));
     Key* next_integer = keys.data();
-    for (size_t index = 0; index < dense_size_; ++index) {
-        if (dense_[index].tag != kAbsentTag) *next_integer++ = Key::integer(static_cast<int64_t>(dense_base_ + index));
+    for (size_t index = dense_base_; index < dense_base_ + dense_size_; ++index) {
+        if (!dense(index).is_absent()) *next_integer++ = Key::integer(static_cast<int64_t>(index));
     }
     Key* const hashed = next_integer;
     Key* next_other = hashed + hashed_integers_;
-    for (const HashTable::Entry& entry : table_.entries()) {
-        if (entry.key.form() == Key::kDeleted) continue;
-        *(entry.key.form() == Key::kInteger ? next_integer++ : next_other++) = entry.key;
-    }
+    for_each_row([&](uint32_t row, Cell&) {
+        const Key key = table_->key(row);
+        *(key.form() == Key::kInteger ? next_integer++ : next_other++) = key;
+    });
     std::sort(hashed, next_integer, [](Key left, Key right) { return left.low < right.low; });
     std::rotate(keys.data(), hashed,
                 std::partition_point(hashed, next_integer, [&](Key key) { return key.low < dense_base_; }));

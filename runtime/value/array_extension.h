@@ -1,5 +1,7 @@
-// Room in an array for many new elements, which threads then fill in at once.
+// Room for many new elements, which threads then fill in at once: in one array, or in all that share a table.
 #pragma once
+
+#include <vector>
 
 #include "runtime/value/array.h"
 
@@ -7,7 +9,7 @@ namespace jitawk {
 
 class ArrayExtension {
 public:
-    // The new keys that are non-negative integers. Their order does not matter, since they are listed ascending.
+    // New keys that are non-negative integers. Their order does not matter, since they are listed ascending.
     struct Integers {
         void add(const Integers& other) {
             *this = {count + other.count, std::min(first, other.first), std::max(end, other.end)};
@@ -17,41 +19,42 @@ public:
         size_t first = ~size_t{0};
         size_t end = 0;
     };
+    // How many elements one array gains.
+    struct Gain {
+        Array* array;
+        size_t others = 0;
+        Integers integers = {};
+    };
 
-    // No new key may be in the array, which must not be used until all are filled in.
-    ArrayExtension(Array& array, size_t other_keys, Integers integers) : array_(array) {
-        if (array.dense_size_ > 0) integers.add({0, array.dense_base_, array.dense_base_ + array.dense_size_});
-        const bool is_dense =
-            integers.count > 0 && array.hashed_integers_ == 0 && array.heap_->allows_dense_arrays() &&
-            Array::is_dense_enough(array.dense_count_ + integers.count, integers.end - integers.first);
-        if (is_dense) {
-            array.cover(integers.first, integers.end);
-            array.dense_count_ += integers.count;
-        } else if (integers.count > 0) {
-            array.move_dense_to_table();
-            array.hashed_integers_ += integers.count;
-        }
-        const size_t hashed = other_keys + (is_dense ? 0 : integers.count);
-        if (hashed > 0) entries_ = array.table_.append_blank(hashed);
+    // The gains are one array's that shares no table, or those of all that have ever been in one. The counts are of
+    // distinct keys, which none of them may have. Nothing may be used until all is filled in.
+    ArrayExtension(std::span<const Gain> gains, size_t other_keys, size_t integer_keys, bool may_leave_indexing);
+
+    // The other keys have the first positions, in their order, and then come the integers. The table takes over a long
+    // key's text.
+    void put_key(size_t position, Key key) const {
+        if (position < row_count_) table_.key(row_at(position)) = key;
     }
-
-    // The other keys have the first positions, in their order, and then come the integers. The array takes over the
-    // value, and a long key's text.
-    void put(size_t position, Key key, Value value) const {
-        if (position < entries_.size()) {
-            entries_[position] = {key, value};
-        } else {
-            array_.dense(key.low) = value;
-        }
+    // For each of the arrays, which takes over the value. It may be absent.
+    void put(size_t position, Key key, Array& array, Cell& source) const {
+        if (position >= row_count_ && source.is_absent()) return;
+        Cell& cell = position < row_count_ ? table_.cell(row_at(position), array.column_) : array.dense(key.low);
+        cell = source;
+        if (array.cells_ == Cells::Boxed) cell.value() = source.value();
     }
     // After those positions are put.
     void finish(size_t first, size_t end) const {
-        if (first < entries_.size()) array_.table_.index_entries(entries_.subspan(first, end - first));
+        if (first < row_count_ && !leaves_indexing_) table_.index_rows(row_at(first), row_at(end));
     }
 
 private:
-    Array& array_;
-    std::span<HashTable::Entry> entries_;
+    static bool stays_dense(const Gain& gain);
+    uint32_t row_at(size_t position) const { return first_row_ + static_cast<uint32_t>(position); }
+
+    HashTable& table_;
+    uint32_t first_row_ = 0;
+    size_t row_count_ = 0;
+    bool leaves_indexing_ = false;
 };
 
 }  // namespace jitawk

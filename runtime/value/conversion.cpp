@@ -76,6 +76,13 @@ double text_to_number(Conversions& rules, Text text) {
     return text.kind() == Kind::Regex ? 0 : parse_text(rules, text, false).value;
 }
 
+Value to_long_numeral(const Conversions& rules, Value text) {
+    double number = 0;
+    const bool is_plain =
+        rules.has_plain_numbers && rules.has_decimal_points && parse_medium_number(text.view(), number);
+    return is_plain ? make_numeral(rules, text, number) : text;
+}
+
 void append_number(Conversions& rules, Buffer& target, double number, const NumberFormat& style) {
     if (int64_t integer = 0; to_exact_integer(number, integer)) return append_integer(target, integer);
     if (!(__builtin_fabs(number) < 0x1p63)) return append_formatted_number(target, {.letter = 'd'}, number);
@@ -91,6 +98,7 @@ void append_number(Conversions& rules, Buffer& target, double number, const Numb
 }
 
 void append_number(Conversions& rules, Buffer& target, Value number, const NumberFormat& style) {
+    if (number.is_numeral()) return append_numeral(target, number);
     if (number.is_big()) return rules.big_numbers->append(target, number, style);
     append_number(rules, target, number.as_number(), style);
 }
@@ -110,6 +118,7 @@ void append_in_style(Conversions& rules, Buffer& target, Value number, const Num
 
 Text number_to_text(Conversions& rules, Buffer& scratch, Value value) {
     if (value.is_unset()) return Text::empty();
+    if (value.is_numeral()) return {spell_out(scratch, value)};
     scratch.clear();
     append_number(rules, scratch, value, rules.conversion_format);
     return Text::view_of(scratch.view()).with_ascii_bit(rules.conversion_format.is_default ? Value::kAsciiBit : 0);
@@ -163,7 +172,7 @@ Order compare_values(Conversions& rules, Value left, Value right, Asking asking)
                              : Order::Unordered;
 }
 
-Value contents_of(Value& cell) {
+Value contents_of(Value cell) {
     const Value value = follow_alias(cell);
     if (value.kind() != Kind::Array || is_array(value)) return value;
     return Value::of_kind(value.as<Array>()->role == Array::Role::Scalar ? Kind::Unassigned : Kind::Untyped);
@@ -173,8 +182,8 @@ std::string_view type_name(Conversions& rules, Value value) {
     switch (value.kind()) {
     case Kind::Untyped: return "untyped";
     case Kind::Big:
-    case Kind::Number: return "number";
-    case Kind::Boolean: return "number|bool";
+    case Kind::Number: return value.is_boolean() ? "number|bool" : "number";
+    case Kind::Numeral: return "strnum";
     case Kind::String: return "string";
     case Kind::Input: return as_comparable_number(rules, value) ? "strnum" : "string";
     case Kind::Regex: return "regexp";

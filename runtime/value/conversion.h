@@ -7,6 +7,7 @@
 #include "runtime/text/text_rules.h"
 #include "runtime/text/typed_number.h"
 #include "runtime/value/array.h"
+#include "runtime/value/numeral.h"
 
 namespace jitawk {
 
@@ -46,6 +47,20 @@ double text_to_number(Conversions& rules, Text text);
 [[gnu::always_inline]] inline bool is_short_number(const Conversions& rules, Value value, double& number) {
     return value.kind() == Kind::Input && rules.has_plain_numbers &&
            parse_short_number(value.view(), number, rules.has_decimal_points);
+}
+
+// A later table can make the point in 1.234 doubtful, and what was stored is then refused.
+inline Value make_numeral(const Conversions& rules, Value text, double number) {
+    const NumeralLayout layout = NumeralLayout::of(text.view());
+    return rules.reads_tables && layout.decimals() == 3 ? text : layout.with(number);
+}
+Value to_long_numeral(const Conversions& rules, Value text);
+// Or the value as it is. JSON's true and false are constants of one byte, which are known by their address.
+[[gnu::always_inline]] inline Value to_numeral(const Conversions& rules, Value value) {
+    if (!value.is_view() && value.size() == 1) return value;
+    if (double number = 0; is_short_number(rules, value, number)) return make_numeral(rules, value, number);
+    return value.kind() == Kind::Input && value.size() > 8 && *value.data() <= '9' ? to_long_numeral(rules, value)
+                                                                                   : value;
 }
 
 inline double to_number(Conversions& rules, Value value) {
@@ -89,10 +104,11 @@ inline bool is_true(Conversions& rules, Value value) {
     return value.has_number() ? value.as_number() != 0 : is_text_true(rules, {value});
 }
 
-// Orders as the first eight bytes do.
-inline uint64_t leading_word(Text text) {
-    const uint64_t word = __builtin_bswap64(load<uint64_t>(text.data()));
-    return text.size() >= 8 ? word : word & ~(~uint64_t{0} >> 8 * text.size());
+// Orders as the eight bytes of padded text from `offset` on do. Those past its end count as zero.
+inline uint64_t word_at(std::string_view text, size_t offset) {
+    if (offset > text.size()) return 0;
+    const uint64_t word = __builtin_bswap64(load<uint64_t>(text.data() + offset));
+    return text.size() - offset >= 8 ? word : word & ~(~uint64_t{0} >> 8 * (text.size() - offset));
 }
 
 // Negative, zero or positive.
@@ -111,7 +127,7 @@ inline bool is_array(Value value) {
 inline Value& follow_alias(Value& cell) { return cell.kind() == Kind::Alias ? *cell.as<Value>() : cell; }
 
 // What the cell holds, without deciding whether it is an array.
-Value contents_of(Value& cell);
+Value contents_of(Value cell);
 
 // As typeof() names it.
 std::string_view type_name(Conversions& rules, Value value);

@@ -19,23 +19,13 @@ void DeferredSums::flush(Array& array) {
     if (batch.size() > 1) checks::took(Optimisation::DeferredSums);
     const HashTable& table = array.table();
     std::array<uint32_t, SumBatch::kCapacity> hashes;
-    std::array<HashTable::Entry*, SumBatch::kCapacity> entries;
     for (size_t index = 0; index < batch.size(); ++index)
         table.prefetch_slot(hashes[index] = table.hash(batch[index].key));
-    for (size_t index = 0; index < batch.size(); ++index)
-        __builtin_prefetch(entries[index] = table.likely_entry(hashes[index]));
-    for (size_t index = 0; index < batch.size(); ++index) {
-        if (batch[index].key.form() == Key::kLong && entries[index] != nullptr)
-            __builtin_prefetch(entries[index]->key.long_text().data());
-    }
-    const auto layout = array.layout();
-    bool has_moved = false;
+    if (!array.fits_cache()) array.prefetch_rows(std::span(hashes).first(batch.size()));
     for (size_t index = 0; const SumBatch::Pending& sum : batch) {
-        HashTable::Entry* entry = has_moved ? nullptr : entries[index];
-        const bool is_found = entry != nullptr && entry->key.has_same_bits(sum.key);
-        add_to_cell(is_found ? entry->value : array.at(sum.key, hashes[index]), sum.addend);
-        if (!is_found) has_moved = array.layout() != layout;
-        ++index;
+        const uint32_t hash = hashes[index++];
+        Cell* cell = array.cell_in(table.find(sum.key, hash));
+        (cell != nullptr ? *cell : array.cell_at(sum.key, hash)).add(sum.addend);
     }
 }
 

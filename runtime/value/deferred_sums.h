@@ -34,7 +34,7 @@ private:
     std::array<char, kCapacity * kLongestKey + kPadding> texts_;  // A long key only borrows its text.
 };
 
-// Such a batch for an array of numbers.
+// Such a batch for an unboxed array.
 class DeferredSums {
 public:
     // Additions wait once the hash table has this many keys. It cannot shrink while some are waiting, so a later
@@ -49,9 +49,5 @@ public:
 private:
     SumBatch batch_;
 };
-
-inline double add_to_cell(Value& cell, double addend) {
-    return (cell = Value::number(cell.as_number() + addend)).as_number();
-}
 
 }  // namespace jitawk

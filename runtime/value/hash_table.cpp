@@ -1,148 +1,107 @@
 #include "runtime/value/hash_table.h"
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
-#include <algorithm>
-#include <atomic>
-#include <limits>
-
 namespace jitawk {
-namespace {
 
-constexpr size_t kSmallestIndex = 8;
-
-void release_entry(Heap& heap, const HashTable::Entry& entry) {
-    if (entry.key.form() == Key::kLong) heap.release(owner_of_long_key(entry.key));
-    heap.release(entry.value);
+uint32_t HashTable::find_once_indexed(Key key, uint32_t hash) const {
+    finish_index();
+    return index_.find(hash, [&](uint32_t row) { return this->key(row).equals(key); });
 }
 
-}  // namespace
-
-uint32_t HashTable::hash_long(Key key) const {
-    const std::string_view text = key.long_text();
-    checks::count(checks::Work::Scanned, text.size());
-    return static_cast<uint32_t>(XXH3_64bits_withSeed(text.data(), text.size(), seed_));
+void HashTable::finish_index() const {
+    if (is_indexed_) return;
+    index_.reserve(live_count_);
+    index_rows(0, row_count_);
+    is_indexed_ = true;
 }
 
-bool HashTable::equal_long(Key stored, Key key) {
-    if (stored.high != key.high) return false;
-    const std::string_view first = stored.long_text();
-    const std::string_view second = key.long_text();
-    if (first.size() > 2 * kLaneBytes) return first == second;
-    const auto differ = [&](size_t offset) {
-        return load<ByteLane>(first.data() + offset) != load<ByteLane>(second.data() + offset);
-    };
-    return lane_mask(differ(0) | differ(first.size() - kLaneBytes)) == 0;
-}
-
-void HashTable::place(uint32_t number, uint32_t hash) {
-    uint32_t position = hash;
-    while (index_[position & mask_] != 0) ++position;
-    index_[position & mask_] = (hash & ~mask_) | number;
-}
-
-// Also squeezes out the deleted entries.
-void HashTable::rebuild(size_t index_size) {
-    if (index_size > std::numeric_limits<uint32_t>::max()) out_of_memory();
-    if (live_count_ < entry_count_) {
-        ++move_count_;
-        const auto is_deleted = [](const Entry& entry) { return entry.key.form() == Key::kDeleted; };
-        entry_count_ = static_cast<uint32_t>(std::ranges::remove_if(entries(), is_deleted).begin() - entries().begin());
-    }
-    index_.reserve(index_size);
-    std::fill_n(index_.data(), index_size, 0);
-    mask_ = static_cast<uint32_t>(index_size - 1);
-    std::array<uint32_t, 32> hashes{};
-    for (uint32_t first = 0; first < entry_count_; first += hashes.size()) {
-        const uint32_t count = std::min<uint32_t>(hashes.size(), entry_count_ - first);
-        for (uint32_t offset = 0; offset < count; ++offset)
-            prefetch_slot(hashes[offset] = hash(entries_[first + offset].key));
-        for (uint32_t offset = 0; offset < count; ++offset) place(first + offset + 1, hashes[offset]);
+void HashTable::index_rows(uint32_t first, uint32_t end) const {
+    std::array<uint32_t, 128> hashes;
+    for (uint32_t count = 0; first < end; first += count) {
+        count = std::min<uint32_t>(hashes.size(), end - first);
+        for (uint32_t offset = 0; offset < count; ++offset) hashes[offset] = hash(key(first + offset));
+        index_.add_all(std::span(hashes).first(count), first);
     }
 }
 
-HashTable::Entry& HashTable::insert(Heap& heap, Key key, uint32_t hash) {
-    if (mask_ == 0 || is_full()) {
-        rebuild(std::max((size_t{mask_} + 1) * 2, kSmallestIndex));
-    } else if (entry_count_ == mask_) {
-        rebuild(size_t{mask_} + 1);
+// Drops the deleted rows, and leaves it without an index.
+void HashTable::squeeze() {
+    uint32_t kept = 0;
+    for (uint32_t row = 0; row < row_count_ && live_count_ < row_count_; ++row) {
+        if (key(row).form() != Key::kDeleted) std::memmove(start_of(kept++), start_of(row), stride_);
     }
-    if (entry_count_ == entries_.capacity()) {
-        ++move_count_;
-        entries_.reserve(std::max(size_t{entry_count_} * 2, kSmallestIndex / 2));
+    row_count_ = live_count_;
+    index_.reset();
+    is_indexed_ = false;
+}
+
+void HashTable::reserve_rows(size_t count) {
+    if (count >= kNoRow) out_of_memory();
+    if (count * stride_ > rows_.capacity())
+        rows_.reserve(std::max({count, size_t{4}, 2 * size_t{row_count_}}) * stride_);
+}
+
+uint32_t HashTable::add(Heap& heap, Key key, uint32_t hash) {
+    if ((row_count_ + size_t{1}) * stride_ > rows_.capacity() || is_full()) [[unlikely]] {
+        if (row_count_ >= 2 * live_count_ + 64) squeeze();
+        finish_index();
+        index_.reserve(live_count_ + size_t{1});
+        reserve_rows(row_count_ + size_t{1});
     }
-    if (key.form() == Key::kLong) key.low = heap.copy(key.long_text()).payload;
-    Entry& entry = entries_[entry_count_++];
-    entry = {key, {}};
+    if (key.form() == Key::kLong) {
+        key.low = heap.copy(key.long_text()).payload;
+        has_long_keys_ = true;
+    }
+    const uint32_t row = row_count_++;
+    this->key(row) = key;
+#pragma clang loop vectorize(disable) unroll(disable)
+    for (size_t column = sizeof key; column < stride_; column += sizeof(Cell)) cell(row, column).bits = Cell::kAbsent;
     ++live_count_;
-    place(entry_count_, hash);
-    return entry;
+    index_.add(hash, row);
+    return row;
 }
 
-void HashTable::erase(Heap& heap, Entry& entry) {
-    const auto number = static_cast<uint32_t>(&entry - entries_.data()) + 1;
-    uint32_t hole = hash(entry.key) & mask_;
-    while ((index_[hole] & mask_) != number) hole = (hole + 1) & mask_;
-    // Pulls later slots back over the hole, so that the index never holds tombstones.
-    for (uint32_t next = (hole + 1) & mask_; index_[next] != 0; next = (next + 1) & mask_) {
-        const uint32_t home = hash(entries_[(index_[next] & mask_) - 1].key);
-        if (((next - home) & mask_) >= ((next - hole) & mask_)) {
-            index_[hole] = index_[next];
-            hole = next;
-        }
-    }
-    index_[hole] = 0;
+void HashTable::erase(Heap& heap, uint32_t row, uint32_t hash) {
+    index_.erase(hash, row);
+    const Key erased = std::exchange(key(row), Key::of_form(Key::kDeleted, 0));
+    if (erased.form() == Key::kLong) heap.release(owner_of_long_key(erased));
     --live_count_;
-    release_entry(heap, std::exchange(entry, {Key::of_form(Key::kDeleted, 0), {}}));
-    if (number == entry_count_) --entry_count_;
-}
-
-std::span<HashTable::Entry> HashTable::append_blank(size_t count) {
-    const size_t index_size = std::max(std::bit_ceil(2 * (live_count_ + count)), kSmallestIndex);
-    if (index_size > size_t{mask_} + 1 || entry_count_ + count > mask_)
-        rebuild(std::max(index_size, size_t{mask_} + 1));
-    ++move_count_;
-    if (entry_count_ + count > entries_.capacity())
-        entries_.reserve(std::max(entry_count_ + count, 2 * entries_.capacity()));
-    live_count_ += count;
-    entry_count_ += static_cast<uint32_t>(count);
-    return entries().last(count);
-}
-
-void HashTable::index_entries(std::span<const Entry> filled) {
-    std::array<uint32_t, 32> hashes{};
-    for (size_t count = 0; !filled.empty(); filled = filled.subspan(count)) {
-        count = std::min(hashes.size(), filled.size());
-        for (size_t offset = 0; offset < count; ++offset)
-            __builtin_prefetch(&index_[(hashes[offset] = hash(filled[offset].key)) & mask_], 1);
-        for (size_t offset = 0; offset < count; ++offset) {
-            const uint32_t slot =
-                (hashes[offset] & ~mask_) | static_cast<uint32_t>(&filled[offset] - entries_.data() + 1);
-            for (uint32_t position = hashes[offset], empty = 0;; ++position, empty = 0) {
-                const std::atomic_ref place(index_[position & mask_]);
-                if (place.load(std::memory_order_relaxed) == 0 &&
-                    place.compare_exchange_strong(empty, slot, std::memory_order_relaxed))
-                    break;
-            }
-        }
-    }
+    if (row + 1 == row_count_) --row_count_;
 }
 
 void HashTable::shrink_if_sparse() {
-    if (entry_count_ > live_count_ * 16 + 1024) rebuild(std::bit_ceil(live_count_ * 4 + kSmallestIndex));
+    if (row_count_ <= size_t{live_count_} * 16 + 1024) return;
+    squeeze();
+    finish_index();
+}
+
+uint32_t HashTable::add_blank_rows(size_t count, bool is_indexing_left) {
+    if (is_indexing_left) {
+        squeeze();
+    } else {
+        finish_index();
+        index_.reserve(live_count_ + count);
+    }
+    reserve_rows(row_count_ + count);
+    has_long_keys_ = true;
+    live_count_ += static_cast<uint32_t>(count);
+    return std::exchange(row_count_, row_count_ + static_cast<uint32_t>(count));
 }
 
 void HashTable::clear(Heap& heap) {
-    if (entry_count_ == 0) return;
-    for (const Entry& entry : entries()) release_entry(heap, entry);
-    // A table that is refilled for every record keeps its storage, while wiping that is cheap.
-    if (mask_ < 1024 && mask_ / 64 < entry_count_) {
-        std::fill_n(index_.data(), mask_ + 1, 0);
-        live_count_ = entry_count_ = 0;
-    } else {
-        *this = HashTable(seed_);
+    if (row_count_ == 0) return;
+    for (uint32_t row = 0; row < row_count_ && has_long_keys_; ++row) {
+        if (key(row).form() == Key::kLong) heap.release(owner_of_long_key(key(row)));
     }
+    // A table that is refilled for every record keeps its storage, while wiping that is cheap.
+    if (index_.bytes() <= std::min<size_t>(8192, 512 * size_t{row_count_})) {
+        index_.wipe();
+    } else {
+        index_.reset();
+    }
+    if (index_.bytes() == 0) rows_ = {};
+    live_count_ = row_count_ = 0;
+    is_indexed_ = true;
+    has_long_keys_ = false;
 }
 
 }  // namespace jitawk

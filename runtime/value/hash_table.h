@@ -1,14 +1,12 @@
-// Open addressing over entries that stay in insertion order.
+// Keys in the order of their insertion, each at the start of a row that has the cells of one or more arrays.
 //
-// A slot of the index is 32 bits: an entry's number, and in the bits that the number leaves free,
-// some of its hash. So the index is small enough to stay in cache, and a probe seldom touches an
-// entry that does not match.
+// It owns the texts of its long keys. What the cells own is the arrays' concern.
 #pragma once
 
-#include <span>
-
+#include "runtime/value/cell.h"
 #include "runtime/value/heap.h"
 #include "runtime/value/key.h"
+#include "runtime/value/row_index.h"
 
 namespace jitawk {
 
@@ -17,93 +15,73 @@ inline Value owner_of_long_key(Key key) { return Text::make(key.long_text(), Kin
 
 class HashTable {
 public:
-    struct Entry {
-        bool has(Key wanted) const {
-            return wanted.form() == Key::kLong ? equal_long(key, wanted) : key.has_same_bits(wanted);
-        }
-        Key key;
-        Value value;
-    };
+    HashTable(uint64_t seed, size_t cell_bytes)
+        : stride_(static_cast<uint32_t>(sizeof(Key) + cell_bytes)), seed_(seed) {}
 
-    explicit HashTable(uint64_t seed) : seed_(seed) {}
-
-    size_t size() const { return live_count_; }
-    uint64_t seed() const { return seed_; }
-    // Deleted entries have the form Key::kDeleted.
-    std::span<Entry> entries() const { return {entries_.data(), entry_count_}; }
-
-    uint32_t hash(Key key) const {
-        if (key.form() == Key::kLong) [[unlikely]]
-            return hash_long(key);
-        // Neighbouring bytes neither collide nor form a cluster.
-        if (key.form() == 1) return static_cast<uint32_t>(key.low) * 5;
-        // Eight consecutive integers land side by side, so scans over numeric keys share cache lines.
-        const uint64_t kept = key.form() > Key::kLongestShort ? 7 : 0;
-        const __uint128_t product = __uint128_t{(key.low & ~kept) ^ seed_} * (key.high ^ 0xa076'1d64'78bd'642f);
-        const uint64_t mixed = static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
-        return static_cast<uint32_t>((mixed * 0x9e37'79b9'7f4a'7c15 >> 32) ^ (key.low & kept) * 0x2000'0001);
+    // Deleted rows are among them, with a key of the form Key::kDeleted.
+    uint32_t row_count() const { return row_count_; }
+    size_t stride() const { return stride_; }
+    Key& key(uint32_t row) const { return *reinterpret_cast<Key*>(start_of(row)); }
+    // `column` is its offset in the row.
+    Cell& cell(uint32_t row, size_t column) const { return *reinterpret_cast<Cell*>(start_of(row) + column); }
+    uint32_t row_of(const Cell& cell) const {
+        return static_cast<uint32_t>((reinterpret_cast<uintptr_t>(&cell) - reinterpret_cast<uintptr_t>(rows_.data())) /
+                                     stride_);
     }
-
-    Entry* find(Key key, uint32_t hash) const {
-        return probe(hash, [&](const Entry& entry) { return entry.has(key); });
-    }
-
-    // A lookup misses the cache twice, so a caller who knows its keys early can ask for each step ahead of time.
-    void prefetch_slot(uint32_t hash) const { __builtin_prefetch(index_.data() + (hash & mask_)); }
-    // Perhaps a wrong one, or none. Four slots are tried at once, so that a collision is no mispredicted branch.
-    Entry* likely_entry(uint32_t hash) const {
-        using Slots = uint32_t __attribute__((vector_size(16)));
-        if (live_count_ == 0) return nullptr;
-        const uint32_t* slots = index_.data() + std::min(hash & mask_, mask_ - 3);
-        const uint32_t fits = lane_mask(std::bit_cast<ByteLane>(((load<Slots>(slots) ^ hash) & ~mask_) == 0) >= 0x80);
-        const uint32_t position = (slots[std::countr_zero(fits | 1U << 12) / 4] & mask_) - 1;
-        return position < entry_count_ ? &entries_[position] : nullptr;
-    }
-
-    // Changes whenever entries move.
-    uint64_t move_count() const { return move_count_; }
-
+    size_t storage_bytes() const { return index_.bytes() + rows_.capacity(); }
     // Whether the next insertion would make the index grow.
-    // While the index fits the cache, a collision costs more than the room that avoids it.
-    bool is_full() const { return live_count_ * (mask_ - 31 < 16384 - 31 ? 4 : 2) > mask_; }
-    size_t storage_bytes() const { return index_.capacity() * sizeof(uint32_t) + entries_.capacity() * sizeof(Entry); }
+    bool is_full() const { return index_.is_full(live_count_); }
 
-    // `key` must be absent. Its value starts untyped.
-    Entry& insert(Heap& heap, Key key, uint32_t hash);
-    void erase(Heap& heap, Entry& entry);
-    // Adds that many entries, which the caller fills in and then gives to index_entries(). Their keys must be absent.
-    std::span<Entry> append_blank(size_t count);
-    // Many threads may call it at once.
-    void index_entries(std::span<const Entry> filled);
+    uint32_t hash(Key key) const { return key.hash(seed_); }
+    // Or kNoRow.
+    [[gnu::always_inline]] uint32_t find(Key wanted, uint32_t hash) const {
+        const uint32_t row = index_.find(hash, [&](uint32_t number) { return key(number).equals(wanted); });
+        if (row == kNoRow && !is_indexed_) [[unlikely]]
+            return find_once_indexed(wanted, hash);
+        return row;
+    }
+
+    // A lookup misses the cache at the index, at the row, and at any text. A caller who knows its keys early asks for
+    // each step for all of them in turn, so that the misses overlap.
+    void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
+    // Returns the likely row.
+    uint32_t prefetch_row(uint32_t hash) const {
+        const uint32_t row = index_.guess(hash);
+        if (row != kNoRow) prefetch_bytes(start_of(row), stride_);
+        return row;
+    }
+
+    // Adds a column to an empty table, and returns its offset.
+    size_t add_column(Cells cells) { return std::exchange(stride_, stride_ + static_cast<uint32_t>(bytes_of(cells))); }
+    // The key must be missing. Its row's cells start absent.
+    uint32_t add(Heap& heap, Key key, uint32_t hash);
+    // Rows may get other numbers, after this or the next add().
+    void erase(Heap& heap, uint32_t row, uint32_t hash);
     void shrink_if_sparse();
     void clear(Heap& heap);
 
+    // Adds that many rows, for the caller to fill in with missing keys, and returns the first. Then either it calls
+    // index_rows() for them all, or it leaves that to the first lookup, which may never come.
+    uint32_t add_blank_rows(size_t count, bool is_indexing_left);
+    // Many threads may call it at once.
+    void index_rows(uint32_t first, uint32_t end) const;
+    // Before other threads may look anything up.
+    void finish_index() const;
+
 private:
-    // An entry's number is one more than its index, and at most mask_. An empty slot is zero.
-    template <typename Matches>
-    Entry* probe(uint32_t hash, Matches matches) const {
-        if (live_count_ == 0) return nullptr;
-        for (uint32_t position = hash;; ++position) {
-            const uint32_t slot = index_[position & mask_];
-            if (slot == 0) return nullptr;
-            if ((slot ^ hash) > mask_) continue;
-            Entry& entry = entries_[(slot & mask_) - 1];
-            if (matches(entry)) return &entry;
-        }
-    }
+    char* start_of(uint32_t row) const { return rows_.data() + size_t{row} * stride_; }
+    [[gnu::cold]] uint32_t find_once_indexed(Key key, uint32_t hash) const;
+    void reserve_rows(size_t count);
+    void squeeze();
 
-    uint32_t hash_long(Key key) const;
-    static bool equal_long(Key stored, Key key);
-    void place(uint32_t number, uint32_t hash);
-    void rebuild(size_t index_size);
-
-    Storage<uint32_t> index_;
-    Storage<Entry> entries_;
-    uint32_t mask_ = 0;
-    uint32_t entry_count_ = 0;
-    size_t live_count_ = 0;
+    mutable RowIndex index_;
+    Storage<char> rows_;
+    uint32_t stride_;
+    uint32_t row_count_ = 0;
+    uint32_t live_count_ = 0;
+    mutable bool is_indexed_ = true;
+    bool has_long_keys_ = false;  // Or it may have.
     uint64_t seed_;
-    uint64_t move_count_ = 0;
 };
 
 }  // namespace jitawk

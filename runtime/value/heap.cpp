@@ -203,17 +203,17 @@ Text Heap::append(Text owned, Text suffix) {
 
 void* Heap::allocate_object(size_t bytes) { return new (allocate(sizeof(Header) + bytes)) Header{1, 0, false} + 1; }
 
-Value Heap::make_array() {
-    std::vector<Array*>& spare = spare_arrays_[0];
-    if (spare.empty()) return enter_in_ledger((new (allocate_object(sizeof(Array))) Array(*this))->as_value());
+Value Heap::make_array(Cells cells) {
+    std::vector<Array*>& spare = spare_arrays_like(cells, false);
+    if (spare.empty()) return enter_in_ledger((new (allocate_object(sizeof(Array))) Array(*this, cells))->as_value());
     const Value array = spare.back()->as_value();
     spare.pop_back();
     return array;
 }
 
-Value Heap::make_local_array() {
-    std::vector<Array*>& spare = spare_arrays_[1];
-    const Value array = spare.empty() ? make_array() : spare.back()->as_value();
+Value Heap::make_local_array(Cells cells) {
+    std::vector<Array*>& spare = spare_arrays_like(cells, true);
+    const Value array = spare.empty() ? make_array(cells) : spare.back()->as_value();
     if (!spare.empty()) spare.pop_back();
     array.as<Array>()->is_local = true;
     return array;
@@ -252,8 +252,9 @@ void Heap::dispose_of(Value object) {
     const checks::Scope nobody_has_its_cells;
     Array& array = *object.as<Array>();
     array.clear();
-    std::vector<Array*>& spare = spare_arrays_[array.is_local ? 1 : 0];
-    if (kSanitized || spare.size() == kMostSpareArrays || (!array.is_local && array.storage_bytes() > kMostBytes))
+    std::vector<Array*>& spare = spare_arrays_like(array.cells(), array.is_local);
+    if (kSanitized || spare.size() == kMostSpareArrays || array.shares_table() ||
+        (!array.is_local && array.storage_bytes() > kMostBytes))
         return free_object(object);
     array.role = Array::Role::Array;
     header_of(object).references = 1;

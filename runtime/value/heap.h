@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "runtime/support/lane.h"
-#include "runtime/value/value.h"
+#include "runtime/value/cell.h"
 
 namespace jitawk {
 
@@ -93,9 +93,9 @@ public:
     }
 
     // An empty array, owned by the result.
-    Value make_array();
+    Value make_array(Cells cells = Cells::Boxed);
     // Likewise, for a function's local array, which is likely to need the storage that the last one had.
-    Value make_local_array();
+    Value make_local_array(Cells cells);
     // Room for an object of a kind that destroy() knows, with a count of one.
     static void* allocate_object(size_t bytes);
 
@@ -135,6 +135,9 @@ private:
     Text copy_view(Text text);
     Value replace_by_view(Value owned, Text text);
     static Value narrow(Value owned, Text part);
+    std::vector<Array*>& spare_arrays_like(Cells cells, bool is_local) {
+        return spare_arrays_[2 * static_cast<size_t>(cells) + (is_local ? 1 : 0)];
+    }
     void dispose_of(Value object);
     void destroy(Value value);
     void destroy_object(Value value);
@@ -148,7 +151,7 @@ private:
     HeapStock* home_;
     std::vector<Value> dying_;
     size_t dying_depth_ = 0;
-    std::array<std::vector<Array*>, 2> spare_arrays_;  // Empty ones: any, and those that were local.
+    std::array<std::vector<Array*>, 4> spare_arrays_;  // Empty ones: see spare_arrays_like().
     // By block: its object, or for text nothing.
     std::unique_ptr<std::unordered_map<void*, Value>> ledger_;
     bool has_lost_values_ = false;

@@ -1,5 +1,8 @@
 #include "runtime/value/key.h"
 
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
 #include "runtime/support/strings.h"
 #include "runtime/text/number_format.h"
 #include "runtime/text/number_parse.h"
@@ -42,6 +45,19 @@ Key Key::of_possible_number(std::string_view text) {
         if (rest.empty() && fits_pair(second)) return pair(first, second);
     }
     return of_other_text(text);
+}
+
+uint32_t Key::hash_text(std::string_view text, uint64_t seed) {
+    checks::count(checks::Work::Scanned, text.size());
+    return static_cast<uint32_t>(XXH3_64bits_withSeed(text.data(), text.size(), seed));
+}
+
+bool Key::are_same_long_text(std::string_view first, std::string_view second) {
+    if (first.size() > 2 * kLaneBytes) return first == second;
+    const auto differ = [&](size_t offset) {
+        return load<ByteLane>(first.data() + offset) != load<ByteLane>(second.data() + offset);
+    };
+    return lane_mask(differ(0) | differ(first.size() - kLaneBytes)) == 0;
 }
 
 Text Key::to_text(Buffer& scratch) const {

@@ -52,6 +52,23 @@ struct Key {
     }
     bool has_same_bits(Key other) const { return ((low ^ other.low) | (high ^ other.high)) == 0; }
 
+    void prefetch_text() const {
+        if (form() == kLong) prefetch_bytes(long_text().data(), std::min<size_t>(long_text().size(), 4 * kCacheLine));
+    }
+    bool equals(Key other) const { return other.form() == kLong ? equals_long(other) : has_same_bits(other); }
+
+    uint32_t hash(uint64_t seed) const {
+        if (form() == kLong) [[unlikely]]
+            return hash_long(seed);
+        // Neighbouring bytes neither collide nor form a cluster.
+        if (form() == 1) return static_cast<uint32_t>(low) * 5;
+        // Eight consecutive integers land side by side, so scans over numeric keys share cache lines.
+        const uint64_t kept = form() > kLongestShort ? 7 : 0;
+        const __uint128_t product = __uint128_t{(low & ~kept) ^ seed} * (high ^ 0xa076'1d64'78bd'642f);
+        const uint64_t mixed = static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+        return static_cast<uint32_t>((mixed * 0x9e37'79b9'7f4a'7c15 >> 32) ^ (low & kept));
+    }
+
     // The subscript as the program sees it, in `scratch` unless it is long.
     Text to_text(Buffer& scratch) const;
 
@@ -67,6 +84,13 @@ struct Key {
     }
 
 private:
+    // These pass it by value, so that a caller's key can stay in registers.
+    uint32_t hash_long(uint64_t seed) const { return hash_text(long_text(), seed); }
+    bool equals_long(Key other) const {
+        return high == other.high && are_same_long_text(long_text(), other.long_text());
+    }
+    static uint32_t hash_text(std::string_view text, uint64_t seed);
+    static bool are_same_long_text(std::string_view first, std::string_view second);
     static Key of_possible_number(std::string_view text);
 };
 

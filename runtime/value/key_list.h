@@ -6,34 +6,33 @@
 
 namespace jitawk {
 
-// A snapshot of an array's keys, which outlives changes to the array.
+// An array's keys as they were at one moment, however the array changes.
 class KeyList {
 public:
-    KeyList(Heap& heap, const Array& array) : size_(array.size()), heap_(heap) {
-        array.list_keys(keys_);
-        for (Key& key : keys()) {
-            if (key.form() != Key::kLong) continue;
-            // Another thread's counts must not be touched.
-            key.low = (array.belongs_to(heap) ? heap.keep(owner_of_long_key(key)) : heap.copy(key.long_text())).payload;
-        }
-    }
+    // With `may_wait`, keys that are just the first rows of a table are copied only if the array is about to lose one.
+    KeyList(Heap& heap, const Array& array, bool may_wait = false);
     KeyList(const KeyList&) = delete;
     KeyList& operator=(const KeyList&) = delete;
-    ~KeyList() {
-        for (const Key key : keys()) {
-            if (key.form() == Key::kLong) heap_.release(owner_of_long_key(key));
-        }
-    }
+    ~KeyList();
 
     // Owned by the result.
-    static Value make(Heap& heap, const Array& array) {
-        return heap.enter_in_ledger(Value::pointer(new (Heap::allocate_object(sizeof(KeyList))) KeyList(heap, array),
-                                                   Value::kCountedBit | static_cast<uint64_t>(Kind::KeyList)));
+    static Value make(Heap& heap, const Array& array, bool may_wait) {
+        const KeyList* list = new (Heap::allocate_object(sizeof(KeyList))) KeyList(heap, array, may_wait);
+        return heap.enter_in_ledger(Value::pointer(list, Value::kCountedBit | static_cast<uint64_t>(Kind::KeyList)));
     }
 
+    size_t size() const { return size_; }
+    Key operator[](size_t index) const {
+        return source_ != nullptr ? source_->table().key(static_cast<uint32_t>(index)) : keys_[index];
+    }
+    // Not for one that waits.
     std::span<Key> keys() const { return {keys_.data(), size_}; }
+    void copy_keys();
 
 private:
+    void own_long_keys(const Array& array);
+
+    const Array* source_ = nullptr;  // While it waits.
     Storage<Key> keys_;
     size_t size_;
     Heap& heap_;

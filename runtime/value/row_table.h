@@ -1,6 +1,4 @@
-// A hash table whose rows have a key and a fixed number of bytes after it, so one probe serves several arrays.
-//
-// Rows never move, and are never removed. The index is as HashTable's.
+// As HashTable, for rows that must never move. They are never removed, and their bytes after the key are the caller's.
 #pragma once
 
 #include "runtime/value/hash_table.h"
@@ -18,12 +16,12 @@ public:
         Key key;  // A long one owns its text.
     };
 
-    RowTable(uint64_t seed, size_t cell_bytes) : hasher_(seed), stride_(sizeof(Row) + cell_bytes) { rebuild(64); }
+    RowTable(uint64_t seed, size_t cell_bytes) : seed_(seed), stride_(sizeof(Row) + cell_bytes) {}
 
     uint32_t size() const { return size_; }
-    size_t bytes() const { return size_ * stride_ + index_.capacity() * sizeof(uint32_t); }
+    size_t bytes() const { return size_ * stride_ + index_.bytes(); }
     bool fits_cache() const { return size_ < 4096; }
-    uint32_t hash(Key key) const { return hasher_.hash(key); }
+    uint32_t hash(Key key) const { return key.hash(seed_); }
     // In the order in which they were added.
     Row& operator[](uint32_t number) const {
         const size_t position = number + kFirstPageRows;
@@ -32,52 +30,37 @@ public:
                                        (position - (kFirstPageRows << page)) * stride_);
     }
 
-    // A lookup misses the cache twice, and for a long key a third time. These ask for each step ahead of time.
-    void prefetch_slot(uint32_t hash) const { __builtin_prefetch(&index_[hash & mask_]); }
-    void prefetch_row(uint32_t hash) const {
-        probe(hash, [&](Row& row) {
-            for (size_t offset = 0; offset < stride_; offset += kCacheLine)
-                __builtin_prefetch(reinterpret_cast<char*>(&row) + offset);
-            __builtin_prefetch(reinterpret_cast<char*>(&row) + stride_ - 1);
-            return true;
-        });
+    // As HashTable's.
+    void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
+    Row* prefetch_row(uint32_t hash) const {
+        const uint32_t number = index_.guess(hash);
+        if (number == kNoRow) return nullptr;
+        prefetch_bytes(&(*this)[number], stride_);
+        return &(*this)[number];
     }
-
-    void prefetch_long_key(uint32_t hash) const {
-        probe(hash, [](const Row& row) {
-            __builtin_prefetch(row.key.long_text().data());
-            return true;
-        });
-    }
+    // All three steps.
+    void prefetch_all(std::span<const uint32_t> hashes) const;
 
     Row* find(Key key, uint32_t hash) const {
-        return probe(hash, [&](const Row& row) { return HashTable::Entry{row.key, {}}.has(key); });
+        Row* row = nullptr;
+        const auto matches = [&](uint32_t number) { return (row = &(*this)[number])->key.equals(key); };
+        return index_.find(hash, matches) != kNoRow ? row : nullptr;
     }
     // The key must be absent. The caller fills in the cells.
     Row& add(Heap& heap, Key key, uint32_t hash);
     // Frees what only finding and adding need.
-    void drop_index() { index_ = {}; }
+    void drop_index() { index_.reset(); }
+    // Gives back memory that only rows before this one are in. None of those may be used again.
+    void drop_rows_before(uint32_t number);
 
 private:
     static constexpr size_t kFirstPageRows = 64;  // Each further page has twice as many.
 
-    template <typename Matches>
-    Row* probe(uint32_t hash, Matches matches) const {
-        for (uint32_t position = hash;; ++position) {
-            const uint32_t slot = index_[position & mask_];
-            if (slot == 0) return nullptr;
-            if ((slot ^ hash) > mask_) continue;
-            if (Row& row = (*this)[(slot & mask_) - 1]; matches(row)) return &row;
-        }
-    }
-    void place(uint32_t number, uint32_t hash);
-    void rebuild(size_t index_size);
-
-    HashTable hasher_;  // Empty.
+    uint64_t seed_;
     size_t stride_;
-    Storage<uint32_t> index_;
-    uint32_t mask_ = 0;
+    RowIndex index_;
     uint32_t size_ = 0;
+    bool has_long_keys_ = false;
     std::array<Block, 26> pages_;
 };
 

@@ -9,10 +9,15 @@ namespace jitawk {
 // Is given one element's index and value, then the other's. Returns a negative number, zero or a positive one.
 using ElementComparer = std::function<double(std::span<const Value, 4>)>;
 
+struct SortMeans {
+    ThreadPool* pool;  // Or null.
+    bool uses_radix;
+};
+
 // False if `order` is not a name like "@val_num_desc".
-bool sort_in_named_order(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys, std::string_view order,
-                         ThreadPool* pool);
-void sort_by_comparer(Conversions& rules, Heap& heap, Array& array, std::span<Key> keys,
+bool sort_in_named_order(Conversions& rules, Heap& heap, const Array& array, std::span<Key> keys,
+                         std::string_view order, SortMeans means);
+void sort_by_comparer(Conversions& rules, Heap& heap, const Array& array, std::span<Key> keys,
                       const ElementComparer& comparer);
 
 }  // namespace jitawk

@@ -20,7 +20,7 @@ enum class Kind : uint8_t {
     Untyped,     // Never used: may still become an array.
     Unassigned,  // Used as a scalar, but never given a value.
     Number,
-    Boolean,  // From mkbool().
+    Numeral,  // Input that is a plain number, kept as that number and its layout: see numeral.h.
     String,
     Input,  // Text from outside, which compares as a number if it looks like one.
     Regex,  // @/typed regex/
@@ -29,7 +29,7 @@ enum class Kind : uint8_t {
     KeyList,  // What a `for (key in array)` loop walks.
     Alias,    // An element of SYMTAB, pointing at a variable.
     Big,      // Under -M, a number that is not a whole double: see big_numbers.h.
-    Absent,   // A hole in a dense array.
+    Absent,   // Stands for an element that is missing.
 };
 
 struct Value {
@@ -46,6 +46,7 @@ struct Value {
     // A reference count precedes what the payload points to.
     static constexpr uint64_t kCountedBit = 0x80;
     static constexpr unsigned kSizeShift = 8;
+    static constexpr uint64_t kBooleanTag = uint64_t{1} << kSizeShift | static_cast<uint64_t>(Kind::Number);
 
     uint64_t payload = 0;
     uint64_t tag = 0;
@@ -54,12 +55,16 @@ struct Value {
     static Value number(double number, Kind kind = Kind::Number) {
         return {std::bit_cast<uint64_t>(number), static_cast<uint64_t>(kind)};
     }
+    // As mkbool() gives it.
+    static Value boolean(bool truth) { return {number(truth ? 1 : 0).payload, kBooleanTag}; }
     static Value pointer(const void* object, uint64_t tag) { return {reinterpret_cast<uint64_t>(object), tag}; }
 
     Kind kind() const { return static_cast<Kind>(tag & kKindMask); }
     bool has_number() const { return (tag & (kTextBit | kObjectBit)) == 0; }
     bool has_text() const { return (tag & kTextBit) != 0; }
-    bool is_number() const { return kind() == Kind::Number || kind() == Kind::Boolean; }
+    bool is_number() const { return kind() == Kind::Number; }
+    bool is_boolean() const { return tag == kBooleanTag; }
+    bool is_numeral() const { return kind() == Kind::Numeral; }
     bool is_big() const { return kind() == Kind::Big; }
     bool is_unset() const { return kind() <= Kind::Unassigned; }
     uint64_t ascii_bit() const { return tag & kAsciiBit; }
@@ -75,6 +80,12 @@ struct Value {
     size_t size() const { return tag >> kSizeShift; }
     std::string_view view() const { return {data(), size()}; }
 };
+
+// Whether nothing but their storage can tell two scalars apart.
+inline bool are_identical(Value left, Value right) {
+    if (left.has_text()) return left.kind() == right.kind() && left.view() == right.view();
+    return left.payload == right.payload && left.tag == right.tag;
+}
 
 // Text of one byte needs no storage of its own.
 inline constexpr auto kEveryByte = [] {

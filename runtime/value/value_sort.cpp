@@ -2,90 +2,152 @@
 
 #include <cmath>
 
-#include "runtime/support/bucket_sort.h"
+#include "runtime/support/radix_sort.h"
 #include "runtime/value/table_numbers.h"
 
 namespace jitawk {
 namespace {
 
-constexpr size_t kMostRanked = 24;
-
-uint64_t order_of_number(double number) {
-    const auto bits = std::bit_cast<uint64_t>(number + 0.0);  // Negative zero is equal to zero.
-    return bits >> 63 != 0 ? ~bits : bits | uint64_t{1} << 63;
-}
-
-bool is_same(Value left, Value right) {
-    return left.kind() == right.kind() &&
-           (left.has_text() ? left.view() == right.view() : left.payload == right.payload);
-}
-
-// By `order` alone. In a short list, counting the smaller ones has no branch to mispredict.
+// Room for a list, which for a short one is on the stack.
 template <typename Item>
-void sort_by_order(std::span<Item> items) {
-    if (items.size() > kMostRanked) return (void)std::ranges::sort(items, {}, &Item::order);
-    alignas(Item) std::array<std::byte, kMostRanked * sizeof(Item)> ranked;
-    for (size_t index = 0; index < items.size(); ++index) {
-        const uint64_t order = items[index].order;
-        size_t rank = 0;
-        for (size_t other = 0; other < items.size(); ++other)
-            rank += size_t{items[other].order < order} + (size_t{items[other].order == order} & size_t{other < index});
-        std::memcpy(&ranked[rank * sizeof(Item)], &items[index], sizeof(Item));
+class Scratch {
+public:
+    explicit Scratch(size_t count) {
+        if (count > kShort) long_.reserve(count);
     }
-    std::ranges::copy(std::span(ranked).first(items.size_bytes()), std::as_writable_bytes(items).begin());
+    Item* data() { return long_.capacity() > 0 ? long_.data() : reinterpret_cast<Item*>(short_.data()); }
+
+private:
+    static constexpr size_t kShort = 64;
+
+    alignas(Item) std::array<std::byte, kShort * sizeof(Item)> short_;
+    Storage<Item> long_;
+};
+
+// No two of these that are equal can be told apart, so they are sorted as bare words.
+bool has_only_plain_numbers(const Array& array) {
+    constexpr auto kNegativeZero = std::bit_cast<uint64_t>(-0.0);
+    bool is_plain = array.cells() == Cells::Unboxed;
+    if (is_plain)
+        array.for_each_cell([&](Cell cell) {
+            is_plain &= cell.bits != kNegativeZero && !std::isnan(std::bit_cast<double>(cell.bits));
+        });
+    return is_plain;
 }
 
-// Orders each run that `order` leaves equal. False if equal values can be told apart.
-template <typename Item>
-bool settle_ties(std::span<Item> items, bool are_texts) {
-    const auto text_of = [](const Item& item) { return item.value.view(); };
-    for (size_t first = 0, end = 1; first < items.size(); first = end++) {
-        while (end < items.size() && items[end].order == items[first].order) ++end;
-        if (end - first == 1) continue;
-        if (are_texts) std::ranges::sort(items.subspan(first, end - first), {}, text_of);
-        for (size_t index = first + 1; index < end; ++index) {
-            const bool is_equal = !are_texts || text_of(items[index - 1]) == text_of(items[index]);
-            if (is_equal && !is_same(items[index - 1].value, items[index].value)) return false;
-        }
-    }
-    return true;
+void sort_words(std::span<Cell> cells, ThreadPool* pool) {
+    const auto order_of = [](Cell cell) {
+        return cell.bits ^ (static_cast<uint64_t>(static_cast<int64_t>(cell.bits) >> 63) | uint64_t{1} << 63);
+    };
+    radix_sort(cells, order_of, pool);
 }
+
+void sort_plain_numbers(const Array& source, Array& target, ThreadPool* pool) {
+    const size_t count = source.size();
+    if (Cell* list = &source == &target ? target.as_list(count) : nullptr) {
+        target.forget_history();
+        return sort_words({list, count}, pool);
+    }
+    Scratch<Cell> cells(count);
+    source.for_each_cell([next = cells.data()](Cell cell) mutable { *next++ = cell; });
+    sort_words({cells.data(), count}, pool);
+    target.assign_list(count, [next = cells.data()]() mutable { return next++->number(); });
+}
+
+// Orders texts by their bytes from `offset` on, eight at a time.
+void sort_texts(std::span<Value> texts, size_t offset, ThreadPool* pool) {
+    constexpr size_t kDeepest = 64;
+    if (offset == kDeepest) return (void)std::ranges::sort(texts, {}, &Value::view);
+    struct Item {
+        uint64_t order;
+        Value text;
+    };
+    Scratch<Item> room(texts.size());
+    const std::span items(room.data(), texts.size());
+    std::ranges::transform(texts, items.begin(), [&](Value text) { return Item{word_at(text.view(), offset), text}; });
+    radix_sort(items, [](const Item& item) { return item.order; }, pool);
+    std::ranges::transform(items, texts.begin(), &Item::text);
+    for_each_tie(items, pool, [&](size_t first, size_t count, ThreadPool* spare_pool) {
+        const std::span tied = texts.subspan(first, count);
+        const size_t end = offset + sizeof(uint64_t);
+        const auto may_differ = [&](Value text) { return text.size() > end || text.size() != tied.front().size(); };
+        if (std::ranges::any_of(tied, may_differ)) sort_texts(tied, end, spare_pool);
+    });
+}
+
+class ValueSorter {
+public:
+    ValueSorter(Conversions& rules, size_t count) : rules_(rules), texts_(count), numbers_(count) {}
+
+    bool add(Value value) {
+        if (!value.is_number() && !value.is_numeral() && value.kind() != Kind::String && value.kind() != Kind::Input)
+            return false;
+        const std::optional<double> number =
+            value.has_number() ? value.as_number() : as_comparable_number(rules_, value);
+        if (number) numbers_.data()[number_count_++] = {order_of_number(*number), value};
+        if (number) return !std::isnan(*number) && !(rules_.reads_tables && is_beyond_exact_integers(*number));
+        texts_.data()[text_count_++] = value;
+        return !rules_.ignores_case && !rules_.collates && !(rules_.reads_tables && is_ambiguous_number(rules_, value));
+    }
+
+    void sort(ThreadPool* pool) {
+        radix_sort(numbers(), [](const Item& item) { return item.order; }, pool);
+        sort_texts(texts(), 0, pool);
+    }
+
+    bool can_tell_equals_apart(bool are_numbers_settled) {
+        const auto differ = [](const Item& left, const Item& right) {
+            return left.order == right.order && !are_identical(left.value, right.value);
+        };
+        const auto differ_in_kind = [](Value left, Value right) {
+            return left.kind() != right.kind() && left.view() == right.view();
+        };
+        return (!are_numbers_settled && std::ranges::adjacent_find(numbers(), differ) != numbers().end()) ||
+               std::ranges::adjacent_find(texts(), differ_in_kind) != texts().end();
+    }
+
+    void hand_over(Heap& heap, Array& target) {
+        for (Item& item : numbers()) item.value = heap.keep(item.value);
+        for (Value& text : texts()) text = heap.keep(text);
+        target.assign_list(number_count_ + text_count_, [&, index = size_t{0}]() mutable {
+            return index < number_count_ ? numbers()[index++].value : texts()[index++ - number_count_];
+        });
+    }
+
+private:
+    struct Item {
+        uint64_t order;
+        Value value;
+    };
+
+    std::span<Item> numbers() { return {numbers_.data(), number_count_}; }
+    std::span<Value> texts() { return {texts_.data(), text_count_}; }
+
+    Conversions& rules_;
+    Scratch<Value> texts_;
+    Scratch<Item> numbers_;
+    size_t number_count_ = 0;
+    size_t text_count_ = 0;
+};
 
 }  // namespace
 
-bool ValueSorter::add(Conversions& rules, Value value) {
-    if (value.kind() != Kind::Number && value.kind() != Kind::String && value.kind() != Kind::Input) return false;
-    const std::optional<double> number = as_comparable_number(rules, value);
-    if (!number && rules.reads_tables && is_ambiguous_number(rules, value)) return false;
-    if (number) numbers_.push_back({order_of_number(*number), value});
-    if (!number) texts_.push_back({leading_word({value}), value});
-    return number ? !std::isnan(*number) : !rules.ignores_case && !rules.collates;
-}
-
-std::span<Value> ValueSorter::sort(Conversions& rules, const Array& array, ThreadPool* pool) {
-    numbers_.clear();
-    texts_.clear();
-    sorted_.clear();
-    bool is_plain = true;
-    array.for_each_value([&](Value value) { is_plain = is_plain && add(rules, value); });
-    if (!is_plain) return {};
-    for (std::vector<Item>* items : {&numbers_, &texts_}) {
-        const bool are_texts = items == &texts_;
-        const auto less = [&](const Item& left, const Item& right) {
-            return left.order != right.order || !are_texts ? left.order < right.order
-                                                           : left.value.view() < right.value.view();
-        };
-        std::atomic<bool> is_settled = true;
-        sort_in_buckets(
-            pool, std::span(*items), [&] { return less; },
-            [&](std::span<Item> bucket) {
-                sort_by_order(bucket);
-                if (!settle_ties(bucket, are_texts)) is_settled = false;
-            });
-        if (!is_settled) return {};
-        for (const Item& item : *items) sorted_.push_back(item.value);
+bool try_sorting_values(Conversions& rules, Heap& heap, const Array& source, Array& target, ThreadPool* pool) {
+    if (has_only_plain_numbers(source)) {
+        sort_plain_numbers(source, target, pool);
+        return true;
     }
-    return sorted_;
+    ValueSorter sorter(rules, source.size());
+    bool is_plain = true;
+    source.for_each_cell([&](Cell& cell) { is_plain = is_plain && sorter.add(cell.read(source.cells())); });
+    if (!is_plain) return false;
+    sorter.sort(pool);
+    // A list's equal numbers stay in the order of their keys, which is how they were taken.
+    const bool keeps_ties =
+        rules.big_numbers == nullptr && source.as_list(source.size()) != nullptr && !source.has_lost_text_key();
+    if (sorter.can_tell_equals_apart(keeps_ties)) return false;
+    sorter.hand_over(heap, target);
+    return true;
 }
 
 }  // namespace jitawk

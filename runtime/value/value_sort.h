@@ -6,23 +6,8 @@
 
 namespace jitawk {
 
-class ValueSorter {
-public:
-    // The array's values in order, borrowed, until the next call. Empty if it takes more to tell: for a subarray,
-    // or for equal values that differ in type or spelling, which go by their keys.
-    std::span<Value> sort(Conversions& rules, const Array& array, ThreadPool* pool);
-
-private:
-    struct Item {
-        uint64_t order;  // Of a number; or that of a text's first bytes.
-        Value value;
-    };
-
-    bool add(Conversions& rules, Value value);
-
-    std::vector<Item> numbers_;
-    std::vector<Item> texts_;
-    std::vector<Value> sorted_;
-};
+// Gives `target` the values of `source` in order; they may be one array. False, with nothing changed, if it takes more
+// to tell the order: for a subarray, or for equal values that differ in type or spelling and go by their keys' text.
+bool try_sorting_values(Conversions& rules, Heap& heap, const Array& source, Array& target, ThreadPool* pool);
 
 }  // namespace jitawk

@@ -48,34 +48,115 @@ std::string random_key(Random& random, size_t style, size_t step) {
     }
 }
 
+// An array, and the model that it must agree with.
+struct Twins {
+    Twins(Heap& heap, Cells cells) : heap(heap), array(heap, cells) {}
+
+    std::string describe(Value value) const {
+        return array.cells() == Cells::Boxed ? std::string(value.view()) : concat(value.payload);
+    }
+    void check(const std::string& text) const {
+        const Value element = array.get(Key::of_text(Padded(text).view()));
+        const auto known = model.entries.find(text);
+        REQUIRE((element.kind() != Kind::Absent) == (known != model.entries.end()));
+        if (known != model.entries.end()) REQUIRE(describe(element) == known->second.second);
+    }
+    // `shared` is the table that it joined, if any.
+    void store(const std::string& text, size_t step, const SharedTable* shared) {
+        const Padded padded(text);
+        const Key key = Key::of_text(padded.view());
+        const uint32_t row = shared != nullptr && step % 3 != 0 ? shared->find(key, shared->hash(key)) : kNoRow;
+        Cell* known = array.cell_in_shared(row);
+        Cell& cell = known != nullptr ? *known : array.cell_at_shared(key, row);
+        heap.release(cell.read(array.cells()));
+        cell.write(array.cells(), array.cells() == Cells::Boxed ? heap.copy(concat("value ", step))
+                                                                : Value::number(static_cast<double>(step)));
+        model.entries.try_emplace(text, step, "").first->second.second = describe(cell.read(array.cells()));
+    }
+    void erase(const std::string& text) {
+        array.erase(Key::of_text(Padded(text).view()));
+        model.entries.erase(text);
+    }
+    void clear() {
+        array.clear();
+        model.entries.clear();
+    }
+    void check_all() const {
+        CHECK(array.size() == model.entries.size());
+        CHECK(keys_of(heap, array) == model.ordered_keys());
+        for (const auto& [text, entry] : model.entries) check(text);
+    }
+
+    Heap& heap;
+    Array array;
+    Model model;
+};
+
 TEST_CASE("an array behaves as an ordered map, whatever its keys") {
-    for (uint64_t seed = 0; seed < 42; ++seed) {
+    for (uint64_t seed = 0; seed < 84; ++seed) {
         CAPTURE(seed);
         Random random(seed);
         Heap heap;
-        Array array(heap);
-        Model model;
+        Twins twins(heap, seed < 42 ? Cells::Boxed : Cells::Unboxed);
         for (size_t step = 0; step < 5000; ++step) {
             const std::string text = random_key(random, seed % 7, step);
-            const Padded padded(text);
-            const Key key = Key::of_text(padded.view());
-            const auto known = model.entries.find(text);
-            REQUIRE((array.find(key) != nullptr) == (known != model.entries.end()));
-            if (known != model.entries.end()) CHECK(array.find(key)->view() == known->second.second);
+            twins.check(text);
             if (random.below(4000) == 0) {
-                array.clear();
-                model.entries.clear();
+                twins.clear();
             } else if (random.below(10) < seed % 6) {
-                array.erase(key);
-                model.entries.erase(text);
+                twins.erase(text);
             } else {
-                const Padded value(random.text({"x", "a longer value"}, random.below(4)));
-                heap.assign(array.at(key), Text::view_of(value.view()));
-                model.entries.try_emplace(text, step, "").first->second.second = value.view();
+                twins.store(text, step, nullptr);
             }
         }
-        CHECK(array.size() == model.entries.size());
-        CHECK(keys_of(heap, array) == model.ordered_keys());
+        twins.check_all();
+    }
+}
+
+TEST_CASE("arrays that share a table each keep their own keys and order") {
+    size_t still_sharing = 0;
+    for (uint64_t seed = 0; seed < 140; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        Heap heap;
+        SharedTable shared(heap.hash_seed());
+        std::array<Twins, 3> all{{{heap, Cells::Unboxed}, {heap, Cells::Boxed}, {heap, Cells::Unboxed}}};
+        for (Twins& twins : all) twins.array.join(shared);
+        const size_t rarity = random.pick({30U, 3000U, 30'000U});
+        for (size_t step = 0; step < 2000; ++step) {
+            const std::string text = random_key(random, seed % 7, step);
+            for (Twins& twins : all) {
+                twins.check(text);
+                const size_t mishap = random.below(rarity);
+                if (mishap == 0) twins.clear();
+                if (mishap == 1) twins.erase(text);
+                if (mishap > 4) twins.store(text, step, &shared);
+            }
+        }
+        for (const Twins& twins : all) twins.check_all();
+        still_sharing += shared.sharer_count;
+    }
+    CHECK(still_sharing > 50);
+    CHECK(still_sharing < 350);
+}
+
+TEST_CASE("a list of keys that waits is the same as a copy, whatever happens to the array") {
+    for (uint64_t seed = 0; seed < 200; ++seed) {
+        Random random(seed);
+        Heap heap;
+        Twins twins(heap, Cells::Unboxed);
+        for (size_t step = random.below(200); step > 0; --step)
+            twins.store(concat(random.pick({"k", "a key that is too long to be inline "}), step), step, nullptr);
+        const KeyList copy(heap, twins.array);
+        const KeyList waiting(heap, twins.array, true);
+        for (size_t place = 0; place < copy.size(); ++place) {
+            REQUIRE(waiting[place].equals(copy[place]));
+            const size_t change = random.below(200);
+            if (change == 0) twins.clear();
+            if (change == 1) twins.erase(concat('k', random.below(200)));
+            for (size_t count = change % 4; count > 0; --count)
+                twins.store(random_key(random, seed % 7, place), place, nullptr);
+        }
     }
 }
 

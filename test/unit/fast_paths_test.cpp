@@ -10,8 +10,6 @@
 #include "runtime/value/deferred_sums.h"
 #include "runtime/value/key_list.h"
 #include "runtime/value/short_join.h"
-#include "runtime/value/sorting.h"
-#include "runtime/value/value_sort.h"
 #include "test/unit/support.h"
 
 namespace jitawk::test {
@@ -77,7 +75,7 @@ TEST_CASE("a short split gives the splitter's pieces") {
         ++taken;
         assign_pieces(array, heap, Text::view_of(text.view()), masks);
         Strings pieces;
-        for (size_t index = 1; index <= array.size(); ++index) pieces.emplace_back(array.dense(index).view());
+        for (size_t index = 1; index <= array.size(); ++index) pieces.emplace_back(array.dense(index).value().view());
         REQUIRE(pieces == split_plainly(splitter, text.view(), encoding));
     }
     CHECK(taken > 15000);
@@ -213,8 +211,8 @@ TEST_CASE("deferred sums leave a table as immediate ones do") {
     Random random(1);
     Heap heap;
     for (int round = 0; round < 60; ++round) {
-        Array deferred(heap);
-        Array immediate(heap);
+        Array deferred(heap, Cells::Unboxed);
+        Array immediate(heap, Cells::Unboxed);
         DeferredSums sums;
         const size_t variety = random.pick({3U, 40U, 3000U});
         for (size_t step = random.below(4000); step > 0; --step) {
@@ -222,88 +220,17 @@ TEST_CASE("deferred sums leave a table as immediate ones do") {
                                      std::string(random.below(20) == 0 ? 70 : 0, 'x'), random.below(variety)));
             const double addend = static_cast<double>(random.below(1000)) / 7;
             sums.add(deferred, Key::of_text(text.view()), addend);
-            add_to_cell(immediate.at_text(text.view()), addend);
+            immediate.cell_at_text(text.view()).add(addend);
         }
         sums.flush(deferred);
         const auto contents = [&](const Array& array) {
             std::vector<std::pair<std::string, double>> rows;
             Buffer scratch;
             for (const KeyList keys(heap, array); const Key key : keys.keys())
-                rows.emplace_back(key.to_text(scratch).view(), array.find(key)->as_number());
+                rows.emplace_back(key.to_text(scratch).view(), array.get(key).as_number());
             return rows;
         };
         REQUIRE((contents(deferred) == contents(immediate)));
-    }
-}
-
-TEST_CASE("sorting by values alone gives the general order, or declines") {
-    const Surroundings around;
-    Conversions rules(around.rules);
-    Random random(1);
-    Heap heap;
-    ValueSorter sorter;
-    const auto describe = [&](Value value) {
-        return concat(static_cast<int>(value.kind()), ':',
-                      value.has_text() ? std::string(value.view()) : concat(value.payload));
-    };
-    int taken = 0;
-    for (int round = 0; round < 5000; ++round) {
-        Array array(heap);
-        const size_t style = random.below(4);
-        for (size_t count = 1 + random.below(random.pick({5U, 60U})); count > 0; --count) {
-            const std::string key = concat(random.pick({"", "k"}), random.below(99));
-            const std::string text =
-                random.text({"a", "b", "1", "0", "-", "samefirst", {"\0", 1}, "é"}, random.below(4));
-            const size_t kind = style == 3 ? random.below(3) : style;
-            if (kind == 0) array.set(key, arbitrary_operand(random));
-            if (kind > 0) array.set(key, text, kind == 1 ? Kind::String : Kind::Input);
-        }
-        Strings sorted;
-        for (const Value value : sorter.sort(rules, array, nullptr)) sorted.push_back(describe(value));
-        if (sorted.empty()) continue;
-        ++taken;
-        const KeyList keys(heap, array);
-        sort_in_named_order(rules, heap, array, keys.keys(), "@val_type_asc", nullptr);
-        Strings expected;
-        for (const Key key : keys.keys()) expected.push_back(describe(*array.find(key)));
-        REQUIRE(sorted == expected);
-    }
-    CHECK(taken > 3000);
-}
-
-TEST_CASE("sorting on threads gives the order that one thread does") {
-    const Surroundings around;
-    Conversions rules(around.rules);
-    Random random(1);
-    Heap heap;
-    ThreadPool pool(3);
-    const auto have_same_bits = [](Value one, Value other) {
-        return one.payload == other.payload && one.tag == other.tag;
-    };
-    for (size_t style = 0; style < 4; ++style) {
-        Array array(heap);
-        while (array.size() < 50'000) {
-            const std::string key = concat(style == 0 ? "" : "customer-", random.below(1'000'000));
-            if (style < 2 || (style == 3 && random.below(2) == 0)) {
-                array.set(key, static_cast<double>(random.below(style == 0 ? 5 : 9999)));
-            } else {
-                array.set(key, random.text({"a", "b", "samefirst"}, 2 + random.below(8)));
-            }
-        }
-        for (const char* order : {"@ind_str_asc", "@ind_num_desc", "@val_type_asc", "@val_str_desc", "@val_num_desc"}) {
-            const KeyList alone(heap, array);
-            const KeyList shared(heap, array);
-            sort_in_named_order(rules, heap, array, alone.keys(), order, nullptr);
-            sort_in_named_order(rules, heap, array, shared.keys(), order, &pool);
-            CHECK(std::ranges::equal(alone.keys(), shared.keys(), &Key::has_same_bits));
-        }
-        ValueSorter alone;
-        ValueSorter shared;
-        const std::span<Value> sorted = shared.sort(rules, array, &pool);
-        CHECK(sorted.size() == array.size());
-        CHECK(std::ranges::equal(alone.sort(rules, array, nullptr), sorted, [&](Value one, Value other) {
-            return one.has_text() ? one.view() == other.view() : have_same_bits(one, other);
-        }));
     }
 }
 

@@ -10,9 +10,9 @@ namespace {
 
 using ir::Op;
 
-// The function f, or else the main rules, as they go to LLVM.
+// The unit of that name, or else the main rules, as they go to LLVM.
 struct Prepared {
-    explicit Prepared(std::string text, ir::Effort effort = ir::Effort::Thorough) {
+    explicit Prepared(std::string text, ir::Effort effort = ir::Effort::Thorough, const char* name = "f") {
         RunOptions options;
         options.jobs = 1;
         const ParseResult parsed =
@@ -20,7 +20,7 @@ struct Prepared {
         REQUIRE_FALSE(parsed.has_error());
         ir::Module module = lower(parsed.program, analyze(parsed.program, options, std::nullopt), options);
         ir::add_shortcuts(module);
-        const auto function = std::ranges::find(module.units, "f", &ir::Unit::title);
+        const auto function = std::ranges::find(module.units, name, &ir::Unit::title);
         const auto number =
             static_cast<uint32_t>(function == module.units.end() ? kMainUnit : function - module.units.begin());
         unit = prepare(module, ir::whole_region(module, number, 1), effort);
@@ -68,14 +68,33 @@ TEST_CASE("a regex is a gate only if nothing happens when it fails") {
         CHECK(Prepared(rules).count(Op::record_passes_gate) == 0);
 }
 
-TEST_CASE("a table is read ahead once for each fixed field, unless only the first file uses it") {
-    CHECK(Prepared("$1 in a { a[$1] = $2; b[$0] = 1 }").count(Op::look_ahead) == 2);
-    CHECK(Prepared("{ a[$NF] = 1 }").count(Op::look_ahead) == 0);
-    CHECK(Prepared("NR == FNR { a[$1] = 1 }").count(Op::look_ahead) == 0);
+TEST_CASE("a scout prefetches each key that the record determines, once") {
+    const auto count = [](const char* rules) {
+        return Prepared(rules, ir::Effort::Thorough, "scout").count(Op::look_ahead);
+    };
+    CHECK(count("$1 in a { a[$1] = $2; b[$0] = 1 }") == 2);
+    for (const char* rules : {"{ a[$NF] = 1 }", "{ k = tolower($1) $2; a[k, NR % 2] = 1 }",
+                              "{ for (w = 1; w <= NF; w++) if ($w in a) print }"})
+        CHECK(count(rules) == 1);
+    for (const char* rules : {"{ a[NR] = $1 }", "{ a[$1 / $2] = 1 }", "{ s = s $1; a[s] = 1 }",
+                              "{ getline; a[$1] = 1 }", "/rare/ { a[$1] = 1 }", "{ a[$1]++ }"})
+        CHECK(count(rules) == 0);
+}
+
+TEST_CASE("work that each of two ways has done is shared where they meet") {
+    CHECK(Prepared("{ if (NR > 1) a = sin($1); else b = sin($1); c = sin($1) }").count(Op::real_function) == 2);
+    CHECK(Prepared("{ if (NR > 1) a = sin(x); else { x++; b = sin(x) } c = sin(x) }").count(Op::real_function) == 3);
+}
+
+TEST_CASE("arrays with the same keys take one probe, and a field is parsed once") {
+    const Prepared rules("{ n[$1]++; sum[$1] += $2; if ($2 > high[$1]) high[$1] = $2 }");
+    CHECK(rules.count(Op::shared_row) == 1);
+    CHECK(rules.count(Op::numeral_of) == 1);
+    CHECK(rules.count(Op::field_number) == 0);
 }
 
 TEST_CASE("a listed key has its hint only within its loop") {
-    CHECK(Prepared("{ for (k in a) b[k] = a[j]; c[k] = 1 }").count(Op::element_at_listed) == 1);
+    CHECK(Prepared("{ for (k in a) b[k] = a[j]; c[k, 1] = d[k] }").count(Op::element_at_listed) == 1);
 }
 
 TEST_CASE("quick code looks for its successor in its outermost loops alone") {

@@ -49,7 +49,7 @@ TEST_CASE_FIXTURE(Written, "the verifier finds a cell that outlives an insertion
 }
 
 TEST_CASE_FIXTURE(Written, "the verifier finds a path on which an owned value is not released") {
-    const Operand array = code.emit(Op::new_array);
+    const Operand array = code.emit(Op::new_array, {module.integer(1)});
     const ir::Label end = code.new_label();
     code.branch(Op::is_unwinding, {}, true, end);
     code.emit(Op::release, {array});
@@ -59,7 +59,7 @@ TEST_CASE_FIXTURE(Written, "the verifier finds a path on which an owned value is
 
 TEST_CASE_FIXTURE(Written, "the verifier finds an owner that is overwritten") {
     const Operand owner = code.add_owner(Type::Value, "list");
-    code.emit_into(owner, Op::new_array, {});
+    code.emit_into(owner, Op::new_array, {module.integer(1)});
     code.move(owner, module.unset());
     CHECK(fault() == "'%list: value = unset' overwrites an owned value");
 }
