@@ -8,10 +8,13 @@
 #pragma once
 
 #include "codegen/analysis/types.h"
+#include "runtime/value/cell.h"
 
 namespace jitawk {
 
 struct ArrayStorage {
+    Cells cells_of(uint32_t array) const { return is_unboxed[array] ? Cells::Unboxed : Cells::Boxed; }
+
     std::vector<bool> is_unboxed;                // By variable.
     std::vector<std::vector<uint32_t>> sharers;  // For each shared table, its global arrays.
     std::vector<uint32_t> deferred_sums;         // Global arrays.

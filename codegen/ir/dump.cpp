@@ -37,6 +37,7 @@ std::string global_text(const GlobalSlot& slot, uint32_t index) {
     case StandardOutput: return "stdout";
     case DynamicRegex:
     case LookAhead:
+    case NumberColumn:
     case SharedTable:
     case RecordSearch:
     case DeferredSums:

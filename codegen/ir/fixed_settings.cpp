@@ -13,6 +13,7 @@ void fix_settings(ir::Module& module, const Analysis& analysis, const RunOptions
     fix(offsetof(Context, conversions.encoding), encoding);
     fix(offsetof(Context, conversions.has_plain_numbers), options.has_plain_numbers());
     if (!options.header) fix(offsetof(Context, conversions.has_decimal_points), true);
+    fix(offsetof(Context, conversions.reads_tables), options.has_column_names());
     fix(offsetof(Context, quotes_output), options.quotes_output());
     fix(offsetof(Context, stacks_records), options.stacks_records());
     fix(offsetof(Context, parses_lines), options.parses_lines());

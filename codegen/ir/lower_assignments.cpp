@@ -26,10 +26,10 @@ Operand Lowerer::assign(const Expression& assignment, bool is_used) {
 }
 
 Operand Lowerer::value_to_store(const Expression& target, const Expression& source) {
-    std::optional<Place> original;
-    if (source.is(Kind::Element)) original.emplace(locate(source));
     const Expression* const later[] = {&target};
-    return protect(original ? numeral_if_wanted(source, load_untouched(*original)) : value(source), source, later);
+    if (!source.is(Kind::Element) || !shapes_.is_flexible(source)) return value_before(source, later);
+    Place original = locate(source);
+    return protect(load_untouched(original), source, later);
 }
 
 void Lowerer::assign_unused(const Expression& target, const Expression& source) {

@@ -31,11 +31,10 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
             return code_.branch(Op::is_in_row, {row_of(condition.operands, false), column_of(condition[0].symbol)},
                                 sense, target);
         const Operand index = subscript(condition.operands.subspan(1), condition.operands.first(1));
-        const Operand array = array_for_lookup(condition[0]);
-        const Operand wanted = key(index);
+
         const Operand found = has_shared_row(condition)
-                                  ? code_.emit(Op::find_in_row, {array, wanted, shared_row(condition, wanted)})
-                                  : code_.emit(Op::find_element, {array, wanted});
+                                  ? in_shared_row(Op::find_in_row, condition[0].symbol, key(index))
+                                  : code_.emit(Op::find_element, {array_for_lookup(condition[0]), key(index)});
         return code_.branch(Op::is_found, {found}, sense, target);
     }
     default: break;
@@ -84,12 +83,11 @@ Operand Lowerer::comparison_operand(const Expression& expression, const Expressi
     const bool is_against_number = types_.of(other).is_within(kNumber | kUnset);
     if (is_against_number && is_outside_numeric(expression))
         return code_.emit(Op::outside_comparable, {context_.variables[expression.symbol]});
-    const Operand operand = value(expression, as);
     const bool may_be_against_number = is_against_number || (types_.of(other).kinds & kNumeral) != 0;
     const bool is_worth_parsing = as == Type::Value && may_be_against_number && !types_.numeral_sources.empty() &&
-                                  (types_.of(expression).kinds & kNumeral) == 0 &&
-                                  (operand.type == Type::Text || is_likely_input(expression));
-    return is_worth_parsing ? code_.emit(Op::numeral_of, {operand}) : operand;
+                                  is_likely_input(expression) &&
+                                  (expression.is(Kind::Field) || (types_.of(expression).kinds & kNumeral) == 0);
+    return is_worth_parsing ? numeral(expression) : value(expression, as);
 }
 
 void Lowerer::branch_on_comparison(const Expression& comparison, bool sense, Label target) {

@@ -47,11 +47,10 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
     case Kind::Variable:
     case Kind::Special:
     case Kind::Field:
-    case Kind::Element: {
-        Place place = locate(expression);
-        const Operand loaded = load(place, wanted);
-        return is_number(wanted) || wanted == Type::Text ? loaded : numeral_if_wanted(expression, loaded);
-    }
+    case Kind::Element:
+        return types_.is_numeral_source(expression) && !is_number(wanted) && wanted != Type::Text
+                   ? numeral(expression)
+                   : read(expression, wanted);
     case Kind::Assign:
     case Kind::PostIncrement: return assign(expression, true);
     case Kind::Conditional: return conditional(expression, wanted);
@@ -73,8 +72,16 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
     }
 }
 
-Operand Lowerer::numeral_if_wanted(const Expression& source, Operand loaded) {
-    return types_.is_numeral_source(source) ? code_.emit(Op::numeral_of, {loaded}) : loaded;
+Operand Lowerer::read(const Expression& source, Type wanted) {
+    if (const auto number = is_number(wanted) ? read_number_column(source, Op::number_in_column) : std::nullopt)
+        return *number;
+    Place place = locate(source);
+    return load(place, wanted);
+}
+
+Operand Lowerer::numeral(const Expression& source) {
+    if (const auto parsed = read_number_column(source, Op::numeral_in_column)) return *parsed;
+    return code_.emit(Op::numeral_of, {types_.is_numeral_source(source) ? read(source, Type::None) : value(source)});
 }
 
 void Lowerer::discard(const Expression& expression) {

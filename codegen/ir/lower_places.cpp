@@ -124,10 +124,8 @@ Operand Lowerer::cell(Place& place, Access access) {
                           {place.array, key(place.index), integer(access == Access::Write ? 1 : 0)});
     }
     if (place.cell.exists()) return place.cell;
-    if (has_shared_row(place.target)) {
-        const Operand wanted = key(place.index);
-        return place.cell = code_.emit(Op::element_in_row, {place.array, wanted, shared_row(place.target, wanted)});
-    }
+    if (has_shared_row(place.target))
+        return place.cell = in_shared_row(Op::element_in_row, place.target[0].symbol, key(place.index));
     const Type type = place.index.type;
     const Op op = type == Type::Key       ? Op::element
                   : type == Type::Text    ? Op::element_at_text
@@ -143,14 +141,20 @@ bool Lowerer::has_shared_row(const Expression& element) const {
            !is_likely_dense(element, types_);
 }
 
-Operand Lowerer::shared_row(const Expression& element, Operand key) {
-    const GlobalSlot& array = module_.module.image.globals[context_.variables[element[0].symbol].index];
-    return code_.emit(Op::shared_row,
-                      {{Operand::Space::Global, Type::Pointer, static_cast<uint32_t>(array.bits)}, key});
-}
-
-Operand Lowerer::cells_of(uint32_t array) {
-    return code(context_.analysis.storage.is_unboxed[array] ? Cells::Unboxed : Cells::Boxed);
+// The arrays joined their table in the order of their slots.
+Operand Lowerer::in_shared_row(Op op, uint32_t array, Operand key) {
+    const ArrayStorage& storage = context_.analysis.storage;
+    const auto has_it = [&](const std::vector<uint32_t>& arrays) { return std::ranges::count(arrays, array) > 0; };
+    size_t column = 0;
+    size_t stride = sizeof(Key);
+    for (const uint32_t sharer : *std::ranges::find_if(storage.sharers, has_it)) {
+        if (sharer == array) column = stride;
+        stride += bytes_of(storage.cells_of(sharer));
+    }
+    const Operand place = context_.variables[array];
+    const Operand table{Operand::Space::Global, Type::Pointer,
+                        static_cast<uint32_t>(module_.module.image.globals[place.index].bits)};
+    return code_.emit(op, {place, key, table, code_.emit(Op::shared_row, {table, key}), code(column), code(stride)});
 }
 
 Operand Lowerer::name_of(const Expression& target) {
@@ -200,6 +204,20 @@ Operand Lowerer::load_variable(const Expression& variable, Type wanted) {
     const Type known = representation(variable);
     return place.type == Type::Integer || known == Type::Integer || types_.of(variable).kinds == 0 ? place
                                                                                                    : place.as(known);
+}
+
+// Nothing unless it is a field that is the same one in each record.
+std::optional<Operand> Lowerer::read_number_column(const Expression& field, Op op) {
+    constexpr size_t kMostColumns = 32;
+    const bool is_fixed = field.is_column() || (field.is(Kind::Field) && field[0].is(Kind::Number) &&
+                                                field[0].number >= 1 && field[0].number < Record::kMostFields);
+    if (!is_fixed || is_scouting_ || !uses(Optimisation::NumberColumns) || context_.options.parses_lines())
+        return std::nullopt;
+    const int64_t source = field.is_column() ? ~int64_t{field[0].symbol} : static_cast<int64_t>(field[0].number);
+    std::map<int64_t, Operand>& columns = context_.number_columns;
+    if (!columns.contains(source) && columns.size() < kMostColumns)
+        columns[source] = site(GlobalSlot::Role::NumberColumn);
+    return columns.contains(source) ? std::optional(code_.emit(op, {columns[source], integer(source)})) : std::nullopt;
 }
 
 Operand Lowerer::load_field(const Place& place, Type wanted) {

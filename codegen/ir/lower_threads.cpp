@@ -120,12 +120,12 @@ Operand Lowerer::row_of(Expressions operands, bool is_needed) {
 }
 
 Operand Lowerer::column_of(uint32_t array) {
-    const std::vector<bool>& is_unboxed = context_.analysis.storage.is_unboxed;
+    const ArrayStorage& storage = context_.analysis.storage;
     const auto [family, column] = threads_->find_column(array);
     size_t offset = 0;
     for (const uint32_t earlier : std::span(threads_->families[family].arrays).first(column))
-        offset += ShardCell::size_for(is_unboxed[earlier] ? Cells::Unboxed : Cells::Boxed);
-    return integer(ColumnForm{family, static_cast<uint32_t>(offset), is_unboxed[array]}.pack());
+        offset += ShardCell::size_for(storage.cells_of(earlier));
+    return integer(ColumnForm{family, static_cast<uint32_t>(offset), storage.is_unboxed[array]}.pack());
 }
 
 Operand Lowerer::sharded_cell(Place& place, Access access) {

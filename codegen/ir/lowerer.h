@@ -34,6 +34,7 @@ struct LoweringContext {
     // Globals of the compiler's own, which every variant shares.
     std::map<uint32_t, Operand> range_flags = {};       // By the pattern's id.
     std::map<uint32_t, Operand> assignment_flags = {};  // By variable: see LastValueImage.
+    std::map<int64_t, Operand> number_columns = {};     // By source.
 
     Type type_of(uint32_t variable) const;
     Operand flag(std::map<uint32_t, Operand>& flags, uint32_t key);
@@ -104,7 +105,8 @@ private:
     Operand value(const Expression& expression, Type wanted = Type::None);
     bool is_likely_input(const Expression& expression) const;
     Operand natural_value(const Expression& expression, Type wanted);
-    Operand numeral_if_wanted(const Expression& source, Operand loaded);
+    Operand read(const Expression& source, Type wanted);
+    Operand numeral(const Expression& source);
     void discard(const Expression& expression);
     // The value, kept safe from whatever `later` does.
     Operand value_before(const Expression& expression, Expressions later, Type wanted = Type::None);
@@ -146,6 +148,7 @@ private:
     Operand load(Place& place, Type wanted = Type::None);
     Operand load_untouched(Place& place);
     Operand load_variable(const Expression& variable, Type wanted);
+    std::optional<Operand> read_number_column(const Expression& field, Op op);
     Operand load_field(const Place& place, Type wanted);
     Operand field_number(const Expression& number, Expressions later);
     void store_field(const Place& place, Operand stored);
@@ -163,9 +166,9 @@ private:
     Operand join_subscript(std::vector<Operand> pieces);
     Operand key(Operand subscript);
     Operand name_of(const Expression& target);
-    Operand shared_row(const Expression& element, Operand key);
+    Operand in_shared_row(Op op, uint32_t array, Operand key);
     bool has_shared_row(const Expression& element) const;
-    Operand cells_of(uint32_t array);
+    Operand cells_of(uint32_t array) { return code(context_.analysis.storage.cells_of(array)); }
     bool is_unboxed(const Expression& element) const {
         return element[0].is(Kind::Variable) && context_.analysis.storage.is_unboxed[element[0].symbol];
     }

@@ -309,25 +309,8 @@ private:
     Rewriter code_;
 };
 
-// Where a field is also made a numeral, its number comes from that, so that it is parsed once.
-Unit read_numbers_through_numerals(const Unit& unit) {
-    if (std::ranges::count(unit.instructions, Op::numeral_of, &Instruction::op) == 0) return unit;
-    Rewriter code(unit);
-    for (const Instruction& instruction : unit.instructions) {
-        if (instruction.op != Op::field_number) {
-            code.copy(instruction);
-            continue;
-        }
-        const Operand field = code.emit(instruction, Op::field, {unit.operands_of(instruction)[0]});
-        code.emit(instruction, instruction.result, Op::number_of, {code.emit(instruction, Op::numeral_of, {field})});
-    }
-    return code.finish();
-}
-
 }  // namespace
 
-Unit share_work(const Module& module, const Unit& unit) {
-    return Sharer(module, read_numbers_through_numerals(unit)).run();
-}
+Unit share_work(const Module& module, const Unit& unit) { return Sharer(module, unit).run(); }
 
 }  // namespace jitawk::ir

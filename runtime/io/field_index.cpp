@@ -188,6 +188,7 @@ bool FieldIndex::index(const Scanner& scanner, const Splitter& splitter, char te
                                                   : kernels->at_byte;
     if (!kernel(records, bounds_.data(), starts_.data())) return false;
     starts_end_ = starts_.data() + records.ends.size();
+    end_place_ += records.ends.size();
     window.indexed_end = end;
     return true;
 }

@@ -33,11 +33,20 @@ public:
         uint32_t* bounds;  // As in Bounds, from the window's data.
         size_t count;
     };
-    // Of the window's next record, which must be indexed.
+    // These are of the window's next record, which must be indexed.
     Fields next_fields(const RecordWindow& window) const {
-        const uint32_t* start = starts_end_ + (window.next - window.indexed_end);
+        const uint32_t* start = next_starts(window);
         return {bounds_.data() + start[0], (start[1] - start[0]) / 2};
     }
+    // Where in bounds() its own begin, and then those of each later one.
+    const uint32_t* next_starts(const RecordWindow& window) const {
+        return starts_end_ + (window.next - window.indexed_end);
+    }
+    // A number above zero that no other record has had. The next one has one more.
+    uint64_t next_place(const RecordWindow& window) const {
+        return end_place_ + static_cast<uint64_t>(window.next - window.indexed_end);
+    }
+    const uint32_t* bounds() const { return bounds_.data(); }
 
 private:
     void index_more(const Scanner& scanner, const Splitter& splitter, char terminator, uint32_t field_limit,
@@ -45,6 +54,7 @@ private:
 
     bool only_counts_;
     const uint32_t* starts_end_ = nullptr;
+    uint64_t end_place_ = 1;
     Storage<uint32_t> bounds_;
     Storage<uint32_t> starts_;  // Where each record's bounds begin.
     const uint32_t* expected_ = nullptr;

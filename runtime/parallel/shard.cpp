@@ -128,8 +128,8 @@ bool Shard::find_rows() {
 void Shard::look_up(std::span<const Lookup> lookups) const {
     for (const Lookup& lookup : lookups) lookup.rows->prefetch_row(lookup.hash);
     for (const Lookup& lookup : lookups) {
-        if (load_at<Key>(lookup.request->words, 1).form() != Key::kLong) continue;
-        if (const Row* row = lookup.rows->prefetch_row(lookup.hash)) row->key.prefetch_text();
+        if (load_at<Key>(lookup.request->words, 1).form() == Key::kLong)
+            lookup.rows->prefetch_row(lookup.hash).key.prefetch_text();
     }
     for (const Lookup& lookup : lookups)
         lookup.request->row = lookup.rows->find(unpack_key(batch->texts.data(), lookup.request->words), lookup.hash);

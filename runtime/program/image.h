@@ -38,6 +38,7 @@ struct GlobalSlot {
         DynamicRegex,
         Replacement,
         LookAhead,
+        NumberColumn,
         RecordSearch,
         ConstantKey,
         DeferredSums,

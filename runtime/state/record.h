@@ -36,6 +36,7 @@ public:
         checks::note(ir::kChangesRecord);
         text_ = Text::view_of(text, Kind::Input);
         ready_count_ = 0;
+        place_ = 0;
         state_ = {};
     }
     // The window's next record, with its fields if they are indexed.
@@ -43,6 +44,7 @@ public:
         if (!window.has_indexed_fields()) return borrow(window.take());
         checks::note(ir::kChangesRecord);
         const FieldIndex::Fields fields = index_.next_fields(window);
+        place_ = index_.next_place(window);
         text_ = Text::view_of(window.take(), Kind::Input);
         field_count_ = text_.size() == 0 ? 0 : fields.count;
         ready_count_ = field_count_ & ready_mask_;
@@ -117,6 +119,8 @@ public:
     }
 
     const FieldIndex& index() const { return index_; }
+    // As the index numbers it, while its fields are as listed there; otherwise zero.
+    uint64_t place() const { return place_; }
 
 private:
     // How much is known of the fields. The order matters: from Count on NF is known, and from All on every field is.
@@ -152,6 +156,7 @@ private:
     void mark_stale() {
         checks::note(ir::kChangesRecord);
         state_.change = Change::Stale;
+        place_ = 0;
     }
     Text original_field(size_t index) const {
         const uint32_t begin = bounds_[2 * index];
@@ -173,6 +178,7 @@ private:
     Text text_ = Text::empty(Kind::MissingField);
     Value number_;
     size_t ready_count_ = 0;  // The first so many fields are as they were read, and have their bounds.
+    uint64_t place_ = 0;
     State state_{Found::All};
     State indexed_state_;  // That of a record which comes from the index.
     size_t ready_mask_;    // Zero if the index lists no bounds; otherwise all ones.

@@ -40,6 +40,7 @@ namespace jitawk {
     X(UnboxedCells, "unboxed-cells")         \
     X(SharedRows, "shared-rows")             \
     X(Numerals, "numerals")                  \
+    X(NumberColumns, "number-columns")       \
     X(RadixSorts, "radix-sorts")             \
     X(JsonShapes, "json-shapes")
 

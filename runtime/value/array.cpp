@@ -95,7 +95,7 @@ void Array::leave_shared_table() {
     for_each_row([&](uint32_t row, Cell& cell) {
         const Key key = own_table_.key(own_row) = table_->key(row);
         if (key.form() == Key::kLong) heap_->keep(owner_of_long_key(key));
-        own_table_.cell(own_row++, sizeof key).write(cells_, cell.read(cells_));
+        own_table_.cell(own_row++, sizeof key).write(cells_, take(cell));
     });
     forsake_shared_table();
     own_table_.finish_index();
@@ -241,8 +241,9 @@ void Array::clear() {
     detach_listing();
     if (cells_ == Cells::Boxed) {
         for (const Value element : std::span(reinterpret_cast<Value*>(dense_), dense_size_)) heap_->release(element);
-        if (hashed_count_ > 0) for_each_row([&](uint32_t, Cell& cell) { heap_->release(cell.value()); });
     }
+    if (hashed_count_ > 0 && (cells_ == Cells::Boxed || shares_table()))
+        for_each_row([&](uint32_t, Cell& cell) { heap_->release(take(cell)); });
     if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
     dense_ = dense_storage_.data();
     dense_base_ = dense_size_ = dense_count_ = hashed_integers_ = hashed_count_ = 0;

@@ -11,9 +11,16 @@ namespace jitawk {
 
 class KeyList;
 
-// It must outlive its arrays. Its rows keep their numbers for as long as any array is left.
+// It must outlive its arrays. Its rows keep their numbers for as long as any array is left, and the column of one that
+// has left is all absent.
 struct SharedTable : HashTable {
     explicit SharedTable(uint64_t seed) : HashTable(seed, 0) {}
+
+    // Null if there is none. The row may be any number.
+    Cell* find_cell(uint32_t row, size_t column, size_t known_stride) const {
+        return row < row_count() && !cell(row, column, known_stride).is_absent() ? &cell(row, column, known_stride)
+                                                                                 : nullptr;
+    }
 
     size_t sharer_count = 0;
 };
@@ -83,8 +90,6 @@ public:
     [[gnu::always_inline]] Cell* find_in_table(Key key) const { return cell_in(table_->find(key, table_->hash(key))); }
     // The row may be any number.
     Cell* cell_in(uint32_t row) const { return row < table_->row_count() ? cell_unless_absent(row) : nullptr; }
-    // Likewise for a row of the table that it was given to share, which it may have left.
-    Cell* cell_in_shared(uint32_t row) const { return row < shared_end_ ? cell_unless_absent(row) : nullptr; }
 
     // For the key at that place in a list of some array's keys. Arrays that were filled side by side have them alike.
     Cell* find_where_listed(Key key, size_t place) const {

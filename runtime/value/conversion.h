@@ -50,9 +50,12 @@ double text_to_number(Conversions& rules, Text text);
 }
 
 // A later table can make the point in 1.234 doubtful, and what was stored is then refused.
+inline bool may_keep_as_numeral(const Conversions& rules, NumeralLayout layout) {
+    return !rules.reads_tables || layout.decimals() != 3;
+}
 inline Value make_numeral(const Conversions& rules, Value text, double number) {
     const NumeralLayout layout = NumeralLayout::of(text.view());
-    return rules.reads_tables && layout.decimals() == 3 ? text : layout.with(number);
+    return may_keep_as_numeral(rules, layout) ? layout.with(number) : text;
 }
 Value to_long_numeral(const Conversions& rules, Value text);
 // Or the value as it is. JSON's true and false are constants of one byte, which are known by their address.

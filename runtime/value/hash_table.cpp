@@ -2,8 +2,8 @@
 
 namespace jitawk {
 
-uint32_t HashTable::find_once_indexed(Key key, uint32_t hash) const {
-    finish_index();
+[[gnu::noinline]] uint32_t HashTable::find_slowly(Key key, uint32_t hash) const {
+    if (!is_indexed_) finish_index();
     return index_.find(hash, [&](uint32_t row) { return this->key(row).equals(key); });
 }
 

@@ -24,6 +24,10 @@ public:
     Key& key(uint32_t row) const { return *reinterpret_cast<Key*>(start_of(row)); }
     // `column` is its offset in the row.
     Cell& cell(uint32_t row, size_t column) const { return *reinterpret_cast<Cell*>(start_of(row) + column); }
+    // Likewise, where the layout is known when compiling.
+    Cell& cell(uint32_t row, size_t column, size_t stride) const {
+        return *reinterpret_cast<Cell*>(rows_.data() + row * stride + column);
+    }
     uint32_t row_of(const Cell& cell) const {
         return static_cast<uint32_t>((reinterpret_cast<uintptr_t>(&cell) - reinterpret_cast<uintptr_t>(rows_.data())) /
                                      stride_);
@@ -37,17 +41,25 @@ public:
     [[gnu::always_inline]] uint32_t find(Key wanted, uint32_t hash) const {
         const uint32_t row = index_.find(hash, [&](uint32_t number) { return key(number).equals(wanted); });
         if (row == kNoRow && !is_indexed_) [[unlikely]]
-            return find_once_indexed(wanted, hash);
+            return find_slowly(wanted, hash);
         return row;
+    }
+    // The same in less code, for where the key is likely to be there and short.
+    [[gnu::always_inline]] uint32_t find_likely(Key wanted) const {
+        const uint32_t wanted_hash = hash(wanted);
+        const uint32_t row = index_.guess(wanted_hash);
+        if (row != kNoRow && key(row).has_same_bits(wanted)) [[likely]]
+            return row;
+        return find_slowly(wanted, wanted_hash);
     }
 
     // A lookup misses the cache at the index, at the row, and at any text. A caller who knows its keys early asks for
     // each step for all of them in turn, so that the misses overlap.
     void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
-    // Returns the likely row.
+    // Returns the likely row, or kNoRow.
     uint32_t prefetch_row(uint32_t hash) const {
-        const uint32_t row = index_.guess(hash);
-        if (row != kNoRow) prefetch_bytes(start_of(row), stride_);
+        const uint32_t row = index_.guess_and_prefetch(hash);
+        prefetch_bytes(start_of(std::min(row, row_count_)), stride_);
         return row;
     }
 
@@ -70,7 +82,7 @@ public:
 
 private:
     char* start_of(uint32_t row) const { return rows_.data() + size_t{row} * stride_; }
-    [[gnu::cold]] uint32_t find_once_indexed(Key key, uint32_t hash) const;
+    uint32_t find_slowly(Key key, uint32_t hash) const;
     void reserve_rows(size_t count);
     void squeeze();
 

@@ -55,18 +55,17 @@ struct Key {
     void prefetch_text() const {
         if (form() == kLong) prefetch_bytes(long_text().data(), std::min<size_t>(long_text().size(), 4 * kCacheLine));
     }
-    bool equals(Key other) const { return other.form() == kLong ? equals_long(other) : has_same_bits(other); }
+    bool equals(Key other) const { return has_same_bits(other) || (other.form() == kLong && equals_long(other)); }
 
-    uint32_t hash(uint64_t seed) const {
-        if (form() == kLong) [[unlikely]]
-            return hash_long(seed);
-        // Neighbouring bytes neither collide nor form a cluster.
-        if (form() == 1) return static_cast<uint32_t>(low) * 5;
-        // Eight consecutive integers land side by side, so scans over numeric keys share cache lines.
-        const uint64_t kept = form() > kLongestShort ? 7 : 0;
-        const __uint128_t product = __uint128_t{(low & ~kept) ^ seed} * (high ^ 0xa076'1d64'78bd'642f);
-        const uint64_t mixed = static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
-        return static_cast<uint32_t>((mixed * 0x9e37'79b9'7f4a'7c15 >> 32) ^ (low & kept));
+    [[gnu::always_inline]] uint32_t hash(uint64_t seed) const {
+        if (form() - 2U <= kLongestShort - 2U) [[likely]]
+            return mix(low, seed);
+        if (form() == kLong) return hash_long(seed);
+        // Neighbouring bytes do not collide.
+        if (form() == 1) return static_cast<uint32_t>(low) << 1;
+        // Consecutive integers land in consecutive buckets, two in each, so a scan over them reads the index in order.
+        constexpr uint32_t kRun = 31;
+        return mix(low & ~uint64_t{kRun}, seed) ^ (static_cast<uint32_t>(low) & kRun);
     }
 
     // The subscript as the program sees it, in `scratch` unless it is long.
@@ -84,7 +83,11 @@ struct Key {
     }
 
 private:
-    // These pass it by value, so that a caller's key can stay in registers.
+    uint32_t mix(uint64_t word, uint64_t seed) const {
+        const __uint128_t product = __uint128_t{word ^ seed} * (high ^ 0xa076'1d64'78bd'642f);
+        const uint64_t folded = static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+        return static_cast<uint32_t>(folded * 0x9e37'79b9'7f4a'7c15 >> 32);
+    }
     uint32_t hash_long(uint64_t seed) const { return hash_text(long_text(), seed); }
     bool equals_long(Key other) const {
         return high == other.high && are_same_long_text(long_text(), other.long_text());

@@ -1,82 +1,108 @@
 #include "runtime/value/row_index.h"
 
-#include <array>
 #include <atomic>
 #include <vector>
 
 namespace jitawk {
 namespace {
 
-// While the slots fit the cache, a collision costs more than the room that avoids it.
-size_t most_rows_in(size_t slots) {
-    if (slots >= 32 && slots <= 8192) return slots / 4;
-    return slots < size_t{1} << 20 ? slots / 2 : slots / 8 * 5;
-}
+// While the buckets fit the cache, an overflow costs more than the room that avoids it.
+size_t most_rows_in(size_t buckets) { return buckets == 1 ? 7 : buckets * (buckets <= 4096 ? 4 : 5); }
 
 }  // namespace
 
-void RowIndex::reserve(size_t count) {
-    if (count <= most_rows_) return;
-    const size_t old_count = slot_count();
-    size_t slots = std::max<size_t>(2 * old_count, 8);
-    while (most_rows_in(slots) < count) slots *= 2;
-    if (slots > size_t{1} << 32) out_of_memory();
-    storage_.reserve(slots);
-    std::fill(storage_.data() + old_count, storage_.data() + slots, Slot());
-    slots_ = storage_.data();
-    mask_ = static_cast<uint32_t>(slots - 1);
-    most_rows_ = static_cast<uint32_t>(most_rows_in(slots));
-    spread(old_count);
+void RowIndex::resize(size_t count) {
+    if (count > size_t{1} << 29) out_of_memory();
+    storage_.reserve(count);
+    buckets_ = storage_.data();
+    mask_ = static_cast<uint32_t>(count - 1);
+    most_rows_ = static_cast<uint32_t>(most_rows_in(count));
 }
 
-// In place: each slot moves back towards its home, or into the new part. The first run of slots may have wrapped round
-// from the old end, so it waits until the others are done. Empty slots are passed over in bulk, since a branch on each
-// would be mispredicted.
-void RowIndex::spread(size_t old_count) {
-    std::vector<Slot> first_run;
-    size_t position = 0;
-    for (; position < old_count && !storage_[position].is_empty(); ++position)
-        first_run.push_back(std::exchange(storage_[position], {}));
-    std::array<Slot, 256> taken;
-    while (position < old_count) {
-        size_t count = 0;
-        for (const size_t end = std::min(position + taken.size(), old_count); position < end; ++position) {
-            taken[count] = std::exchange(storage_[position], {});
-            count += taken[count].is_empty() ? 0 : 1;
-        }
-        for (const Slot slot : std::span(taken).first(count)) place(slot);
+void RowIndex::reserve(size_t count) {
+    if (most_rows_ == 0 && count > 0) {
+        size_t buckets = 1;
+        while (most_rows_in(buckets) < count) buckets *= 2;
+        resize(buckets);
+        wipe();
     }
-    for (const Slot slot : first_run) place(slot);
+    while (most_rows_ < count) split_buckets();
+}
+
+// Doubles them, in place and in order. The few rows that had overflowed are added again at the end.
+void RowIndex::split_buckets() {
+    const size_t half = bucket_count();
+    resize(2 * half);
+    std::vector<std::pair<uint32_t, uint32_t>> strays;
+    for (size_t place = 0; place < half; ++place) {
+        const Bucket old = std::exchange(storage_[place], {});
+        storage_[place + half] = {};
+        unsigned low_count = 0;
+        unsigned high_count = 0;
+#pragma unroll
+        for (unsigned lane = 0; lane < kLanes; ++lane) {
+            const uint32_t hash = old.hashes[lane];
+            const unsigned is_low = unsigned{hash != 0} & unsigned{home_of(hash) == place};
+            const unsigned is_high = unsigned{hash != 0} & unsigned{home_of(hash) == place + half};
+            // A branch would be mispredicted, so both get it, and one of them an empty lane.
+            storage_[place].set(low_count, hash & -is_low, old.rows[lane]);
+            storage_[place + half].set(high_count, hash & -is_high, old.rows[lane]);
+            low_count += is_low;
+            high_count += is_high;
+            if (hash / kUsed != is_low + is_high) [[unlikely]]
+                strays.emplace_back(hash, old.rows[lane]);
+        }
+    }
+    for (const auto [hash, row] : strays) add(hash, row);
 }
 
 void RowIndex::add_all(std::span<const uint32_t> hashes, uint32_t first_row) {
+    const auto try_adding = [&](Bucket& bucket, uint32_t hash) {
+        for (unsigned lane = 0; lane < kLanes; ++lane) {
+            const std::atomic_ref place(bucket.hashes[lane]);
+            uint32_t found = place.load(std::memory_order_relaxed);
+            if (found != 0 || !place.compare_exchange_strong(found, hash | kUsed, std::memory_order_relaxed)) continue;
+            bucket.rows[lane] = first_row++;
+            return true;
+        }
+        return false;
+    };
     for (const uint32_t hash : hashes) prefetch(hash);
     for (const uint32_t hash : hashes) {
-        const Slot slot{hash, ++first_row};
-        for (uint32_t position = hash;; ++position) {
-            const std::atomic_ref place(storage_[position & mask_]);
-            Slot found = place.load(std::memory_order_relaxed);
-            if (found.is_empty() && place.compare_exchange_strong(found, slot, std::memory_order_relaxed)) break;
-        }
+        for (uint32_t place = home_of(hash); !try_adding(storage_[place], hash);) place = (place + 1) & mask_;
     }
 }
 
+void RowIndex::Bucket::remove(unsigned lane) {
+    const unsigned last = size() - 1;
+    set(lane, hashes[last], rows[last]);
+    hashes[last] = 0;
+}
+
 void RowIndex::erase(uint32_t hash, uint32_t row) {
-    uint32_t hole = hash & mask_;
-    while (storage_[hole].row() != row) hole = (hole + 1) & mask_;
-    // Pulls later slots back over the hole, so that the index never holds tombstones.
-    for (uint32_t next = (hole + 1) & mask_; !storage_[next].is_empty(); next = (next + 1) & mask_) {
-        if (((next - storage_[next].hash) & mask_) >= ((next - hole) & mask_)) {
-            storage_[hole] = storage_[next];
+    uint32_t hole = home_of(hash);
+    unsigned lanes = storage_[hole].lanes_with(hash | kUsed);
+    while (lanes == 0 || storage_[hole].rows[first_of(lanes)] != row)
+        lanes = lanes != 0 ? lanes & (lanes - 1) : storage_[hole = (hole + 1) & mask_].lanes_with(hash | kUsed);
+    bool may_have_overflowed = storage_[hole].is_full();
+    storage_[hole].remove(first_of(lanes));
+    // A row that has passed the hole is pulled back, or a search would stop short of it.
+    for (uint32_t next = (hole + 1) & mask_; may_have_overflowed; next = (next + 1) & mask_) {
+        Bucket& bucket = storage_[next];
+        may_have_overflowed = bucket.is_full();
+        for (unsigned lane = 0; lane < bucket.size(); ++lane) {
+            if (((next - home_of(bucket.hashes[lane])) & mask_) < ((next - hole) & mask_)) continue;
+            storage_[hole].set(kLanes - 1, bucket.hashes[lane], bucket.rows[lane]);
+            bucket.remove(lane);
             hole = next;
+            break;
         }
     }
-    storage_[hole] = {};
 }
 
 void RowIndex::reset() {
     storage_ = {};
-    slots_ = &kEmptySlot;
+    buckets_ = &kEmptyBucket;
     mask_ = most_rows_ = 0;
 }
 

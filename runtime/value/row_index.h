@@ -1,10 +1,13 @@
-// Finds the number of a table's row by its key's hash, with open addressing.
+// Finds the number of a table's row by its key's hash.
 //
-// A slot holds the whole hash beside the number. So a probe seldom touches a row that does not match, and growing or
-// erasing touches none.
+// A bucket is one cache line, with the whole hashes and the numbers of up to eight rows. They are compared at once, so
+// a collision is no mispredicted branch; a probe seldom touches a row that does not match; and growing or erasing
+// touches none. A full bucket overflows into the next.
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <span>
 
 #include "runtime/support/memory.h"
@@ -15,62 +18,91 @@ inline constexpr uint32_t kNoRow = ~uint32_t{0};
 
 class RowIndex {
 public:
-    size_t bytes() const { return storage_.capacity() * sizeof(Slot); }
+    size_t bytes() const { return storage_.capacity() * sizeof(Bucket); }
     // Whether it must grow before it takes one more than `count` rows.
     bool is_full(size_t count) const { return count >= most_rows_; }
 
-    // The first row with this hash of which matches(number) holds, or kNoRow.
+    // The first row in the hash's own bucket that has it, which is nearly always the right one; or kNoRow.
+    [[gnu::always_inline]] uint32_t guess(uint32_t hash) const {
+        const Bucket& bucket = buckets_[home_of(hash)];
+        const unsigned lanes = bucket.lanes_with(hash | kUsed);
+        return lanes != 0 ? bucket.rows[first_of(lanes)] : kNoRow;
+    }
+    // Any row of which matches(number) holds, or kNoRow.
     template <typename Matches>
     [[gnu::always_inline]] uint32_t find(uint32_t hash, Matches matches) const {
-        for (uint32_t position = hash;; ++position) {
-            const Slot slot = slots_[position & mask_];
-            if (slot.is_empty()) return kNoRow;
-            if (slot.hash == hash && matches(slot.row())) return slot.row();
+        for (uint32_t place = home_of(hash);; place = (place + 1) & mask_) {
+            const Bucket& bucket = buckets_[place];
+            for (unsigned lanes = bucket.lanes_with(hash | kUsed); lanes != 0; lanes &= lanes - 1) {
+                if (const uint32_t row = bucket.rows[first_of(lanes)]; matches(row)) [[likely]]
+                    return row;
+            }
+            if (!bucket.is_full()) [[likely]]
+                return kNoRow;
         }
     }
-    // Nearly always the right one, if there is one.
-    uint32_t guess(uint32_t hash) const {
-        return find(hash, [](uint32_t) { return true; });
-    }
-    // A probe often runs on into the next cache line.
-    void prefetch(uint32_t hash) const {
-        __builtin_prefetch(slots_ + (hash & mask_));
-        __builtin_prefetch(slots_ + (hash & mask_) + 3);
+    void prefetch(uint32_t hash) const { __builtin_prefetch(buckets_ + home_of(hash)); }
+    // As guess(), without a branch. It prefetches the next bucket too, if a search would go on there.
+    uint32_t guess_and_prefetch(uint32_t hash) const {
+        const Bucket& bucket = buckets_[home_of(hash)];
+        const unsigned lanes = bucket.lanes_with(hash | kUsed);
+        const uint32_t missed = lanes == 0 ? kNoRow : 0;
+        __builtin_prefetch(&bucket + (missed & bucket.hashes.back()) / kUsed);
+        return bucket.rows[first_of(lanes | 1U << (kLanes - 1))] | missed;
     }
 
     // Makes room for that many rows in all.
     void reserve(size_t count);
     // There must be room.
-    void add(uint32_t hash, uint32_t row) { place({hash, row + 1}); }
+    void add(uint32_t hash, uint32_t row) {
+        uint32_t place = home_of(hash);
+        while (storage_[place].is_full()) place = (place + 1) & mask_;
+        storage_[place].set(storage_[place].size(), hash | kUsed, row);
+    }
     // Likewise for consecutive rows. Many threads may call it at once.
     void add_all(std::span<const uint32_t> hashes, uint32_t first_row);
     void erase(uint32_t hash, uint32_t row);
     // Empties it, and keeps its storage.
-    void wipe() { std::fill_n(storage_.data(), slot_count(), Slot()); }
+    void wipe() { std::fill_n(storage_.data(), bucket_count(), Bucket()); }
     void reset();
 
 private:
-    struct alignas(uint64_t) Slot {
-        bool is_empty() const { return row_and_one == 0; }
-        uint32_t row() const { return row_and_one - 1; }
+    static constexpr unsigned kLanes = 8;
+    static constexpr uint32_t kUsed = 1U << 31;  // In the hash of each lane that has a row. Those come first.
 
-        uint32_t hash;
-        uint32_t row_and_one;
+    static unsigned first_of(unsigned lanes) { return static_cast<unsigned>(std::countr_zero(lanes)); }
+
+    struct Bucket {
+        [[gnu::always_inline]] unsigned lanes_with(uint32_t hash) const {
+            using Hashes = uint32_t __attribute__((vector_size(sizeof hashes)));
+            using Flags = bool __attribute__((ext_vector_type(kLanes)));
+            Hashes all;
+            std::memcpy(&all, hashes.data(), sizeof all);
+            return __builtin_bit_cast(uint8_t, __builtin_convertvector(all == hash, Flags));
+        }
+        bool is_full() const { return hashes.back() != 0; }
+        unsigned size() const { return first_of(lanes_with(0) | 1U << kLanes); }
+        void set(unsigned lane, uint32_t hash, uint32_t row) {
+            hashes[lane] = hash;
+            rows[lane] = row;
+        }
+        void remove(unsigned lane);
+
+        std::array<uint32_t, kLanes> hashes;
+        std::array<uint32_t, kLanes> rows;
     };
-    static constexpr Slot kEmptySlot{0, 0};
+    static constexpr Bucket kEmptyBucket{{}, {}};
 
-    size_t slot_count() const { return mask_ == 0 ? 0 : size_t{mask_} + 1; }
-    void place(Slot slot) {
-        uint32_t position = slot.hash;
-        while (!storage_[position & mask_].is_empty()) ++position;
-        storage_[position & mask_] = slot;
-    }
-    void spread(size_t old_count);
+    // Two hashes that differ only in their last bit share one, which Key::hash() makes use of.
+    uint32_t home_of(uint32_t hash) const { return hash >> 1 & mask_; }
+    size_t bucket_count() const { return most_rows_ == 0 ? 0 : size_t{mask_} + 1; }
+    void resize(size_t count);
+    void split_buckets();
 
-    const Slot* slots_ = &kEmptySlot;  // Those of storage_, once it has any.
+    const Bucket* buckets_ = &kEmptyBucket;  // Those of storage_, once it has any.
     uint32_t mask_ = 0;
     uint32_t most_rows_ = 0;
-    Storage<Slot> storage_;
+    Storage<Bucket> storage_;
 };
 
 }  // namespace jitawk

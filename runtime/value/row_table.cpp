@@ -5,9 +5,7 @@ namespace jitawk {
 void RowTable::prefetch_all(std::span<const uint32_t> hashes) const {
     for (const uint32_t hash : hashes) prefetch_slot(hash);
     for (const uint32_t hash : hashes) prefetch_row(hash);
-    for (const uint32_t hash : hashes.first(has_long_keys_ ? hashes.size() : 0)) {
-        if (const Row* row = prefetch_row(hash)) row->key.prefetch_text();
-    }
+    for (const uint32_t hash : hashes.first(has_long_keys_ ? hashes.size() : 0)) prefetch_row(hash).key.prefetch_text();
 }
 
 RowTable::Row& RowTable::add(Heap& heap, Key key, uint32_t hash) {

@@ -32,11 +32,11 @@ public:
 
     // As HashTable's.
     void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
-    Row* prefetch_row(uint32_t hash) const {
-        const uint32_t number = index_.guess(hash);
-        if (number == kNoRow) return nullptr;
-        prefetch_bytes(&(*this)[number], stride_);
-        return &(*this)[number];
+    // The table must not be empty. Returns the likely row, or any.
+    Row& prefetch_row(uint32_t hash) const {
+        Row& row = (*this)[std::min(index_.guess_and_prefetch(hash), size_ - 1)];
+        prefetch_bytes(&row, stride_);
+        return row;
     }
     // All three steps.
     void prefetch_all(std::span<const uint32_t> hashes) const;

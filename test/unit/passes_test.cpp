@@ -86,11 +86,10 @@ TEST_CASE("work that each of two ways has done is shared where they meet") {
     CHECK(Prepared("{ if (NR > 1) a = sin(x); else { x++; b = sin(x) } c = sin(x) }").count(Op::real_function) == 3);
 }
 
-TEST_CASE("arrays with the same keys take one probe, and a field is parsed once") {
+TEST_CASE("arrays with the same keys take one probe") {
     const Prepared rules("{ n[$1]++; sum[$1] += $2; if ($2 > high[$1]) high[$1] = $2 }");
     CHECK(rules.count(Op::shared_row) == 1);
-    CHECK(rules.count(Op::numeral_of) == 1);
-    CHECK(rules.count(Op::field_number) == 0);
+    CHECK(rules.count(Op::numeral_in_column) == 1);
 }
 
 TEST_CASE("a listed key has its hint only within its loop") {

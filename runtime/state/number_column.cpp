@@ -1,0 +1,112 @@
+#include "runtime/state/number_column.h"
+
+#include "runtime/support/scan_chunk.h"
+#include "runtime/value/numeral.h"
+
+namespace jitawk {
+namespace {
+
+// Four fields, eight bytes of each.
+using Quads = uint64_t __attribute__((vector_size(32)));
+using QuadBytes = uint8_t __attribute__((vector_size(32)));
+using QuadPairs = uint16_t __attribute__((vector_size(32)));
+using QuadHalves = uint32_t __attribute__((vector_size(32)));
+using QuadNumbers = double __attribute__((vector_size(32)));
+
+// Passing or returning these by value would depend on the instruction set, so they go by reference.
+#define AS(Vector, value) __builtin_bit_cast(Vector, value)
+
+// As combine_digits(). A small integer in the low bits of 2^52 is that much more than it.
+KERNEL void to_numbers(const Quads& digits, QuadNumbers& numbers) {
+    const QuadPairs pairs = AS(QuadPairs, digits) * (1 + (10 << 8)) >> 8;
+    const auto fours = AS(Quads, AS(QuadHalves, pairs) * (1 + (100 << 16)) >> 16);
+    numbers = AS(QuadNumbers, ((fours & 0xffff) * 10000 + (fours >> 32)) | std::bit_cast<uint64_t>(0x1p52)) - 0x1p52;
+}
+
+// As parse_short_number() and NumeralLayout. The texts become their numbers, and the sizes their tags or zero.
+KERNEL void parse_four(Quads& texts, Quads& sizes) {
+    const Quads minus = AS(Quads, AS(QuadBytes, texts) == '-') & 0xff;
+    const Quads digits = (AS(Quads, AS(QuadBytes, texts) - '0') & ~minus) << ((64 - 8 * sizes) & 63);
+    const auto points = AS(Quads, AS(QuadBytes, digits) == static_cast<uint8_t>('.' - '0'));
+    const Quads point = points & in_every_byte(1);
+    const auto has_no_point = AS(Quads, point == 0);
+    const Quads whole_part = (point - 1) & ~has_no_point;
+
+    const Quads digit_count = sizes - (minus & 1) - 1 - has_no_point;
+    const Quads faults = (AS(Quads, AS(QuadBytes, digits) > 9) & ~points) | (point & (point - 1)) |
+                         ((sizes - 1) | (digit_count - 1)) >> 3;
+    Quads decimals = ~(whole_part | has_no_point) & in_every_byte(1);  // With the point.
+    decimals += decimals >> 32;
+    decimals += decimals >> 16;
+    decimals = (decimals + (decimals >> 8)) & 0xff;
+
+    QuadNumbers numbers;
+    QuadNumbers scales;
+    to_numbers((digits & ~(whole_part | points)) | (digits & whole_part) << 8, numbers);
+    to_numbers(point | has_no_point << 63 >> 7, scales);
+    texts = AS(Quads, numbers / scales) | minus << 63;
+    sizes = ((sizes - decimals) << NumeralLayout::kPointShift | sizes << Value::kSizeShift |
+             static_cast<uint64_t>(Kind::Numeral)) &
+            AS(Quads, faults == 0);
+}
+
+#undef AS
+
+struct Fields {
+    const FieldIndex& index;
+    RecordWindow window;
+    size_t position;
+};
+
+KERNEL void parse_column(const Fields& given, size_t count, uint64_t* numbers, uint64_t* tags) {
+    const uint32_t* const starts = given.index.next_starts(given.window);
+    const uint32_t* const all_bounds = given.index.bounds();
+    const char* const data = given.window.data;
+    const size_t offset = 2 * given.position;
+    for (size_t record = 0; record < count; ++record) {
+        const bool is_there = starts[record] + offset < starts[record + 1];
+        const uint32_t* bounds = all_bounds + starts[record] + offset;
+        numbers[record] = is_there ? load<uint64_t>(data + bounds[0]) : 0;
+        tags[record] = is_there ? bounds[1] - bounds[0] : 0;
+    }
+    for (size_t first = 0; first < count; first += 4) {
+        Quads texts;
+        Quads sizes;
+        std::memcpy(&texts, numbers + first, sizeof texts);
+        std::memcpy(&sizes, tags + first, sizeof sizes);
+        parse_four(texts, sizes);
+        std::memcpy(numbers + first, &texts, sizeof texts);
+        std::memcpy(tags + first, &sizes, sizeof sizes);
+    }
+}
+
+struct ColumnKernel {
+    std::string_view name;  // As the scanner's.
+    void (*run)(const Fields&, size_t, uint64_t*, uint64_t*);
+};
+
+constexpr ColumnKernel kColumnKernels[] = {
+#if defined(__x86_64__)
+    {"AVX-512", chunks::Avx2<parse_column>::run},
+    {"AVX2", chunks::Avx2<parse_column>::run},
+#endif
+    {"baseline", chunks::Baseline<parse_column>::run},
+};
+
+}  // namespace
+
+// It pays if about every third record is asked for. After a stretch where it would not have, it counts afresh.
+void NumberColumn::consider_filling(const Scanner& scanner, const FieldIndex& index, const RecordWindow& window,
+                                    size_t position) {
+    const uint64_t place = index.next_place(window);
+    const ColumnKernel* kernel = find_named(kColumnKernels, scanner.name);
+    if (place - first_place_ < count_ || kernel == nullptr) return;
+    const bool pays = 3 * uses_ >= place - first_place_;
+    first_place_ = place;
+    count_ = pays ? static_cast<uint32_t>(window.indexed_end - window.next) : 0;
+    uses_ = 0;
+    if (pays) checks::took(Optimisation::NumberColumns);
+    kernel->run({index, window, position}, count_, numbers_.data(), tags_.data());
+}
+
+}  // namespace jitawk
