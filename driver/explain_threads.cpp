@@ -55,7 +55,7 @@ private:
     void add_family(uint32_t number) {
         const ThreadPlan::Family& family = plan_.families[number];
         std::vector<uint32_t> variables = family.arrays;
-        variables.insert(variables.end(), family.scalars.begin(), family.scalars.end());
+        variables.insert(variables.end(), family.wholes.begin(), family.wholes.end());
         std::set<uint32_t> lines;
         for (const ThreadPlan::Request& request : plan_.requests) {
             if (request.form.family == number) lines.insert(request.core->position.line);

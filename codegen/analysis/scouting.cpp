@@ -133,7 +133,8 @@ private:
 
 class ScoutPlanner {
 public:
-    ScoutPlanner(const Shapes& shapes, const Foresight& foresight, const std::function<bool(uint32_t)>& is_wanted)
+    ScoutPlanner(const Shapes& shapes, const Foresight& foresight,
+                 const std::function<bool(const ast::Expression&)>& is_wanted)
         : shapes_(shapes), foresight_(foresight), is_wanted_(is_wanted) {}
 
     void add(const Statement& statement, Steps& steps) {
@@ -168,7 +169,7 @@ private:
             lookup_count_ == kMostLookups)
             return;
         const std::span subscripts = node.operands.subspan(1);
-        if (!is_wanted_(node[0].symbol) || !foresight_.knows_all(subscripts) ||
+        if (!is_wanted_(node) || !foresight_.knows_all(subscripts) ||
             std::ranges::none_of(subscripts, [&](const Expression* one) { return foresight_.comes_from_record(*one); }))
             return;
         ScoutStep step{ScoutStep::Kind::LookUp, &node};
@@ -223,7 +224,7 @@ private:
 
     const Shapes& shapes_;
     const Foresight& foresight_;
-    const std::function<bool(uint32_t)>& is_wanted_;
+    const std::function<bool(const ast::Expression&)>& is_wanted_;
     std::vector<const Expression*> done_;  // Lookups that surely come before the present step.
     size_t lookup_count_ = 0;
     bool is_guessing_ = false;  // Whether the rules get here.
@@ -283,7 +284,8 @@ private:
 }  // namespace
 
 ScoutPlan plan_scout(const ast::Program& program, const Shapes& shapes, const Types& types,
-                     std::span<const Statement* const> rules, const std::function<bool(uint32_t)>& is_wanted) {
+                     std::span<const Statement* const> rules,
+                     const std::function<bool(const ast::Expression&)>& is_wanted) {
     const Foresight foresight(program, shapes, types, rules);
     ScoutPlanner planner(shapes, foresight, is_wanted);
     ScoutPlan plan;

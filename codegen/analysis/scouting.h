@@ -40,8 +40,9 @@ struct ScoutPlan {
     bool reads_fields = false;
 };
 
-// `is_wanted` is asked about each global array.
+// `is_wanted` is asked about each lookup in an array.
 ScoutPlan plan_scout(const ast::Program& program, const Shapes& shapes, const Types& types,
-                     std::span<const ast::Statement* const> rules, const std::function<bool(uint32_t)>& is_wanted);
+                     std::span<const ast::Statement* const> rules,
+                     const std::function<bool(const ast::Expression&)>& is_wanted);
 
 }  // namespace jitawk

@@ -119,7 +119,46 @@ std::vector<uint32_t> find_deferrable_sums(const ast::Program& program, const Ty
     return arrays;
 }
 
+void add_tables_for_columns(const ast::Program& program, const Shapes& shapes, const RunOptions& options,
+                            ArrayStorage& storage) {
+    std::set<uint32_t> arrays;
+    const auto note_lookup = [&](const Expression& node) {
+        if (is_subscripted(node) && !shapes.has_flexible_elements(node[0]) &&
+            !shapes.is_built_in_array[node[0].symbol] && suits_key_column(node.operands.subspan(1), options))
+            arrays.insert(node[0].symbol);
+    };
+    for (const Statement* rule : program.rules[kMainUnit])
+        ast::for_each_statement(
+            *rule, [&](const Statement& statement) { ast::for_each_own_expression(statement, note_lookup); });
+    for (const std::vector<uint32_t>& sharers : storage.sharers) {
+        for (const uint32_t array : sharers) arrays.erase(array);
+    }
+    for (const uint32_t array : arrays) storage.sharers.push_back({array});
+}
+
 }  // namespace
+
+std::pair<RowLayout, bool> ArrayStorage::find_layout(uint32_t array) const {
+    const std::vector<uint32_t>& arrays = *std::ranges::find_if(
+        sharers, [&](const std::vector<uint32_t>& one) { return std::ranges::binary_search(one, array); });
+    RowLayout layout{0, RowLayout::kKeyBytes};
+    for (const uint32_t sharer : arrays) {
+        if (sharer == array) layout.column = layout.stride;
+        layout.stride += static_cast<uint32_t>(bytes_of(cells_of(sharer)));
+    }
+    return {layout, arrays.size() == 1};
+}
+
+bool is_fixed_field(const Expression& field) {
+    constexpr double kLastField = 1e6;
+    return field.is_column() || (field.is(Expression::Kind::Field) && field[0].is(Expression::Kind::Number) &&
+                                 field[0].number >= 1 && field[0].number < kLastField);
+}
+
+bool suits_key_column(std::span<const Expression* const> subscripts, const RunOptions& options) {
+    return subscripts.size() == 1 && is_fixed_field(*subscripts[0]) && options.uses(Optimisation::KeyColumns) &&
+           !options.parses_lines();
+}
 
 ArrayStorage choose_storage(const ast::Program& program, const Shapes& shapes, const Types& types,
                             const RunOptions& options) {
@@ -131,6 +170,7 @@ ArrayStorage choose_storage(const ast::Program& program, const Shapes& shapes, c
     }
     if (options.uses(Optimisation::SharedRows))
         storage.sharers = SharerFinder(shapes, types).run(program.rules[kMainUnit]);
+    add_tables_for_columns(program, shapes, options, storage);
     if (options.uses(Optimisation::DeferredSums)) storage.deferred_sums = find_deferrable_sums(program, types, storage);
     return storage;
 }

@@ -35,9 +35,10 @@ std::string global_text(const GlobalSlot& slot, uint32_t index) {
     case Unset: return "unset";
     case Scratch: return concat("scratch", slot.bits);
     case StandardOutput: return "stdout";
+    case NumberColumn:
+    case KeyColumn: return static_cast<int64_t>(slot.bits) > 0 ? concat('$', slot.bits) : concat("name", ~slot.bits);
     case DynamicRegex:
     case LookAhead:
-    case NumberColumn:
     case SharedTable:
     case RecordSearch:
     case DeferredSums:

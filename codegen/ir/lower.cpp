@@ -131,7 +131,7 @@ void describe_variables(LoweringContext& context, const ThreadPlan& plan, PlanIm
     }
     for (const auto& [pattern, flag] : context.range_flags) image.guessed.push_back(flag.index);
     for (const ThreadPlan::Family& family : plan.families) {
-        image.families.push_back({slots_of(context, family.arrays), slots_of(context, family.scalars), family.level,
+        image.families.push_back({slots_of(context, family.arrays), slots_of(context, family.wholes), family.level,
                                   family.is_ordered, family.is_summed});
     }
     std::ranges::transform(plan.requests, std::back_inserter(image.requests), &ThreadPlan::Request::form);
@@ -169,6 +169,7 @@ void lower_threads(LoweringContext& context, const ThreadPlans& plans) {
     ProgramImage& image = context.module.module.image;
     const Usage& usage = context.analysis.usage;
     if (plans.list.empty()) image.serial_reason = plans.obstacle.describe(context.program.sources);
+    image.end_reads_record = context.analysis.end_reads_record;
     image.end_sees_changed_fields =
         context.analysis.end_reads_record && (usage.assigns_fields || usage.may_assign_record);
     for (const ThreadPlan& plan : plans.list)

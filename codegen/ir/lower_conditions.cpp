@@ -27,14 +27,14 @@ void Lowerer::branch(const Expression& condition, bool sense, Label target) {
         return code_.branch(Op::matches, {text, regex(condition[1], regex_source(condition[1], {}))}, sense, target);
     }
     case Kind::In: {
-        if (condition[0].is(Kind::Variable) && is_sharded(condition))
+        if (is_in_rows(condition))
             return code_.branch(Op::is_in_row, {row_of(condition.operands, false), column_of(condition[0].symbol)},
                                 sense, target);
-        const Operand index = subscript(condition.operands.subspan(1), condition.operands.first(1));
-
-        const Operand found = has_shared_row(condition)
-                                  ? in_shared_row(Op::find_in_row, condition[0].symbol, key(index))
-                                  : code_.emit(Op::find_element, {array_for_lookup(condition[0]), key(index)});
+        Place place{condition};
+        locate_in_array(place, condition.operands.first(1));
+        place.array = array_for_lookup(condition[0]);
+        Operand found = cell_in_shared_table(place, false);
+        if (!found.exists()) found = code_.emit(Op::find_element, {place.array, key(place.index)});
         return code_.branch(Op::is_found, {found}, sense, target);
     }
     default: break;

@@ -73,14 +73,14 @@ Operand Lowerer::natural_value(const Expression& expression, Type wanted) {
 }
 
 Operand Lowerer::read(const Expression& source, Type wanted) {
-    if (const auto number = is_number(wanted) ? read_number_column(source, Op::number_in_column) : std::nullopt)
-        return *number;
+    const Operand number = is_number(wanted) ? read_number_column(source, Op::number_in_column) : Operand();
+    if (number.exists()) return number;
     Place place = locate(source);
     return load(place, wanted);
 }
 
 Operand Lowerer::numeral(const Expression& source) {
-    if (const auto parsed = read_number_column(source, Op::numeral_in_column)) return *parsed;
+    if (const Operand parsed = read_number_column(source, Op::numeral_in_column); parsed.exists()) return parsed;
     return code_.emit(Op::numeral_of, {types_.is_numeral_source(source) ? read(source, Type::None) : value(source)});
 }
 

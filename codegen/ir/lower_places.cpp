@@ -22,10 +22,10 @@ Lowerer::Place Lowerer::locate(const Expression& target, Expressions later) {
         place.index = field_number(target[0], later);
     }
     if (!target.is(Kind::Element)) return place;
-    if (target[0].is(Kind::Variable) && is_sharded(target)) return {target, row_of(target.operands, true)};
+    if (is_in_rows(target)) return {target, row_of(target.operands, true)};
     const Expressions parts = target.operands.subspan(1);
     place.array = array_for_lookup(target[0], may_change_anything(later) ? later : parts);
-    place.index = subscript(parts, later);
+    locate_in_array(place, later);
     return place;
 }
 
@@ -73,6 +73,7 @@ Operand Lowerer::array_for_lookup(const Expression& expression, Expressions late
 
 // In its natural type; a Key where several parts make one.
 Operand Lowerer::subscript(Expressions parts, Expressions later) {
+    if (parts[0]->is(Kind::RequestKey)) return code_.emit(Op::requested_key);
     const bool has_later_effects = std::ranges::any_of(later, [](const Expression* one) { return one->effects != 0; });
     if (parts.size() == 1 && parts[0]->is(Kind::Concatenate) && !has_later_effects)
         return join_subscript(values(parts[0]->operands));
@@ -124,37 +125,13 @@ Operand Lowerer::cell(Place& place, Access access) {
                           {place.array, key(place.index), integer(access == Access::Write ? 1 : 0)});
     }
     if (place.cell.exists()) return place.cell;
-    if (has_shared_row(place.target))
-        return place.cell = in_shared_row(Op::element_in_row, place.target[0].symbol, key(place.index));
+    if (const Operand shared = cell_in_shared_table(place, true); shared.exists()) return place.cell = shared;
     const Type type = place.index.type;
     const Op op = type == Type::Key       ? Op::element
                   : type == Type::Text    ? Op::element_at_text
                   : type == Type::Integer ? Op::element_at_integer
                                           : Op::element_at_value;
     return place.cell = code_.emit(op, {place.array, place.index});
-}
-
-// Elsewhere the arrays are looked up one by one, which is as right. On a worker they may be different threads'.
-bool Lowerer::has_shared_row(const Expression& element) const {
-    return thread_ == Thread::Serial && next_record_ && shapes_.is_array(element[0]) &&
-           module_.module.image.globals[context_.variables[element[0].symbol].index].shared_table() &&
-           !is_likely_dense(element, types_);
-}
-
-// The arrays joined their table in the order of their slots.
-Operand Lowerer::in_shared_row(Op op, uint32_t array, Operand key) {
-    const ArrayStorage& storage = context_.analysis.storage;
-    const auto has_it = [&](const std::vector<uint32_t>& arrays) { return std::ranges::count(arrays, array) > 0; };
-    size_t column = 0;
-    size_t stride = sizeof(Key);
-    for (const uint32_t sharer : *std::ranges::find_if(storage.sharers, has_it)) {
-        if (sharer == array) column = stride;
-        stride += bytes_of(storage.cells_of(sharer));
-    }
-    const Operand place = context_.variables[array];
-    const Operand table{Operand::Space::Global, Type::Pointer,
-                        static_cast<uint32_t>(module_.module.image.globals[place.index].bits)};
-    return code_.emit(op, {place, key, table, code_.emit(Op::shared_row, {table, key}), code(column), code(stride)});
 }
 
 Operand Lowerer::name_of(const Expression& target) {
@@ -204,20 +181,6 @@ Operand Lowerer::load_variable(const Expression& variable, Type wanted) {
     const Type known = representation(variable);
     return place.type == Type::Integer || known == Type::Integer || types_.of(variable).kinds == 0 ? place
                                                                                                    : place.as(known);
-}
-
-// Nothing unless it is a field that is the same one in each record.
-std::optional<Operand> Lowerer::read_number_column(const Expression& field, Op op) {
-    constexpr size_t kMostColumns = 32;
-    const bool is_fixed = field.is_column() || (field.is(Kind::Field) && field[0].is(Kind::Number) &&
-                                                field[0].number >= 1 && field[0].number < Record::kMostFields);
-    if (!is_fixed || is_scouting_ || !uses(Optimisation::NumberColumns) || context_.options.parses_lines())
-        return std::nullopt;
-    const int64_t source = field.is_column() ? ~int64_t{field[0].symbol} : static_cast<int64_t>(field[0].number);
-    std::map<int64_t, Operand>& columns = context_.number_columns;
-    if (!columns.contains(source) && columns.size() < kMostColumns)
-        columns[source] = site(GlobalSlot::Role::NumberColumn);
-    return columns.contains(source) ? std::optional(code_.emit(op, {columns[source], integer(source)})) : std::nullopt;
 }
 
 Operand Lowerer::load_field(const Place& place, Type wanted) {

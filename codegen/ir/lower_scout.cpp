@@ -14,8 +14,12 @@ void list_lookups(std::span<const ScoutStep> steps, std::vector<const ScoutStep*
 
 }  // namespace
 
-// Sums that wait in a batch do their own prefetching, and so do shards.
-bool Lowerer::is_worth_scouting(uint32_t array) const {
+// Columns, shards, and sums that wait in a batch do their own prefetching.
+bool Lowerer::is_worth_scouting(const Expression& lookup) const {
+    const uint32_t array = lookup[0].symbol;
+    if (!program_.variables[array].is_global()) return false;
+    if (shared_table_of(lookup).exists() && suits_key_column(lookup.operands.subspan(1), context_.options))
+        return false;
     if (threads_ != nullptr) return threads_->is(array, Sharing::ReadOnly);
     if (!is_logged(array)) return !deferred_sums_.contains(array);
     const FoldedVariable& folded = context_.analysis.distribution->histories.of.at(array);
@@ -24,9 +28,8 @@ bool Lowerer::is_worth_scouting(uint32_t array) const {
 
 void Lowerer::call_scout(std::span<const Statement* const> rules) {
     if (!uses(Optimisation::Prefetch) || context_.options.big_numbers) return;
-    const ScoutPlan plan = plan_scout(program_, shapes_, types_, rules, [&](uint32_t array) {
-        return program_.variables[array].is_global() && is_worth_scouting(array);
-    });
+    const ScoutPlan plan = plan_scout(program_, shapes_, types_, rules,
+                                      [&](const Expression& lookup) { return is_worth_scouting(lookup); });
     if (plan.steps.empty()) return;
     const Variant variant{.thread = thread_, .suffix = variant_.suffix, .log_targets = variant_.log_targets};
     module_.module.units.push_back(Lowerer(context_, variant, "scout", Type::Integer, code_.line).scout(plan));

@@ -69,15 +69,22 @@ void Lowerer::send(const Expression& sending) {
     const bool is_sum = threads_->families[request.form.family].is_summed;
     std::vector<Operand> operands;
     Operand subscripts = integer(0);
+    Operand column;
     for (size_t index = 0; index < sending.operands.size(); ++index) {
         const Expression& operand = sending[index];
         const Expressions later = sending.operands.subspan(index + 1);
-        if (operand.is(Kind::RequestKey)) subscripts = subscript(operand.operands, later);
+        if (operand.is(Kind::RequestKey)) column = key_column_for(operand.operands, ast::kNone, later);
+        if (operand.is(Kind::RequestKey))
+            subscripts = column.exists() ? code_.emit(Op::key_in_column, {column}) : subscript(operand.operands, later);
         const Type wanted = is_number(representation(operand)) ? Type::Number : Type::None;
         operands.push_back(operand.is(Kind::Post) ? value_before(operand[0], later, wanted) : Operand());
     }
+    const Operand whole_key = key(subscripts);
+    const Operand hash = column.exists()         ? code_.emit(Op::hash_in_column, {column, whole_key})
+                         : request.form.is_keyed ? code_.emit(Op::hash_of, {whole_key})
+                                                 : integer(0);
     const Operand words =
-        code_.emit(is_sum ? Op::open_sum : Op::open_request, {integer(request.form.pack()), key(subscripts)});
+        code_.emit(is_sum ? Op::open_sum : Op::open_request, {integer(request.form.pack()), whole_key, hash});
     const auto put = [&](const Expression& typed, Operand word, Operand operand) {
         if (is_sum) return code_.emit(Op::put_addend, {words, word, integer(request.form.family), operand});
         return code_.emit(is_number(representation(typed)) ? Op::put_number : Op::put_value, {words, word, operand});
@@ -111,27 +118,30 @@ Operand Lowerer::post_reply(const Expression& post) {
     return result;
 }
 
-// The operands are a sharded array and its subscripts.
-Operand Lowerer::row_of(Expressions operands, bool is_needed) {
-    const Operand need = integer(is_needed ? 1 : 0);
-    if (operands[1]->is(Kind::RequestKey)) return code_.emit(Op::requested_row, {need});
-    const Operand family = integer(threads_->find_column(operands[0]->symbol).first);
-    return code_.emit(Op::find_row, {family, key(subscript(operands.subspan(1))), need});
+bool Lowerer::is_in_rows(const Expression& place) const {
+    return place[0].is(Kind::Variable) && is_sharded(place) && threads_->find_column(place[0].symbol);
 }
 
-Operand Lowerer::column_of(uint32_t array) {
+// The operands are such an array and its subscripts.
+Operand Lowerer::row_of(Expressions operands, bool is_needed) {
+    if (operands[1]->is(Kind::RequestKey)) return code_.emit(is_needed ? Op::requested_row : Op::requested_row_if_any);
+    const Operand family = integer(form_of(operands[0]->symbol).family);
+    return code_.emit(Op::find_row, {family, key(subscript(operands.subspan(1))), integer(is_needed ? 1 : 0)});
+}
+
+ColumnForm Lowerer::form_of(uint32_t array) const {
     const ArrayStorage& storage = context_.analysis.storage;
-    const auto [family, column] = threads_->find_column(array);
+    const auto [family, column] = threads_->find_column(array).value_or(std::pair(0U, 0U));
     size_t offset = 0;
     for (const uint32_t earlier : std::span(threads_->families[family].arrays).first(column))
         offset += ShardCell::size_for(storage.cells_of(earlier));
-    return integer(ColumnForm{family, static_cast<uint32_t>(offset), storage.is_unboxed[array]}.pack());
+    return {family, static_cast<uint32_t>(offset), storage.is_unboxed[array]};
 }
 
 Operand Lowerer::sharded_cell(Place& place, Access access) {
     if (access == Access::Read && shapes_.is_flexible(place.target)) access = Access::Settle;
-    if (depth_of(place.target) > 1)
-        return code_.emit(Op::cell_in_subarray, {place.array, key(place.index), code(access)});
+    if (!is_in_rows(place.target))
+        return code_.emit(Op::cell_in_own_array, {place.array, key(place.index), code(access)});
     return code_.emit(Op::cell_in_row, {place.array, column_of(place.target[0].symbol), code(access)});
 }
 

@@ -34,7 +34,7 @@ struct LoweringContext {
     // Globals of the compiler's own, which every variant shares.
     std::map<uint32_t, Operand> range_flags = {};       // By the pattern's id.
     std::map<uint32_t, Operand> assignment_flags = {};  // By variable: see LastValueImage.
-    std::map<int64_t, Operand> number_columns = {};     // By source.
+    std::map<std::tuple<GlobalSlot::Role, int64_t, uint32_t>, Operand> columns = {};  // See column_site().
 
     Type type_of(uint32_t variable) const;
     Operand flag(std::map<uint32_t, Operand>& flags, uint32_t key);
@@ -62,6 +62,7 @@ private:
         Operand array = {};
         Operand index = {};
         Operand cell = {};
+        Operand column = {};  // With this, the index is a row of the array's shared table.
     };
 
     struct Prefetching {
@@ -148,7 +149,6 @@ private:
     Operand load(Place& place, Type wanted = Type::None);
     Operand load_untouched(Place& place);
     Operand load_variable(const Expression& variable, Type wanted);
-    std::optional<Operand> read_number_column(const Expression& field, Op op);
     Operand load_field(const Place& place, Type wanted);
     Operand field_number(const Expression& number, Expressions later);
     void store_field(const Place& place, Operand stored);
@@ -166,14 +166,20 @@ private:
     Operand join_subscript(std::vector<Operand> pieces);
     Operand key(Operand subscript);
     Operand name_of(const Expression& target);
-    Operand in_shared_row(Op op, uint32_t array, Operand key);
-    bool has_shared_row(const Expression& element) const;
     Operand cells_of(uint32_t array) { return code(context_.analysis.storage.cells_of(array)); }
     bool is_unboxed(const Expression& element) const {
         return element[0].is(Kind::Variable) && context_.analysis.storage.is_unboxed[element[0].symbol];
     }
     bool holds_only_numbers(const Expression& element) const;
     bool is_outside_numeric(const Expression& expression) const;
+
+    // lower_columns.cpp
+    Operand column_site(GlobalSlot::Role role, const Expression& field, uint32_t table);
+    Operand read_number_column(const Expression& field, Op op);
+    Operand key_column_for(Expressions subscripts, uint32_t table, Expressions later);
+    Operand shared_table_of(const Expression& element) const;
+    void locate_in_array(Place& place, Expressions later);
+    Operand cell_in_shared_table(const Place& place, bool creates);
 
     // lower_assignments.cpp
     Operand assign(const Expression& assignment, bool is_used);
@@ -200,7 +206,9 @@ private:
     Operand post_reply(const Expression& post);
     Operand word_of(const Expression& expression);
     Operand row_of(Expressions operands, bool is_needed);
-    Operand column_of(uint32_t array);
+    bool is_in_rows(const Expression& place) const;
+    ColumnForm form_of(uint32_t array) const;
+    Operand column_of(uint32_t array) { return integer(form_of(array).pack()); }
     Operand sharded_cell(Place& place, Access access);
     void before_change(uint32_t variable, Access access);
     void require_own(const Expression& place, Operand array);
@@ -221,7 +229,7 @@ private:
 
     // lower_scout.cpp
     void call_scout(std::span<const Statement* const> rules);
-    bool is_worth_scouting(uint32_t array) const;
+    bool is_worth_scouting(const Expression& lookup) const;
     void choose_whether_to_prefetch(const ScoutStep& lookup, Operand has_any);
     bool is_in_summary(uint32_t array) const;
     Operand table_of(uint32_t array);

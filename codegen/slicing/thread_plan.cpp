@@ -2,6 +2,8 @@
 
 #include <variant>
 
+#include "codegen/analysis/storage.h"
+
 namespace jitawk {
 namespace {
 
@@ -105,10 +107,27 @@ private:
                 family.is_summed &= cores[next].is_sum;
                 next = first;
             }
-            for (const uint32_t variable : members)
-                (facts_.shapes.of[variable] == Shape::Scalar ? family.scalars : family.arrays).push_back(variable);
+            for (const uint32_t variable : members) {
+                const bool is_whole = facts_.shapes.of[variable] == Shape::Scalar || is_list(variable, family);
+                (is_whole ? family.wholes : family.arrays).push_back(variable);
+            }
+            family.is_ordered |= !family.wholes.empty();
         }
         return numbers;
+    }
+
+    // Filling a vector in order takes one thread less time than hashing its keys takes many, and far less memory.
+    bool is_list(uint32_t array, const ThreadPlan::Family& family) const {
+        return !family.is_summed && std::ranges::all_of(dependences_.accesses, [&](const ShardAccess& access) {
+            if (access.variable() != array) return true;
+            const Expression& element = first_level_of(*access.place);
+            bool counts_records = false;
+            ast::for_each_expression(element[1], [&](const Expression& node) {
+                counts_records |= node.is_special(Special::NR) || node.is_special(Special::FNR);
+            });
+            return !access.node->is(Expression::Kind::Erase) && is_likely_dense(element, facts_.types) &&
+                   (family.is_ordered || counts_records);
+        });
     }
 
     void add_request(const Core& core, uint32_t family, std::vector<Reply> replies) {
@@ -135,12 +154,13 @@ private:
 
 }  // namespace
 
-std::pair<uint32_t, uint32_t> ThreadPlan::find_column(uint32_t variable) const {
-    for (uint32_t family = 0;; ++family) {
+std::optional<std::pair<uint32_t, uint32_t>> ThreadPlan::find_column(uint32_t variable) const {
+    for (uint32_t family = 0; family < families.size(); ++family) {
         const std::vector<uint32_t>& arrays = families[family].arrays;
         if (const auto found = std::ranges::find(arrays, variable); found != arrays.end())
-            return {family, static_cast<uint32_t>(found - arrays.begin())};
+            return std::pair(family, static_cast<uint32_t>(found - arrays.begin()));
     }
+    return std::nullopt;
 }
 
 ThreadPlans plan_threads(const ast::Program& program, const Usage& usage, const Shapes& shapes, Types& types,

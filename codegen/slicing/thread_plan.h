@@ -26,7 +26,7 @@ namespace jitawk {
 struct ThreadPlan {
     struct Family {
         std::vector<uint32_t> arrays;  // Variables, by column.
-        std::vector<uint32_t> scalars;
+        std::vector<uint32_t> wholes;  // As in FamilyImage.
         uint32_t level = 0;
         bool is_ordered = false;
         bool is_summed = true;
@@ -38,8 +38,8 @@ struct ThreadPlan {
     };
 
     bool is(uint32_t variable, Sharing wanted) const { return sharing.of[variable] == wanted; }
-    // For a sharded array: its family and its column.
-    std::pair<uint32_t, uint32_t> find_column(uint32_t variable) const;
+    // For a sharded array: its family and its column, unless it is kept as a whole.
+    std::optional<std::pair<uint32_t, uint32_t>> find_column(uint32_t variable) const;
 
     WorkerCode code;  // Before slicing. Closed functions run as they are here.
     SharingPlan sharing;

@@ -200,7 +200,8 @@ void FieldIndex::index_more(const Scanner& scanner, const Splitter& splitter, ch
     wanted_ = std::min(wanted_ * 2, kMostRecords);
     if (wanted_ < kFewest || window.is_empty()) return;
     // A scan of one record stops at the last field that is read, which is the better way through a wide one.
-    const bool is_wide = !only_counts_ && *window.next - window.position > 256 + 32 * size_t{field_limit};
+    const bool is_wide =
+        !only_counts_ && !accepts_wide_records_ && *window.next - window.position > 256 + 32 * size_t{field_limit};
     if (!is_wide && index(scanner, splitter, terminator, wanted_, window)) {
         checks::took(Optimisation::FieldIndex);
         expected_ = window.indexed_end + 1;

@@ -26,6 +26,8 @@ public:
             index_more(scanner, splitter, terminator, field_limit, window);
         }
     }
+    // For when looking ahead saves more than stopping at the last field that is read.
+    void accept_wide_records() { accepts_wide_records_ = true; }
     // Indexes up to `count` of the window's records. False if this splitter, scanner or text does not suit.
     bool index(const Scanner& scanner, const Splitter& splitter, char terminator, size_t count, RecordWindow& window);
 
@@ -53,6 +55,7 @@ private:
                     RecordWindow& window);
 
     bool only_counts_;
+    bool accepts_wide_records_ = false;
     const uint32_t* starts_end_ = nullptr;
     uint64_t end_place_ = 1;
     Storage<uint32_t> bounds_;

@@ -73,6 +73,10 @@ Cell& find_constant(Array& array, ConstantKey& site) {
     return cell;
 }
 
+Cell& element_in_row_slowly(Array& array, Key key, int64_t row) {
+    return array.cell_at_shared(key, array.table().hash(key), static_cast<uint32_t>(row));
+}
+
 Cell* find_element_slowly(Array& array, Key key) { return array.find_cell(key); }
 
 void finish_sums(Array& array, DeferredSums& sums) { sums.flush(array); }

@@ -105,17 +105,18 @@ inline Cell& element_at_constant(Array& array, ConstantKey& site) {
 // One probe for all the arrays that share a table. It counts as pure: a row that it finds stays the key's, and if it
 // finds none the operations below look again.
 inline int64_t shared_row(SharedTable& table, Key key) { return table.find_likely(key); }
-// `column` and `stride` are the offset of the array's cells in a row, and the size of one.
-inline Cell& element_in_row(Array& array, Key key, SharedTable& table, int64_t row, int64_t column, int64_t stride) {
-    Cell* cell = table.find_cell(static_cast<uint32_t>(row), static_cast<size_t>(column), static_cast<size_t>(stride));
+// `layout` is a packed RowLayout.
+Cell& element_in_row_slowly(Array& array, Key key, int64_t row);
+inline Cell& element_in_row(Array& array, Key key, int64_t row, SharedTable& table, int64_t layout) {
+    Cell* cell = table.find_cell(static_cast<uint32_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
-        return array.cell_at_shared(key, static_cast<uint32_t>(row));
+        return element_in_row_slowly(array, key, row);
     checks::took(Optimisation::SharedRows);
     return *cell;
 }
 Cell* find_element_slowly(Array& array, Key key);
-inline Cell* find_in_row(Array& array, Key key, SharedTable& table, int64_t row, int64_t column, int64_t stride) {
-    Cell* cell = table.find_cell(static_cast<uint32_t>(row), static_cast<size_t>(column), static_cast<size_t>(stride));
+inline Cell* find_in_row(Array& array, Key key, int64_t row, SharedTable& table, int64_t layout) {
+    Cell* cell = table.find_cell(static_cast<uint32_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
         return find_element_slowly(array, key);
     return cell;

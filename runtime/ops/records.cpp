@@ -47,35 +47,11 @@ std::optional<std::string_view> take_admitted_line(Context& context) {
     return std::nullopt;
 }
 
-[[gnu::always_inline]] inline void note_short_number(Context& context, NumberColumn& numbers, int64_t source) {
-    const RecordWindow& window = context.input.reader.window;
-    if (!window.has_indexed_fields() || !context.conversions.has_decimal_points || !numbers.note_miss()) return;
-    const int64_t field = source > 0 ? source : context.input.header.known_column(static_cast<size_t>(~source));
-    if (field > 0)
-        numbers.consider_filling(context.conversions.scanner, context.record.index(), window,
-                                 static_cast<size_t>(field - 1));
-}
-
 ColumnName name_at(const Context& context, int64_t index) {
     return {context.program.image.columns[static_cast<size_t>(index)], static_cast<size_t>(index)};
 }
 
 }  // namespace
-
-double number_alone(Context& context, NumberColumn& numbers, int64_t source) {
-    const Value text = source > 0 ? field(context, source) : column(context, ~source);
-    double number = 0;
-    if (!is_short_number(context.conversions, text, number)) return to_number(context.conversions, text);
-    note_short_number(context, numbers, source);
-    return number;
-}
-
-Value numeral_alone(Context& context, NumberColumn& numbers, int64_t source) {
-    const Value text = source > 0 ? field(context, source) : column(context, ~source);
-    const Value numeral = numeral_of(context, text);
-    if (numeral.is_numeral() && text.size() <= NumberColumn::kLongest) note_short_number(context, numbers, source);
-    return numeral;
-}
 
 bool next_parsed_record(Context& context) {
     const std::optional<std::string_view> line = take_admitted_line(context);

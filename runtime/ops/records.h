@@ -23,22 +23,6 @@ inline Text record(Context& context) { return context.record.whole(context); }
 inline Value field(Context& context, int64_t number) { return context.record.field(context, number); }
 inline double field_number(Context& context, int64_t number) { return parse_if_text(context, field(context, number)); }
 
-// As field_number() and numeral_of(field()), where `source` is a constant field's number, or ~name for @"name".
-double number_alone(Context& context, NumberColumn& column, int64_t source);
-Value numeral_alone(Context& context, NumberColumn& column, int64_t source);
-inline double number_in_column(Context& context, NumberColumn& column, int64_t source) {
-    const Value numeral = column.find(context.record.place());
-    if (numeral.tag == 0) [[unlikely]]
-        return number_alone(context, column, source);
-    return numeral.as_number();
-}
-inline Value numeral_in_column(Context& context, NumberColumn& column, int64_t source) {
-    const Value numeral = column.find(context.record.place());
-    if (!numeral.is_numeral() || !may_keep_as_numeral(context.conversions, NumeralLayout::of(numeral))) [[unlikely]]
-        return numeral_alone(context, column, source);
-    return numeral;
-}
-
 bool test_record(Context& context, RecordSearch& site, Regex& regex);
 inline bool record_matches(Context& context, RecordSearch& site, Regex& regex) {
     const std::string_view text = record(context).view();

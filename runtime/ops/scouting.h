@@ -7,6 +7,7 @@ namespace jitawk::ops {
 
 inline bool is_scouting_due(Context& context) { return context.scout.is_due(); }
 inline bool begin_scouting(Context& context, int64_t wants_fields) {
+    context.record.index().accept_wide_records();
     return context.scout.begin(context.input.reader.window, wants_fields != 0 ? &context.record.index() : nullptr);
 }
 inline bool next_coming_record(Context& context) { return context.scout.next(); }
@@ -32,9 +33,8 @@ inline bool is_table_large(Context& context, Array& array) {
 inline bool share_table(Array& first, Array& second) { return &first.table() == &second.table(); }
 
 inline void look_ahead(LookAhead& site, Array& array, Key key) {
-    if (key.form() == Key::kInteger && array.covers(key.low)) return __builtin_prefetch(&array.dense(key.low));
     const uint32_t hash = array.table().hash(key);
-    array.table().prefetch_slot(hash);
+    array.prefetch_first_step(key, hash);
     site.add(hash);
 }
 inline void finish_look_ahead(LookAhead& site, Array& array) { array.prefetch_rows(site.take()); }

@@ -165,8 +165,9 @@ std::unique_ptr<ChunkSupply> make_chunk_supply(Context& context, Cutting cutting
     const OpenedInput& file = context.input.file();
     Buffer unread;
     std::unique_ptr<Source> source = context.input.reader.lend_source(unread);
-    if (std::unique_ptr<Ranges> ranges = Ranges::make({cutting, chunk_bytes, false}, *source, file.file->descriptor(),
-                                                      file.size.value_or(0), unread.view()))
+    const bool takes_end = !context.program.image.end_reads_record;
+    if (std::unique_ptr<Ranges> ranges = Ranges::make({cutting, chunk_bytes, takes_end, true}, *source,
+                                                      file.file->descriptor(), file.size.value_or(0), unread.view()))
         return std::make_unique<FileSupply>(context, std::move(source), std::move(unread), std::move(ranges));
     return std::make_unique<StreamSupply>(context, std::move(source), std::move(unread), cutting, chunk_bytes);
 }

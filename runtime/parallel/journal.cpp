@@ -41,9 +41,11 @@ void Journal::forget(Heap& heap, Page& page) {
 
 void Journal::undo(Heap& heap, const Page& page) {
     Value* element = nullptr;
+    Cell* unboxed = nullptr;  // In place of that.
     for (const Entry& entry : std::views::reverse(page.entries())) {
+        if (entry.place<Value>() == nullptr && unboxed != nullptr) unboxed->set_number(entry.old);
         Value* const place = entry.place<Value>() != nullptr ? entry.place<Value>() : element;
-        if (place == nullptr) continue;  // Memory ran out between the two entries.
+        if (place == nullptr) continue;  // It is unboxed, or memory ran out between the two entries.
         switch (entry.saved()) {
         case Saved::Whole: heap.release(std::exchange(*place, entry.old)); break;
         case Saved::Size:
@@ -57,7 +59,11 @@ void Journal::undo(Heap& heap, const Page& page) {
             entry.place<ShardCell>()->birth = entry.old.payload;
             break;
         case Saved::Bits: std::memcpy(place, &entry.old, sizeof entry.old); break;
-        case Saved::Element: element = entry.place<Array>()->find(std::bit_cast<Key>(entry.old)); break;
+        case Saved::Element:
+            unboxed = entry.place<Array>()->find_cell(std::bit_cast<Key>(entry.old));
+            element =
+                entry.place<Array>()->cells() == Cells::Boxed ? &std::exchange(unboxed, nullptr)->value() : nullptr;
+            break;
         case Saved::MissingElement: entry.place<Array>()->take_back(std::bit_cast<Key>(entry.old)); break;
         }
         release_key(heap, entry);

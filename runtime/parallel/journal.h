@@ -52,7 +52,7 @@ public:
     }
     // For a variable that owns nothing.
     void save_bits(Value& variable) { add(&variable, variable, Saved::Bits); }
-    // These are for an element of a subarray, which may move.
+    // These are for an element of an ordinary array, which may move.
     void save_element(Heap& heap, Array& array, Key key, Value old, Access access);
     void save_missing_element(Heap& heap, Array& array, Key key) {
         add(&array, std::bit_cast<Value>(keep_key(heap, key)), Saved::MissingElement);

@@ -8,7 +8,7 @@ namespace jitawk {
 
 class Outbox {
 public:
-    Outbox(uint64_t hash_seed, size_t partitions) : hash_seed_(hash_seed), partitions_(partitions) {}
+    explicit Outbox(size_t partitions) : partitions_(partitions) {}
 
     void start(Mail& mail) {
         mail_ = &mail;
@@ -20,10 +20,22 @@ public:
     void forget_sums() { ++epoch_; }
 
     // These return the request, for its inputs to be put in.
-    [[gnu::always_inline]] char* open(RequestForm form, Key key) { return open(form, key, hash_of(form, key)); }
+    [[gnu::always_inline]] char* open(RequestForm form, Key key, uint32_t hash) {
+        const size_t shard = shard_of(form, hash);
+        batch_ = &mail_->batches[shard];
+        Buffer& requests = batch_->requests;
+        char* request = requests.prepare(form.words * sizeof(uint64_t));
+        if (form.has_replies) note_route(form.transaction, shard);
+        requests.commit(request + form.words * sizeof(uint64_t));
+        // Another core was the last to read there.
+        __builtin_prefetch(request + 8 * kCacheLine, 1);
+        store_at(request, 0, RequestHeader::make(hash, count_++, form.transaction));
+        if (form.is_keyed && key.form() == Key::kLong) key.low = pack(Text::view_of(key.long_text())).payload;
+        if (form.is_keyed) store_at(request, 1, key);
+        return request;
+    }
     // For a transaction that only adds, and whose addends are whole: the last request with this key serves again.
-    [[gnu::always_inline]] char* open_sum(RequestForm form, Key key) {
-        const uint32_t hash = hash_of(form, key);
+    [[gnu::always_inline]] char* open_sum(RequestForm form, Key key, uint32_t hash) {
         RecentSum& recent = recent_sums_[(hash + form.transaction) % kRecentSums];
         const uint64_t mark = epoch_ << 8 | form.transaction;
         if (recent.mark == mark && recent.hash == hash) {
@@ -44,7 +56,6 @@ public:
         for (uint32_t word = form.first_input(); word < form.words; ++word) store_at(request, word, -0.0);
         return request;
     }
-    uint32_t hash_of(RequestForm form, Key key) const { return form.is_keyed ? key.hash(hash_seed_) : 0; }
     // For the request that was opened last.
     Value pack(Value value) { return pack_value(batch_->texts, value); }
 
@@ -62,20 +73,6 @@ private:
         const uint32_t mixed = hash * 0x9e37'79b1;
         return form.is_ordered ? 0 : 1 + (mixed * partitions_ >> 32);
     }
-    [[gnu::always_inline]] char* open(RequestForm form, Key key, uint32_t hash) {
-        const size_t shard = shard_of(form, hash);
-        batch_ = &mail_->batches[shard];
-        Buffer& requests = batch_->requests;
-        char* request = requests.prepare(form.words * sizeof(uint64_t));
-        if (form.has_replies) note_route(form.transaction, shard);
-        requests.commit(request + form.words * sizeof(uint64_t));
-        // Another core was the last to read there.
-        __builtin_prefetch(request + 8 * kCacheLine, 1);
-        store_at(request, 0, RequestHeader::make(hash, count_++, form.transaction));
-        if (form.is_keyed && key.form() == Key::kLong) key.low = pack(Text::view_of(key.long_text())).payload;
-        if (form.is_keyed) store_at(request, 1, key);
-        return request;
-    }
     void note_route(uint32_t transaction, size_t shard) {
         Buffer& routes = mail_->routes[transaction];
         char* end = routes.prepare(sizeof(Route));
@@ -83,7 +80,6 @@ private:
         routes.commit(end + sizeof(Route));
     }
 
-    uint64_t hash_seed_;
     size_t partitions_;
     Mail* mail_ = nullptr;
     Batch* batch_ = nullptr;

@@ -49,7 +49,7 @@ Ranges::Ranges(Layout layout, Source& source, int descriptor, uint64_t start, ui
       start_(start),
       file_size_(file_size),
       count_((file_size - start - 1) / layout.range_bytes + (layout.takes_end ? 1 : 0)),
-      lead_(concat(layout.cutting.is_searched && !layout.takes_end ? " " : "", lead)),
+      lead_(concat(layout.cutting.is_searched && layout.is_within_file ? " " : "", lead)),
       lead_begin_(lead_.size() - lead.size()),
       marks_(layout.cutting.count_marks(lead_.view())) {}
 

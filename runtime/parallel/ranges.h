@@ -38,7 +38,8 @@ public:
     struct Layout {
         Cutting cutting;
         size_t range_bytes;
-        bool takes_end;  // If not, the range with the last record fails.
+        bool takes_end;               // If not, the range with the last record fails.
+        bool is_within_file = false;  // Records have been read before it.
     };
     struct Run {
         size_t begin;             // In the bytes.

@@ -1,7 +1,6 @@
 #include "runtime/parallel/shard.h"
 
 #include <numeric>
-#include <set>
 
 #include "runtime/parallel/snapshot.h"
 
@@ -24,15 +23,9 @@ Shard::Table make_table(const Shift& shift, const FamilyImage& family, uint64_t 
 }  // namespace
 
 Shard::Shard(const Shift& shift, size_t level, size_t number, HeapStock& stock)
-    : Runner(shift, &stock), level_(level), number_(number) {
+    : Runner(shift, &stock), level_(level), number_(number), lookups_(shift.plan.families.size()) {
     for (const FamilyImage& family : shift.plan.families)
         tables.push_back(make_table(shift, family, context.heap.hash_seed()));
-    std::set<size_t> sizes;
-    for (const RequestForm& form : shift.plan.requests) {
-        if (shift.plan.families[form.family].level == level && form.is_ordered == (number == 0))
-            sizes.insert(form.is_keyed ? 0 : form.words * sizeof(uint64_t));
-    }
-    if (sizes.size() == 1) unkeyed_bytes_ = *sizes.begin();
     constexpr size_t kHashCounts = 4096;
     if (shift.serial.serial->pool.is_timed && number > 0) requests_by_hash_.resize(kHashCounts);
 }
@@ -43,23 +36,32 @@ Value Shard::copy_in(size_t family, Value value) {
     return copy_across_threads(context, value, copied_bytes_);
 }
 
-void Shard::copy_scalars() {
+void Shard::copy_wholes() {
     for (size_t family = 0; family < tables.size(); ++family) {
-        for (const uint32_t slot : shift.plan.families[family].scalars) {
+        for (const uint32_t slot : shift.plan.families[family].wholes) {
             if (shift.plan.families[family].level != level_) break;
-            const Value copy = copy_in(family, shift.serial.globals.value_of(slot));
-            const bool is_boxed = context.program.image.globals[slot].role == GlobalSlot::Role::Boxed;
-            context.globals.slots()[slot] = is_boxed ? copy : shift.serial.globals.slots()[slot];
-            if (!is_boxed) context.heap.release(copy);
-            scalars_.push_back(slot);
+            if (Array* array = context.globals.array_at(slot)) {
+                copy_elements_across_threads(context, *shift.serial.globals.array_at(slot), *array, copied_bytes_);
+            } else {
+                copy_scalar(family, slot);
+            }
+            wholes_.push_back(slot);
         }
     }
 }
 
+void Shard::copy_scalar(size_t family, uint32_t slot) {
+    const Value copy = copy_in(family, shift.serial.globals.value_of(slot));
+    const bool is_boxed = context.program.image.globals[slot].role == GlobalSlot::Role::Boxed;
+    context.globals.slots()[slot] = is_boxed ? copy : shift.serial.globals.slots()[slot];
+    if (!is_boxed) context.heap.release(copy);
+}
+
 // The core saves the others itself, as it changes them.
 void Shard::save_scalars() {
-    for (const uint32_t slot : scalars_) {
-        if (context.program.image.globals[slot].role != GlobalSlot::Role::Boxed)
+    for (const uint32_t slot : wholes_) {
+        const GlobalSlot::Role role = context.program.image.globals[slot].role;
+        if (role != GlobalSlot::Role::Boxed && role != GlobalSlot::Role::Array)
             journal.save_bits(context.globals.slots()[slot]);
     }
 }
@@ -67,7 +69,7 @@ void Shard::save_scalars() {
 bool Shard::run(Chunk& chunk, uint64_t committed, const char* stack_limit) {
     return attempt({chunk.number, stack_limit, shift.plan.is_speculative, ~size_t{0}}, [&] {
         journal.begin_chunk(context.heap, chunk.number, committed);
-        if (number_ == 0 && scalars_.empty()) copy_scalars();
+        if (number_ == 0 && wholes_.empty()) copy_wholes();
         save_scalars();
         if (Mail* start = chunk.mail_of_start(level_)) run_batch(*start, 2 * chunk.number);
         run_batch(chunk.mail_of(level_), 2 * chunk.number + 1);
@@ -89,35 +91,26 @@ void Shard::run_batch(Mail& mail, uint64_t number) {
 
 bool Shard::find_rows() {
     const checks::Scope within_no_operation;
-    const RequestForm* const forms = shift.plan.requests.data();
-    const char* const texts = batch->texts.data();
     const char* const end = batch->requests.data() + batch->requests.size();
-    std::array<Lookup, kRequestsAhead> lookups;
-    Lookup* lookup = lookups.data();
     Request* last = pending_.data();
     char* words = unread_;
-    for (const size_t stride = unkeyed_bytes_; stride != 0 && words != end && last != pending_.end(); words += stride) {
-        __builtin_prefetch(words + 16 * kCacheLine);
-        last++->words = words;
+    while (words != end && last != pending_.end()) {
+        // Most batches have one transaction, so finding the next request need not wait for each header.
+        const uint32_t transaction = load<RequestHeader>(words).transaction();
+        const RequestForm form = shift.plan.requests[transaction];
+        Lookups& lookups = lookups_[form.family];
+        size_t count = lookups.count;
+        do {
+            // Another core has written them.
+            __builtin_prefetch(words + 16 * kCacheLine);
+            *last = {words, nullptr};
+            lookups.requests[count] = last++;
+            lookups.hashes[count++] = load<RequestHeader>(words).hash;
+            words += form.words * sizeof(uint64_t);
+        } while (words != end && last != pending_.end() && load<RequestHeader>(words).transaction() == transaction);
+        if (form.is_keyed) lookups.count = count;
     }
-    for (; words != end && last != pending_.end(); ++last) {
-        const auto header = load<RequestHeader>(words);
-        const RequestForm& form = forms[header.transaction()];
-        last->words = words;
-        // Another core has written them.
-        __builtin_prefetch(words + 16 * kCacheLine);
-        if (form.is_keyed) {
-            const RowTable& rows = tables[form.family].rows;
-            if (rows.fits_cache()) {
-                last->row = rows.find(unpack_key(texts, words), header.hash);
-            } else {
-                rows.prefetch_slot(header.hash);
-                *lookup++ = {last, &rows, header.hash};
-            }
-        }
-        words += form.words * sizeof(uint64_t);
-    }
-    look_up({lookups.data(), lookup});
+    for (size_t family = 0; family < tables.size(); ++family) look_up(tables[family].rows, lookups_[family]);
     unread_ = words;
     next_ = pending_.data();
     end_ = last;
@@ -125,14 +118,22 @@ bool Shard::find_rows() {
     return next_ != end_;
 }
 
-void Shard::look_up(std::span<const Lookup> lookups) const {
-    for (const Lookup& lookup : lookups) lookup.rows->prefetch_row(lookup.hash);
-    for (const Lookup& lookup : lookups) {
-        if (load_at<Key>(lookup.request->words, 1).form() == Key::kLong)
-            lookup.rows->prefetch_row(lookup.hash).key.prefetch_text();
-    }
-    for (const Lookup& lookup : lookups)
-        lookup.request->row = lookup.rows->find(unpack_key(batch->texts.data(), lookup.request->words), lookup.hash);
+void Shard::look_up(const RowTable& rows, Lookups& lookups) const {
+    const size_t count = std::exchange(lookups.count, 0);
+    if (count == 0 || rows.size() == 0) return;
+    std::array<Row*, kRequestsAhead> guesses;
+    rows.guess_all(std::span(lookups.hashes).first(count), guesses.data());
+    const auto keep_right_guesses = [&](const auto& is_right) {
+        for (size_t index = 0; index < count; ++index) {
+            Request& pending = *lookups.requests[index];
+            const uintptr_t mask = -uintptr_t{is_right(guesses[index]->key, pending.words)};
+            pending.row = std::bit_cast<Row*>(std::bit_cast<uintptr_t>(guesses[index]) & mask);
+        }
+    };
+    if (rows.has_long_keys())
+        return keep_right_guesses(
+            [&](Key key, const char* words) { return key.equals(unpack_key(batch->texts.data(), words)); });
+    keep_right_guesses([](Key key, const char* words) { return key.has_same_bits(load_at<Key>(words, 1)); });
 }
 
 void Shard::count_keys(const Batch& counted) {
@@ -201,6 +202,9 @@ bool Shard::is_wasteful() const {
     for (const Table& table : tables) {
         rows += table.rows.size();
         bytes += table.rows.bytes();
+    }
+    for (const uint32_t slot : wholes_) {
+        if (const Array* array = context.globals.array_at(slot)) bytes += array->storage_bytes();
     }
     return rows > 4 * element_count_ + kHarmlessRows / shift.partitions ||
            bytes > shift.spare_memory / 2 / (number_ == 0 ? 1 : shift.partitions);

@@ -53,8 +53,8 @@ public:
     // Whether most rows are empty, from deleting; or they take memory that may be needed.
     bool is_wasteful() const;
     size_t copied_bytes() const { return copied_bytes_; }
-    // The slots of those that it has.
-    std::span<const uint32_t> scalars() const { return scalars_; }
+    // The slots of the variables that it has as a whole.
+    std::span<const uint32_t> wholes() const { return wholes_; }
     // For --stats: the share of the requests counted that had the commonest key, which only one thread could have run.
     void count_keys(const Batch& counted);
     double commonest_share() const;
@@ -63,7 +63,8 @@ public:
     bool take_request() {
         if (next_ == end_ && !find_rows()) [[unlikely]]
             return false;
-        request = *next_++;
+        request.words = next_->words;
+        request.row = next_++->row;
         return true;
     }
     // Without `is_needed`, a key that no array has gets an empty row that must stay so.
@@ -87,18 +88,19 @@ public:
     std::vector<Table> tables;  // By family.
 
 private:
-    static constexpr size_t kRequestsAhead = 64;
+    static constexpr size_t kRequestsAhead = RowTable::kLargestBatch;
 
-    // In a table that does not fit the cache.
-    struct Lookup {
-        Request* request;
-        const RowTable* rows;
-        uint32_t hash;
+    // Keyed requests of one family.
+    struct Lookups {
+        std::array<Request*, kRequestsAhead> requests;
+        std::array<uint32_t, kRequestsAhead> hashes;
+        size_t count = 0;
     };
 
-    void look_up(std::span<const Lookup> lookups) const;
+    void look_up(const RowTable& rows, Lookups& lookups) const;
     void run_batch(Mail& mail, uint64_t number);
-    void copy_scalars();
+    void copy_wholes();
+    void copy_scalar(size_t family, uint32_t slot);
     void save_scalars();
     Value copy_in(size_t family, Value value);
     bool find_rows();
@@ -107,8 +109,6 @@ private:
 
     size_t level_;
     size_t number_;
-    // If no request has a key and all have one size, that size. Finding the next then need not wait for a header.
-    size_t unkeyed_bytes_ = 0;
     char* unread_ = nullptr;
     std::array<Request, kRequestsAhead> pending_{};
     const Request* next_ = nullptr;
@@ -116,8 +116,9 @@ private:
     // The row that was added last, unless it came from the arrays, and the request that added it.
     const Row* fresh_row_ = nullptr;
     const char* fresh_request_ = nullptr;
+    std::vector<Lookups> lookups_;  // By family.
     uint64_t clock_ = 0;
-    std::vector<uint32_t> scalars_;
+    std::vector<uint32_t> wholes_;
     size_t element_count_ = 0;
     size_t copied_bytes_ = 0;
     std::vector<uint64_t> requests_by_hash_;

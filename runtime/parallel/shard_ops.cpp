@@ -12,16 +12,17 @@ void erase_from_row(Context& context, Shard::Row& row, int64_t column) {
     Shard::of(context).erase(row, ColumnForm::unpack(column));
 }
 
-Value& cell_in_subarray(Context& context, Array& array, Key key, int64_t access) {
+[[gnu::flatten]] Cell& cell_in_own_array(Context& context, Array& array, Key key, int64_t access) {
     const auto how = static_cast<Access>(access);
     Journal& journal = Shard::of(context).journal;
-    if (Value* cell = array.find(key)) {
-        if (how >= Access::Write || cell->kind() == Kind::Untyped)
-            journal.save_element(context.heap, array, key, *cell, how);
+    if (Cell* cell = array.find_cell(key)) {
+        const Value old = cell->read(array.cells());
+        if (how >= Access::Write || (how == Access::Settle && old.kind() == Kind::Untyped))
+            journal.save_element(context.heap, array, key, old, how);
         return *cell;
     }
     journal.save_missing_element(context.heap, array, key);
-    return key.form() == Key::kInteger ? array.at_index(static_cast<int64_t>(key.low)) : array.at(key);
+    return key.form() == Key::kInteger ? array.cell_at_index(static_cast<int64_t>(key.low)) : array.cell_at(key);
 }
 
 }  // namespace jitawk::ops

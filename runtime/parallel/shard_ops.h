@@ -24,10 +24,18 @@ inline void reply_with_value(Context& context, int64_t word, Value value) {
     store_at(shard.request.words, static_cast<size_t>(word), pack_value(shard.batch->reply_texts, value));
 }
 
-// A row that is not needed is only for testing and deleting.
-inline Shard::Row& requested_row(Context& context, int64_t is_needed) {
+inline Shard::Row& requested_row(Context& context) {
     Shard& shard = Shard::of(context);
-    return shard.request.row != nullptr ? *shard.request.row : shard.find_requested_row(is_needed != 0);
+    return shard.request.row != nullptr ? *shard.request.row : shard.find_requested_row(true);
+}
+// Only for testing and deleting.
+inline Shard::Row& requested_row_if_any(Context& context) {
+    Shard& shard = Shard::of(context);
+    return shard.request.row != nullptr ? *shard.request.row : shard.find_requested_row(false);
+}
+inline Key requested_key(Context& context) {
+    const Shard& shard = Shard::of(context);
+    return unpack_key(shard.batch->texts.data(), shard.request.words);
 }
 Shard::Row& find_row(Context& context, int64_t family, Key key, int64_t is_needed);
 
@@ -47,7 +55,8 @@ inline bool is_in_row(Shard::Row& row, int64_t column) {
     return element.cell;
 }
 void erase_from_row(Context& context, Shard::Row& row, int64_t column);
-Value& cell_in_subarray(Context& context, Array& array, Key key, int64_t access);
+// For a subarray, or an array that the shard has as a whole.
+Cell& cell_in_own_array(Context& context, Array& array, Key key, int64_t access);
 
 // For a scalar that may hold text. Compiled code may have its value in registers, so that is passed.
 inline void save_variable(Context& context, int64_t slot, Value value, int64_t access) {

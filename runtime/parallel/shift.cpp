@@ -26,7 +26,7 @@ Shift::Shift(Context& serial, const PlanImage& plan, size_t jobs, std::vector<ui
     own(plan.private_arrays);
     own(guessed);
     own(plan.counted);
-    for (const FamilyImage& family : plan.families) own(family.scalars);
+    for (const FamilyImage& family : plan.families) own(family.wholes);
     for (const LastValueImage& last : plan.last_values) own(std::array{last.slot, last.flag});
 }
 

@@ -165,15 +165,18 @@ Value copy_across_threads(Context& context, Value value, size_t& copied_bytes) {
     if (value.has_text() && is_known_by_address(context, value)) return borrow_across_threads(value);
     if (value.has_text()) return context.heap.copy(value.view(), value.kind());
     if (value.kind() != Kind::Array) return value;
-    ops::check_stack(context);
-    const Array& original = *value.as<Array>();
     const Value copy = context.heap.make_array();
+    copy_elements_across_threads(context, *value.as<Array>(), *copy.as<Array>(), copied_bytes);
+    return copy;
+}
+
+void copy_elements_across_threads(Context& context, const Array& original, Array& copy, size_t& copied_bytes) {
+    ops::check_stack(context);
     Storage<Key> keys;
     original.list_keys(keys);
     for (const Key key : std::span(keys.data(), original.size()))
-        copy.as<Array>()->at(key) = copy_across_threads(context, *original.find(key), copied_bytes);
-    ArrayTraits::of(original).apply_to(*copy.as<Array>());
-    return copy;
+        copy.put(key, copy_across_threads(context, original.get(key), copied_bytes));
+    ArrayTraits::of(original).apply_to(copy);
 }
 
 }  // namespace jitawk

@@ -27,4 +27,7 @@ inline bool is_known_by_address(const Context& context, Value text) {
     return std::ranges::count(context.conversions.given_texts, text.data()) > 0;
 }
 
+// Likewise into an empty array.
+void copy_elements_across_threads(Context& context, const Array& original, Array& copy, size_t& copied_bytes);
+
 }  // namespace jitawk

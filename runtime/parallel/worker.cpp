@@ -6,10 +6,7 @@
 namespace jitawk {
 
 Worker::Worker(const Shift& shift, const char* stack_limit)
-    : Runner(shift),
-      outbox(context.heap.hash_seed(), shift.partitions),
-      inboxes(shift.plan.requests.size()),
-      stack_limit_(stack_limit) {
+    : Runner(shift), outbox(shift.partitions), inboxes(shift.plan.requests.size()), stack_limit_(stack_limit) {
     context.heap.keep_ledger();
     if (!context.record_separator.is_indexed()) {
         search.emplace(context.record_separator, context.conversions);
@@ -115,7 +112,7 @@ void Worker::end_chunk(Chunk& chunk) {
     chunk.record_count = static_cast<size_t>(context.record_number - chunk.before.all);
     // Later chunks' NR assumed that every line here was a record, so a skipped line makes it wrong.
     if (chunk.record_count < chunk.line_ends && shift.plan.counts_records) abandon({Stop::Cause::Input});
-    // END may read the input's last record. The main thread reads that one itself, except where a chunk ends a file, or
+    // If END reads the input's last record, the main thread reads that one itself, except where a chunk ends a file, or
     // where all the lines after this chunk may be passed over.
     chunk.last_record_kind.reset();
     if (chunk.record_count == 0 || (!chunk.file && !context.options.has_column_names())) return;

@@ -31,11 +31,12 @@ void require_special(Context& context, int64_t which, Value value);
 void direct_output(Context& context, int64_t redirection, Text name);
 void direct_standard_output(Context& context);
 
+inline int64_t hash_of(Context& context, Key key) { return key.hash(context.heap.hash_seed()); }
 // The key is ignored unless the form has one.
-[[gnu::always_inline]] inline char* open_request(Context& context, int64_t form, Key key) {
+[[gnu::always_inline]] inline char* open_request(Context& context, int64_t form, Key key, int64_t hash) {
     Worker& worker = Worker::of(context);
     worker.check_request_count();
-    return worker.outbox.open(RequestForm::unpack(form), key);
+    return worker.outbox.open(RequestForm::unpack(form), key, static_cast<uint32_t>(hash));
 }
 inline void put_number(char* request, int64_t word, double number) {
     store_at(request, static_cast<size_t>(word), number);
@@ -45,12 +46,13 @@ inline void put_value(Context& context, char* request, int64_t word, Value value
 }
 
 // Likewise for a transaction that only adds.
-[[gnu::always_inline]] inline char* open_sum(Context& context, int64_t form, Key key) {
+[[gnu::always_inline]] inline char* open_sum(Context& context, int64_t form, Key key, int64_t hash) {
     Worker& worker = Worker::of(context);
     const RequestForm unpacked = RequestForm::unpack(form);
     worker.check_request_count();
-    if (worker.shift.combines[unpacked.family] != 0) return worker.outbox.open_sum(unpacked, key);
-    return worker.outbox.open_empty_sum(unpacked, key, worker.outbox.hash_of(unpacked, key));
+    if (worker.shift.combines[unpacked.family] != 0)
+        return worker.outbox.open_sum(unpacked, key, static_cast<uint32_t>(hash));
+    return worker.outbox.open_empty_sum(unpacked, key, static_cast<uint32_t>(hash));
 }
 [[noreturn, gnu::cold]] void refuse_addend(Context& context, int64_t family);
 inline void put_addend(Context& context, char* request, int64_t word, int64_t family, double addend) {

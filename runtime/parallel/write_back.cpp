@@ -44,9 +44,10 @@ public:
         shard_.journal.undo_from(heap_, first_undone);
         for (Shard::Table& table : shard_.tables) table.rows.drop_index();
         for (const Group& group : groups) births_.push_back(prepare(group));
-        for_each_scalar([&](Value& own, Value&, bool is_boxed) {
-            if (is_boxed) give_away(own);
-        });
+        for (const uint32_t slot : shard_.wholes()) {
+            if (Array* array = shard_.context.globals.array_at(slot)) give_away_elements(*array);
+            if (is_boxed(slot)) give_away(shard_.context.globals.slots()[slot]);
+        }
     }
 
     // On the main thread, once all are prepared.
@@ -57,21 +58,23 @@ public:
             array->erase(key);
             if (key.form() == Key::kLong) serial_heap.release(owner_of_long_key(key));
         }
-        for_each_scalar([&](Value& own, Value& serial, bool is_boxed) {
-            if (is_boxed) serial_heap.release(serial);
-            serial = std::exchange(own, {});
-        });
+        for (const uint32_t slot : shard_.wholes()) hand_over(slot);
     }
 
     Shard::Table& table(size_t family) const { return shard_.tables[family]; }
     const Births& births(size_t group) const { return births_[group]; }
 
 private:
-    void for_each_scalar(const auto& visit) {
-        for (const uint32_t slot : shard_.scalars()) {
-            visit(shard_.context.globals.slots()[slot], shard_.shift.serial.globals.slots()[slot],
-                  shard_.context.program.image.globals[slot].role == GlobalSlot::Role::Boxed);
-        }
+    bool is_boxed(uint32_t slot) const {
+        return shard_.context.program.image.globals[slot].role == GlobalSlot::Role::Boxed;
+    }
+
+    void hand_over(uint32_t slot) {
+        Context& serial = shard_.shift.serial;
+        if (Array* array = serial.globals.array_at(slot))
+            return array->take_elements_of(*shard_.context.globals.array_at(slot));
+        if (is_boxed(slot)) serial.heap.release(serial.globals.slots()[slot]);
+        serial.globals.slots()[slot] = std::exchange(shard_.context.globals.slots()[slot], {});
     }
 
     Births prepare(const Group& group) {
@@ -123,11 +126,15 @@ private:
 
     void give_away(Array& array) {
         array.move_to(shard_.shift.serial.heap);
+        give_away_elements(array);
+    }
+
+    void give_away_elements(Array& array) {
         for (uint32_t row = 0; row < array.table().row_count(); ++row) {
             if (const Key key = array.table().key(row); key.form() == Key::kLong)
                 heap_.give_away(owner_of_long_key(key));
         }
-        array.for_each_cell([&](Cell& cell) { give_away(cell.value()); });
+        if (array.cells() == Cells::Boxed) array.for_each_cell([&](Cell& cell) { give_away(cell.value()); });
     }
 
     // Many elements often hold the same constant.
@@ -176,8 +183,12 @@ public:
         constexpr size_t kBirthsPerTask = 16384;
         if (others_ + integers_ < kBirthsPerTask) threads = 1;
         if (others_ + integers_ == 0) return;
-        if (gains_.size() == 1) gains_.front().array->leave_shared_table();
-        const ArrayExtension extension(gains_, others_, integers_, may_leave_indexing);
+        if (gains_.size() == 1 && !gains_.front().array->is_alone_in_table())
+            gains_.front().array->leave_shared_table();
+        const ArrayExtension extension(
+            gains_, others_, integers_,
+            std::ranges::any_of(sources_, [](const Source& one) { return one.rows->has_long_keys(); }),
+            may_leave_indexing);
         fill_integers(extension, pool, threads);
         const std::vector<uint64_t> cuts = choose_cuts(kBirthsPerTask / sources_.size());
         for (size_t first = 0, end = 0; end + 1 < cuts.size(); first = end) {

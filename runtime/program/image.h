@@ -38,7 +38,8 @@ struct GlobalSlot {
         DynamicRegex,
         Replacement,
         LookAhead,
-        NumberColumn,
+        NumberColumn,  // The bits of these two are the column's source.
+        KeyColumn,
         RecordSearch,
         ConstantKey,
         DeferredSums,
@@ -190,6 +191,7 @@ struct ProgramImage {
 
     std::vector<PlanImage> plans;  // For threads, the most hopeful first.
     std::string serial_reason;     // Why there is none, to follow "because".
+    bool end_reads_record = false;
     bool end_sees_changed_fields = false;
 
     TableImage tables;
@@ -200,7 +202,7 @@ struct ProgramImage {
         archive(self.globals, self.sources, self.functions, self.columns, self.libraries, self.default_options,
                 self.big_constants, self.field_limit, self.reads_input, self.has_operand_assignments,
                 self.has_begin_file, self.has_end_file, self.reads_terminator, self.needs_oniguruma, self.plans,
-                self.serial_reason, self.end_sees_changed_fields, self.tables, self.part);
+                self.serial_reason, self.end_reads_record, self.end_sees_changed_fields, self.tables, self.part);
     }
 };
 

@@ -53,13 +53,13 @@ struct ColumnForm {
 // Sharded variables that transactions use together, by their slots. The arrays are the columns of one table.
 struct FamilyImage {
     std::vector<uint32_t> arrays;
-    std::vector<uint32_t> scalars;
+    std::vector<uint32_t> wholes;  // Scalars, and arrays that one shard keeps as ordinary arrays.
     uint32_t level = 0;
     bool is_ordered = false;  // It cannot be cut up by key, so one shard has it all.
     bool is_summed = false;   // Its transactions only add.
 
     static void list_members(auto& self, auto& archive) {
-        archive(self.arrays, self.scalars, self.level, self.is_ordered, self.is_summed);
+        archive(self.arrays, self.wholes, self.level, self.is_ordered, self.is_summed);
     }
 };
 

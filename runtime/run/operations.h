@@ -5,6 +5,7 @@
 #include "runtime/ops/arrays.h"
 #include "runtime/ops/big.h"
 #include "runtime/ops/bits.h"
+#include "runtime/ops/columns.h"
 #include "runtime/ops/control.h"
 #include "runtime/ops/joined_keys.h"
 #include "runtime/ops/matching.h"

@@ -44,6 +44,7 @@ struct WorkingStorage {
     Bounds pieces;
     Groups groups;
     Buffer scratch;
+    Buffer column_key;   // The text of a number that was assigned to a field.
     Buffer spelling;     // Of a numeral.
     Buffer folded_text;  // This and the next are in lower case, for index() under IGNORECASE.
     Buffer folded_needle;

@@ -49,7 +49,8 @@ Value Globals::instantiate(const GlobalSlot& slot) {
     case Role::DynamicRegex: return handle(dynamic_regexes_.emplace_front());
     case Role::Replacement: return handle(replacements_.emplace_front());
     case Role::LookAhead: return handle(look_aheads_.emplace_front());
-    case Role::NumberColumn: return handle(number_columns_.emplace_front());
+    case Role::NumberColumn: return handle(number_columns_.emplace_front(static_cast<int64_t>(slot.bits)));
+    case Role::KeyColumn: return handle(key_columns_.emplace_front(static_cast<int64_t>(slot.bits)));
     case Role::RecordSearch: return handle(record_searches_.emplace_front());
     case Role::ConstantKey: return handle(constant_keys_.emplace_front(Key::of_text(Buffer(slot.text).view())));
     case Role::DeferredSums: return handle(deferred_sums_.emplace_front());

@@ -5,7 +5,7 @@
 #include "runtime/program/image.h"
 #include "runtime/program/specials.h"
 #include "runtime/regex/regex.h"
-#include "runtime/state/number_column.h"
+#include "runtime/state/columns.h"
 #include "runtime/state/record_search.h"
 #include "runtime/state/scout.h"
 #include "runtime/text/replacement.h"
@@ -82,6 +82,7 @@ private:
     std::forward_list<Replacement> replacements_;
     std::forward_list<LookAhead> look_aheads_;
     std::forward_list<NumberColumn> number_columns_;
+    std::forward_list<KeyColumn> key_columns_;
     std::forward_list<RecordSearch> record_searches_;
     std::forward_list<ConstantKey> constant_keys_;
     std::forward_list<DeferredSums> deferred_sums_;

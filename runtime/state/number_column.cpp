@@ -1,5 +1,4 @@
-#include "runtime/state/number_column.h"
-
+#include "runtime/state/columns.h"
 #include "runtime/support/scan_chunk.h"
 #include "runtime/value/numeral.h"
 
@@ -52,24 +51,12 @@ KERNEL void parse_four(Quads& texts, Quads& sizes) {
 
 #undef AS
 
-struct Fields {
-    const FieldIndex& index;
-    RecordWindow window;
-    size_t position;
-};
-
-KERNEL void parse_column(const Fields& given, size_t count, uint64_t* numbers, uint64_t* tags) {
-    const uint32_t* const starts = given.index.next_starts(given.window);
-    const uint32_t* const all_bounds = given.index.bounds();
-    const char* const data = given.window.data;
-    const size_t offset = 2 * given.position;
-    for (size_t record = 0; record < count; ++record) {
-        const bool is_there = starts[record] + offset < starts[record + 1];
-        const uint32_t* bounds = all_bounds + starts[record] + offset;
-        numbers[record] = is_there ? load<uint64_t>(data + bounds[0]) : 0;
-        tags[record] = is_there ? bounds[1] - bounds[0] : 0;
-    }
-    for (size_t first = 0; first < count; first += 4) {
+KERNEL void parse_column(const ComingFields& fields, uint64_t* numbers, uint64_t* tags) {
+    fields.for_each([&](size_t record, const char* text, size_t size) {
+        numbers[record] = load<uint64_t>(text);
+        tags[record] = size;
+    });
+    for (size_t first = 0, count = fields.count(); first < count; first += 4) {
         Quads texts;
         Quads sizes;
         std::memcpy(&texts, numbers + first, sizeof texts);
@@ -82,7 +69,7 @@ KERNEL void parse_column(const Fields& given, size_t count, uint64_t* numbers, u
 
 struct ColumnKernel {
     std::string_view name;  // As the scanner's.
-    void (*run)(const Fields&, size_t, uint64_t*, uint64_t*);
+    void (*run)(const ComingFields&, uint64_t*, uint64_t*);
 };
 
 constexpr ColumnKernel kColumnKernels[] = {
@@ -95,18 +82,10 @@ constexpr ColumnKernel kColumnKernels[] = {
 
 }  // namespace
 
-// It pays if about every third record is asked for. After a stretch where it would not have, it counts afresh.
-void NumberColumn::consider_filling(const Scanner& scanner, const FieldIndex& index, const RecordWindow& window,
-                                    size_t position) {
-    const uint64_t place = index.next_place(window);
-    const ColumnKernel* kernel = find_named(kColumnKernels, scanner.name);
-    if (place - first_place_ < count_ || kernel == nullptr) return;
-    const bool pays = 3 * uses_ >= place - first_place_;
-    first_place_ = place;
-    count_ = pays ? static_cast<uint32_t>(window.indexed_end - window.next) : 0;
-    uses_ = 0;
-    if (pays) checks::took(Optimisation::NumberColumns);
-    kernel->run({index, window, position}, count_, numbers_.data(), tags_.data());
+void NumberColumn::fill(const Scanner& scanner, const ComingFields& fields) {
+    checks::took(Optimisation::NumberColumns);
+    // Only a vector scanner makes an index.
+    find_named(kColumnKernels, scanner.name)->run(fields, numbers_.data(), tags_.data());
 }
 
 }  // namespace jitawk

@@ -14,6 +14,7 @@ void Record::detach() {
     const std::string_view original = text_as_read();
     if (original.data() == own_text_.data()) return;
     checks::note(ir::kChangesRecord);
+    place_ = 0;
     own_text_.assign(original);
     if (text_.data() == original.data()) text_ = Text::view_of(own_text_.view(), text_.kind());
     // The bounds may count from before the record.

@@ -118,7 +118,7 @@ public:
         if (state_.change == Change::Shown) whole(context);
     }
 
-    const FieldIndex& index() const { return index_; }
+    FieldIndex& index() { return index_; }
     // As the index numbers it, while its fields are as listed there; otherwise zero.
     uint64_t place() const { return place_; }
 

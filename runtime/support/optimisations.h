@@ -41,6 +41,7 @@ namespace jitawk {
     X(SharedRows, "shared-rows")             \
     X(Numerals, "numerals")                  \
     X(NumberColumns, "number-columns")       \
+    X(KeyColumns, "key-columns")             \
     X(RadixSorts, "radix-sorts")             \
     X(JsonShapes, "json-shapes")
 

@@ -1,6 +1,7 @@
 #include "runtime/value/array.h"
 
 #include <algorithm>
+#include <tuple>
 
 #include "runtime/value/key_list.h"
 
@@ -38,18 +39,19 @@ Cell& Array::cell_at(Key key, uint32_t hash) {
 [[gnu::flatten]] Cell& Array::cell_at_text(std::string_view padded_text) { return cell_at(Key::of_text(padded_text)); }
 
 // A new key's row is usually the last, which another array has just added.
-Cell& Array::cell_at_shared(Key key, uint32_t row) {
-    if (!shares_table() || key.form() == Key::kInteger) return cell_at(key);
+[[gnu::flatten]] Cell& Array::cell_at_shared(Key key, uint32_t hash, uint32_t row) {
+    if (key.form() == Key::kInteger && covers(key.low)) return at_dense(key.low);
+    if (!shares_table() || key.form() == Key::kInteger) return cell_at(key, hash);
     if (row == kNoRow && shared_end_ < table_->row_count() && table_->key(table_->row_count() - 1).equals(key))
         row = table_->row_count() - 1;
-    return row != kNoRow && suits_shared_row(key, row) ? create_in_row(row) : cell_at(key);
+    return row != kNoRow && suits_shared_row(key, row) ? create_in_row(row) : cell_at(key, hash);
 }
 
 void Array::prefetch_rows(std::span<const uint32_t> hashes) const {
     std::array<uint32_t, 256> rows;
     for (size_t count = 0; !hashes.empty(); hashes = hashes.subspan(count)) {
         count = std::min(rows.size(), hashes.size());
-        for (size_t index = 0; index < count; ++index) rows[index] = table_->prefetch_row(hashes[index]);
+        table_->prefetch_rows(hashes.first(count), rows.data());
         // A few rows tell whether the rest are worth waiting for.
         bool has_texts = false;
         for (size_t index = 0; index < count && (has_texts || index < 8); ++index) {
@@ -91,7 +93,11 @@ void Array::join(SharedTable& shared) {
 
 void Array::leave_shared_table() {
     if (!shares_table()) return;
-    uint32_t own_row = own_table_.add_blank_rows(hashed_count_, true);
+    if (is_alone_in_table()) {
+        std::swap(own_table_, *table_);
+        return forsake_shared_table();
+    }
+    uint32_t own_row = own_table_.add_blank_rows(hashed_count_, table_->has_long_keys(), true);
     for_each_row([&](uint32_t row, Cell& cell) {
         const Key key = own_table_.key(own_row) = table_->key(row);
         if (key.form() == Key::kLong) heap_->keep(owner_of_long_key(key));
@@ -250,6 +256,20 @@ void Array::clear() {
     forget_history();
     if (shared_end_ > 0) forsake_shared_table();
     if (own_table_.row_count() > 0) own_table_.clear(*heap_);
+}
+
+void Array::take_elements_of(Array& other) {
+    clear();
+    leave_shared_table();
+    other.leave_shared_table();
+    const auto contents = [](Array& array) {
+        return std::tie(array.dense_, array.dense_base_, array.dense_size_, array.dense_count_, array.dense_storage_,
+                        array.own_table_, array.hashed_count_, array.hashed_integers_, array.has_lost_text_key_,
+                        array.json_form);
+    };
+    auto own = contents(*this);
+    auto others = contents(other);
+    own.swap(others);
 }
 
 [[gnu::flatten]] Cell* Array::start_list(size_t count) {

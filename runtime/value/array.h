@@ -17,9 +17,8 @@ struct SharedTable : HashTable {
     explicit SharedTable(uint64_t seed) : HashTable(seed, 0) {}
 
     // Null if there is none. The row may be any number.
-    Cell* find_cell(uint32_t row, size_t column, size_t known_stride) const {
-        return row < row_count() && !cell(row, column, known_stride).is_absent() ? &cell(row, column, known_stride)
-                                                                                 : nullptr;
+    Cell* find_cell(uint32_t row, RowLayout layout) const {
+        return row < row_count() && !cell(row, layout).is_absent() ? &cell(row, layout) : nullptr;
     }
 
     size_t sharer_count = 0;
@@ -61,6 +60,7 @@ public:
     // Both must be empty.
     void join(SharedTable& shared);
     bool shares_table() const { return table_ != &own_table_; }
+    bool is_alone_in_table() const { return table_->stride() == own_table_.stride(); }
     void leave_shared_table();
     void leave_table_if_sparse() {
         if (is_sparse_up_to(shared_end_)) leave_shared_table();
@@ -100,6 +100,10 @@ public:
     }
 
     bool fits_cache() const { return size() < 8192; }
+    void prefetch_first_step(Key key, uint32_t hash) const {
+        key.form() == Key::kInteger&& covers(key.low) ? __builtin_prefetch(&dense(key.low))
+                                                      : table_->prefetch_slot(hash);
+    }
     // For keys whose slots have been prefetched: their rows, and then any texts that those lead to.
     void prefetch_rows(std::span<const uint32_t> hashes) const;
 
@@ -117,7 +121,7 @@ public:
         return create(*end);
     }
     // `row` is the key's in the table that it was given to share, or kNoRow if that is not known.
-    Cell& cell_at_shared(Key key, uint32_t row);
+    Cell& cell_at_shared(Key key, uint32_t hash, uint32_t row);
 
     // The same, for an array that is known to be boxed.
     Value* find(Key key) const { return reinterpret_cast<Value*>(boxed().find_cell(key)); }
@@ -135,6 +139,8 @@ public:
         has_lost_text_key_ = had_lost_text_key;
     }
     void clear();
+    // In place of its own. The other has the same kind of cells, and is left empty.
+    void take_elements_of(Array& other);
 
     // Replaces the contents by the elements 1 to `count`, each of which next() gives and hands over.
     template <typename Next>

@@ -10,7 +10,7 @@ bool ArrayExtension::stays_dense(const Gain& gain) {
                                         Array::is_dense_enough(all.count, all.end - all.first));
 }
 
-ArrayExtension::ArrayExtension(std::span<const Gain> gains, size_t other_keys, size_t integer_keys,
+ArrayExtension::ArrayExtension(std::span<const Gain> gains, size_t other_keys, size_t integer_keys, bool has_long_keys,
                                bool may_leave_indexing)
     : table_(*gains.front().array->table_) {
     const bool is_dense = std::ranges::all_of(gains, stays_dense);
@@ -32,7 +32,7 @@ ArrayExtension::ArrayExtension(std::span<const Gain> gains, size_t other_keys, s
     if (row_count_ == 0) return;
     // Indexing later starts from nothing, which only pays if most rows are new.
     leaves_indexing_ = may_leave_indexing && row_count_ > table_.row_count();
-    first_row_ = table_.add_blank_rows(row_count_, leaves_indexing_);
+    first_row_ = table_.add_blank_rows(row_count_, has_long_keys, leaves_indexing_);
     for (const Gain& gain : gains) {
         if (gain.array->shares_table()) gain.array->shared_end_ = table_.row_count();
     }

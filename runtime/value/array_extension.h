@@ -26,9 +26,10 @@ public:
         Integers integers = {};
     };
 
-    // The gains are one array's that shares no table, or those of all that have ever been in one. The counts are of
+    // The gains are those of all the arrays that have ever been in one table. The counts are of
     // distinct keys, which none of them may have. Nothing may be used until all is filled in.
-    ArrayExtension(std::span<const Gain> gains, size_t other_keys, size_t integer_keys, bool may_leave_indexing);
+    ArrayExtension(std::span<const Gain> gains, size_t other_keys, size_t integer_keys, bool has_long_keys,
+                   bool may_leave_indexing);
 
     // The other keys have the first positions, in their order, and then come the integers. The table takes over a long
     // key's text.

@@ -3,14 +3,10 @@
 
 #include <algorithm>
 
+#include "runtime/value/row_layout.h"
 #include "runtime/value/value.h"
 
 namespace jitawk {
-
-// How an array's cells are laid out. The number is a cell's words after the first.
-enum class Cells : uint8_t { Unboxed, Boxed };
-
-constexpr size_t bytes_of(Cells cells) { return sizeof(uint64_t) << static_cast<unsigned>(cells); }
 
 // The first word of either kind.
 struct Cell {

@@ -7,6 +7,28 @@ namespace jitawk {
     return index_.find(hash, [&](uint32_t row) { return this->key(row).equals(key); });
 }
 
+void HashTable::prefetch_rows(std::span<const uint32_t> hashes, uint32_t* rows) const {
+    index_.guess_all(hashes, rows, [first = rows_.data(), end = row_count_, stride = size_t{stride_}](uint32_t row) {
+        prefetch_bytes(first + std::min(row, end) * stride, stride);
+    });
+}
+
+void HashTable::find_all(std::span<const Key> keys, std::span<const uint32_t> hashes, uint32_t* rows) const {
+    if (row_count_ == 0) return (void)std::fill_n(rows, keys.size(), kNoRow);
+    fits_cache() ? index_.guess_all(hashes, rows, [](uint32_t) {}) : prefetch_rows(hashes, rows);
+    const uint32_t last = row_count_ - 1;
+    if (has_long_keys_) {
+        for (const uint32_t row : std::span(rows, fits_cache() ? 0 : keys.size()))
+            key(std::min(row, last)).prefetch_text();
+        for (size_t index = 0; index < keys.size(); ++index)
+            rows[index] |= key(std::min(rows[index], last)).equals(keys[index]) ? 0 : kNoRow;
+        return;
+    }
+    const char* const first = rows_.data();
+    for (size_t index = 0, stride = stride_; index < keys.size(); ++index)
+        rows[index] |= load<Key>(first + std::min(rows[index], last) * stride).has_same_bits(keys[index]) ? 0 : kNoRow;
+}
+
 void HashTable::finish_index() const {
     if (is_indexed_) return;
     index_.reserve(live_count_);
@@ -74,7 +96,7 @@ void HashTable::shrink_if_sparse() {
     finish_index();
 }
 
-uint32_t HashTable::add_blank_rows(size_t count, bool is_indexing_left) {
+uint32_t HashTable::add_blank_rows(size_t count, bool has_long_keys, bool is_indexing_left) {
     if (is_indexing_left) {
         squeeze();
     } else {
@@ -82,7 +104,7 @@ uint32_t HashTable::add_blank_rows(size_t count, bool is_indexing_left) {
         index_.reserve(live_count_ + count);
     }
     reserve_rows(row_count_ + count);
-    has_long_keys_ = true;
+    has_long_keys_ |= has_long_keys;
     live_count_ += static_cast<uint32_t>(count);
     return std::exchange(row_count_, row_count_ + static_cast<uint32_t>(count));
 }

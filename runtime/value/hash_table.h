@@ -13,6 +13,8 @@ namespace jitawk {
 // A long key in a table owns a counted copy of its text.
 inline Value owner_of_long_key(Key key) { return Text::make(key.long_text(), Kind::String, Value::kCountedBit); }
 
+static_assert(sizeof(Key) == RowLayout::kKeyBytes);
+
 class HashTable {
 public:
     HashTable(uint64_t seed, size_t cell_bytes)
@@ -25,13 +27,15 @@ public:
     // `column` is its offset in the row.
     Cell& cell(uint32_t row, size_t column) const { return *reinterpret_cast<Cell*>(start_of(row) + column); }
     // Likewise, where the layout is known when compiling.
-    Cell& cell(uint32_t row, size_t column, size_t stride) const {
-        return *reinterpret_cast<Cell*>(rows_.data() + row * stride + column);
+    Cell& cell(uint32_t row, RowLayout layout) const {
+        return *reinterpret_cast<Cell*>(rows_.data() + size_t{row} * layout.stride + layout.column);
     }
     uint32_t row_of(const Cell& cell) const {
         return static_cast<uint32_t>((reinterpret_cast<uintptr_t>(&cell) - reinterpret_cast<uintptr_t>(rows_.data())) /
                                      stride_);
     }
+    // Or it has had.
+    bool has_long_keys() const { return has_long_keys_; }
     size_t storage_bytes() const { return index_.bytes() + rows_.capacity(); }
     // Whether the next insertion would make the index grow.
     bool is_full() const { return index_.is_full(live_count_); }
@@ -56,12 +60,11 @@ public:
     // A lookup misses the cache at the index, at the row, and at any text. A caller who knows its keys early asks for
     // each step for all of them in turn, so that the misses overlap.
     void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
-    // Returns the likely row, or kNoRow.
-    uint32_t prefetch_row(uint32_t hash) const {
-        const uint32_t row = index_.guess_and_prefetch(hash);
-        prefetch_bytes(start_of(std::min(row, row_count_)), stride_);
-        return row;
-    }
+    // Gives each one's likely row, or kNoRow.
+    void prefetch_rows(std::span<const uint32_t> hashes, uint32_t* rows) const;
+    // Gives each key's row, or kNoRow: also if that is hard to tell.
+    void find_all(std::span<const Key> keys, std::span<const uint32_t> hashes, uint32_t* rows) const;
+    bool fits_cache() const { return row_count_ < 4096; }
 
     // Adds a column to an empty table, and returns its offset.
     size_t add_column(Cells cells) { return std::exchange(stride_, stride_ + static_cast<uint32_t>(bytes_of(cells))); }
@@ -74,7 +77,7 @@ public:
 
     // Adds that many rows, for the caller to fill in with missing keys, and returns the first. Then either it calls
     // index_rows() for them all, or it leaves that to the first lookup, which may never come.
-    uint32_t add_blank_rows(size_t count, bool is_indexing_left);
+    uint32_t add_blank_rows(size_t count, bool has_long_keys, bool is_indexing_left);
     // Many threads may call it at once.
     void index_rows(uint32_t first, uint32_t end) const;
     // Before other threads may look anything up.
@@ -92,7 +95,7 @@ private:
     uint32_t row_count_ = 0;
     uint32_t live_count_ = 0;
     mutable bool is_indexed_ = true;
-    bool has_long_keys_ = false;  // Or it may have.
+    bool has_long_keys_ = false;
     uint64_t seed_;
 };
 

@@ -42,13 +42,26 @@ public:
         }
     }
     void prefetch(uint32_t hash) const { __builtin_prefetch(buckets_ + home_of(hash)); }
-    // As guess(), without a branch. It prefetches the next bucket too, if a search would go on there.
-    uint32_t guess_and_prefetch(uint32_t hash) const {
-        const Bucket& bucket = buckets_[home_of(hash)];
-        const unsigned lanes = bucket.lanes_with(hash | kUsed);
-        const uint32_t missed = lanes == 0 ? kNoRow : 0;
-        __builtin_prefetch(&bucket + (missed & bucket.hashes.back()) / kUsed);
-        return bucket.rows[first_of(lanes | 1U << (kLanes - 1))] | missed;
+    // The first row that has each hash, or kNoRow. Each is given to `prefetch_row` as soon as it is known, so the
+    // misses of all overlap. The hashes have been prefetched.
+    [[gnu::always_inline]] void guess_all(std::span<const uint32_t> hashes, uint32_t* rows,
+                                          const auto& prefetch_row) const {
+        const Bucket* const buckets = buckets_;
+        const uint32_t mask = mask_;
+        std::array<uint32_t, 32> overflowed;
+        size_t overflow_count = 0;
+        for (size_t index = 0; index < hashes.size(); ++index) {
+            const Bucket& bucket = buckets[hashes[index] >> 1 & mask];
+            const unsigned lanes = bucket.lanes_with(hashes[index] | kUsed);
+            const uint32_t missed = lanes == 0 ? kNoRow : 0;
+            prefetch_row(rows[index] = bucket.rows[first_of(lanes | 1U << (kLanes - 1))] | missed);
+            if ((missed & bucket.hashes.back()) != 0 && overflow_count < overflowed.size()) [[unlikely]] {
+                __builtin_prefetch(&bucket + 1);
+                overflowed[overflow_count++] = static_cast<uint32_t>(index);
+            }
+        }
+        for (const uint32_t index : std::span(overflowed).first(overflow_count))
+            prefetch_row(rows[index] = find(hashes[index], [](uint32_t) { return true; }));
     }
 
     // Makes room for that many rows in all.

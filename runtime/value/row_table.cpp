@@ -2,16 +2,42 @@
 
 namespace jitawk {
 
+void RowTable::guess_all(std::span<const uint32_t> hashes, Row** rows) const {
+    std::array<uint32_t, kLargestBatch> numbers;
+    const auto row_of = [pages = pages_.data(), last = size_ - 1, stride = stride_](uint32_t number) {
+        return reinterpret_cast<Row*>(pages[std::min(number, last) / kPageRows] +
+                                      std::min(number, last) % kPageRows * stride);
+    };
+    if (fits_cache()) {
+        index_.guess_all(hashes, numbers.data(), [](uint32_t) {});
+    } else {
+        for (const uint32_t hash : hashes) index_.prefetch(hash);
+        index_.guess_all(hashes, numbers.data(),
+                         [&, stride = stride_](uint32_t number) { prefetch_bytes(row_of(number), stride); });
+    }
+    for (size_t index = 0; index < hashes.size(); ++index) rows[index] = row_of(numbers[index]);
+    for (const Row* row : std::span(rows, has_long_keys_ && !fits_cache() ? hashes.size() : 0))
+        row->key.prefetch_text();
+}
+
 void RowTable::prefetch_all(std::span<const uint32_t> hashes) const {
-    for (const uint32_t hash : hashes) prefetch_slot(hash);
-    for (const uint32_t hash : hashes) prefetch_row(hash);
-    for (const uint32_t hash : hashes.first(has_long_keys_ ? hashes.size() : 0)) prefetch_row(hash).key.prefetch_text();
+    std::array<Row*, kLargestBatch> rows;
+    for (size_t first = 0; first < hashes.size(); first += rows.size())
+        guess_all(hashes.subspan(first, std::min(rows.size(), hashes.size() - first)), rows.data());
+}
+
+void RowTable::add_pages() {
+    const size_t count = pages_.size() + 1;
+    pages_.reserve(pages_.size() + count);
+    Block block;
+    block.grow(count * kPageRows * stride_);
+    char* const first = static_cast<char*>(blocks_.emplace_back(std::move(block)).data());
+    for (size_t page = 0; page < count; ++page) pages_.push_back(first + page * kPageRows * stride_);
 }
 
 RowTable::Row& RowTable::add(Heap& heap, Key key, uint32_t hash) {
     if (index_.is_full(size_)) index_.reserve(size_ + size_t{1});
-    if (const size_t position = size_ + kFirstPageRows; std::has_single_bit(position))
-        pages_[std::bit_width(position / kFirstPageRows) - 1].grow(position * stride_);
+    if (size_ == pages_.size() * kPageRows) add_pages();
     if (key.form() == Key::kLong) {
         key.low = heap.copy(key.long_text()).payload;
         has_long_keys_ = true;
@@ -21,10 +47,10 @@ RowTable::Row& RowTable::add(Heap& heap, Key key, uint32_t hash) {
 }
 
 void RowTable::drop_rows_before(uint32_t number) {
-    const size_t position = number + kFirstPageRows;
-    const size_t page = std::bit_width(position / kFirstPageRows) - 1;
-    for (Block& block : std::span(pages_).first(page)) block = {};
-    pages_[page].forget_start((position - (kFirstPageRows << page)) * stride_);
+    const size_t last = std::bit_width(number / kPageRows + 1) - 1;
+    for (Block& block : std::span(blocks_).first(last)) block = {};
+    blocks_[last].forget_start(
+        static_cast<size_t>(reinterpret_cast<char*>(&(*this)[number]) - static_cast<char*>(blocks_[last].data())));
 }
 
 }  // namespace jitawk

@@ -7,6 +7,8 @@ namespace jitawk {
 
 class RowTable {
 public:
+    static constexpr size_t kLargestBatch = 256;
+
     struct Row {
         template <typename Cell>
         Cell* cells() {
@@ -21,27 +23,19 @@ public:
     uint32_t size() const { return size_; }
     size_t bytes() const { return size_ * stride_ + index_.bytes(); }
     bool fits_cache() const { return size_ < 4096; }
+    bool has_long_keys() const { return has_long_keys_; }
     uint32_t hash(Key key) const { return key.hash(seed_); }
     // In the order in which they were added.
     Row& operator[](uint32_t number) const {
-        const size_t position = number + kFirstPageRows;
-        const size_t page = std::bit_width(position / kFirstPageRows) - 1;
-        return *reinterpret_cast<Row*>(static_cast<char*>(pages_[page].data()) +
-                                       (position - (kFirstPageRows << page)) * stride_);
+        return *reinterpret_cast<Row*>(pages_[number / kPageRows] + number % kPageRows * stride_);
     }
 
-    // As HashTable's.
-    void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
-    // The table must not be empty. Returns the likely row, or any.
-    Row& prefetch_row(uint32_t hash) const {
-        Row& row = (*this)[std::min(index_.guess_and_prefetch(hash), size_ - 1)];
-        prefetch_bytes(&row, stride_);
-        return row;
-    }
-    // All three steps.
+    // Prefetches all that looking up that many keys will touch, and gives each one's likely row; or any, if it has
+    // none. The table must not be empty.
+    void guess_all(std::span<const uint32_t> hashes, Row** rows) const;
     void prefetch_all(std::span<const uint32_t> hashes) const;
 
-    Row* find(Key key, uint32_t hash) const {
+    [[gnu::always_inline]] Row* find(Key key, uint32_t hash) const {
         Row* row = nullptr;
         const auto matches = [&](uint32_t number) { return (row = &(*this)[number])->key.equals(key); };
         return index_.find(hash, matches) != kNoRow ? row : nullptr;
@@ -54,14 +48,17 @@ public:
     void drop_rows_before(uint32_t number);
 
 private:
-    static constexpr size_t kFirstPageRows = 64;  // Each further page has twice as many.
+    static constexpr size_t kPageRows = 512;
+
+    void add_pages();
 
     uint64_t seed_;
     size_t stride_;
     RowIndex index_;
     uint32_t size_ = 0;
     bool has_long_keys_ = false;
-    std::array<Block, 26> pages_;
+    std::vector<char*> pages_;
+    std::vector<Block> blocks_;  // Each has as many pages as all before it, and one more.
 };
 
 }  // namespace jitawk

@@ -66,8 +66,9 @@ struct Twins {
         const Padded padded(text);
         const Key key = Key::of_text(padded.view());
         const uint32_t row = shared != nullptr && step % 3 != 0 ? shared->find(key, shared->hash(key)) : kNoRow;
-        Cell* known = shared != nullptr ? shared->find_cell(row, column, shared->stride()) : nullptr;
-        Cell& cell = known != nullptr ? *known : array.cell_at_shared(key, row);
+        Cell* known =
+            shared != nullptr ? shared->find_cell(row, {column, static_cast<uint32_t>(shared->stride())}) : nullptr;
+        Cell& cell = known != nullptr ? *known : array.cell_at_shared(key, array.table().hash(key), row);
         heap.release(cell.read(array.cells()));
         cell.write(array.cells(), array.cells() == Cells::Boxed ? heap.copy(concat("value ", step))
                                                                 : Value::number(static_cast<double>(step)));
@@ -90,7 +91,7 @@ struct Twins {
     Heap& heap;
     Array array;
     Model model;
-    size_t column = 0;  // In the table that it joined.
+    uint32_t column = 0;  // In the table that it joined.
 };
 
 TEST_CASE("an array behaves as an ordered map, whatever its keys") {
@@ -123,7 +124,7 @@ TEST_CASE("arrays that share a table each keep their own keys and order") {
         SharedTable shared(heap.hash_seed());
         std::array<Twins, 3> all{{{heap, Cells::Unboxed}, {heap, Cells::Boxed}, {heap, Cells::Unboxed}}};
         for (Twins& twins : all) {
-            twins.column = shared.stride();
+            twins.column = static_cast<uint32_t>(shared.stride());
             twins.array.join(shared);
         }
         const size_t rarity = random.pick({30U, 3000U, 30'000U});

@@ -33,7 +33,7 @@ struct Prepared {
 };
 
 TEST_CASE("a field and its key are worked out once") {
-    const Prepared rules("{ count[$3]++; total[$3] += $6 }");
+    const Prepared rules("{ count[$NF]++; total[$NF] += $6 }");
     CHECK(rules.count(Op::field) == 1);
     CHECK(rules.count(Op::key_of_text) == 1);
 }
@@ -72,12 +72,12 @@ TEST_CASE("a scout prefetches each key that the record determines, once") {
     const auto count = [](const char* rules) {
         return Prepared(rules, ir::Effort::Thorough, "scout").count(Op::look_ahead);
     };
-    CHECK(count("$1 in a { a[$1] = $2; b[$0] = 1 }") == 2);
+    CHECK(count("$NF in a { a[$NF] = $2; b[$0] = 1 }") == 2);
     for (const char* rules : {"{ a[$NF] = 1 }", "{ k = tolower($1) $2; a[k, NR % 2] = 1 }",
                               "{ for (w = 1; w <= NF; w++) if ($w in a) print }"})
         CHECK(count(rules) == 1);
     for (const char* rules : {"{ a[NR] = $1 }", "{ a[$1 / $2] = 1 }", "{ s = s $1; a[s] = 1 }",
-                              "{ getline; a[$1] = 1 }", "/rare/ { a[$1] = 1 }", "{ a[$1]++ }"})
+                              "{ getline; a[$0] = 1 }", "/rare/ { a[$0] = 1 }", "{ a[$0]++ }", "{ a[$1] = 1 }"})
         CHECK(count(rules) == 0);
 }
 
@@ -88,7 +88,8 @@ TEST_CASE("work that each of two ways has done is shared where they meet") {
 
 TEST_CASE("arrays with the same keys take one probe") {
     const Prepared rules("{ n[$1]++; sum[$1] += $2; if ($2 > high[$1]) high[$1] = $2 }");
-    CHECK(rules.count(Op::shared_row) == 1);
+    CHECK(rules.count(Op::row_in_column) == 1);
+    CHECK(Prepared("{ n[$1, $2]++; sum[$1, $2] += $3 }").count(Op::shared_row) == 1);
     CHECK(rules.count(Op::numeral_in_column) == 1);
 }
 
