@@ -45,7 +45,6 @@ int32_t AdaptiveTiering::sample(uint32_t unit) {
         records_.resize(engine_.module().units.size());
         first_sample_at_ = last_sample_at_ = elapsed();
     }
-    if (gives_way_) changed_.wait_for(lock, kPause);
     const double now = elapsed();
     const ir::Thread thread = engine_.module().units[unit].thread;
     const bool is_worker = thread == ir::Thread::Worker || thread == ir::Thread::Shard;
@@ -62,6 +61,8 @@ int32_t AdaptiveTiering::sample(uint32_t unit) {
     } else if (is_hot_ && now >= next_decision_at_ && !requested_ && !is_over_) {
         consider(now);
     }
+    // Only now, or this sample would count against code that is compiled meanwhile.
+    if (gives_way_) changed_.wait_for(lock, kPause);
     return kStepsPerSample;
 }
 
@@ -136,7 +137,7 @@ void AdaptiveTiering::consider(double now) {
 }
 
 void AdaptiveTiering::request(CompiledBatch batch) {
-    add_small_callees(batch.regions);
+    add_small_callees(batch.regions, batch.effort);
     const size_t weight = weight_of(batch);
     start_thread();
     gives_way_ =
@@ -150,7 +151,7 @@ void AdaptiveTiering::start_thread() {
 }
 
 // Those that hot code calls, whether or not they are compiled already: a call between batches costs more than they do.
-void AdaptiveTiering::add_small_callees(std::vector<ir::Region>& regions) {
+void AdaptiveTiering::add_small_callees(std::vector<ir::Region>& regions, ir::Effort effort) {
     const ir::Module& module = engine_.module();
     std::vector<bool> is_tried(module.units.size());
     for (const ir::Region& region : regions) is_tried[region.unit] = true;
@@ -165,7 +166,7 @@ void AdaptiveTiering::add_small_callees(std::vector<ir::Region>& regions) {
             const Policy::History& record = records_[callee];
             ir::Region region = region_to_compile(callee);
             if (region.has_start() && region.weight() <= kLargestInlinedCallee &&
-                (record.steps > 0 || record.times_compiled > 0))
+                (record.steps > 0 || record.times_compiled > 0 || effort == ir::Effort::Thorough))
                 regions.push_back(std::move(region));
         }
     }

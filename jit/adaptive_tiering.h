@@ -28,7 +28,7 @@ private:
     ir::Region region_to_compile(uint32_t unit);
     bool has_idle_cpu() const;
     void consider(double now);
-    void add_small_callees(std::vector<ir::Region>& regions);
+    void add_small_callees(std::vector<ir::Region>& regions, ir::Effort effort);
     void request(CompiledBatch batch);
     void start_thread();
     CompiledBatch improvement();

@@ -84,7 +84,9 @@ Policy::Choice Policy::choose_freely(std::span<const Candidate> ranked, const Si
         Plan sure =
             plan(ranked, {situation.input_left * kTrustInSize, std::numeric_limits<double>::infinity()}, situation);
         const double extra_cost = thorough_cost(sure) - cost_of_batch(sure.weight, Effort::Quick);
-        const bool is_thorough = sure.seconds * situation.input_left * kThoroughGain > extra_cost;
+        // A later batch has little time of its own to show, but may replace thorough code or be called by it.
+        const bool is_thorough =
+            has_made_thorough_code_ || sure.seconds * situation.input_left * kThoroughGain > extra_cost;
         return {std::move(sure.units), is_thorough ? Effort::Thorough : Effort::Quick};
     }
     const double bold_stake = std::min(kBoldStake, kBoldStake + situation.elapsed - spent_);

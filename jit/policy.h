@@ -69,6 +69,7 @@ public:
     void note_batch(size_t weight, ir::Effort effort, double seconds_taken) {
         expected_ += cost_of_batch(weight, effort);
         spent_ += seconds_taken;
+        has_made_thorough_code_ |= effort == ir::Effort::Thorough;
     }
 
     // What compiled code would have saved.
@@ -93,6 +94,7 @@ private:
 
     double pace() const { return expected_ == 0 ? 1 : std::max(spent_ / expected_, 1.0); }
 
+    bool has_made_thorough_code_ = false;
     double spent_ = 0;
     double expected_ = 0;  // What the same batches were thought to cost.
 };

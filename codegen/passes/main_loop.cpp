@@ -28,7 +28,30 @@ bool leads_to_next_record(const Unit& unit, size_t index) {
     }
 }
 
+// Also through what it calls. The main loop's own operations know of skimming.
+bool needs_whole_record(const Module& module, const Unit& unit, std::vector<bool>& is_visited) {
+    return std::ranges::any_of(unit.instructions, [&](const Instruction& instruction) {
+        if (instruction.op == Op::Call) {
+            if (is_visited[instruction.target]) return false;
+            is_visited[instruction.target] = true;
+            return needs_whole_record(module, module.units[instruction.target], is_visited);
+        }
+        if (instruction.op == Op::next_buffered_record || instruction.op == Op::next_record ||
+            instruction.op == Op::resumes_main_loop || instruction.has(kReadsColumn))
+            return false;
+        return instruction.op == Op::call_pure_builtin ||
+               instruction.has(kReadsRecord | kChangesRecord | kTouchesGlobals | kWrites);
+    });
+}
+
 }  // namespace
+
+void add_skimming(const Module& module, Unit& main_loop) {
+    std::vector<bool> is_visited(module.units.size());
+    if (!needs_whole_record(module, main_loop, is_visited))
+        std::ranges::find(main_loop.instructions, Op::next_buffered_record, &Instruction::op)->op =
+            Op::skim_buffered_record;
+}
 
 void add_gate(Unit& main_loop) {
     const size_t first = find_rules(main_loop);

@@ -63,7 +63,9 @@ void add_shortcuts(Module& module) {
     for (const PlanImage& plan : module.image.plans)
         main_loops.insert(main_loops.end(), plan.passes.begin(), plan.passes.end());
     for (const uint32_t main : main_loops) {
-        if (main != kNoUnit) add_gate(module.units[main]);
+        if (main == kNoUnit) continue;
+        add_gate(module.units[main]);
+        if (module.uses(Optimisation::Skimming)) add_skimming(module, module.units[main]);
     }
 }
 

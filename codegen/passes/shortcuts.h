@@ -12,4 +12,7 @@ void add_shortcuts(Module& module);
 // A gate is a regex that $0 must match for any rule to act. This makes a miss also skip the next records known to miss.
 void add_gate(Unit& main_loop);
 
+// Where the rules read fields only through columns, leaves out the rest of the work of taking a record.
+void add_skimming(const Module& module, Unit& main_loop);
+
 }  // namespace jitawk::ir

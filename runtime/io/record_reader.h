@@ -43,6 +43,9 @@ struct RecordWindow {
     bool is_empty() const { return next == last; }
     size_t size() const { return static_cast<size_t>(last - next); }
     bool has_indexed_fields() const { return std::less()(next, indexed_end); }
+    bool has_indexed_fields_after_next() const {
+        return reinterpret_cast<uintptr_t>(next) + sizeof *next < reinterpret_cast<uintptr_t>(indexed_end);
+    }
     std::string_view take() {
         const size_t end = *next++;
         const size_t begin = std::exchange(position, end + 1);

@@ -108,7 +108,7 @@ inline int64_t shared_row(SharedTable& table, Key key) { return table.find_likel
 // `layout` is a packed RowLayout.
 Cell& element_in_row_slowly(Array& array, Key key, int64_t row);
 inline Cell& element_in_row(Array& array, Key key, int64_t row, SharedTable& table, int64_t layout) {
-    Cell* cell = table.find_cell(static_cast<uint32_t>(row), RowLayout::unpack(layout));
+    Cell* cell = table.find_cell(static_cast<size_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
         return element_in_row_slowly(array, key, row);
     checks::took(Optimisation::SharedRows);
@@ -116,7 +116,7 @@ inline Cell& element_in_row(Array& array, Key key, int64_t row, SharedTable& tab
 }
 Cell* find_element_slowly(Array& array, Key key);
 inline Cell* find_in_row(Array& array, Key key, int64_t row, SharedTable& table, int64_t layout) {
-    Cell* cell = table.find_cell(static_cast<uint32_t>(row), RowLayout::unpack(layout));
+    Cell* cell = table.find_cell(static_cast<size_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
         return find_element_slowly(array, key);
     return cell;

@@ -7,6 +7,7 @@ namespace jitawk::ops {
 namespace {
 
 Value field_of(Context& context, const Column& site) {
+    context.record.catch_up(context.input.reader.window);
     return site.source > 0 ? field(context, site.source) : column(context, ~site.source);
 }
 
@@ -60,8 +61,9 @@ Value numeral_alone(Context& context, NumberColumn& column) {
 
 Key key_alone(Context& context, KeyColumn& column) {
     const Key key = key_of_field(context, column);
-    note_miss(context, column,
-              [&](const ComingFields& fields) { column.fill(fields, context.heap.hash_seed(), nullptr); });
+    note_miss(context, column, [&](const ComingFields& fields) {
+        column.fill(context.conversions.scanner, fields, context.heap.hash_seed(), nullptr);
+    });
     return key;
 }
 
@@ -71,8 +73,9 @@ int64_t hash_alone(Context& context, Key key) { return key.hash(context.heap.has
 int64_t row_alone(Context& context, KeyColumn& column, SharedTable& table) {
     const Value text = field_of(context, column);
     if (table.row_count() >= LookAhead::kSmallestTable) context.record.index().accept_wide_records();
-    note_miss(context, column,
-              [&](const ComingFields& fields) { column.fill(fields, context.heap.hash_seed(), &table); });
+    note_miss(context, column, [&](const ComingFields& fields) {
+        column.fill(context.conversions.scanner, fields, context.heap.hash_seed(), &table);
+    });
     return table.row_count() == 0 ? kNoRow : table.find_likely(key_of_value(context, context.working.column_key, text));
 }
 

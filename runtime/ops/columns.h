@@ -46,7 +46,7 @@ inline int64_t row_in_column(Context& context, KeyColumn& column, SharedTable& t
 Cell& element_alone(Context& context, Array& array, KeyColumn& column, int64_t row);
 inline Cell& element_in_column(Context& context, Array& array, int64_t row, KeyColumn& column, SharedTable& table,
                                int64_t layout) {
-    Cell* cell = table.find_cell(static_cast<uint32_t>(row), RowLayout::unpack(layout));
+    Cell* cell = table.find_cell(static_cast<size_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
         return element_alone(context, array, column, row);
     checks::took(Optimisation::SharedRows);
@@ -56,7 +56,7 @@ inline Cell& element_in_column(Context& context, Array& array, int64_t row, KeyC
 Cell* find_alone(Context& context, Array& array, KeyColumn& column);
 inline Cell* find_in_column(Context& context, Array& array, int64_t row, KeyColumn& column, SharedTable& table,
                             int64_t layout) {
-    Cell* cell = table.find_cell(static_cast<uint32_t>(row), RowLayout::unpack(layout));
+    Cell* cell = table.find_cell(static_cast<size_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
         return find_alone(context, array, column);
     return cell;

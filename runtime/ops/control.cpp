@@ -30,6 +30,7 @@ void start_unwinding(Context& context, int64_t reason) {
 }
 
 bool resumes_main_loop(Context& context) {
+    context.record.catch_up(context.input.reader.window);
     if (context.unwinding == Unwinding::Exit) return false;
     if (std::exchange(context.unwinding, Unwinding::No) == Unwinding::NextFile) context.input.skip_file();
     return context.unwinding == Unwinding::No;

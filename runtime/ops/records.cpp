@@ -53,6 +53,12 @@ ColumnName name_at(const Context& context, int64_t index) {
 
 }  // namespace
 
+bool next_record_in_full(Context& context) {
+    RecordWindow& window = context.input.reader.window;
+    if (window.is_empty()) context.record.catch_up(window);
+    return next_buffered_record(context);
+}
+
 bool next_parsed_record(Context& context) {
     const std::optional<std::string_view> line = take_admitted_line(context);
     if (line) context.record.borrow_admitted(context, *line);

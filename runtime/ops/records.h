@@ -17,6 +17,20 @@ inline bool next_buffered_record(Context& context) {
     return true;
 }
 
+// For rules that read the record only through columns. The last of each stretch is taken in full, for whoever comes
+// next.
+bool next_record_in_full(Context& context);
+inline bool skim_buffered_record(Context& context) {
+    RecordWindow& window = context.input.reader.window;
+    if (window.is_empty() || !window.has_indexed_fields_after_next()) [[unlikely]]
+        return next_record_in_full(context);
+    checks::took(Optimisation::Skimming);
+    context.record.skim_from(window);
+    ++context.record_number;
+    ++context.file_record_number;
+    return true;
+}
+
 bool next_record(Context& context);
 
 inline Text record(Context& context) { return context.record.whole(context); }

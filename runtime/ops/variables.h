@@ -31,17 +31,20 @@ inline bool truth_of(Context& context, Value value) { return is_true(context.con
 inline bool are_numbers(Value left, Value right) { return Value{0, left.tag | right.tag}.has_number(); }
 
 inline bool less_values(Context& context, Value left, Value right) {
-    if (are_numbers(left, right)) return left.as_number() < right.as_number();
+    if (are_numbers(left, right)) [[likely]]
+        return left.as_number() < right.as_number();
     return compare_values(context.conversions, left, right, Asking::Order) == Order::Less;
 }
 
 inline bool less_equal_values(Context& context, Value left, Value right) {
-    if (are_numbers(left, right)) return left.as_number() <= right.as_number();
+    if (are_numbers(left, right)) [[likely]]
+        return left.as_number() <= right.as_number();
     return compare_values(context.conversions, left, right, Asking::Order) <= Order::Equal;
 }
 
 inline bool equal_values(Context& context, Value left, Value right) {
-    if (are_numbers(left, right)) return left.as_number() == right.as_number();
+    if (are_numbers(left, right)) [[likely]]
+        return left.as_number() == right.as_number();
     return compare_values(context.conversions, left, right, Asking::Equality) == Order::Equal;
 }
 

@@ -110,6 +110,7 @@ uint64_t Dispatcher::work_shift(uint64_t chunks, const MakeSupply& make_supply,
         return 0;
     }
     const auto start = std::chrono::steady_clock::now();
+    context_.input.expect_work(jobs * policy_.chunk_bytes());
     Shift shift(context_, plan(), jobs, combines_[policy_.plan()]);
     Crew::Outcome outcome{{Stop::Cause::LargeGuess}};
     if (std::string guessed; save_variables(context_, shift.guessed, guessed)) {

@@ -34,7 +34,8 @@ Word load_at(const char* request, size_t word) {
 
 // Constants, and the texts of shared variables, outlast the workers. Any other text travels as a copy.
 inline Value pack_value(Buffer& texts, Value value) {
-    if (!value.is_view() && !value.is_counted()) return value;
+    if (!value.is_view() && !value.is_counted()) [[likely]]
+        return value;
     const size_t offset = texts.size();
     texts.append_padded(value.view());
     return {offset, (value.tag & ~Value::kCountedBit) | Value::kViewBit};

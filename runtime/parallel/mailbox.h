@@ -30,7 +30,8 @@ public:
         // Another core was the last to read there.
         __builtin_prefetch(request + 8 * kCacheLine, 1);
         store_at(request, 0, RequestHeader::make(hash, count_++, form.transaction));
-        if (form.is_keyed && key.form() == Key::kLong) key.low = pack(Text::view_of(key.long_text())).payload;
+        if (form.is_keyed && key.form() == Key::kLong) [[unlikely]]
+            key.low = pack(Text::view_of(key.long_text())).payload;
         if (form.is_keyed) store_at(request, 1, key);
         return request;
     }
@@ -68,10 +69,9 @@ private:
         uint32_t offset;
     };
 
-    // Shard 0 has the ordered families. A table uses the hash's own bits, so these are mixed again.
+    // Shard 0 has the ordered families. The others go by the hash's high bits, since a table uses the low ones.
     size_t shard_of(RequestForm form, uint32_t hash) const {
-        const uint32_t mixed = hash * 0x9e37'79b1;
-        return form.is_ordered ? 0 : 1 + (mixed * partitions_ >> 32);
+        return form.is_ordered ? 0 : 1 + (hash * partitions_ >> 32);
     }
     void note_route(uint32_t transaction, size_t shard) {
         Buffer& routes = mail_->routes[transaction];

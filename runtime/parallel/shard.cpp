@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "runtime/parallel/snapshot.h"
+#include "runtime/support/scan_chunk.h"
 
 namespace jitawk {
 namespace {
@@ -89,36 +90,7 @@ void Shard::run_batch(Mail& mail, uint64_t number) {
     if (unread_ != end) call(shift.plan.cores[level_]);
 }
 
-bool Shard::find_rows() {
-    const checks::Scope within_no_operation;
-    const char* const end = batch->requests.data() + batch->requests.size();
-    Request* last = pending_.data();
-    char* words = unread_;
-    while (words != end && last != pending_.end()) {
-        // Most batches have one transaction, so finding the next request need not wait for each header.
-        const uint32_t transaction = load<RequestHeader>(words).transaction();
-        const RequestForm form = shift.plan.requests[transaction];
-        Lookups& lookups = lookups_[form.family];
-        size_t count = lookups.count;
-        do {
-            // Another core has written them.
-            __builtin_prefetch(words + 16 * kCacheLine);
-            *last = {words, nullptr};
-            lookups.requests[count] = last++;
-            lookups.hashes[count++] = load<RequestHeader>(words).hash;
-            words += form.words * sizeof(uint64_t);
-        } while (words != end && last != pending_.end() && load<RequestHeader>(words).transaction() == transaction);
-        if (form.is_keyed) lookups.count = count;
-    }
-    for (size_t family = 0; family < tables.size(); ++family) look_up(tables[family].rows, lookups_[family]);
-    unread_ = words;
-    next_ = pending_.data();
-    end_ = last;
-    ++context.record_number;  // To show progress.
-    return next_ != end_;
-}
-
-void Shard::look_up(const RowTable& rows, Lookups& lookups) const {
+[[gnu::always_inline]] inline void Shard::look_up(const RowTable& rows, Lookups& lookups) const {
     const size_t count = std::exchange(lookups.count, 0);
     if (count == 0 || rows.size() == 0) return;
     std::array<Row*, kRequestsAhead> guesses;
@@ -134,6 +106,38 @@ void Shard::look_up(const RowTable& rows, Lookups& lookups) const {
         return keep_right_guesses(
             [&](Key key, const char* words) { return key.equals(unpack_key(batch->texts.data(), words)); });
     keep_right_guesses([](Key key, const char* words) { return key.has_same_bits(load_at<Key>(words, 1)); });
+}
+
+bool Shard::find_rows() {
+    const checks::Scope within_no_operation;
+    const char* const end = batch->requests.data() + batch->requests.size();
+    Request* last = pending_.data();
+    char* words = unread_;
+    while (words != end && last != pending_.end()) {
+        // Most batches have one transaction, so finding the next request need not wait for each header.
+        const uint32_t transaction = load<RequestHeader>(words).transaction();
+        const RequestForm form = shift.plan.requests[transaction];
+        Lookups& lookups = lookups_[form.family];
+        const RowTable& rows = tables[form.family].rows;
+        size_t count = lookups.count;
+        do {
+            // Another core has written them.
+            __builtin_prefetch(words + 16 * kCacheLine);
+            *last = {words, nullptr};
+            lookups.requests[count] = last++;
+            rows.prefetch_slot(lookups.hashes[count++] = load<RequestHeader>(words).hash);
+            words += form.words * sizeof(uint64_t);
+        } while (words != end && last != pending_.end() && load<RequestHeader>(words).transaction() == transaction);
+        if (form.is_keyed && !tables[form.family].columns.empty()) lookups.count = count;
+    }
+    chunks::run_as_widely_as(context.conversions.scanner, [&] {
+        for (size_t family = 0; family < tables.size(); ++family) look_up(tables[family].rows, lookups_[family]);
+    });
+    unread_ = words;
+    next_ = pending_.data();
+    end_ = last;
+    ++context.record_number;  // To show progress.
+    return next_ != end_;
 }
 
 void Shard::count_keys(const Batch& counted) {

@@ -26,12 +26,16 @@ inline void reply_with_value(Context& context, int64_t word, Value value) {
 
 inline Shard::Row& requested_row(Context& context) {
     Shard& shard = Shard::of(context);
-    return shard.request.row != nullptr ? *shard.request.row : shard.find_requested_row(true);
+    if (shard.request.row == nullptr) [[unlikely]]
+        return shard.find_requested_row(true);
+    return *shard.request.row;
 }
 // Only for testing and deleting.
 inline Shard::Row& requested_row_if_any(Context& context) {
     Shard& shard = Shard::of(context);
-    return shard.request.row != nullptr ? *shard.request.row : shard.find_requested_row(false);
+    if (shard.request.row == nullptr) [[unlikely]]
+        return shard.find_requested_row(false);
+    return *shard.request.row;
 }
 inline Key requested_key(Context& context) {
     const Shard& shard = Shard::of(context);
@@ -47,7 +51,7 @@ inline bool is_in_row(Shard::Row& row, int64_t column) {
     const ColumnForm form = ColumnForm::unpack(column);
     ShardCell& element = Shard::cell_at(row, form.offset);
     const auto how = static_cast<Access>(access);
-    if (element.is_absent()) {
+    if (element.is_absent()) [[unlikely]] {
         Shard::of(context).create(row, form);
     } else if (how >= Access::Write || (how == Access::Settle && element.cell.value().kind() == Kind::Untyped)) {
         Shard::of(context).journal.save(element, Shard::cells_of(form), how);

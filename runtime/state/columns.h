@@ -96,7 +96,7 @@ public:
     using Column::Column;
 
     // With a table, it finds the rows too.
-    void fill(const ComingFields& fields, uint64_t seed, const HashTable* table);
+    void fill(const Scanner& scanner, const ComingFields& fields, uint64_t seed, const HashTable* table);
     // For an array whose elements turn out not to be in that table.
     void prefetch_once(const Array& array) {
         if (!array.fits_cache() && std::ranges::count(prefetched_, &array) == 0) prefetch(array);
@@ -107,6 +107,7 @@ public:
     ByRecord<uint32_t> rows;  // kNoRow where none was found then.
 
 private:
+    void make_keys(const ComingFields& fields, uint64_t seed, const auto& prefetch_slot);
     void prefetch(const Array& array);
 
     std::vector<const Array*> prefetched_;

@@ -1,23 +1,28 @@
 #include "runtime/state/columns.h"
+#include "runtime/support/scan_chunk.h"
 
 namespace jitawk {
 
-void KeyColumn::fill(const ComingFields& fields, uint64_t seed, const HashTable* table) {
+[[gnu::always_inline]] inline void KeyColumn::make_keys(const ComingFields& fields, uint64_t seed,
+                                                        const auto& prefetch_slot) {
+    fields.for_each([&](size_t record, const char* text, size_t size) __attribute__((always_inline)) {
+        const Key key = keys[record] = Key::of_text({text, size});
+        prefetch_slot(hashes[record] = key.hash(seed));
+    });
+}
+
+void KeyColumn::fill(const Scanner& scanner, const ComingFields& fields, uint64_t seed, const HashTable* table) {
     checks::took(Optimisation::KeyColumns);
-    const auto make_keys = [&](const auto& prefetch_slot) {
-        fields.for_each([&](size_t record, const char* text, size_t size) {
-            const Key key = keys[record] = Key::of_text({text, size});
-            prefetch_slot(hashes[record] = key.hash(seed));
-        });
-    };
-    if (table != nullptr && !table->fits_cache()) {
-        make_keys([&](uint32_t hash) { table->prefetch_slot(hash); });
-    } else {
-        make_keys([](uint32_t) {});
-    }
-    if (table != nullptr)
-        table->find_all(std::span(keys).first(count()), std::span(hashes).first(count()), rows.data());
     prefetched_.clear();
+    chunks::run_as_widely_as(scanner, [&] {
+        if (table != nullptr && !table->fits_cache()) {
+            make_keys(fields, seed, [table](uint32_t hash) { table->prefetch_slot(hash); });
+        } else {
+            make_keys(fields, seed, [](uint32_t) {});
+        }
+        if (table != nullptr)
+            table->find_all(std::span(keys).first(count()), std::span(hashes).first(count()), rows.data());
+    });
 }
 
 void KeyColumn::prefetch(const Array& array) {

@@ -272,6 +272,11 @@ uint64_t MainInput::total_bytes() {
     return total_bytes_.emplace(total);
 }
 
+void MainInput::expect_work(uint64_t bytes) {
+    if (!file_.is_compressed)
+        context_.program.executor.note_progress(finished_file_bytes_ + reader.offset() + bytes, total_bytes());
+}
+
 void MainInput::report_progress() {
     constexpr uint64_t kStep = 64 << 10;
     if (!progress_ && bytes_read() < std::max(next_report_at_, kStep)) return;

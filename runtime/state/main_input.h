@@ -98,6 +98,8 @@ public:
         return static_cast<double>(finished_bytes_) / static_cast<double>(finished_file_bytes_ + 1);
     }
     void report_progress();
+    // Threads are starting on that much, and will report nothing until some is committed.
+    void expect_work(uint64_t bytes);
 
     RecordReader reader;
     TableHeader header;

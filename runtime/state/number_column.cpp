@@ -22,8 +22,9 @@ KERNEL void to_numbers(const Quads& digits, QuadNumbers& numbers) {
     numbers = AS(QuadNumbers, ((fours & 0xffff) * 10000 + (fours >> 32)) | std::bit_cast<uint64_t>(0x1p52)) - 0x1p52;
 }
 
-// As parse_short_number() and NumeralLayout. The texts become their numbers, and the sizes their tags or zero.
-KERNEL void parse_four(Quads& texts, Quads& sizes) {
+// As parse_short_number() and NumeralLayout. The sizes become the tags or zero, and the texts signed whole
+// numbers, which are still to be divided by the scales.
+KERNEL void parse_four(Quads& texts, Quads& sizes, QuadNumbers& scales) {
     const Quads minus = AS(Quads, AS(QuadBytes, texts) == '-') & 0xff;
     const Quads digits = (AS(Quads, AS(QuadBytes, texts) - '0') & ~minus) << ((64 - 8 * sizes) & 63);
     const auto points = AS(Quads, AS(QuadBytes, digits) == static_cast<uint8_t>('.' - '0'));
@@ -40,10 +41,9 @@ KERNEL void parse_four(Quads& texts, Quads& sizes) {
     decimals = (decimals + (decimals >> 8)) & 0xff;
 
     QuadNumbers numbers;
-    QuadNumbers scales;
     to_numbers((digits & ~(whole_part | points)) | (digits & whole_part) << 8, numbers);
     to_numbers(point | has_no_point << 63 >> 7, scales);
-    texts = AS(Quads, numbers / scales) | minus << 63;
+    texts = AS(Quads, numbers) | minus << 63;
     sizes = ((sizes - decimals) << NumeralLayout::kPointShift | sizes << Value::kSizeShift |
              static_cast<uint64_t>(Kind::Numeral)) &
             AS(Quads, faults == 0);
@@ -56,36 +56,31 @@ KERNEL void parse_column(const ComingFields& fields, uint64_t* numbers, uint64_t
         numbers[record] = load<uint64_t>(text);
         tags[record] = size;
     });
-    for (size_t first = 0, count = fields.count(); first < count; first += 4) {
+    const size_t count = fields.count();
+    std::array<QuadNumbers, FieldIndex::kMostRecords / 4> scales;
+    for (size_t first = 0; first < count; first += 4) {
         Quads texts;
         Quads sizes;
         std::memcpy(&texts, numbers + first, sizeof texts);
         std::memcpy(&sizes, tags + first, sizeof sizes);
-        parse_four(texts, sizes);
+        parse_four(texts, sizes, scales[first / 4]);
         std::memcpy(numbers + first, &texts, sizeof texts);
         std::memcpy(tags + first, &sizes, sizeof sizes);
     }
+    // A loop of its own, or each division would hold up the next four.
+    for (size_t first = 0; first < count; first += 4) {
+        QuadNumbers quotients;
+        std::memcpy(&quotients, numbers + first, sizeof quotients);
+        quotients /= scales[first / 4];
+        std::memcpy(numbers + first, &quotients, sizeof quotients);
+    }
 }
-
-struct ColumnKernel {
-    std::string_view name;  // As the scanner's.
-    void (*run)(const ComingFields&, uint64_t*, uint64_t*);
-};
-
-constexpr ColumnKernel kColumnKernels[] = {
-#if defined(__x86_64__)
-    {"AVX-512", chunks::Avx2<parse_column>::run},
-    {"AVX2", chunks::Avx2<parse_column>::run},
-#endif
-    {"baseline", chunks::Baseline<parse_column>::run},
-};
 
 }  // namespace
 
 void NumberColumn::fill(const Scanner& scanner, const ComingFields& fields) {
     checks::took(Optimisation::NumberColumns);
-    // Only a vector scanner makes an index.
-    find_named(kColumnKernels, scanner.name)->run(fields, numbers_.data(), tags_.data());
+    chunks::run_as_widely_as(scanner, [&] { parse_column(fields, numbers_.data(), tags_.data()); });
 }
 
 }  // namespace jitawk

@@ -52,6 +52,22 @@ public:
         field_text_ = window.data;
         bounds_ = fields.bounds;
     }
+    // Likewise for an indexed one, where only its place is likely to be wanted. Nothing else may be asked of it before
+    // catch_up(), which must come before the window moves on.
+    void skim_from(RecordWindow& window) {
+        checks::note(ir::kChangesRecord);
+        place_ = index_.next_place(window);
+        skimmed_position_ = window.position;
+        state_.found = Found::Skimmed;
+        window.take();
+    }
+    void catch_up(RecordWindow& window) {
+        if (state_.found != Found::Skimmed) return;
+        const checks::Scope it_stays_the_same_record;
+        --window.next;
+        window.position = skimmed_position_;
+        take_from(window);
+    }
     void detach() override;
 
     // Whether its fields come from the RecordFormat, which has parsed it, and not from the Splitter.
@@ -65,17 +81,20 @@ public:
     bool try_parsing(Context& context, bool is_needed = true);
 
     Text whole(Context& context) {
+        check_not_skimmed();
         if (state_.change >= Change::Stale) [[unlikely]]
             rebuild(context);
         return text_;
     }
     Value field(Context& context, int64_t number) {
+        check_not_skimmed();
         const auto position = static_cast<size_t>(number - 1);
         if (position < ready_count_) [[likely]]
             return original_field(position);
         return find_field(context, number);
     }
     int64_t field_count(Context& context) {
+        check_not_skimmed();
         if (state_.found < Found::Count) [[unlikely]]
             split_fully(context);
         return static_cast<int64_t>(field_count_);
@@ -126,6 +145,7 @@ private:
     // How much is known of the fields. The order matters: from Count on NF is known, and from All on every field is.
     enum class Found : uint8_t {
         Nothing,
+        Skimmed,
         Parsed,   // The format has them, and has not been asked how many.
         Some,     // The bounds of the first ones.
         Count,    // Only their number.
@@ -153,6 +173,9 @@ private:
         Origin origin = Origin::Text;
     };
 
+    void check_not_skimmed() const {
+        if (checks::kEnabled && state_.found == Found::Skimmed) checks::fail("a record that was only skimmed is read");
+    }
     void mark_stale() {
         checks::note(ir::kChangesRecord);
         state_.change = Change::Stale;
@@ -179,6 +202,7 @@ private:
     Value number_;
     size_t ready_count_ = 0;  // The first so many fields are as they were read, and have their bounds.
     uint64_t place_ = 0;
+    size_t skimmed_position_ = 0;
     State state_{Found::All};
     State indexed_state_;  // That of a record which comes from the index.
     size_t ready_mask_;    // Zero if the index lists no bounds; otherwise all ones.

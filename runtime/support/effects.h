@@ -36,8 +36,9 @@ enum Effects : uint32_t {
     // The result is the cell that the second operand, a subscript or its key, has in the first, an array. Without
     // kAddsElement it may be null.
     kFindsCell = 1 << 19,
-    kLooksUp = 1 << 20,   // Likewise it looks for that element, but gives something else.
-    kMakesKey = 1 << 21,  // The result is the key of the last operand.
+    kLooksUp = 1 << 20,      // Likewise it looks for that element, but gives something else.
+    kMakesKey = 1 << 21,     // The result is the key of the last operand.
+    kReadsColumn = 1 << 22,  // It reads the record, but one that was only skimmed will do.
 };
 
 inline constexpr unsigned kEveryEffect = ~0U;

@@ -11,6 +11,7 @@ namespace jitawk {
 namespace {
 
 constexpr size_t kHugePage = size_t{2} << 20;
+constexpr size_t kSmallestAligned = 4096;
 
 // The new-handler takes no argument, so it alone finds its state by thread.
 thread_local ShortageScope* innermost_scope = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
@@ -32,6 +33,16 @@ void* map_aligned(size_t bytes) {
 void prefer_huge_pages(void* block) {
     const size_t lead = reinterpret_cast<uintptr_t>(block) % static_cast<size_t>(getpagesize());
     madvise(static_cast<char*>(block) - lead, lead + malloc_usable_size(block), MADV_HUGEPAGE);
+}
+
+// So that a table's rows and buckets do not straddle cache lines.
+void* move_to_aligned(void* block, size_t old_bytes, size_t bytes) {
+    checks::count(checks::Work::Allocated, bytes);
+    void* moved = nullptr;
+    if (posix_memalign(&moved, kCacheLine, bytes) != 0) out_of_memory();
+    if (old_bytes > 0) std::memcpy(moved, block, old_bytes);
+    std::free(block);
+    return moved;
 }
 
 }  // namespace
@@ -80,7 +91,8 @@ void Block::forget_start(size_t bytes) {
 
 void Block::grow(size_t bytes) {
     if (!is_mapped(bytes)) {
-        data_ = reallocate(data_, bytes);
+        data_ =
+            bytes < kSmallestAligned || kSanitized ? reallocate(data_, bytes) : move_to_aligned(data_, bytes_, bytes);
         bytes_ = bytes;
         return;
     }

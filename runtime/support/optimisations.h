@@ -42,6 +42,7 @@ namespace jitawk {
     X(Numerals, "numerals")                  \
     X(NumberColumns, "number-columns")       \
     X(KeyColumns, "key-columns")             \
+    X(Skimming, "skimming")                  \
     X(RadixSorts, "radix-sorts")             \
     X(JsonShapes, "json-shapes")
 

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "runtime/support/memory.h"
+#include "runtime/support/scan.h"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -142,5 +143,19 @@ DEFINE_INSTRUCTION_SET(Baseline);
 DEFINE_INSTRUCTION_SET(Avx2, [[AVX2]]);
 DEFINE_INSTRUCTION_SET(Avx512, [[AVX512]]);
 #endif
+
+template <typename Work>
+[[gnu::flatten]] KERNEL void call_in_line(const Work& work) {
+    work();
+}
+
+// Calls `work`, built for AVX2 if the scanner uses that or more. What it calls must be inlined to gain.
+template <typename Work>
+void run_as_widely_as(const Scanner& scanner, const Work& work) {
+#if defined(__x86_64__)
+    if (scanner.name.starts_with("AVX")) return Avx2<call_in_line<Work>>::run(work);
+#endif
+    work();
+}
 
 }  // namespace jitawk::chunks

@@ -17,8 +17,12 @@ struct SharedTable : HashTable {
     explicit SharedTable(uint64_t seed) : HashTable(seed, 0) {}
 
     // Null if there is none. The row may be any number.
-    Cell* find_cell(uint32_t row, RowLayout layout) const {
-        return row < row_count() && !cell(row, layout).is_absent() ? &cell(row, layout) : nullptr;
+    [[gnu::always_inline]] Cell* find_cell(size_t row, RowLayout layout) const {
+        if (row >= row_count()) [[unlikely]]
+            return nullptr;
+        if (cell(row, layout).is_absent()) [[unlikely]]
+            return nullptr;
+        return &cell(row, layout);
     }
 
     size_t sharer_count = 0;
@@ -80,6 +84,7 @@ public:
     Cell& dense(uint64_t index) const { return dense_[words_of(index - dense_base_)]; }
     Cell* find_cell(Key key) const {
         if (key.form() == Key::kInteger && covers(key.low)) return has_dense(key.low) ? &dense(key.low) : nullptr;
+        if (key.form() == Key::kInteger && hashed_integers_ == 0) return nullptr;
         return key.form() > Key::kLongestShort ? find_hashed(key) : find_in_table(key);
     }
     // `hash` is the table's for this key.

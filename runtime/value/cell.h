@@ -24,7 +24,9 @@ struct Cell {
     Value number() const { return bits == kUnset ? Value() : Value{bits, static_cast<uint64_t>(Kind::Number)}; }
     void set_number(Value number) { bits = number.is_number() ? number.payload : kUnset; }
     double add(double addend) {
-        const double sum = number().as_number() + addend;
+        if (bits == kUnset) [[unlikely]]
+            bits = 0;
+        const double sum = std::bit_cast<double>(bits) + addend;
         bits = std::bit_cast<uint64_t>(sum);
         return sum;
     }

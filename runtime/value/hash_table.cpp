@@ -7,28 +7,6 @@ namespace jitawk {
     return index_.find(hash, [&](uint32_t row) { return this->key(row).equals(key); });
 }
 
-void HashTable::prefetch_rows(std::span<const uint32_t> hashes, uint32_t* rows) const {
-    index_.guess_all(hashes, rows, [first = rows_.data(), end = row_count_, stride = size_t{stride_}](uint32_t row) {
-        prefetch_bytes(first + std::min(row, end) * stride, stride);
-    });
-}
-
-void HashTable::find_all(std::span<const Key> keys, std::span<const uint32_t> hashes, uint32_t* rows) const {
-    if (row_count_ == 0) return (void)std::fill_n(rows, keys.size(), kNoRow);
-    fits_cache() ? index_.guess_all(hashes, rows, [](uint32_t) {}) : prefetch_rows(hashes, rows);
-    const uint32_t last = row_count_ - 1;
-    if (has_long_keys_) {
-        for (const uint32_t row : std::span(rows, fits_cache() ? 0 : keys.size()))
-            key(std::min(row, last)).prefetch_text();
-        for (size_t index = 0; index < keys.size(); ++index)
-            rows[index] |= key(std::min(rows[index], last)).equals(keys[index]) ? 0 : kNoRow;
-        return;
-    }
-    const char* const first = rows_.data();
-    for (size_t index = 0, stride = stride_; index < keys.size(); ++index)
-        rows[index] |= load<Key>(first + std::min(rows[index], last) * stride).has_same_bits(keys[index]) ? 0 : kNoRow;
-}
-
 void HashTable::finish_index() const {
     if (is_indexed_) return;
     index_.reserve(live_count_);

@@ -27,8 +27,8 @@ public:
     // `column` is its offset in the row.
     Cell& cell(uint32_t row, size_t column) const { return *reinterpret_cast<Cell*>(start_of(row) + column); }
     // Likewise, where the layout is known when compiling.
-    Cell& cell(uint32_t row, RowLayout layout) const {
-        return *reinterpret_cast<Cell*>(rows_.data() + size_t{row} * layout.stride + layout.column);
+    Cell& cell(size_t row, RowLayout layout) const {
+        return *reinterpret_cast<Cell*>(rows_.data() + row * layout.stride + layout.column);
     }
     uint32_t row_of(const Cell& cell) const {
         return static_cast<uint32_t>((reinterpret_cast<uintptr_t>(&cell) - reinterpret_cast<uintptr_t>(rows_.data())) /
@@ -98,5 +98,28 @@ private:
     bool has_long_keys_ = false;
     uint64_t seed_;
 };
+
+[[gnu::always_inline]] inline void HashTable::prefetch_rows(std::span<const uint32_t> hashes, uint32_t* rows) const {
+    index_.guess_all(hashes, rows, [first = rows_.data(), end = row_count_, stride = size_t{stride_}](uint32_t row) {
+        prefetch_bytes(first + std::min(row, end) * stride, stride);
+    });
+}
+
+[[gnu::always_inline]] inline void HashTable::find_all(std::span<const Key> keys, std::span<const uint32_t> hashes,
+                                                       uint32_t* rows) const {
+    if (row_count_ == 0) return (void)std::fill_n(rows, keys.size(), kNoRow);
+    fits_cache() ? index_.guess_in_cache(hashes, rows) : prefetch_rows(hashes, rows);
+    const uint32_t last = row_count_ - 1;
+    if (has_long_keys_) {
+        for (const uint32_t row : std::span(rows, fits_cache() ? 0 : keys.size()))
+            key(std::min(row, last)).prefetch_text();
+        for (size_t index = 0; index < keys.size(); ++index)
+            rows[index] |= key(std::min(rows[index], last)).equals(keys[index]) ? 0 : kNoRow;
+        return;
+    }
+    const char* const first = rows_.data();
+    for (size_t index = 0, stride = stride_; index < keys.size(); ++index)
+        rows[index] |= load<Key>(first + std::min(rows[index], last) * stride).has_same_bits(keys[index]) ? 0 : kNoRow;
+}
 
 }  // namespace jitawk

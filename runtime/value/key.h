@@ -33,7 +33,7 @@ struct Key {
     }
 
     // `text` must be padded. A long key only borrows it.
-    static Key of_text(std::string_view text) {
+    [[gnu::always_inline]] static Key of_text(std::string_view text) {
         if (static_cast<unsigned char>(*text.data() - '-') <= '9' - '-') return of_possible_number(text);
         return of_other_text(text);
     }
@@ -62,7 +62,7 @@ struct Key {
             return mix(low, seed);
         if (form() == kLong) return hash_long(seed);
         // Neighbouring bytes do not collide.
-        if (form() == 1) return static_cast<uint32_t>(low) << 1;
+        if (form() == 1) return static_cast<uint32_t>(low) * 0x9e37'0002;
         // Consecutive integers land in consecutive buckets, two in each, so a scan over them reads the index in order.
         constexpr uint32_t kRun = 31;
         return mix(low & ~uint64_t{kRun}, seed) ^ (static_cast<uint32_t>(low) & kRun);
@@ -71,7 +71,7 @@ struct Key {
     // The subscript as the program sees it, in `scratch` unless it is long.
     Text to_text(Buffer& scratch) const;
 
-    static Key of_other_text(std::string_view text) {
+    [[gnu::always_inline]] static Key of_other_text(std::string_view text) {
         const size_t size = text.size();
         if (size > kLongestShort)
             return {reinterpret_cast<uint64_t>(text.data()), uint64_t{kLong} << kFormShift | size};

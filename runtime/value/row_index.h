@@ -42,6 +42,15 @@ public:
         }
     }
     void prefetch(uint32_t hash) const { __builtin_prefetch(buckets_ + home_of(hash)); }
+    // As guess() without a branch, for each of many hashes. Where there is none, it gives any number.
+    [[gnu::always_inline]] void guess_in_cache(std::span<const uint32_t> hashes, uint32_t* rows) const {
+        const Bucket* const buckets = buckets_;
+        const uint32_t mask = mask_;
+        for (const uint32_t hash : hashes) {
+            const Bucket& bucket = buckets[hash >> 1 & mask];
+            *rows++ = bucket.rows[first_of(bucket.lanes_with(hash | kUsed)) % kLanes];
+        }
+    }
     // The first row that has each hash, or kNoRow. Each is given to `prefetch_row` as soon as it is known, so the
     // misses of all overlap. The hashes have been prefetched.
     [[gnu::always_inline]] void guess_all(std::span<const uint32_t> hashes, uint32_t* rows,

@@ -2,26 +2,9 @@
 
 namespace jitawk {
 
-void RowTable::guess_all(std::span<const uint32_t> hashes, Row** rows) const {
-    std::array<uint32_t, kLargestBatch> numbers;
-    const auto row_of = [pages = pages_.data(), last = size_ - 1, stride = stride_](uint32_t number) {
-        return reinterpret_cast<Row*>(pages[std::min(number, last) / kPageRows] +
-                                      std::min(number, last) % kPageRows * stride);
-    };
-    if (fits_cache()) {
-        index_.guess_all(hashes, numbers.data(), [](uint32_t) {});
-    } else {
-        for (const uint32_t hash : hashes) index_.prefetch(hash);
-        index_.guess_all(hashes, numbers.data(),
-                         [&, stride = stride_](uint32_t number) { prefetch_bytes(row_of(number), stride); });
-    }
-    for (size_t index = 0; index < hashes.size(); ++index) rows[index] = row_of(numbers[index]);
-    for (const Row* row : std::span(rows, has_long_keys_ && !fits_cache() ? hashes.size() : 0))
-        row->key.prefetch_text();
-}
-
 void RowTable::prefetch_all(std::span<const uint32_t> hashes) const {
     std::array<Row*, kLargestBatch> rows;
+    for (const uint32_t hash : hashes) prefetch_slot(hash);
     for (size_t first = 0; first < hashes.size(); first += rows.size())
         guess_all(hashes.subspan(first, std::min(rows.size(), hashes.size() - first)), rows.data());
 }

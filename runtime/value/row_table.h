@@ -30,9 +30,11 @@ public:
         return *reinterpret_cast<Row*>(pages_[number / kPageRows] + number % kPageRows * stride_);
     }
 
-    // Prefetches all that looking up that many keys will touch, and gives each one's likely row; or any, if it has
-    // none. The table must not be empty.
+    void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
+    // After that, prefetches all else that looking up that many keys will touch, and gives each one's likely row; or
+    // any, if it has none. The table must not be empty.
     void guess_all(std::span<const uint32_t> hashes, Row** rows) const;
+    // Both steps, for any number.
     void prefetch_all(std::span<const uint32_t> hashes) const;
 
     [[gnu::always_inline]] Row* find(Key key, uint32_t hash) const {
@@ -60,5 +62,22 @@ private:
     std::vector<char*> pages_;
     std::vector<Block> blocks_;  // Each has as many pages as all before it, and one more.
 };
+
+[[gnu::always_inline]] inline void RowTable::guess_all(std::span<const uint32_t> hashes, Row** rows) const {
+    std::array<uint32_t, kLargestBatch> numbers;
+    const auto row_of = [pages = pages_.data(), last = size_ - 1, stride = stride_](uint32_t number) {
+        return reinterpret_cast<Row*>(pages[std::min(number, last) / kPageRows] +
+                                      std::min(number, last) % kPageRows * stride);
+    };
+    if (fits_cache()) {
+        index_.guess_in_cache(hashes, numbers.data());
+    } else {
+        index_.guess_all(hashes, numbers.data(),
+                         [&, stride = stride_](uint32_t number) { prefetch_bytes(row_of(number), stride); });
+    }
+    for (size_t index = 0; index < hashes.size(); ++index) rows[index] = row_of(numbers[index]);
+    for (const Row* row : std::span(rows, has_long_keys_ && !fits_cache() ? hashes.size() : 0))
+        row->key.prefetch_text();
+}
 
 }  // namespace jitawk
