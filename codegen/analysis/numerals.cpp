@@ -24,12 +24,15 @@ public:
           shapes_(shapes),
           copied_into_(2 * program.variables.size() + program.functions.size()),
           holds_pieces_(copied_into_.size()),
+          is_emptied_(copied_into_.size()),
           is_source_(program.expression_count) {}
 
     std::vector<bool> run() {
         ast::for_each_statement(program_, [&](const Statement& statement, uint32_t function) {
             if (statement.is(Statement::Kind::Return) && statement.expression != nullptr)
                 copied_into_[result_of(function)].push_back(statement.expression);
+            if (statement.is(Statement::Kind::Delete) && statement.arguments.size() == 1)
+                note_emptied(*statement.arguments[0]);
             ast::for_each_own_expression(statement, [&](const Expression& node) { visit(node); });
         });
         while (!wanted_.empty()) {
@@ -48,6 +51,11 @@ private:
         if (node.is(Kind::Variable)) return shapes_.is_array(node) ? elements_of(node.symbol) : node.symbol;
         if (node.is(Kind::Element) && root_of(node).is(Kind::Variable)) return elements_of(variable_of(node));
         return node.is(Kind::Call) ? std::optional(result_of(node.symbol)) : std::nullopt;
+    }
+
+    // Such an array usually holds one record's values, most of which are never read.
+    void note_emptied(const Expression& array) {
+        if (const std::optional<size_t> holder = holder_of(array)) is_emptied_[*holder] = true;
     }
 
     void visit(const Expression& node) {
@@ -77,13 +85,15 @@ private:
         if (node.is(Kind::Assign) && node.operation == Operator::None) wanted_.push_back(&node[1]);
         const std::optional<size_t> holder = holder_of(node);
         is_source_[node.id] = node.is(Kind::Field) || (node.is(Kind::Element) && holder && holds_pieces_[*holder]);
-        if (holder) std::ranges::copy(std::exchange(copied_into_[*holder], {}), std::back_inserter(wanted_));
+        if (holder && !is_emptied_[*holder])
+            std::ranges::copy(std::exchange(copied_into_[*holder], {}), std::back_inserter(wanted_));
     }
 
     const ast::Program& program_;
     const Shapes& shapes_;
     std::vector<std::vector<const Expression*>> copied_into_;  // By holder.
     std::vector<bool> holds_pieces_;                           // Likewise.
+    std::vector<bool> is_emptied_;                             // Likewise.
     std::vector<const Expression*> wanted_;                    // As numbers, and still to be followed.
     std::vector<bool> is_source_;
 };

@@ -123,8 +123,8 @@ void add_tables_for_columns(const ast::Program& program, const Shapes& shapes, c
                             ArrayStorage& storage) {
     std::set<uint32_t> arrays;
     const auto note_lookup = [&](const Expression& node) {
-        if (is_subscripted(node) && !shapes.has_flexible_elements(node[0]) &&
-            !shapes.is_built_in_array[node[0].symbol] && suits_key_column(node.operands.subspan(1), options))
+        if (is_subscripted(node) && shapes.is_array(node[0]) && !shapes.is_built_in_array[node[0].symbol] &&
+            suits_key_column(node.operands.subspan(1), options))
             arrays.insert(node[0].symbol);
     };
     for (const Statement* rule : program.rules[kMainUnit])

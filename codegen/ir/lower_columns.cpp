@@ -14,9 +14,10 @@ Operand Lowerer::column_site(GlobalSlot::Role role, const Expression& field, uin
     return columns[name] = module_.add_global({role, static_cast<uint64_t>(source)}, Type::Pointer);
 }
 
-// Nothing unless it is a fixed field.
+// Nothing unless it is a fixed field. A record leaves the columns when any of its fields is assigned to.
 Operand Lowerer::read_number_column(const Expression& field, Op op) {
-    if (!is_fixed_field(field) || is_scouting_ || !uses(Optimisation::NumberColumns) || context_.options.parses_lines())
+    if (!is_fixed_field(field) || is_scouting_ || usage_.assigns_fields || !uses(Optimisation::NumberColumns) ||
+        context_.options.parses_lines())
         return {};
     const Operand column = column_site(GlobalSlot::Role::NumberColumn, field, ast::kNone);
     return column.exists() ? code_.emit(op, {column}) : column;
@@ -31,8 +32,9 @@ Operand Lowerer::key_column_for(Expressions subscripts, uint32_t table, Expressi
 
 // Nothing if it has none. Only the serial main rules use it: on a worker the arrays may be different threads'.
 Operand Lowerer::shared_table_of(const Expression& element) const {
-    if (thread_ != Thread::Serial || is_scouting_ || !next_record_ || !shapes_.is_array(element[0]) ||
-        !program_.variables[element[0].symbol].is_global() || is_likely_dense(element, types_))
+    if (thread_ != Thread::Serial || is_scouting_ || !next_record_ || usage_.has_sealed_arrays ||
+        !shapes_.is_array(element[0]) || !program_.variables[element[0].symbol].is_global() ||
+        is_likely_dense(element, types_))
         return {};
     const auto slot = module_.module.image.globals[context_.variables[element[0].symbol].index].shared_table();
     return slot ? Operand{Operand::Space::Global, Type::Pointer, static_cast<uint32_t>(*slot)} : Operand();

@@ -51,13 +51,16 @@ Cell& element_at_integer_slowly(Context& context, Array& array, int64_t integer)
 Cell& element_at_other_value(Context& context, Array& array, Value value);
 
 inline Cell& element(Array& array, Key key) {
-    Cell* cell = key.form() == Key::kInteger || key.form() == Key::kLong ? nullptr : array.find_in_table(key);
-    return cell != nullptr ? *cell : array.cell_at(key);
+    if (key.form() == Key::kInteger || key.form() == Key::kLong) return array.cell_at(key);
+    const uint32_t hash = array.table().hash(key);
+    Cell* cell = array.guess_cell(key, hash);
+    return cell != nullptr ? *cell : array.cell_at(key, hash);
 }
 
 // Tables of characters are common, and such a key needs no parsing and hardly any hashing.
 inline Cell* find_byte(Array& array, Text text) {
-    return text.size() == 1 ? array.find_in_table(Key::of_other_text({text.data(), 1})) : nullptr;
+    const Key key = Key::of_other_text({text.data(), 1});
+    return text.size() == 1 ? array.guess_cell(key, array.table().hash(key)) : nullptr;
 }
 
 inline Cell& element_at_text(Array& array, Text text) {

@@ -6,7 +6,7 @@
 namespace jitawk::ops {
 namespace {
 
-Value field_of(Context& context, const Column& site) {
+[[gnu::always_inline]] inline Value field_of(Context& context, const Column& site) {
     context.record.catch_up(context.input.reader.window);
     return site.source > 0 ? field(context, site.source) : column(context, ~site.source);
 }
@@ -18,7 +18,7 @@ Key key_of_field(Context& context, const Column& site) {
 // Calls fill(fields) if the time has come.
 [[gnu::always_inline]] inline void note_miss(Context& context, Column& site, const auto& fill) {
     const RecordWindow& window = context.input.reader.window;
-    if (!window.has_indexed_fields() || !site.note_miss()) return;
+    if (!window.has_indexed_fields() || context.record.is_modified() || !site.note_miss()) return;
     const int64_t number =
         site.source > 0 ? site.source : context.input.header.known_column(static_cast<size_t>(~site.source));
     const ComingFields fields{context.record.index(), window, static_cast<size_t>(number - 1)};
@@ -47,15 +47,17 @@ Key key_of_field(Context& context, const Column& site) {
 double number_alone(Context& context, NumberColumn& column) {
     const Value text = field_of(context, column);
     double number = 0;
-    if (!is_short_number(context.conversions, text, number)) return to_number(context.conversions, text);
+    if (!is_short_number(context.conversions, text, number)) return to_number_unless_short(context.conversions, text);
     note_short_number(context, column);
     return number;
 }
 
-Value numeral_alone(Context& context, NumberColumn& column) {
+[[gnu::flatten]] Value numeral_alone(Context& context, NumberColumn& column) {
     const Value text = field_of(context, column);
     const Value numeral = numeral_of(context, text);
-    if (numeral.is_numeral() && text.size() <= NumberColumn::kLongest) note_short_number(context, column);
+    constexpr size_t kMostAfterSign = 8;
+    if (numeral.is_numeral() && text.has_text() && text.size() <= kMostAfterSign + (*text.data() == '-' ? 1 : 0))
+        note_short_number(context, column);
     return numeral;
 }
 

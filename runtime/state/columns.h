@@ -75,8 +75,6 @@ private:
 
 class NumberColumn : public Column {
 public:
-    static constexpr size_t kLongest = 8;
-
     using Column::Column;
 
     // A numeral, unless the field must be parsed alone.
@@ -96,7 +94,7 @@ public:
     using Column::Column;
 
     // With a table, it finds the rows too.
-    void fill(const Scanner& scanner, const ComingFields& fields, uint64_t seed, const HashTable* table);
+    void fill(const Scanner& scanner, const ComingFields& fields, uint64_t seed, const SharedTable* table);
     // For an array whose elements turn out not to be in that table.
     void prefetch_once(const Array& array) {
         if (!array.fits_cache() && std::ranges::count(prefetched_, &array) == 0) prefetch(array);

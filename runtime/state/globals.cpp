@@ -53,7 +53,7 @@ Value Globals::instantiate(const GlobalSlot& slot) {
     case Role::KeyColumn: return handle(key_columns_.emplace_front(static_cast<int64_t>(slot.bits)));
     case Role::RecordSearch: return handle(record_searches_.emplace_front());
     case Role::ConstantKey: return handle(constant_keys_.emplace_front(Key::of_text(Buffer(slot.text).view())));
-    case Role::DeferredSums: return handle(deferred_sums_.emplace_front());
+    case Role::DeferredSums: return handle(deferred_sums_.emplace_front(context_.conversions.scanner));
     case Role::Scratch: return handle(scratch_buffers_.emplace_front());
     case Role::StandardOutput: return handle(static_cast<Buffer&>(context_.standard_output));
     default:

@@ -11,7 +11,7 @@ namespace jitawk {
     });
 }
 
-void KeyColumn::fill(const Scanner& scanner, const ComingFields& fields, uint64_t seed, const HashTable* table) {
+void KeyColumn::fill(const Scanner& scanner, const ComingFields& fields, uint64_t seed, const SharedTable* table) {
     checks::took(Optimisation::KeyColumns);
     prefetched_.clear();
     chunks::run_as_widely_as(scanner, [&] {
@@ -23,12 +23,14 @@ void KeyColumn::fill(const Scanner& scanner, const ComingFields& fields, uint64_
         if (table != nullptr)
             table->find_all(std::span(keys).first(count()), std::span(hashes).first(count()), rows.data());
     });
+    if (table == nullptr || table->fits_cache()) return;
+    for (const uint32_t column : table->boxed_columns) table->prefetch_texts(std::span(rows).first(count()), column);
 }
 
 void KeyColumn::prefetch(const Array& array) {
     prefetched_.push_back(&array);
     for (size_t record = 0; record < count(); ++record) array.prefetch_first_step(keys[record], hashes[record]);
-    if (array.table().row_count() > 0) array.prefetch_rows(std::span(hashes).first(count()));
+    array.prefetch_rows(std::span(hashes).first(count()));
 }
 
 }  // namespace jitawk

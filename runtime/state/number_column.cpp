@@ -22,19 +22,21 @@ KERNEL void to_numbers(const Quads& digits, QuadNumbers& numbers) {
     numbers = AS(QuadNumbers, ((fours & 0xffff) * 10000 + (fours >> 32)) | std::bit_cast<uint64_t>(0x1p52)) - 0x1p52;
 }
 
-// As parse_short_number() and NumeralLayout. The sizes become the tags or zero, and the texts signed whole
-// numbers, which are still to be divided by the scales.
+// As parse_short_number() and NumeralLayout. It is given the bytes after any sign, and twice each whole size, plus one
+// for a sign. Those become numbers that are still to be divided by the scales, and tags or zero.
 KERNEL void parse_four(Quads& texts, Quads& sizes, QuadNumbers& scales) {
-    const Quads minus = AS(Quads, AS(QuadBytes, texts) == '-') & 0xff;
-    const Quads digits = (AS(Quads, AS(QuadBytes, texts) - '0') & ~minus) << ((64 - 8 * sizes) & 63);
+    const Quads minus = sizes & 1;
+    sizes >>= 1;
+    const Quads unsigned_sizes = sizes - minus;
+    const Quads digits = AS(Quads, AS(QuadBytes, texts) - '0') << ((64 - 8 * unsigned_sizes) & 63);
     const auto points = AS(Quads, AS(QuadBytes, digits) == static_cast<uint8_t>('.' - '0'));
     const Quads point = points & in_every_byte(1);
     const auto has_no_point = AS(Quads, point == 0);
     const Quads whole_part = (point - 1) & ~has_no_point;
 
-    const Quads digit_count = sizes - (minus & 1) - 1 - has_no_point;
+    const Quads digit_count = unsigned_sizes - 1 - has_no_point;
     const Quads faults = (AS(Quads, AS(QuadBytes, digits) > 9) & ~points) | (point & (point - 1)) |
-                         ((sizes - 1) | (digit_count - 1)) >> 3;
+                         ((unsigned_sizes - 1) | (digit_count - 1)) >> 3;
     Quads decimals = ~(whole_part | has_no_point) & in_every_byte(1);  // With the point.
     decimals += decimals >> 32;
     decimals += decimals >> 16;
@@ -53,8 +55,9 @@ KERNEL void parse_four(Quads& texts, Quads& sizes, QuadNumbers& scales) {
 
 KERNEL void parse_column(const ComingFields& fields, uint64_t* numbers, uint64_t* tags) {
     fields.for_each([&](size_t record, const char* text, size_t size) {
-        numbers[record] = load<uint64_t>(text);
-        tags[record] = size;
+        const size_t minus = *text == '-' ? 1 : 0;
+        numbers[record] = load<uint64_t>(text + minus);
+        tags[record] = 2 * size + minus;
     });
     const size_t count = fields.count();
     std::array<QuadNumbers, FieldIndex::kMostRecords / 4> scales;

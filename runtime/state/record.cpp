@@ -10,6 +10,13 @@ Record::~Record() {
     for (const Value value : assigned_) heap_.release(value);
 }
 
+void Record::take_again(RecordWindow& window) {
+    const checks::Scope it_stays_the_same_record;
+    --window.next;
+    window.position = skimmed_position_;
+    take_from(window);
+}
+
 void Record::detach() {
     const std::string_view original = text_as_read();
     if (original.data() == own_text_.data()) return;

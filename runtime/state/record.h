@@ -62,11 +62,7 @@ public:
         window.take();
     }
     void catch_up(RecordWindow& window) {
-        if (state_.found != Found::Skimmed) return;
-        const checks::Scope it_stays_the_same_record;
-        --window.next;
-        window.position = skimmed_position_;
-        take_from(window);
+        if (state_.found == Found::Skimmed) take_again(window);
     }
     void detach() override;
 
@@ -173,6 +169,7 @@ private:
         Origin origin = Origin::Text;
     };
 
+    void take_again(RecordWindow& window);
     void check_not_skimmed() const {
         if (checks::kEnabled && state_.found == Found::Skimmed) checks::fail("a record that was only skimmed is read");
     }

@@ -22,7 +22,7 @@ inline Cell& Array::at_dense(size_t index) {
     return create(table_->cell(row, column_));
 }
 
-Cell& Array::cell_at(Key key) {
+[[gnu::noinline]] Cell& Array::cell_at(Key key) {
     if (key.form() == Key::kInteger && (covers(key.low) || extend_dense(key.low))) return at_dense(key.low);
     const uint32_t hash = table_->hash(key);
     const uint32_t row = table_->find(key, hash);
@@ -30,13 +30,19 @@ Cell& Array::cell_at(Key key) {
     return cell != nullptr ? *cell : insert(key, hash, row);
 }
 
-Cell& Array::cell_at(Key key, uint32_t hash) {
+[[gnu::noinline]] Cell& Array::cell_at(Key key, uint32_t hash) {
     const uint32_t row = table_->find(key, hash);
     Cell* cell = cell_in(row);
     return cell != nullptr ? *cell : key.form() == Key::kInteger ? cell_at(key) : insert(key, hash, row);
 }
 
-[[gnu::flatten]] Cell& Array::cell_at_text(std::string_view padded_text) { return cell_at(Key::of_text(padded_text)); }
+Cell& Array::cell_at_text(std::string_view padded_text) {
+    const Key key = Key::of_text(padded_text);
+    if (key.form() > Key::kLongestShort) return cell_at(key);
+    const uint32_t hash = table_->hash(key);
+    Cell* cell = guess_cell(key, hash);
+    return cell != nullptr ? *cell : table_->surely_lacks(hash) ? insert(key, hash, kNoRow) : cell_at(key, hash);
+}
 
 // A new key's row is usually the last, which another array has just added.
 [[gnu::flatten]] Cell& Array::cell_at_shared(Key key, uint32_t hash, uint32_t row) {
@@ -49,19 +55,12 @@ Cell& Array::cell_at(Key key, uint32_t hash) {
 
 void Array::prefetch_rows(std::span<const uint32_t> hashes) const {
     std::array<uint32_t, 256> rows;
-    for (size_t count = 0; !hashes.empty(); hashes = hashes.subspan(count)) {
+    for (size_t count = 0; !hashes.empty() && table_->row_count() > 0; hashes = hashes.subspan(count)) {
         count = std::min(rows.size(), hashes.size());
         table_->prefetch_rows(hashes.first(count), rows.data());
-        // A few rows tell whether the rest are worth waiting for.
-        bool has_texts = false;
-        for (size_t index = 0; index < count && (has_texts || index < 8); ++index) {
-            Cell* cell = cell_in(rows[index]);
-            if (cell == nullptr) continue;
-            const bool holds_text = cells_ == Cells::Boxed && cell->value().is_counted();
-            if (holds_text) __builtin_prefetch(cell->value().data());
-            table_->key(rows[index]).prefetch_text();
-            has_texts |= holds_text || table_->key(rows[index]).form() == Key::kLong;
-        }
+        const std::span found = std::span(rows).first(count);
+        if (table_->has_long_keys()) table_->prefetch_long_keys(found);
+        if (cells_ == Cells::Boxed) table_->prefetch_texts(found, column_);
     }
 }
 
@@ -73,7 +72,7 @@ void Array::put(Key key, Value value) {
 }
 
 // The key may have a row already, if another array has it.
-[[gnu::noinline]] Cell& Array::insert(Key key, uint32_t hash, uint32_t row) {
+[[gnu::noinline, gnu::flatten]] Cell& Array::insert(Key key, uint32_t hash, uint32_t row) {
     const bool is_integer = key.form() == Key::kInteger;
     if (is_integer && row == kNoRow && table_->is_full() && try_moving_integers_to_dense(key.low))
         return at_dense(key.low);
@@ -89,9 +88,10 @@ void Array::join(SharedTable& shared) {
     column_ = static_cast<uint32_t>(shared.add_column(cells_));
     table_ = &shared;
     ++shared.sharer_count;
+    if (cells_ == Cells::Boxed) shared.boxed_columns.push_back(column_);
 }
 
-void Array::leave_shared_table() {
+[[gnu::noinline]] void Array::leave_shared_table() {
     if (!shares_table()) return;
     if (is_alone_in_table()) {
         std::swap(own_table_, *table_);
@@ -171,7 +171,7 @@ void Array::move_dense_to_table() {
 }
 
 // Keys that arrive backwards or shuffled start in the table. This runs only when it doubles.
-bool Array::try_moving_integers_to_dense(size_t new_index) {
+[[gnu::noinline]] bool Array::try_moving_integers_to_dense(size_t new_index) {
     if (!heap_->allows_dense_arrays() || hashed_integers_ * 2 < hashed_count_) return false;
     size_t first = dense_size_ > 0 ? std::min(new_index, dense_base_) : new_index;
     size_t end = std::max(new_index + 1, dense_size_ > 0 ? dense_base_ + dense_size_ : 0);

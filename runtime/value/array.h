@@ -26,6 +26,7 @@ struct SharedTable : HashTable {
     }
 
     size_t sharer_count = 0;
+    std::vector<uint32_t> boxed_columns;
 };
 
 class Array {
@@ -93,6 +94,11 @@ public:
         return cell_in(table_->find(key, hash));
     }
     [[gnu::always_inline]] Cell* find_in_table(Key key) const { return cell_in(table_->find(key, table_->hash(key))); }
+    // In less code and time. It may also give null if the element is there.
+    [[gnu::always_inline]] Cell* guess_cell(Key key, uint32_t hash) const {
+        const uint32_t row = table_->guess(key, hash);
+        return row != kNoRow ? cell_unless_absent(row) : nullptr;
+    }
     // The row may be any number.
     Cell* cell_in(uint32_t row) const { return row < table_->row_count() ? cell_unless_absent(row) : nullptr; }
 

@@ -70,6 +70,13 @@ inline double to_number(Conversions& rules, Value value) {
     return value.has_number() ? value.as_number() : text_to_number(rules, {value});
 }
 
+// For a value that is_short_number() has turned away.
+inline double to_number_unless_short(Conversions& rules, Value value) {
+    double number = 0;
+    const bool is_plain = value.kind() == Kind::Input && rules.has_plain_numbers && rules.has_decimal_points;
+    return is_plain && parse_medium_number(value.view(), number) ? number : to_number(rules, value);
+}
+
 // Truncates, and clamps to what a double counts exactly. NaN is zero.
 inline int64_t to_index(double number) {
     if (__builtin_fabs(number) < 0x1p52) [[likely]]

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/support/scan.h"
 #include "runtime/value/array.h"
 
 namespace jitawk {
@@ -8,7 +9,7 @@ namespace jitawk {
 // of loads that each wait for the last; in a batch, the chains overlap.
 class SumBatch {
 public:
-    static constexpr size_t kCapacity = 64;
+    static constexpr size_t kCapacity = 128;
 
     struct Pending {
         Key key;
@@ -41,12 +42,15 @@ public:
     // addition never skips the batch and changes the order of a sum.
     static constexpr size_t kSmallestTable = 1;
 
+    explicit DeferredSums(const Scanner& scanner) : scanner_(scanner) {}
+
     void add(Array& array, Key key, double addend) {
         if (!batch_.add(key, addend)) flush(array);
     }
     void flush(Array& array);
 
 private:
+    const Scanner& scanner_;
     SumBatch batch_;
 };
 

@@ -7,6 +7,17 @@ namespace jitawk {
     return index_.find(hash, [&](uint32_t row) { return this->key(row).equals(key); });
 }
 
+void HashTable::prefetch_texts(std::span<const uint32_t> rows, size_t column) const {
+    const auto value_in = [&](uint32_t row) { return cell(std::min(row, row_count_ - 1), column).value(); };
+    // A few rows tell whether the rest are worth a look.
+    constexpr size_t kSample = 8;
+    if (std::ranges::none_of(rows.first(std::min(rows.size(), kSample)),
+                             [&](uint32_t row) { return value_in(row).is_counted(); }))
+        return;
+    // A short copy reads that much, whatever the size.
+    for (const uint32_t row : rows) prefetch_bytes(value_in(row).data(), 2 * kLaneBytes);
+}
+
 void HashTable::finish_index() const {
     if (is_indexed_) return;
     index_.reserve(live_count_);
@@ -40,21 +51,25 @@ void HashTable::reserve_rows(size_t count) {
         rows_.reserve(std::max({count, size_t{4}, 2 * size_t{row_count_}}) * stride_);
 }
 
+[[gnu::noinline]] void HashTable::make_room() {
+    if (row_count_ >= 2 * size_t{live_count_} + 64) squeeze();
+    finish_index();
+    index_.reserve(live_count_ + size_t{1});
+    reserve_rows(row_count_ + size_t{1});
+}
+
 uint32_t HashTable::add(Heap& heap, Key key, uint32_t hash) {
-    if ((row_count_ + size_t{1}) * stride_ > rows_.capacity() || is_full()) [[unlikely]] {
-        if (row_count_ >= 2 * live_count_ + 64) squeeze();
-        finish_index();
-        index_.reserve(live_count_ + size_t{1});
-        reserve_rows(row_count_ + size_t{1});
-    }
-    if (key.form() == Key::kLong) {
+    if ((row_count_ + size_t{1}) * stride_ > rows_.capacity() || is_full()) [[unlikely]]
+        make_room();
+    if (key.form() == Key::kLong) [[unlikely]] {
         key.low = heap.copy(key.long_text()).payload;
         has_long_keys_ = true;
     }
     const uint32_t row = row_count_++;
     this->key(row) = key;
 #pragma clang loop vectorize(disable) unroll(disable)
-    for (size_t column = sizeof key; column < stride_; column += sizeof(Cell)) cell(row, column).bits = Cell::kAbsent;
+    for (Cell *next = &cell(row, sizeof key), *end = &cell(row, stride_); next != end; ++next)
+        next->bits = Cell::kAbsent;
     ++live_count_;
     index_.add(hash, row);
     return row;

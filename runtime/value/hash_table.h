@@ -30,6 +30,7 @@ public:
     Cell& cell(size_t row, RowLayout layout) const {
         return *reinterpret_cast<Cell*>(rows_.data() + row * layout.stride + layout.column);
     }
+    Key& key(size_t row, RowLayout layout) const { return *reinterpret_cast<Key*>(rows_.data() + row * layout.stride); }
     uint32_t row_of(const Cell& cell) const {
         return static_cast<uint32_t>((reinterpret_cast<uintptr_t>(&cell) - reinterpret_cast<uintptr_t>(rows_.data())) /
                                      stride_);
@@ -48,13 +49,19 @@ public:
             return find_slowly(wanted, hash);
         return row;
     }
-    // The same in less code, for where the key is likely to be there and short.
-    [[gnu::always_inline]] uint32_t find_likely(Key wanted) const {
-        const uint32_t wanted_hash = hash(wanted);
-        const uint32_t row = index_.guess(wanted_hash);
+    // Nearly always finds a short key that is there.
+    [[gnu::always_inline]] uint32_t guess(Key wanted, uint32_t hash) const {
+        const uint32_t row = index_.guess(hash);
         if (row != kNoRow && key(row).has_same_bits(wanted)) [[likely]]
             return row;
-        return find_slowly(wanted, wanted_hash);
+        return kNoRow;
+    }
+    bool surely_lacks(uint32_t hash) const { return index_.surely_lacks(hash) && is_indexed_; }
+    // As find() in less code, for where the key is likely to be there.
+    [[gnu::always_inline]] uint32_t find_likely(Key wanted) const {
+        const uint32_t wanted_hash = hash(wanted);
+        const uint32_t row = guess(wanted, wanted_hash);
+        return row != kNoRow ? row : find_slowly(wanted, wanted_hash);
     }
 
     // A lookup misses the cache at the index, at the row, and at any text. A caller who knows its keys early asks for
@@ -62,8 +69,17 @@ public:
     void prefetch_slot(uint32_t hash) const { index_.prefetch(hash); }
     // Gives each one's likely row, or kNoRow.
     void prefetch_rows(std::span<const uint32_t> hashes, uint32_t* rows) const;
+    // Likewise, or any number; and it prefetches only if need be.
+    [[gnu::always_inline]] void guess_rows(std::span<const uint32_t> hashes, uint32_t* rows) const {
+        fits_cache() ? index_.guess_in_cache(hashes, rows) : prefetch_rows(hashes, rows);
+    }
     // Gives each key's row, or kNoRow: also if that is hard to tell.
     void find_all(std::span<const Key> keys, std::span<const uint32_t> hashes, uint32_t* rows) const;
+    // For rows that have been prefetched, or kNoRow: any texts that the boxed cells of that column own.
+    void prefetch_texts(std::span<const uint32_t> rows, size_t column) const;
+    void prefetch_long_keys(std::span<const uint32_t> rows) const {
+        for (const uint32_t row : rows) key(std::min(row, row_count_ - 1)).prefetch_text();
+    }
     bool fits_cache() const { return row_count_ < 4096; }
 
     // Adds a column to an empty table, and returns its offset.
@@ -87,6 +103,7 @@ private:
     char* start_of(uint32_t row) const { return rows_.data() + size_t{row} * stride_; }
     uint32_t find_slowly(Key key, uint32_t hash) const;
     void reserve_rows(size_t count);
+    void make_room();
     void squeeze();
 
     mutable RowIndex index_;
@@ -108,11 +125,10 @@ private:
 [[gnu::always_inline]] inline void HashTable::find_all(std::span<const Key> keys, std::span<const uint32_t> hashes,
                                                        uint32_t* rows) const {
     if (row_count_ == 0) return (void)std::fill_n(rows, keys.size(), kNoRow);
-    fits_cache() ? index_.guess_in_cache(hashes, rows) : prefetch_rows(hashes, rows);
+    guess_rows(hashes, rows);
     const uint32_t last = row_count_ - 1;
     if (has_long_keys_) {
-        for (const uint32_t row : std::span(rows, fits_cache() ? 0 : keys.size()))
-            key(std::min(row, last)).prefetch_text();
+        if (!fits_cache()) prefetch_long_keys({rows, keys.size()});
         for (size_t index = 0; index < keys.size(); ++index)
             rows[index] |= key(std::min(rows[index], last)).equals(keys[index]) ? 0 : kNoRow;
         return;

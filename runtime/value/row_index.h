@@ -28,6 +28,10 @@ public:
         const unsigned lanes = bucket.lanes_with(hash | kUsed);
         return lanes != 0 ? bucket.rows[first_of(lanes)] : kNoRow;
     }
+    [[gnu::always_inline]] bool surely_lacks(uint32_t hash) const {
+        const Bucket& bucket = buckets_[home_of(hash)];
+        return bucket.lanes_with(hash | kUsed) == 0 && !bucket.is_full();
+    }
     // Any row of which matches(number) holds, or kNoRow.
     template <typename Matches>
     [[gnu::always_inline]] uint32_t find(uint32_t hash, Matches matches) const {
@@ -79,7 +83,7 @@ public:
     void add(uint32_t hash, uint32_t row) {
         uint32_t place = home_of(hash);
         while (storage_[place].is_full()) place = (place + 1) & mask_;
-        storage_[place].set(storage_[place].size(), hash | kUsed, row);
+        storage_[place].append(hash | kUsed, row);
     }
     // Likewise for consecutive rows. Many threads may call it at once.
     void add_all(std::span<const uint32_t> hashes, uint32_t first_row);
@@ -95,8 +99,9 @@ private:
     static unsigned first_of(unsigned lanes) { return static_cast<unsigned>(std::countr_zero(lanes)); }
 
     struct Bucket {
+        using Hashes = uint32_t __attribute__((vector_size(kLanes * sizeof(uint32_t))));
+
         [[gnu::always_inline]] unsigned lanes_with(uint32_t hash) const {
-            using Hashes = uint32_t __attribute__((vector_size(sizeof hashes)));
             using Flags = bool __attribute__((ext_vector_type(kLanes)));
             Hashes all;
             std::memcpy(&all, hashes.data(), sizeof all);
@@ -106,6 +111,15 @@ private:
         unsigned size() const { return first_of(lanes_with(0) | 1U << kLanes); }
         void set(unsigned lane, uint32_t hash, uint32_t row) {
             hashes[lane] = hash;
+            rows[lane] = row;
+        }
+        // It stores all the hashes, since a search that came soon after a narrower store would have to wait.
+        void append(uint32_t hash, uint32_t row) {
+            const unsigned lane = size();
+            Hashes all;
+            std::memcpy(&all, hashes.data(), sizeof all);
+            all |= __builtin_bit_cast(Hashes, Hashes{0, 1, 2, 3, 4, 5, 6, 7} == lane) & hash;
+            std::memcpy(hashes.data(), &all, sizeof all);
             rows[lane] = row;
         }
         void remove(unsigned lane);

@@ -208,12 +208,13 @@ TEST_CASE("rows that the vector check passes are regular, and tidy ones pass") {
 }
 
 TEST_CASE("deferred sums leave a table as immediate ones do") {
+    const Surroundings around;
     Random random(1);
     Heap heap;
     for (int round = 0; round < 60; ++round) {
         Array deferred(heap, Cells::Unboxed);
         Array immediate(heap, Cells::Unboxed);
-        DeferredSums sums;
+        DeferredSums sums(around.rules.scanner);
         const size_t variety = random.pick({3U, 40U, 3000U});
         for (size_t step = random.below(4000); step > 0; --step) {
             const Padded text(concat(random.pick({"", "", "k", "-", "a key that is too long to be inline "}),
