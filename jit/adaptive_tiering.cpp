@@ -10,8 +10,10 @@ namespace {
 
 constexpr int32_t kStepsPerSample = 20'011;  // A prime, so that no loop hides between samples.
 constexpr double kHotAfter = 0.5e-3;
-// Deciding takes time in the size of the program, so it is done at ever longer intervals.
-constexpr double kDecisionSpacing = 1.1;
+// Deciding takes time in the size of the program, so it is done at ever longer intervals: this share of the time so
+// far. Time in compiled code does not count, or a loop in END would wait long after a long input.
+constexpr double kDecisionSpacing = 0.1;
+constexpr double kSlowStep = 20e-9;
 constexpr double kLongestDecisionSpacing = 0.5;
 // Sharing one CPU evenly would spend half of it in the slower tier. So the program gives way to a short
 // compilation: at each sample, for this long.
@@ -119,7 +121,8 @@ bool AdaptiveTiering::has_idle_cpu() const {
 }
 
 void AdaptiveTiering::consider(double now) {
-    next_decision_at_ = std::min(now * kDecisionSpacing, now + kLongestDecisionSpacing);
+    const double interpreted = std::min(now, static_cast<double>(steps_) * kSlowStep);
+    next_decision_at_ = now + std::min(interpreted * kDecisionSpacing, kLongestDecisionSpacing);
     const Policy::Situation situation{now, input_left_.load(std::memory_order_relaxed), has_idle_cpu(), has_improved_};
     if (!policy_.is_promising(steps_, situation)) return;
     std::vector<Policy::Candidate> candidates;
