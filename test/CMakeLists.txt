@@ -48,6 +48,7 @@ add_script_test(pipelines differential/pipelines.py --count=${pipeline_seeds} --
 add_script_test(threads-compiled differential/threads.py --first=10000 --count=25 --engine=--switch-seed={seed})
 add_script_test(parts differential/parts.py --count=200 ${without_native})
 add_script_test(parts-compiled differential/parts.py --first=1000 --count=12 --native-every=0 --engine=--switch-seed={seed})
+add_script_test(parting-arrays differential/parting_arrays.py ${without_native})
 add_script_test(untidy-tables differential/untidy_tables.py)
 add_script_test(json differential/json_lines.py)
 add_script_test(big-numbers differential/big_numbers.py)
