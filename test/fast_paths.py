@@ -29,6 +29,9 @@ SEEN_WHEN_COMPILING = {
     "append-in-place": ("--emit=ir", "{ s = s $1 }", r"@s = append\("),
     "compiled-formats": ("--emit=ir", '{ printf "%5d", $1 }', r"write_number_conversion"),
     "single-characters": ("--emit=ir", "{ print substr($1, 2, 1) }", r"= character\("),
+    "unboxed-cells": ("--emit=ir", "{ a[NR] = NF }", r"store_number"),
+    "shared-rows": ("--emit=ir", "{ a[$1, $2]++; b[$1, $2] = $3 }", r"= shared_row"),
+    "numerals": ("--emit=ir", "$2 > high[$1] { high[$1] = $2 }", r"= numeral_"),
     "printed-parts": ("--emit=ir", '{ print $1 ":" $2 }', r"end_last_item"),
 }
 THREADS = ["--jobs=2", "--chunk-size=4096"]
@@ -41,8 +44,13 @@ SEEN_WHEN_RUNNING = {
     "dense-arrays": ["{ a[NR] }"],
     "constant-keys": ['{ a["name"] = NR }'],
     "listed-keys": ["{ a[$1] } END { for (k in a) a[k] = 1 }"],
-    "deferred-sums": ["{ a[$1]++ }"],
-    "prefetch": ["{ a[$2] = NR }"],
+    "deferred-sums": ["{ a[$0]++ }"],
+    "prefetch": ["{ for (i = 0; i < 9; i++) a[$2, i] = NR }"],
+    "key-columns": ["{ a[$2] = NR }"],
+    "number-columns": ["-F,", "{ n += $4 }"],
+    "skimming": ["-F,", "{ n += $4 }"],
+    "radix-sorts": ["{ a[$2] } END { asorti(a) }"],
+    "sort-keys": ['function f(i, a, j, b) { return a - b } { c[NR] = NF } END { asort(c, d, "f") }'],
     "short-splits": ['{ n += split($0, a, ",") + length(a) }'],
     "seen-pieces": ['{ split($0, a, ","); n += a[2] }'],
     "value-sorts": ["{ a[NR] = NR % 7 } END { asort(a) }"],
@@ -71,7 +79,7 @@ def main():
     faults = sorted({*SEEN_WHEN_COMPILING, *SEEN_WHEN_RUNNING} ^ set(list_optimisations(args.jitawk)))
     names = [*SEEN_WHEN_COMPILING, *(SEEN_WHEN_RUNNING if args.checked else [])]
     with tempfile.NamedTemporaryFile("w") as lines:
-        lines.writelines(f'["k{number % 50}", {number}, "{"word " * 6}"]\n' for number in range(30000))
+        lines.writelines(f'["k{number % 50}", {number}, "{"word " * 6}",{number % 7},0]\n' for number in range(30000))
         lines.flush()
         for name in names:
             if [is_seen(args.jitawk, name, off, lines.name) for off in ([], [f"--disable={name}"])] != [True, False]:

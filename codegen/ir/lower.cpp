@@ -92,6 +92,21 @@ uint32_t lower_variant(LoweringContext& context, Variant variant, Bodies rules, 
     return unit;
 }
 
+KeyedOrder lower_sort_keys(LoweringContext& context, uint32_t function) {
+    const bool may_compare = context.analysis.usage.functions[function].is_called_by_name &&
+                             !context.options.big_numbers && context.options.uses(Optimisation::SortKeys);
+    std::optional<Comparer> comparer =
+        may_compare ? find_comparer(context.program, context.analysis.usage, function) : std::nullopt;
+    if (!comparer) return {};
+    const ast::Function& definition = context.program.functions[function];
+    const Variant variant{.suffix = ".keys"};
+    comparer->order.unit = add_unit(context);
+    context.module.module.units[comparer->order.unit] =
+        Lowerer(context, variant, definition.name, Type::Value, definition.position.line)
+            .sort_keys(function, *comparer);
+    return comparer->order;
+}
+
 void lower_serial_run(LoweringContext& context) {
     const ast::Program& program = context.program;
     const std::vector<FunctionUsage>& usages = context.analysis.usage.functions;
@@ -103,7 +118,8 @@ void lower_serial_run(LoweringContext& context) {
     for (uint32_t index = 0; const ast::Function& function : program.functions) {
         const uint32_t unit = usages[index].is_called_by_name ? variant.units[index] : kNoUnit;
         if (function.body != nullptr)
-            module.image.functions.push_back({std::string(function.name), unit, function.parameter_count});
+            module.image.functions.push_back(
+                {std::string(function.name), unit, function.parameter_count, lower_sort_keys(context, index)});
         ++index;
     }
     for (const FixedUnit unit : {kBeginUnit, kMainUnit, kEndUnit, kBeginFileUnit, kEndFileUnit}) {
@@ -296,7 +312,7 @@ void Lowerer::declare_local(uint32_t variable) {
     context_.variables[variable] = may_be_counted(type) ? code_.add_owner(type, name) : code_.add_register(type, name);
 }
 
-Unit Lowerer::function(uint32_t index, const Statement& body) {
+void Lowerer::begin_function(uint32_t index) {
     const ast::Function& function = program_.functions[index];
     const uint32_t passed = usage_.functions[index].most_arguments;
     const uint32_t end = function.first_parameter + function.parameter_count;
@@ -310,7 +326,28 @@ Unit Lowerer::function(uint32_t index, const Statement& body) {
         code_.emit_into(owner, Op::new_array, {cells_of(variable)});
         code_.emit_into(context_.variables[variable], Op::array_of, {owner});
     }
+}
+
+Unit Lowerer::function(uint32_t index, const Statement& body) {
+    begin_function(index);
     statement(body);
+    code_.place(exit_);
+    return code_.finish();
+}
+
+Unit Lowerer::sort_keys(uint32_t index, const Comparer& comparer) {
+    comparer_ = &comparer;
+    begin_function(index);
+    for (const Statement* preparation : comparer.preparations) statement(*preparation);
+    const Operand level = context_.variables[program_.functions[index].first_parameter + 2];
+    for (int64_t number = 0; const Expression* sort_key : comparer.keys) {
+        const Label other = code_.new_label();
+        begin_statement(sort_key->position.line);
+        code_.branch(Op::equal_numbers, {level, integer(number++)}, false, other);
+        code_.move(code_.result(), code_.emit(Op::keep, {value(*sort_key)}));
+        code_.jump(exit_);
+        code_.place(other);
+    }
     code_.place(exit_);
     return code_.finish();
 }

@@ -115,6 +115,8 @@ Operand Lowerer::key(Operand subscript) {
 // For an element or a flexible variable.
 Operand Lowerer::cell(Place& place, Access access) {
     if (place.target.is(Kind::Variable)) return code_.address_of(context_.variables[place.target.symbol]);
+    if (comparer_ != nullptr && std::ranges::count(comparer_->own_variables, variable_of(place.target)) == 0)
+        return code_.emit(Op::cell_for_sort_key, {place.array, key(place.index)});
     if (is_sharded(place.target)) return sharded_cell(place, access);
     if (access != Access::Read) require_own(place.target, place.array);
     if (shapes_.is_flexible(place.target) &&

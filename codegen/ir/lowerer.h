@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "codegen/analysis/comparers.h"
 #include "codegen/analysis/scouting.h"
 #include "codegen/ir/builder.h"
 #include "codegen/ir/lower.h"
@@ -47,6 +48,7 @@ public:
     Unit rules(FixedUnit unit);
     Unit main_loop(std::span<const ast::Statement* const> rules);
     Unit function(uint32_t index, const ast::Statement& body);
+    Unit sort_keys(uint32_t index, const Comparer& comparer);
     Unit core(uint32_t level);
     Unit scout(const ScoutPlan& plan);
 
@@ -71,6 +73,7 @@ private:
     };
 
     void finish_sums();
+    void begin_function(uint32_t index);
 
     // lower_statements.cpp
     void statement(const Statement& statement);
@@ -273,6 +276,7 @@ private:
     Label unwind_;
     bool is_guarded_ = false;  // What is being lowered counts only if a test holds, which the merge makes.
     bool is_in_file_statement_ = false;
+    const Comparer* comparer_ = nullptr;  // Whose keys are being lowered.
     bool is_scouting_ = false;
     std::map<const ScoutStep*, Prefetching> prefetchings_;
     std::optional<Label> next_record_;

@@ -82,6 +82,7 @@ void drop_unused_entries(const ProgramImage& image, std::vector<llvm::Constant*>
     }
     for (const FunctionEntry& function : image.functions) {
         if (function.unit != kNoUnit) is_used[function.unit] = true;
+        if (function.keyed_order.unit != kNoUnit) is_used[function.keyed_order.unit] = true;
     }
     for (size_t unit = 0; unit < entries.size(); ++unit) {
         auto* entry = llvm::cast<llvm::Function>(entries[unit]);

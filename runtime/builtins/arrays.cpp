@@ -39,7 +39,7 @@ Value asort(Context& context, Arguments arguments) {
         context.options.uses(Optimisation::RadixSorts)) {
         Array& target = output_array(context, arguments.back());
         if (try_sorting_values(context.conversions, context.heap, array_of(arguments[0]), target,
-                               context.pool_for_sorts())) {
+                               context.sort_means().pool)) {
             checks::took(Optimisation::ValueSorts);
             return number(target.size());
         }

@@ -95,6 +95,11 @@ Value& checked_element(Context& context, Array& array, Key key, int64_t is_store
     return *cell;
 }
 
+Cell& cell_for_sort_key(Context& context, Array& array, Key key) {
+    if (Cell* cell = array.find_cell(key)) return *cell;
+    return *reinterpret_cast<Cell*>(&context.working.missing_sort_keys.emplace_front(context.heap, Value()).owner());
+}
+
 void erase_element(Context& context, Array& array, Key key) {
     require_unsealed(context, array);
     array.erase(key);

@@ -114,7 +114,6 @@ inline Cell& element_in_row(Array& array, Key key, int64_t row, SharedTable& tab
     Cell* cell = table.find_cell(static_cast<size_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
         return element_in_row_slowly(array, key, row);
-    checks::took(Optimisation::SharedRows);
     return *cell;
 }
 Cell* find_element_slowly(Array& array, Key key);
@@ -133,6 +132,9 @@ void finish_sums(Array& array, DeferredSums& sums);
 
 // For arrays that may be SYMTAB or FUNCTAB.
 Value& checked_element(Context& context, Array& array, Key key, int64_t is_store);
+
+// Sorting by keys would create missing elements in another order than the function does. So this notes one instead.
+Cell& cell_for_sort_key(Context& context, Array& array, Key key);
 
 inline Cell* find_element(Array& array, Key key) { return array.find_cell(key); }
 inline bool is_found(Cell* cell) { return cell != nullptr; }

@@ -49,7 +49,6 @@ inline Cell& element_in_column(Context& context, Array& array, int64_t row, KeyC
     Cell* cell = table.find_cell(static_cast<size_t>(row), RowLayout::unpack(layout));
     if (cell == nullptr) [[unlikely]]
         return element_alone(context, array, column, row);
-    checks::took(Optimisation::SharedRows);
     return *cell;
 }
 

@@ -157,7 +157,7 @@ Shard::Row& Shard::find_row(size_t family, Key key, uint32_t hash, bool is_neede
 }
 
 // An earlier request may have added it since it was looked for.
-Shard::Row& Shard::find_requested_row(bool is_needed) {
+[[gnu::flatten]] Shard::Row& Shard::find_requested_row(bool is_needed) {
     const auto header = load<RequestHeader>(request.words);
     const uint32_t family = shift.plan.requests[header.transaction()].family;
     Row& row = find_row(family, unpack_key(batch->texts.data(), request.words), header.hash, is_needed);

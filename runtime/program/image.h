@@ -78,12 +78,32 @@ std::string locate_line(const auto& sources, uint32_t line) {
     return concat(source.name, ':', line - source.first_line + 1);
 }
 
+// What a comparison function sorts by, if it only compares one key after another.
+struct KeyedOrder {
+    struct Level {
+        bool is_descending = false;
+        bool is_subtracted = false;  // Or else only compared.
+
+        static void list_members(auto& self, auto& archive) { archive(self.is_descending, self.is_subtracted); }
+    };
+
+    // It takes an index, a value and a level, in place of the function's first three parameters, and returns that key.
+    uint32_t unit = kNoUnit;
+    std::vector<Level> levels = {};
+    bool reverses_ties = false;
+
+    static void list_members(auto& self, auto& archive) { archive(self.unit, self.levels, self.reverses_ties); }
+};
+
 struct FunctionEntry {
     std::string name;
     uint32_t unit;  // kNoUnit unless it can be called by name at run time.
     uint32_t parameter_count;
+    KeyedOrder keyed_order = {};
 
-    static void list_members(auto& self, auto& archive) { archive(self.name, self.unit, self.parameter_count); }
+    static void list_members(auto& self, auto& archive) {
+        archive(self.name, self.unit, self.parameter_count, self.keyed_order);
+    }
 };
 
 // A variable whose changes a part of the input folds into its state.

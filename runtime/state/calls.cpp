@@ -1,5 +1,6 @@
 #include "runtime/state/calls.h"
 
+#include "runtime/state/keyed_sort.h"
 #include "runtime/value/sorting.h"
 
 namespace jitawk {
@@ -18,14 +19,13 @@ Value call_function(Context& context, const FunctionEntry& function, std::span<c
 }
 
 void sort_keys(Context& context, Array& array, const KeyList& keys, std::string_view order) {
-    if (sort_in_named_order(context.conversions, context.heap, array, keys.keys(), order,
-                            {context.pool_for_sorts(), context.options.uses(Optimisation::RadixSorts)}))
-        return;
+    if (sort_in_named_order(context.conversions, context.heap, array, keys.keys(), order, context.sort_means())) return;
     context.errors.leave_if_worker();
     const FunctionEntry* function =
         find_named(context.program.image.functions, order.substr(order.starts_with("awk::") ? 5 : 0));
     if (function == nullptr || function->unit == kNoUnit)
         context.fail(concat("there is no sort order or function ", in_quotes(order)));
+    if (function->keyed_order.unit != kNoUnit && try_sorting_by_keys(context, array, keys.keys(), *function)) return;
     sort_by_comparer(context.conversions, context.heap, array, keys.keys(), [&](std::span<const Value, 4> sides) {
         if (context.unwinding != Unwinding::No) return 0.0;
         return to_number(context.conversions, Owned(context.heap, call_function(context, *function, sides)).get());

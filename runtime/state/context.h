@@ -20,6 +20,7 @@
 #include "runtime/text/character_index.h"
 #include "runtime/value/big_numbers.h"
 #include "runtime/value/conversion.h"
+#include "runtime/value/sorting.h"
 
 namespace jitawk {
 
@@ -51,6 +52,7 @@ struct WorkingStorage {
     Text line_read = Text::empty();    // By getline.
     Text substituted = Text::empty();  // By sub() or gsub().
     int64_t match_length = 0;
+    std::forward_list<Owned> missing_sort_keys;  // What stood in for them.
     Value borrowed_cell;  // A worker's copy of a shared element, whose reference count it must not touch.
 };
 
@@ -71,9 +73,10 @@ public:
     // PROCINFO[stream, setting], or else PROCINFO[setting].
     const Value* find_stream_setting(std::string_view stream, std::string_view setting) const;
 
-    // Null on a worker.
-    ThreadPool* pool_for_sorts() const {
-        return serial != nullptr && options.uses(Optimisation::ParallelSorts) ? &serial->pool : nullptr;
+    // A worker has no pool.
+    SortMeans sort_means() const {
+        return {serial != nullptr && options.uses(Optimisation::ParallelSorts) ? &serial->pool : nullptr,
+                options.uses(Optimisation::RadixSorts)};
     }
 
     int64_t records_read() const { return record_number + records_not_in_nr; }

@@ -43,6 +43,7 @@ namespace jitawk {
     X(NumberColumns, "number-columns")       \
     X(KeyColumns, "key-columns")             \
     X(Skimming, "skimming")                  \
+    X(SortKeys, "sort-keys")                 \
     X(RadixSorts, "radix-sorts")             \
     X(JsonShapes, "json-shapes")
 

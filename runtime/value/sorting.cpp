@@ -59,12 +59,6 @@ bool has_only_had_small_integers(const Array& array, std::span<const Key> keys) 
            std::ranges::all_of(keys, [](Key key) { return key.form() == Key::kInteger && key.low <= INT32_MAX; });
 }
 
-// Each key's element, borrowed. They are usually still in the order in which they were listed.
-Value element_of(const Array& array, std::span<const Key> keys, size_t place) {
-    Cell* cell = array.find_where_listed(keys[place], place);
-    return contents_of(cell != nullptr ? cell->read(array.cells()) : array.get(keys[place]));
-}
-
 class NamedSorter {
 public:
     NamedSorter(Conversions& rules, Heap& heap, Criterion criterion, bool is_descending)
@@ -77,7 +71,7 @@ public:
         storage.reserve(keys.size());
         const std::span items(storage.data(), keys.size());
         for (size_t place = 0; place < keys.size(); ++place)
-            items[place] = add(place, keys[place], is_by_value() ? element_of(array, keys, place) : Value());
+            items[place] = add(place, keys[place], is_by_value() ? listed_element(array, keys, place) : Value());
         ThreadPool* const pool = suits_threads() ? means.pool : nullptr;
         means.uses_radix ? sort_by_radix(items, pool) : sort_by_comparing(items, pool);
         std::ranges::transform(items, keys.begin(), [&](Item item) { return elements_[item.element].key; });
@@ -241,6 +235,11 @@ private:
 
 }  // namespace
 
+Value listed_element(const Array& array, std::span<const Key> keys, size_t place) {
+    Cell* cell = array.find_where_listed(keys[place], place);
+    return contents_of(cell != nullptr ? cell->read(array.cells()) : array.get(keys[place]));
+}
+
 bool sort_in_named_order(Conversions& rules, Heap& heap, const Array& array, std::span<Key> keys,
                          std::string_view order, SortMeans means) {
     if (order.empty() || order == "@unsorted") return true;
@@ -266,7 +265,7 @@ void sort_by_comparer(Conversions& rules, Heap& heap, const Array& array, std::s
     for (size_t place = 0; place < keys.size(); ++place) {
         sides.push_back({keys[place],
                          {heap, heap.keep(keys[place].to_text(rules.digits))},
-                         {heap, heap.keep(element_of(array, keys, place))}});
+                         {heap, heap.keep(listed_element(array, keys, place))}});
         items[place].element = static_cast<uint32_t>(place);
     }
     std::vector<Item> spare(items.size() / 2);
