@@ -1,4 +1,4 @@
-// A stable sort by a 64-bit number, from its highest bits down.
+// A sort by a 64-bit number, from its highest bits down.
 //
 // Each pass deals a range into buckets by the highest bits in which its items differ, and then each bucket is sorted by
 // itself. So a long list soon falls into pieces that fit the cache, and equal items cost one look. Threads deal a long
@@ -12,8 +12,7 @@
 #include <span>
 #include <vector>
 
-#include "runtime/support/memory.h"
-#include "runtime/support/thread_pool.h"
+#include "runtime/support/deal_in_place.h"
 
 namespace jitawk {
 
@@ -26,7 +25,7 @@ inline uint64_t order_of_number(double number) {
 template <typename Item, typename OrderOf>
 class RadixSorter {
 public:
-    // `pool` may be null.
+    // It is stable. `pool` may be null.
     static void sort(std::span<Item> items, OrderOf order_of, ThreadPool* pool) {
         const RadixSorter sorter(order_of);
         if (items.size() <= kMostRanked) return sorter.rank(items.data(), items.data(), items.size());
@@ -34,8 +33,17 @@ public:
         spare.reserve(items.size());
         sorter.sort_on_threads({items.data(), spare.data(), items.size(), true}, pool);
     }
+    // For items whose equals cannot be told apart. It needs room only for the pieces that threads have in hand.
+    static void sort_in_place(std::span<Item> items, OrderOf order_of, ThreadPool* pool) {
+        if (items.size() <= kLongestPiece) return sort(items, order_of, pool);
+        ThreadPool alone(1);
+        const size_t threads = pool != nullptr ? pool->provide(items.size() / kLongestPiece) : 1;
+        const size_t longest_piece = std::max(kLongestPiece, items.size() / (16 * threads));
+        RadixSorter(order_of).cut_and_sort(items, longest_piece, pool != nullptr ? *pool : alone, threads);
+    }
 
 private:
+    static constexpr size_t kLongestPiece = 131072;
     static constexpr size_t kMostRanked = 24;
     static constexpr unsigned kMostBits = 11;
     static constexpr size_t kItemsPerThread = 16384;
@@ -59,8 +67,8 @@ private:
         uint64_t most = 0;
     };
     struct Digit {
-        Digit(Extent extent, size_t item_count) : least(extent.least) {
-            const auto bits = std::min<size_t>(std::bit_width(item_count / 4), kMostBits);
+        Digit(Extent extent, size_t item_count, size_t most_bits = kMostBits) : least(extent.least) {
+            const auto bits = std::min<size_t>(std::bit_width(item_count / 4), most_bits);
             shift = std::max<size_t>(std::bit_width(extent.most - least), bits) - bits;
             bucket_count = of(extent.most) + 1;
         }
@@ -92,6 +100,15 @@ private:
         Extent extent;
         for (const Item& item : items) extent.add({order_of_(item), order_of_(item)});
         return extent;
+    }
+    static std::span<const Item> share_of(std::span<const Item> items, size_t thread, size_t threads) {
+        return items.first(items.size() * (thread + 1) / threads).subspan(items.size() * thread / threads);
+    }
+    Extent measure(std::span<const Item> items, ThreadPool& pool, size_t threads) const {
+        std::vector<Extent> extents(threads);
+        pool.run(threads, [&](size_t thread) { extents[thread] = measure(share_of(items, thread, threads)); });
+        for (const Extent extent : extents) extents.front().add(extent);
+        return extents.front();
     }
     void count(std::span<const Item> items, const Digit digit, Places& places) const {
         std::fill_n(places.begin(), digit.bucket_count, 0);
@@ -128,16 +145,11 @@ private:
         const size_t threads = pool != nullptr ? pool->provide(range.size / kItemsPerThread) : 1;
         if (threads == 1) return sort_alone(range);
         checks::took(Optimisation::ParallelSorts);
-        const auto block = [&](size_t thread) {
-            return std::span<const Item>(range.here + range.size * thread / threads,
-                                         range.here + range.size * (thread + 1) / threads);
-        };
-        std::vector<Extent> extents(threads);
-        pool->run(threads, [&](size_t thread) { extents[thread] = measure(block(thread)); });
-        for (const Extent extent : extents) extents.front().add(extent);
-        if (extents.front().least == extents.front().most) return sort_alone(range);
+        const auto block = [&](size_t thread) { return share_of({range.here, range.size}, thread, threads); };
+        const Extent extent = measure({range.here, range.size}, *pool, threads);
+        if (extent.least == extent.most) return sort_alone(range);
 
-        const Digit digit(extents.front(), range.size);
+        const Digit digit(extent, range.size);
         std::vector<Places> places(threads);
         pool->run(threads, [&](size_t thread) { count(block(thread), digit, places[thread]); });
         for (uint32_t bucket = 0, start = 0; bucket < digit.bucket_count; ++bucket) {
@@ -161,6 +173,29 @@ private:
         }
     }
 
+    void cut_and_sort(std::span<Item> items, size_t longest_piece, ThreadPool& pool, size_t threads) const {
+        if (threads > 1) checks::took(Optimisation::ParallelSorts);
+        const Extent extent = measure(items, pool, threads);
+        if (extent.least == extent.most) return;
+        const auto bucket_of = [this, digit = Digit(extent, items.size(), kInPlaceBits)](Item item) {
+            return digit.of(order_of_(item));
+        };
+        const auto bounds = InPlaceDealer<Item>::deal(items, bucket_of, pool, threads);
+        std::vector<std::span<Item>> pieces;
+        for (size_t bucket = 0; bucket + 1 < bounds.size(); ++bucket) {
+            const std::span piece = items.first(bounds[bucket + 1]).subspan(bounds[bucket]);
+            piece.size() > longest_piece ? cut_and_sort(piece, longest_piece, pool, threads) : pieces.push_back(piece);
+        }
+        std::atomic<size_t> taken = 0;
+        pool.run(threads, [&](size_t) {
+            Storage<Item> spare;
+            for (size_t next = taken++; next < pieces.size(); next = taken++) {
+                spare.reserve(pieces[next].size());
+                sort_alone({pieces[next].data(), spare.data(), pieces[next].size(), true});
+            }
+        });
+    }
+
     OrderOf order_of_;
 };
 
@@ -169,6 +204,12 @@ template <typename Item, typename OrderOf>
 void radix_sort(std::span<Item> items, OrderOf order_of, ThreadPool* pool) {
     checks::took(Optimisation::RadixSorts);
     RadixSorter<Item, OrderOf>::sort(items, order_of, pool);
+}
+
+template <typename Item, typename OrderOf>
+void radix_sort_in_place(std::span<Item> items, OrderOf order_of, ThreadPool* pool) {
+    checks::took(Optimisation::RadixSorts);
+    RadixSorter<Item, OrderOf>::sort_in_place(items, order_of, pool);
 }
 
 // Calls refine(first, count, pool) for each run of sorted items with one `order`. Short runs are shared among threads,

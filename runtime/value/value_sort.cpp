@@ -39,7 +39,7 @@ void sort_words(std::span<Cell> cells, ThreadPool* pool) {
     const auto order_of = [](Cell cell) {
         return cell.bits ^ (static_cast<uint64_t>(static_cast<int64_t>(cell.bits) >> 63) | uint64_t{1} << 63);
     };
-    radix_sort(cells, order_of, pool);
+    radix_sort_in_place(cells, order_of, pool);
 }
 
 void sort_plain_numbers(const Array& source, Array& target, ThreadPool* pool) {

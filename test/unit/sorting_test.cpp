@@ -82,6 +82,22 @@ TEST_CASE("a radix sort is a stable sort") {
     }
 }
 
+TEST_CASE("a radix sort in place gives the same order") {
+    Random random(1);
+    ThreadPool pool(3);
+    for (int round = 0; round < 24; ++round) {
+        std::vector<uint64_t> items(120'000 + random.below(400'000));
+        const size_t variety = random.pick({1U, 3U, 5000U, 1U << 30});
+        const size_t most_shift = random.pick({1U, 34U});
+        for (uint64_t& item : items) item = random.below(variety) << random.below(most_shift);
+        if (round % 3 == 0) std::ranges::sort(items, std::greater());
+        std::vector<uint64_t> expected = items;
+        std::ranges::sort(expected);
+        radix_sort_in_place(std::span(items), std::identity(), round % 2 == 0 ? &pool : nullptr);
+        REQUIRE((items == expected));
+    }
+}
+
 TEST_CASE_FIXTURE(Sorting, "sorting by values alone gives the general order, or declines") {
     int taken = 0;
     for (size_t round = 0; round < 5000; ++round) {
