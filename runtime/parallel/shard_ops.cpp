@@ -12,17 +12,16 @@ void erase_from_row(Context& context, Shard::Row& row, int64_t column) {
     Shard::of(context).erase(row, ColumnForm::unpack(column));
 }
 
-[[gnu::flatten]] Cell& cell_in_own_array(Context& context, Array& array, Key key, int64_t access) {
-    const auto how = static_cast<Access>(access);
+[[gnu::flatten]] Cell& cell_in_own_array_slowly(Context& context, Array& array, Key key, Access access) {
     Journal& journal = Shard::of(context).journal;
     if (Cell* cell = array.find_cell(key)) {
         const Value old = cell->read(array.cells());
-        if (how >= Access::Write || (how == Access::Settle && old.kind() == Kind::Untyped))
-            journal.save_element(context.heap, array, key, old, how);
+        if (access >= Access::Write || (access == Access::Settle && old.kind() == Kind::Untyped))
+            journal.save_element(context.heap, array, key, old, access);
         return *cell;
     }
     journal.save_missing_element(context.heap, array, key);
-    return key.form() == Key::kInteger ? array.cell_at_index(static_cast<int64_t>(key.low)) : array.cell_at(key);
+    return array.cell_at(key);
 }
 
 }  // namespace jitawk::ops

@@ -59,8 +59,14 @@ inline bool is_in_row(Shard::Row& row, int64_t column) {
     return element.cell;
 }
 void erase_from_row(Context& context, Shard::Row& row, int64_t column);
+Cell& cell_in_own_array_slowly(Context& context, Array& array, Key key, Access access);
 // For a subarray, or an array that the shard has as a whole.
-Cell& cell_in_own_array(Context& context, Array& array, Key key, int64_t access);
+inline Cell& cell_in_own_array(Context& context, Array& array, Key key, int64_t access) {
+    if (key.form() != Key::kInteger || !array.can_append(key.low))
+        return cell_in_own_array_slowly(context, array, key, static_cast<Access>(access));
+    Shard::of(context).journal.save_missing_element(context.heap, array, key);
+    return array.append();
+}
 
 // For a scalar that may hold text. Compiled code may have its value in registers, so that is passed.
 inline void save_variable(Context& context, int64_t slot, Value value, int64_t access) {

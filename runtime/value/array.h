@@ -123,13 +123,16 @@ public:
     Cell& cell_at(Key key, uint32_t hash);
     Cell& cell_at_text(std::string_view padded_text);
     Cell& cell_at_index(int64_t index) {
-        Cell* const end = dense_ + words_of(dense_size_);
-        if (static_cast<size_t>(index) != dense_base_ + dense_size_ ||
-            end == dense_storage_.data() + dense_storage_.capacity() || hashed_integers_ != 0)
-            return cell_at(Key::integer(index));
-        ++dense_size_;
+        return can_append(static_cast<uint64_t>(index)) ? append() : cell_at(Key::integer(index));
+    }
+    // Whether that index comes just after the vector's last, and there is room for it.
+    bool can_append(uint64_t index) const {
+        return index == dense_base_ + dense_size_ && hashed_integers_ == 0 &&
+               dense_ + words_of(dense_size_) != dense_storage_.data() + dense_storage_.capacity();
+    }
+    Cell& append() {
         ++dense_count_;
-        return create(*end);
+        return create(dense_[words_of(dense_size_++)]);
     }
     // `row` is the key's in the table that it was given to share, or kNoRow if that is not known.
     Cell& cell_at_shared(Key key, uint32_t hash, uint32_t row);
