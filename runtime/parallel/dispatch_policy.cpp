@@ -1,7 +1,5 @@
 #include "runtime/parallel/dispatch_policy.h"
 
-#include <algorithm>
-
 namespace jitawk {
 namespace {
 
@@ -41,8 +39,16 @@ uint64_t DispatchPolicy::chunks_left_in_file(const Position& at) const {
 }
 
 bool DispatchPolicy::are_records_too_long(const Position& at, size_t jobs) const {
-    const uint64_t record_bytes = at.file_bytes / static_cast<uint64_t>(std::max<int64_t>(at.file_records, 1));
-    return !has_fixed_chunk_size_ && record_bytes > jobs * chunk_bytes_;
+    return !has_fixed_chunk_size_ && at.record_bytes() > jobs * chunk_bytes_;
+}
+
+// Each shard's share of a chunk should be worth a turn. Beyond that, fewer records are better: a short record's request
+// and journal entries take several times its own size, and should stay in the cache.
+size_t DispatchPolicy::chunk_bytes_for_shards(const Position& at, size_t shards) const {
+    constexpr size_t kRecordsPerShard = 2048;
+    if (has_fixed_chunk_size_ || shards == 0 || at.record_bytes() == 0) return chunk_bytes_;
+    return std::clamp<size_t>(shards * kRecordsPerShard * at.record_bytes(), chunk_bytes_ / 8,
+                              shards <= 16 ? chunk_bytes_ : 2 * chunk_bytes_);
 }
 
 // The serial run must get past whatever stopped the threads, which takes a chunk.

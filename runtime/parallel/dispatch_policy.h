@@ -8,6 +8,7 @@
 // --chunk-size turns off the check on the size of records, so that tests can force threads.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "runtime/program/options.h"
@@ -22,6 +23,8 @@ public:
 
     // How far the main input has been read.
     struct Position {
+        uint64_t record_bytes() const { return file_bytes / static_cast<uint64_t>(std::max<int64_t>(file_records, 1)); }
+
         uint64_t bytes;
         uint64_t file_bytes;
         int64_t file_records;
@@ -41,10 +44,7 @@ public:
     DispatchPolicy(const RunOptions& options, size_t plan_count);
 
     size_t chunk_bytes() const { return chunk_bytes_; }
-    // Each shard's share of a chunk should be worth a turn.
-    size_t chunk_bytes_for_shards(size_t shards) const {
-        return has_fixed_chunk_size_ || shards <= 16 ? chunk_bytes_ : 2 * chunk_bytes_;
-    }
+    size_t chunk_bytes_for_shards(const Position& at, size_t shards) const;
     size_t plan() const { return plan_; }
 
     void start_file(bool is_pipe);

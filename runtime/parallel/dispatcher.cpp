@@ -118,7 +118,7 @@ uint64_t Dispatcher::work_shift(uint64_t chunks, const MakeSupply& make_supply,
         for (HeapStock& stock : stocks_) context_.heap.pay_back(stock);
         const std::unique_ptr<ChunkSupply> supply =
             make_supply(choose_cutting(context_, plan().group),
-                        policy_.chunk_bytes_for_shards(plan().cores.empty() ? 0 : shift.partitions));
+                        policy_.chunk_bytes_for_shards(position(), plan().cores.empty() ? 0 : shift.partitions));
         outcome = Crew(shift, *supply, stocks_, [&] { return wants_restart(jobs); }).run(guessed);
     }
     context_.serial->statistics.parallel_time += std::chrono::steady_clock::now() - start;

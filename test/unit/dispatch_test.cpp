@@ -41,6 +41,18 @@ TEST_CASE("threads start after a file's first record, and only for enough input"
     CHECK(pipe.is_due(in_chunk(4, std::nullopt)));
 }
 
+TEST_CASE("a chunk has enough records for each shard, and no more") {
+    const DispatchPolicy policy({.jobs = 4}, 1);
+    const auto kilobytes = [&](uint64_t record_bytes, size_t shards) {
+        return policy.chunk_bytes_for_shards({0, 100 * record_bytes, 100, std::nullopt, false}, shards) >> 10;
+    };
+    CHECK(kilobytes(16, 0) == 256);
+    CHECK(kilobytes(2, 2) == 32);
+    CHECK(kilobytes(16, 2) == 64);
+    CHECK(kilobytes(200, 2) == 256);
+    CHECK(kilobytes(16, 32) == 512);
+}
+
 TEST_CASE("the pause doubles while threads stop early, and is short again once they have done well") {
     DispatchPolicy policy = started_policy(false);
     for (const uint64_t chunks : {2U, 4U, 8U, 16U, 32U, 64U, 128U, 256U, 256U})
