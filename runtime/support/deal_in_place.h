@@ -35,7 +35,7 @@ public:
     }
 
 private:
-    static constexpr size_t kBlockItems = 1024 / sizeof(Item);
+    static constexpr size_t kBlockItems = 2048 / sizeof(Item);
     static constexpr size_t kNone = ~size_t{0};
     using ItemBlock = std::array<Item, kBlockItems>;
 
