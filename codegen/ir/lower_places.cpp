@@ -73,7 +73,7 @@ Operand Lowerer::array_for_lookup(const Expression& expression, Expressions late
 
 // In its natural type; a Key where several parts make one.
 Operand Lowerer::subscript(Expressions parts, Expressions later) {
-    if (parts[0]->is(Kind::RequestKey)) return code_.emit(Op::requested_key);
+    if (parts[0]->is(Kind::RequestKey)) return code_.emit(Op::requested_key, {request_});
     const bool has_later_effects = std::ranges::any_of(later, [](const Expression* one) { return one->effects != 0; });
     if (parts.size() == 1 && parts[0]->is(Kind::Concatenate) && !has_later_effects)
         return join_subscript(values(parts[0]->operands));

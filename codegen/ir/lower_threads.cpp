@@ -18,12 +18,15 @@ Unit Lowerer::core(uint32_t level) {
     for (const uint32_t variable : locals) declare_local(variable);
     const Label head = next_record_.emplace(code_.begin_loop());
     code_.branch(Op::take_request, {}, false, exit_);
+    code_.emit_into(request_ = code_.add_register(Type::Pointer, "request"), Op::taken_request, {});
+    code_.emit_into(found_row_ = code_.add_register(Type::Pointer, "row"), Op::found_row, {});
     for (const ThreadPlan::Request* request : requests) {
         const Label other = code_.new_label();
         begin_statement(request->core->position.line);
         if (request != requests.back())
             code_.branch(Op::equal_integers,
-                         {code_.emit(Op::requested_transaction), integer(request->form.transaction)}, false, other);
+                         {code_.emit(Op::requested_transaction, {request_}), integer(request->form.transaction)}, false,
+                         other);
         statement(*request->core);
         code_.jump(head);
         if (request != requests.back()) code_.place(other);
@@ -105,16 +108,17 @@ Operand Lowerer::posted(const Expression& expression) {
     const Operand transaction = integer(expression.symbol);
     const bool is_core = thread_ == Thread::Shard;
     if (!is_number(type))
-        return is_core ? code_.emit_as(type, Op::requested_value, {word})
+        return is_core ? code_.emit_as(type, Op::requested_value, {request_, word})
                        : code_.emit_as(type, Op::replied_value, {transaction, word});
-    return code_.convert(
-        is_core ? code_.emit(Op::requested_number, {word}) : code_.emit(Op::replied_number, {transaction, word}), type);
+    return code_.convert(is_core ? code_.emit(Op::requested_number, {request_, word})
+                                 : code_.emit(Op::replied_number, {transaction, word}),
+                         type);
 }
 
 Operand Lowerer::post_reply(const Expression& post) {
     const Type type = representation(post);
     const Operand result = value(post[0], is_number(type) ? type : Type::None);
-    code_.emit(is_number(type) ? Op::reply_with_number : Op::reply_with_value, {word_of(post), result});
+    code_.emit(is_number(type) ? Op::put_number : Op::reply_with_value, {request_, word_of(post), result});
     return result;
 }
 
@@ -124,7 +128,11 @@ bool Lowerer::is_in_rows(const Expression& place) const {
 
 // The operands are such an array and its subscripts.
 Operand Lowerer::row_of(Expressions operands, bool is_needed) {
-    if (operands[1]->is(Kind::RequestKey)) return code_.emit(is_needed ? Op::requested_row : Op::requested_row_if_any);
+    if (operands[1]->is(Kind::RequestKey)) {
+        const Operand row = is_needed ? found_row_ : code_.temporary(Type::Pointer);
+        code_.emit_into(row, Op::requested_row, {found_row_, integer(is_needed ? 1 : 0)});
+        return code_.pin(row);
+    }
     const Operand family = integer(form_of(operands[0]->symbol).family);
     return code_.emit(Op::find_row, {family, key(subscript(operands.subspan(1))), integer(is_needed ? 1 : 0)});
 }

@@ -280,6 +280,9 @@ private:
     bool is_scouting_ = false;
     std::map<const ScoutStep*, Prefetching> prefetchings_;
     std::optional<Label> next_record_;
+    // In a core.
+    Operand request_;
+    Operand found_row_;
     std::map<uint32_t, Operand> deferred_sums_;  // By array; in the serial main rules alone.
     std::vector<Label> break_targets_;
     std::vector<Label> continue_targets_;

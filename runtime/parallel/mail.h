@@ -41,14 +41,16 @@ inline Value pack_value(Buffer& texts, Value value) {
     return {offset, (value.tag & ~Value::kCountedBit) | Value::kViewBit};
 }
 
-inline Value unpack_value(const char* texts, Value value) {
-    if (value.is_view()) value.payload += reinterpret_cast<uint64_t>(texts);
+inline Value unpack_value(const Buffer& texts, Value value) {
+    if (value.is_view()) [[unlikely]]
+        value.payload += reinterpret_cast<uint64_t>(texts.data());
     return value;
 }
 
-inline Key unpack_key(const char* texts, const char* request) {
+inline Key unpack_key(const Buffer& texts, const char* request) {
     Key key = load_at<Key>(request, 1);
-    if (key.form() == Key::kLong) key.low += reinterpret_cast<uint64_t>(texts);
+    if (key.form() == Key::kLong) [[unlikely]]
+        key.low += reinterpret_cast<uint64_t>(texts.data());
     return key;
 }
 

@@ -12,6 +12,7 @@ public:
 
     void start(Mail& mail) {
         mail_ = &mail;
+        batches_ = mail.batches.data();
         count_ = 0;
         forget_sums();
     }
@@ -22,8 +23,7 @@ public:
     // These return the request, for its inputs to be put in.
     [[gnu::always_inline]] char* open(RequestForm form, Key key, uint32_t hash) {
         const size_t shard = shard_of(form, hash);
-        batch_ = &mail_->batches[shard];
-        Buffer& requests = batch_->requests;
+        Buffer& requests = (batch_ = batches_ + shard)->requests;
         char* request = requests.prepare(form.words * sizeof(uint64_t));
         if (form.has_replies) note_route(form.transaction, shard);
         requests.commit(request + form.words * sizeof(uint64_t));
@@ -40,9 +40,9 @@ public:
         RecentSum& recent = recent_sums_[(hash + form.transaction) % kRecentSums];
         const uint64_t mark = epoch_ << 8 | form.transaction;
         if (recent.mark == mark && recent.hash == hash) {
-            const Batch& batch = mail_->batches[shard_of(form, hash)];
+            const Batch& batch = batches_[shard_of(form, hash)];
             char* request = batch.requests.data() + recent.offset;
-            if (!form.is_keyed || unpack_key(batch.texts.data(), request).equals(key)) {
+            if (!form.is_keyed || unpack_key(batch.texts, request).equals(key)) {
                 checks::took(Optimisation::CombinedSums);
                 return request;
             }
@@ -82,6 +82,7 @@ private:
 
     size_t partitions_;
     Mail* mail_ = nullptr;
+    Batch* batches_ = nullptr;  // Its own, one step nearer.
     Batch* batch_ = nullptr;
     uint32_t count_ = 0;
     uint64_t epoch_ = 0;
@@ -100,11 +101,11 @@ public:
         constexpr ptrdiff_t kAhead = 12;
         if (end_ - next_ > kAhead) __builtin_prefetch(mail_->request_at(next_[kAhead]));
         request = mail_->request_at(*next_);
-        texts = mail_->batches[next_++->shard].reply_texts.data();
+        texts = &mail_->batches[next_++->shard].reply_texts;
     }
 
     const char* request = nullptr;
-    const char* texts = nullptr;
+    const Buffer* texts = nullptr;
 
 private:
     void turn_to(const Mail& mail);

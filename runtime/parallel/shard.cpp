@@ -104,7 +104,7 @@ void Shard::run_batch(Mail& mail, uint64_t number) {
     };
     if (rows.has_long_keys())
         return keep_right_guesses(
-            [&](Key key, const char* words) { return key.equals(unpack_key(batch->texts.data(), words)); });
+            [&](Key key, const char* words) { return key.equals(unpack_key(batch->texts, words)); });
     keep_right_guesses([](Key key, const char* words) { return key.has_same_bits(load_at<Key>(words, 1)); });
 }
 
@@ -158,10 +158,11 @@ Shard::Row& Shard::find_row(size_t family, Key key, uint32_t hash, bool is_neede
 
 // An earlier request may have added it since it was looked for.
 [[gnu::flatten]] Shard::Row& Shard::find_requested_row(bool is_needed) {
-    const auto header = load<RequestHeader>(request.words);
+    if (request().row != nullptr) return *request().row;
+    const auto header = load<RequestHeader>(request().words);
     const uint32_t family = shift.plan.requests[header.transaction()].family;
-    Row& row = find_row(family, unpack_key(batch->texts.data(), request.words), header.hash, is_needed);
-    if (is_needed) request.row = &row;
+    Row& row = find_row(family, unpack_key(batch->texts, request().words), header.hash, is_needed);
+    if (is_needed) request().row = &row;
     return row;
 }
 
@@ -170,7 +171,7 @@ Shard::Row& Shard::add_row(size_t family, Key key, uint32_t hash) {
     Table& table = tables[family];
     Row& row = table.rows.add(context.heap, key, hash);
     fresh_row_ = &row;
-    fresh_request_ = request.words;
+    fresh_request_ = request().words;
     for (const Column& column : table.columns) {
         ShardCell& element = column.in(row);
         const Cells cells = column.array->cells();

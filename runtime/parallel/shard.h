@@ -63,27 +63,26 @@ public:
     bool take_request() {
         if (next_ == end_ && !find_rows()) [[unlikely]]
             return false;
-        request.words = next_->words;
-        request.row = next_++->row;
+        ++next_;
         return true;
     }
+    Request& request() const { return next_[-1]; }
     // Without `is_needed`, a key that no array has gets an empty row that must stay so.
     Row& find_row(size_t family, Key key, uint32_t hash, bool is_needed);
     Row& find_requested_row(bool is_needed);
     [[gnu::always_inline]] void create(Row& row, ColumnForm column) {
         ShardCell& element = cell_at(row, column.offset);
         journal.save(element, cells_of(column), Access::Write);
-        const uint64_t moment = number_ == 0 ? ++clock_ : clock_ + load<RequestHeader>(request.words).number();
+        const uint64_t moment = number_ == 0 ? ++clock_ : clock_ + load<RequestHeader>(request().words).number();
         element.birth = moment << 1 | (element.birth & ShardCell::kWasInArray);
         element.cell.write(cells_of(column), {});
         ++element_count_;
-        if (&row != fresh_row_ || request.words != fresh_request_) tables[column.family].is_regular = false;
+        if (&row != fresh_row_ || request().words != fresh_request_) tables[column.family].is_regular = false;
     }
     void erase(Row& row, ColumnForm column);
     static Cells cells_of(ColumnForm column) { return column.is_unboxed ? Cells::Unboxed : Cells::Boxed; }
 
     Journal journal;
-    Request request{};
     Batch* batch = nullptr;
     std::vector<Table> tables;  // By family.
 
@@ -111,7 +110,7 @@ private:
     size_t number_;
     char* unread_ = nullptr;
     std::array<Request, kRequestsAhead> pending_{};
-    const Request* next_ = nullptr;
+    Request* next_ = nullptr;
     const Request* end_ = nullptr;
     // The row that was added last, unless it came from the arrays, and the request that added it.
     const Row* fresh_row_ = nullptr;

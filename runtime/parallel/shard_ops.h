@@ -6,40 +6,29 @@
 namespace jitawk::ops {
 
 inline bool take_request(Context& context) { return Shard::of(context).take_request(); }
-inline int64_t requested_transaction(Context& context) {
-    return jitawk::load<RequestHeader>(Shard::of(context).request.words).transaction();
+// A core keeps these two in registers. The row is null if the key had none when it was looked for.
+inline char* taken_request(Context& context) { return Shard::of(context).request().words; }
+inline Shard::Row* found_row(Context& context) { return Shard::of(context).request().row; }
+
+inline int64_t requested_transaction(char* request) { return jitawk::load<RequestHeader>(request).transaction(); }
+inline double requested_number(char* request, int64_t word) {
+    return load_at<double>(request, static_cast<size_t>(word));
 }
-inline double requested_number(Context& context, int64_t word) {
-    return load_at<double>(Shard::of(context).request.words, static_cast<size_t>(word));
+inline Value requested_value(Context& context, char* request, int64_t word) {
+    return unpack_value(Shard::of(context).batch->texts, load_at<Value>(request, static_cast<size_t>(word)));
 }
-inline Value requested_value(Context& context, int64_t word) {
-    const Shard& shard = Shard::of(context);
-    return unpack_value(shard.batch->texts.data(), load_at<Value>(shard.request.words, static_cast<size_t>(word)));
+inline Key requested_key(Context& context, char* request) {
+    return unpack_key(Shard::of(context).batch->texts, request);
 }
-inline void reply_with_number(Context& context, int64_t word, double number) {
-    store_at(Shard::of(context).request.words, static_cast<size_t>(word), number);
-}
-inline void reply_with_value(Context& context, int64_t word, Value value) {
-    const Shard& shard = Shard::of(context);
-    store_at(shard.request.words, static_cast<size_t>(word), pack_value(shard.batch->reply_texts, value));
+inline void reply_with_value(Context& context, char* request, int64_t word, Value value) {
+    store_at(request, static_cast<size_t>(word), pack_value(Shard::of(context).batch->reply_texts, value));
 }
 
-inline Shard::Row& requested_row(Context& context) {
-    Shard& shard = Shard::of(context);
-    if (shard.request.row == nullptr) [[unlikely]]
-        return shard.find_requested_row(true);
-    return *shard.request.row;
-}
-// Only for testing and deleting.
-inline Shard::Row& requested_row_if_any(Context& context) {
-    Shard& shard = Shard::of(context);
-    if (shard.request.row == nullptr) [[unlikely]]
-        return shard.find_requested_row(false);
-    return *shard.request.row;
-}
-inline Key requested_key(Context& context) {
-    const Shard& shard = Shard::of(context);
-    return unpack_key(shard.batch->texts.data(), shard.request.words);
+// A row is not needed for testing and deleting.
+inline Shard::Row& requested_row(Context& context, Shard::Row* found, int64_t is_needed) {
+    if (found == nullptr) [[unlikely]]
+        return Shard::of(context).find_requested_row(is_needed != 0);
+    return *found;
 }
 Shard::Row& find_row(Context& context, int64_t family, Key key, int64_t is_needed);
 

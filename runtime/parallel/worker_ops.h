@@ -74,7 +74,7 @@ inline double replied_number(Context& context, int64_t transaction, int64_t word
 }
 inline Value replied_value(Context& context, int64_t transaction, int64_t word) {
     const Inbox& inbox = Worker::of(context).inboxes[static_cast<size_t>(transaction)];
-    return unpack_value(inbox.texts, load_at<Value>(inbox.request, static_cast<size_t>(word)));
+    return unpack_value(*inbox.texts, load_at<Value>(inbox.request, static_cast<size_t>(word)));
 }
 
 }  // namespace jitawk::ops
