@@ -11,8 +11,8 @@ namespace jitawk {
 // The hashes of the keys that one lookup is likely to be given.
 class LookAhead {
 public:
-    // A smaller table is in the cache too often for it to pay to work each key out twice.
-    static constexpr size_t kSmallestTable = 131072;
+    // A smaller table fits a core's own cache, so it does not pay to work each key out twice.
+    static constexpr size_t kSmallestTable = 32768;
 
     void add(uint32_t hash) { hashes_[count_++ % hashes_.size()] = hash; }
     std::span<const uint32_t> take() { return {hashes_.data(), std::min(std::exchange(count_, 0), hashes_.size())}; }
