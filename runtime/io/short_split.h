@@ -52,7 +52,8 @@ using ShortText = std::array<ByteLane, (kLongestMasked + 1) / kLaneBytes>;
 
 // Gives the elements 1 to `count` the first pieces, if an earlier split has left just those. One for which there is no
 // piece becomes untyped.
-inline bool try_overwriting_pieces(Array& array, const Heap& heap, Text text, PieceMasks pieces, size_t count) {
+[[gnu::always_inline]] inline bool try_overwriting_pieces(Array& array, const Heap& heap, Text text, PieceMasks pieces,
+                                                          size_t count) {
     Value* const elements = array.reuse_list(count);
     if (elements == nullptr || array.viewed_text.capacity() == 0) [[unlikely]]
         return false;

@@ -134,7 +134,8 @@ Text key_at(Buffer& scratch, Value keys, int64_t index) {
         text.size() <= kLongestMasked && !array.is_sealed && context.options.uses(Optimisation::ShortSplits);
     const PieceMasks pieces =
         is_short ? split_short(splitter, text.view(), context.conversions.encoding) : PieceMasks();
-    if (pieces.begins == 0) return split_with(context, text, array, splitter);
+    // With a copy here, the caller's can stay in registers.
+    if (pieces.begins == 0) return split_with(context, text, array, Splitter(splitter));
     checks::took(Optimisation::ShortSplits);
     assign_pieces(array, context.heap, text, pieces);
     return array_size(array);

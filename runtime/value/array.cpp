@@ -246,10 +246,11 @@ void Array::clear() {
     checks::note(ir::kRemovesElements);
     detach_listing();
     if (cells_ == Cells::Boxed) {
-        for (const Value element : std::span(reinterpret_cast<Value*>(dense_), dense_size_)) heap_->release(element);
+        Heap& heap = *heap_;
+        for (const Value element : std::span(reinterpret_cast<Value*>(dense_), dense_size_)) heap.release(element);
+        if (hashed_count_ > 0) for_each_row([&](uint32_t, Cell& cell) { heap.release(cell.value()); });
     }
-    if (hashed_count_ > 0 && (cells_ == Cells::Boxed || shares_table()))
-        for_each_row([&](uint32_t, Cell& cell) { heap_->release(take(cell)); });
+    if (shared_end_ > 0) for_each_row([&](uint32_t, Cell& cell) { cell.make_absent(cells_); });
     if (dense_storage_.capacity() > kLargestKept) dense_storage_ = {};
     dense_ = dense_storage_.data();
     dense_base_ = dense_size_ = dense_count_ = hashed_integers_ = hashed_count_ = 0;

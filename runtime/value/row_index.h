@@ -115,12 +115,13 @@ private:
         }
         // It stores all the hashes, since a search that came soon after a narrower store would have to wait.
         void append(uint32_t hash, uint32_t row) {
-            const unsigned lane = size();
+            rows[size()] = row;
             Hashes all;
             std::memcpy(&all, hashes.data(), sizeof all);
-            all |= __builtin_bit_cast(Hashes, Hashes{0, 1, 2, 3, 4, 5, 6, 7} == lane) & hash;
+            const auto is_free = all == 0;
+            const auto follows_free = __builtin_shufflevector(is_free, decltype(is_free){}, 8, 0, 1, 2, 3, 4, 5, 6);
+            all |= __builtin_bit_cast(Hashes, is_free & ~follows_free) & hash;
             std::memcpy(hashes.data(), &all, sizeof all);
-            rows[lane] = row;
         }
         void remove(unsigned lane);
 
