@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "codegen/ir/ir.h"
 #include "codegen/slicing/touches.h"
 
 namespace jitawk {
