@@ -1,8 +1,7 @@
-jitawk_library(jitawk_codegen analysis/*.cpp slicing/*.cpp parts/*.cpp ir/*.cpp passes/main_loop.cpp passes/shortcuts.cpp)
+jitawk_library(jitawk_codegen analysis/*.cpp slicing/*.cpp parts/*.cpp ir/*.cpp passes/*.cpp)
 target_link_libraries(jitawk_codegen PUBLIC jitawk_frontend)
 
-# These two go into the loadable module, never into the executable.
-jitawk_library(jitawk_passes passes/*.cpp EXCEPT "passes/main_loop|passes/shortcuts")
+# This goes into the loadable module, never into the executable.
 add_library(jitawk_codegen_llvm OBJECT
     llvm/back_end.cpp
     llvm/code_generator.cpp

@@ -61,7 +61,8 @@ OptionError set_emit(CommandLine& command, std::string_view value) {
 
 OptionError set_engine(CommandLine& command, std::string_view value) {
     using Mode = EngineOptions::Mode;
-    constexpr Choice<Mode> kModes[] = {{"auto", Mode::Auto}, {"jit", Mode::Jit}, {"interp", Mode::Interp}};
+    constexpr Choice<Mode> kModes[] = {
+        {"auto", Mode::Auto}, {"jit", Mode::Jit}, {"stitch", Mode::Stitch}, {"interp", Mode::Interp}};
     return choose(kModes, value, command.engine.mode);
 }
 
@@ -116,7 +117,7 @@ constexpr DriverOption kDriverOptions[] = {
     {{Subject::Inspecting, "lint", 'L', Optional, "fatal", "warn about doubtful and unportable code"}, set_lint},
     {{Subject::Compiling, "compile", 0, Required, "FILE", "write a native executable instead of running"}, set_action<Action::Compile>},
     {{Subject::Compiling, "static", 0, None, "", "with --compile, depend on no shared library"}, set_member<true, &CommandLine::links_statically>},
-    {{Subject::Compiling, "engine", 0, Required, "auto|jit|interp", "when to compile: hot code, everything, or never"}, set_engine},
+    {{Subject::Compiling, "engine", 0, Required, "auto|jit|stitch|interp", "compile hot code, compile or stitch everything, or neither"}, set_engine},
     {{Subject::Compiling, "no-cache", 0, None, "", "neither use nor keep compiled code between runs"}, set_member<false, &CommandLine::engine, &EngineOptions::uses_cache>},
     {{Subject::Compiling, "fill-cache", 0, None, "", "before exiting, compile all that ran and keep it"}, set_member<true, &CommandLine::engine, &EngineOptions::fills_cache>},
     {{Subject::Compiling, "switch-seed", 0, Required, "N", "for testing: change engine at random points"}, set_switch_seed},

@@ -24,8 +24,7 @@ struct CompiledUnits {
     std::vector<std::string> names;
     double start;
     double end;
-    bool is_from_cache;
-    bool is_thorough;
+    Engine::Compilation::Source source;
 };
 
 struct TierFigures {
@@ -82,9 +81,10 @@ std::string as_text(const Figures& figures) {
     for (const PhaseTimer::Phase& phase : figures.phases)
         rows.push_back({std::string(phase.name), milliseconds(phase.seconds)});
     for (const CompiledUnits& compiled : figures.compilations) {
-        rows.push_back({compiled.is_from_cache ? "cached" : "compiled",
-                        concat(join(compiled.names), compiled.is_thorough ? " (thorough)" : " (quick)", ", from ",
-                               milliseconds(compiled.start), " to ", milliseconds(compiled.end))});
+        constexpr const char* kVerbs[] = {"stitched", "compiled", "cached"};
+        rows.push_back({kVerbs[static_cast<size_t>(compiled.source)],
+                        concat(join(compiled.names), ", from ", milliseconds(compiled.start), " to ",
+                               milliseconds(compiled.end))});
     }
     if (!figures.failure.empty()) rows.push_back({"not compiled", figures.failure});
     for (const TierFigures& tier : figures.tiers) {
@@ -116,6 +116,7 @@ std::string as_text(const Figures& figures) {
 }
 
 std::string as_json(const Figures& figures) {
+    using enum Engine::Compilation::Source;
     std::vector<std::string> phases;
     for (const PhaseTimer::Phase& phase : figures.phases)
         phases.push_back(concat('"', phase.name, "\": ", fixed(phase.seconds, 6)));
@@ -124,8 +125,8 @@ std::string as_json(const Figures& figures) {
     for (const CompiledUnits& compiled : figures.compilations) {
         compilations.push_back(concat(R"({"units": [)", join(compiled.names, "\""), R"(], "start": )",
                                       fixed(compiled.start, 6), R"(, "end": )", fixed(compiled.end, 6),
-                                      R"(, "cached": )", compiled.is_from_cache ? "true" : "false", R"(, "thorough": )",
-                                      compiled.is_thorough ? "true" : "false", '}'));
+                                      R"(, "cached": )", compiled.source == Cache ? "true" : "false",
+                                      R"(, "thorough": )", compiled.source != Stencils ? "true" : "false", '}'));
     }
     std::vector<std::string> tiers;
     tiers.reserve(figures.tiers.size());
@@ -195,11 +196,8 @@ std::string MeasuredEngine::statistics(Context& context) {
                     .peak_bytes = static_cast<double>(usage.ru_maxrss) * 1024};
     for (const Compilation& compilation : compilations()) {
         CompiledUnits& compiled = figures.compilations.emplace_back();
-        compiled = {{},
-                    timer_.seconds_until(compilation.start),
-                    timer_.seconds_until(compilation.end),
-                    compilation.is_from_cache,
-                    compilation.effort == ir::Effort::Thorough};
+        compiled = {
+            {}, timer_.seconds_until(compilation.start), timer_.seconds_until(compilation.end), compilation.source};
         for (const uint32_t unit : compilation.units) compiled.names.push_back(module().units[unit].title());
     }
     return command_.statistics == CommandLine::Statistics::Json ? as_json(figures) : as_text(figures);

@@ -19,6 +19,8 @@ constexpr double kLongestDecisionSpacing = 0.5;
 // compilation: at each sample, for this long.
 constexpr double kShortCompilation = 40e-3;
 constexpr std::chrono::milliseconds kPause{1};
+// A unit is stitched once it has run so many steps for each instruction that it has, and again after twice as many.
+constexpr uint64_t kStepsPerStitch = 100;
 constexpr size_t kLargestInlinedCallee = 30;
 
 // LLVM ends the process when memory runs out, so under a tight limit the interpreter carries on alone.
@@ -45,6 +47,7 @@ int32_t AdaptiveTiering::sample(uint32_t unit) {
     if (std::exchange(steps_, steps_ + kStepsPerSample) == 0 && !fills_cache) return kStepsPerSample;
     if (records_.empty()) {
         records_.resize(engine_.module().units.size());
+        stitchings_.resize(records_.size());
         first_sample_at_ = last_sample_at_ = elapsed();
     }
     const double now = elapsed();
@@ -63,9 +66,20 @@ int32_t AdaptiveTiering::sample(uint32_t unit) {
     } else if (is_hot_ && now >= next_decision_at_ && !requested_ && !is_over_) {
         consider(now);
     }
+    if (is_hot_) consider_stitching(unit);
     // Only now, or this sample would count against code that is compiled meanwhile.
     if (gives_way_) changed_.wait_for(lock, kPause);
     return kStepsPerSample;
+}
+
+// Only blocks whose probes are done, so that the counts stay true for the compiler.
+void AdaptiveTiering::consider_stitching(uint32_t unit) {
+    Stitching& stitching = stitchings_[unit];
+    stitching.steps += kStepsPerSample;
+    const uint64_t cost = engine_.module().units[unit].instructions.size() * kStepsPerStitch << stitching.times;
+    if (stitching.steps < cost || !engine_.has_new_hot_blocks(unit)) return;
+    stitching = {0, stitching.times + 1};
+    engine_.stitch(unit, [](const Step& step) { return step.current_handler() != probe_handler(); });
 }
 
 void AdaptiveTiering::note_progress(uint64_t bytes, uint64_t total) {
@@ -87,12 +101,10 @@ void AdaptiveTiering::become_hot() {
     }
     // Sanitizers cannot follow threads after a fork.
     if (!is_over_ && !kSanitized) cache_->build_if_due();
-    if (!is_over_ && !quick_units_.empty()) start_thread();
 }
 
 void AdaptiveTiering::note_compiled(const CompiledBatch& batch) {
     for (const ir::Region& region : batch.regions) {
-        if (batch.effort == ir::Effort::Quick) quick_units_.insert(region.unit);
         Policy::History& record = records_[region.unit];
         // A callee that only came along is no worse a bet for it.
         record = {.times_compiled = record.times_compiled + (record.steps > 0 ? 1 : 0)};
@@ -123,7 +135,7 @@ bool AdaptiveTiering::has_idle_cpu() const {
 void AdaptiveTiering::consider(double now) {
     const double interpreted = std::min(now, static_cast<double>(steps_) * kSlowStep);
     next_decision_at_ = now + std::min(interpreted * kDecisionSpacing, kLongestDecisionSpacing);
-    const Policy::Situation situation{now, input_left_.load(std::memory_order_relaxed), has_idle_cpu(), has_improved_};
+    const Policy::Situation situation{now, input_left_.load(std::memory_order_relaxed), has_idle_cpu()};
     if (!policy_.is_promising(steps_, situation)) return;
     std::vector<Policy::Candidate> candidates;
     std::unordered_map<uint32_t, ir::Region> regions;
@@ -132,29 +144,22 @@ void AdaptiveTiering::consider(double now) {
         const size_t weight = (regions[unit] = region_to_compile(unit)).weight();
         if (weight > 0) candidates.push_back({records_[unit], unit, weight});
     }
-    const Policy::Choice choice = policy_.choose(candidates, situation);
-    if (choice.units.empty()) return;
-    CompiledBatch batch{{}, choice.effort};
-    for (const uint32_t unit : choice.units) batch.regions.push_back(std::move(regions[unit]));
-    request(std::move(batch));
+    CompiledBatch batch;
+    for (const uint32_t unit : policy_.choose(candidates, situation)) batch.regions.push_back(std::move(regions[unit]));
+    if (!batch.regions.empty()) request(std::move(batch));
 }
 
 void AdaptiveTiering::request(CompiledBatch batch) {
-    add_small_callees(batch.regions, batch.effort);
+    add_small_callees(batch.regions);
     const size_t weight = weight_of(batch);
-    start_thread();
-    gives_way_ =
-        thread_->is_running() && !has_idle_cpu() && policy_.cost_of_batch(weight, batch.effort) <= kShortCompilation;
+    if (!thread_) thread_.emplace([this] { compile_in_background(); }, Compiler::kStackBytes);
+    gives_way_ = thread_->is_running() && !has_idle_cpu() && policy_.cost_of_batch(weight) <= kShortCompilation;
     requested_ = std::move(batch);
     changed_.notify_all();
 }
 
-void AdaptiveTiering::start_thread() {
-    if (!thread_) thread_.emplace([this] { compile_in_background(); }, Compiler::kStackBytes);
-}
-
 // Those that hot code calls, whether or not they are compiled already: a call between batches costs more than they do.
-void AdaptiveTiering::add_small_callees(std::vector<ir::Region>& regions, ir::Effort effort) {
+void AdaptiveTiering::add_small_callees(std::vector<ir::Region>& regions) {
     const ir::Module& module = engine_.module();
     std::vector<bool> is_tried(module.units.size());
     for (const ir::Region& region : regions) is_tried[region.unit] = true;
@@ -166,52 +171,26 @@ void AdaptiveTiering::add_small_callees(std::vector<ir::Region>& regions, ir::Ef
                 is_tried[callee])
                 continue;
             is_tried[callee] = true;
-            const Policy::History& record = records_[callee];
             ir::Region region = region_to_compile(callee);
-            if (region.has_start() && region.weight() <= kLargestInlinedCallee &&
-                (record.steps > 0 || record.times_compiled > 0 || effort == ir::Effort::Thorough))
-                regions.push_back(std::move(region));
+            if (region.has_start() && region.weight() <= kLargestInlinedCallee) regions.push_back(std::move(region));
         }
     }
-}
-
-CompiledBatch AdaptiveTiering::improvement() {
-    CompiledBatch batch{{}, ir::Effort::Thorough};
-    for (const uint32_t unit : quick_units_) batch.regions.push_back(region_to_compile(unit));
-    return batch;
-}
-
-// Compiled code takes no samples, so this thread itself watches for the moment to improve it.
-bool AdaptiveTiering::wait_for_work(std::unique_lock<std::mutex>& lock) {
-    const auto is_needed = [&] { return is_over_ || requested_.has_value(); };
-    while (!is_needed() && !quick_units_.empty()) {
-        CompiledBatch batch = improvement();
-        const double wait = policy_.moment_to_improve(weight_of(batch), has_idle_cpu()) - elapsed();
-        if (wait > 0) {
-            changed_.wait_for(lock, std::chrono::duration<double>(wait), is_needed);
-            continue;
-        }
-        quick_units_.clear();
-        has_improved_ = true;
-        request(std::move(batch));
-    }
-    changed_.wait(lock, is_needed);
-    return !is_over_;
 }
 
 void AdaptiveTiering::compile_in_background() {
     std::unique_lock lock(mutex_);
-    while (wait_for_work(lock)) {
+    while (true) {
+        changed_.wait(lock, [&] { return is_over_ || requested_.has_value(); });
+        if (is_over_) return;
         CompiledBatch batch = *requested_;
         lock.unlock();
         const double start = seconds_of_this_thread();
         const std::optional<std::string> failure = engine_.compile(batch);
         lock.lock();
-        policy_.note_batch(weight_of(batch), batch.effort, seconds_of_this_thread() - start);
+        policy_.note_batch(weight_of(batch), seconds_of_this_thread() - start);
         is_over_ |= failure.has_value();
         note_compiled(batch);
         if (!failure) batches_.push_back(std::move(batch));
-        engine_.set_superseded(has_improved_ && !failure);
         requested_.reset();
         gives_way_ = false;
         changed_.notify_all();

@@ -1,9 +1,8 @@
-// The default engine: gathers what the policy needs, compiles what it chooses on another thread, and looks in the
-// cache once the run is hot.
+// The default engine. Once the run is hot it looks in the cache, and stitches what that lacks. It gathers what the
+// policy needs, and compiles what that chooses on another thread.
 #pragma once
 
 #include <condition_variable>
-#include <set>
 
 #include "jit/engine.h"
 #include "jit/policy.h"
@@ -21,18 +20,21 @@ public:
     void finish() override;
 
 private:
+    struct Stitching {
+        uint64_t steps = 0;  // Since the last time.
+        unsigned times = 0;
+    };
+
     double elapsed() const { return std::chrono::duration<double>(Engine::Clock::now() - start_).count(); }
     void become_hot();
+    void consider_stitching(uint32_t unit);
     void note_compiled(const CompiledBatch& batch);
     ir::Coverage coverage(uint32_t unit);
     ir::Region region_to_compile(uint32_t unit);
     bool has_idle_cpu() const;
     void consider(double now);
-    void add_small_callees(std::vector<ir::Region>& regions, ir::Effort effort);
+    void add_small_callees(std::vector<ir::Region>& regions);
     void request(CompiledBatch batch);
-    void start_thread();
-    CompiledBatch improvement();
-    bool wait_for_work(std::unique_lock<std::mutex>& lock);
     void compile_in_background();
 
     Engine& engine_;
@@ -43,6 +45,7 @@ private:
     std::mutex mutex_;
     std::condition_variable changed_;
     std::vector<Policy::History> records_;  // By unit, from the first sample on.
+    std::vector<Stitching> stitchings_;     // Likewise.
     uint64_t steps_ = 0;
     double first_sample_at_ = 0;
     double last_sample_at_ = 0;
@@ -52,8 +55,6 @@ private:
     Policy policy_;
     std::optional<CodeCache> cache_;
     std::optional<CompiledBatch> requested_;  // Until it is installed.
-    std::set<uint32_t> quick_units_;
-    bool has_improved_ = false;  // Quick code would hand back at once now, so no more is made.
     bool gives_way_ = false;
     std::vector<CompiledBatch> batches_;
     bool is_over_ = false;  // Nothing more is to be compiled.

@@ -85,11 +85,11 @@ void CodeCache::build_if_due() {
 
 // The history goes even if this fails, so that the next runs do not try again at once.
 void CodeCache::build() const {
-    CompiledBatch batch{lasting_regions(module_, entry_.coverage), ir::Effort::Thorough};
+    CompiledBatch batch{lasting_regions(module_, entry_.coverage)};
     Entry finished{0, entry_.coverage, {}};
     const LoadedCompiler loaded = load_compiler(options_, Compiler::Target::Memory);
     if (loaded.compiler && !batch.regions.empty()) {
-        batch.object = loaded.compiler->build(module_, batch.regions, batch.effort);
+        batch.object = loaded.compiler->build(module_, batch.regions);
         finished.batches.push_back(std::move(batch));
     }
     if (loaded.compiler) folder_.write(finished_name_, serialize(finished));

@@ -1,9 +1,9 @@
 // Keeps a program's compiled code from run to run. It has up to two files, named by a digest of all that the code
 // depends on.
 //
-// A hot run leaves a *history*: what it ran, for how long, and the quick code that it made. The next run maps that
+// A hot run leaves a *history*: what it ran, for how long, and the code that it made. The next run maps that
 // code in. Once the runs have taken long enough together, one of them also starts a detached builder, which compiles
-// all that they found hot, thoroughly, and replaces the history by the *finished* entry. A run that then still
+// all that they found hot, and replaces the history by the *finished* entry. A run that then still
 // interprets much leaves a new history, and so on.
 #pragma once
 
@@ -13,10 +13,9 @@
 namespace jitawk {
 
 struct CompiledBatch {
-    static void list_members(auto& self, auto& archive) { archive(self.regions, self.effort, self.object); }
+    static void list_members(auto& self, auto& archive) { archive(self.regions, self.object); }
 
     std::vector<ir::Region> regions;
-    ir::Effort effort;
     std::string object;
 };
 

@@ -24,7 +24,7 @@ public:
     virtual void prepare(const CodeOptions& options, Target target, std::string& error) = 0;
 
     // An object file, with an entry for each region.
-    virtual std::string build(const ir::Module& module, std::span<const ir::Region> regions, ir::Effort effort) = 0;
+    virtual std::string build(const ir::Module& module, std::span<const ir::Region> regions) = 0;
     // Links it through LLVM, which knows every architecture, and how to tell debuggers. The entries stay valid for
     // as long as the compiler lives. Sets `error` if it fails.
     virtual std::vector<UnitEntry> link(const std::string& object, const std::vector<std::string>& names,

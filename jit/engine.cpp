@@ -29,8 +29,11 @@ std::optional<std::string> Engine::prepare() {
             return std::move(loaded.error);
     }
     if (options_.mode == Mode::Mixed) return ir::verify(module_);
+    for (uint32_t unit = 0; options_.mode == Mode::Stitch && unit < module_.units.size(); ++unit) {
+        if (!stitch(unit, [](const Step&) { return true; })) return "cannot stitch machine code on this system";
+    }
     if (options_.mode != Mode::Jit) return std::nullopt;
-    CompiledBatch batch{ir::whole_regions(module_), ir::Effort::Thorough};
+    CompiledBatch batch{ir::whole_regions(module_)};
     std::erase_if(batch.regions,
                   [&](const ir::Region& region) { return region.unit != kBeginUnit && module_.is_idle(region.unit); });
     return compile(batch);
@@ -55,33 +58,44 @@ std::optional<std::string> Engine::compile(CompiledBatch& batch) {
         if (!loaded.compiler) return note_failure(std::move(loaded.error));
         compiler_ = std::move(loaded.compiler);
     }
-    batch.object = compiler_->build(module_, batch.regions, batch.effort);
+    batch.object = compiler_->build(module_, batch.regions);
     const std::vector<std::string> names = entry_names(batch);
     std::string error = "cannot put the compiled code in executable memory";
     const std::vector<UnitEntry> entries = kCanLoadObjects && !options_.code.names_code
                                                ? load_object(batch.object, names)
                                                : compiler_->link(batch.object, names, error);
     if (entries.empty()) return note_failure(std::move(error));
-    install(batch, entries, start, false);
+    install(batch, entries, start, Compilation::Source::Llvm);
     return std::nullopt;
 }
 
 bool Engine::install_from_cache(const CompiledBatch& batch) {
     const Clock::time_point start = Clock::now();
     const std::vector<UnitEntry> entries = load_object(batch.object, entry_names(batch));
-    if (!entries.empty()) install(batch, entries, start, true);
+    if (!entries.empty()) install(batch, entries, start, Compilation::Source::Cache);
     return !entries.empty();
 }
 
 void Engine::install(const CompiledBatch& batch, std::span<const UnitEntry> entries, Clock::time_point start,
-                     bool is_from_cache) {
+                     Compilation::Source source) {
     std::vector<uint32_t> units;
     for (size_t index = 0; index < entries.size(); ++index) {
         interpreter_.install(batch.regions[index], entries[index]);
         units.push_back(batch.regions[index].unit);
     }
     const std::lock_guard lock(mutex_);
-    compilations_.push_back({std::move(units), batch.effort, start, Clock::now(), is_from_cache});
+    compilations_.push_back({std::move(units), start, Clock::now(), source});
+}
+
+bool Engine::stitch(uint32_t unit, const std::function<bool(const Step&)>& is_wanted) {
+    const Clock::time_point start = Clock::now();
+    if (!interpreter_.stitch(unit, is_wanted)) return false;
+    const std::lock_guard lock(mutex_);
+    auto all = std::ranges::find(compilations_, Compilation::Source::Stencils, &Compilation::source);
+    if (all == compilations_.end()) all = compilations_.insert(all, {{}, start, start, Compilation::Source::Stencils});
+    if (std::ranges::count(all->units, unit) == 0) all->units.push_back(unit);
+    all->end = Clock::now();
+    return true;
 }
 
 std::string Engine::note_failure(std::string message) {

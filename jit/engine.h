@@ -10,7 +10,8 @@ namespace jitawk {
 
 struct EngineOptions {
     enum class Mode : uint8_t {
-        Auto,    // Interprets, and compiles what turns out hot on another thread.
+        Auto,    // Interprets, stitches what turns out hot, and compiles on another thread where that pays.
+        Stitch,  // Stitches everything first.
         Jit,     // Compiles everything first.
         Interp,  // Never compiles.
         Mixed,   // For tests: compiles and switches at points chosen by `seed`.
@@ -29,11 +30,12 @@ public:
     using Clock = std::chrono::steady_clock;
 
     struct Compilation {
+        enum class Source : uint8_t { Stencils, Llvm, Cache };
+
         std::vector<uint32_t> units;
-        ir::Effort effort;
         Clock::time_point start;
         Clock::time_point end;
-        bool is_from_cache;
+        Source source;
     };
 
     Engine(const ir::Module& module, EngineOptions options, size_t jobs);
@@ -41,15 +43,12 @@ public:
     // Does whatever compiling must precede the run. Returns a message if that fails.
     std::optional<std::string> prepare();
 
-    void call(Context& context, uint32_t unit, Value* frame) override {
-        if (unit == kBeginUnit) main_tier_ = &context.tier;
-        interpreter_.call(context, unit, frame);
-    }
+    void call(Context& context, uint32_t unit, Value* frame) override { interpreter_.call(context, unit, frame); }
     Value resume(Context& context, uint32_t unit) override { return interpreter_.resume(context, unit); }
     void note_progress(uint64_t bytes, uint64_t total) override { tiering_->note_progress(bytes, total); }
     void finish(Context& context) override;
 
-    // Those that have finished.
+    // Those that have finished. All stitching counts as one.
     std::vector<Compilation> compilations();
     // Why the last one that failed did so, or nothing.
     std::string last_failure();
@@ -62,20 +61,20 @@ public:
     // Fills in the batch's object, and installs it. Returns a message if that fails.
     std::optional<std::string> compile(CompiledBatch& batch);
     bool install_from_cache(const CompiledBatch& batch);
-    // Makes quick code leave its loops. Workers need not be told, since they start afresh with each chunk.
-    void set_superseded(bool is_superseded) { main_tier_->is_superseded = is_superseded; }
+    // As those of Interpreter.
+    bool stitch(uint32_t unit, const std::function<bool(const Step&)>& is_wanted);
+    bool has_new_hot_blocks(uint32_t unit) const { return interpreter_.has_new_hot_blocks(unit); }
 
 private:
     std::unique_ptr<Tiering> make_tiering(size_t jobs);
     std::string note_failure(std::string message);
     std::vector<std::string> entry_names(const CompiledBatch& batch) const;
     void install(const CompiledBatch& batch, std::span<const UnitEntry> entries, Clock::time_point start,
-                 bool is_from_cache);
+                 Compilation::Source source);
 
     const ir::Module& module_;
     EngineOptions options_;
     TierClock clock_;
-    TierState* main_tier_ = nullptr;
     std::unique_ptr<Tiering> tiering_;
     Interpreter interpreter_;
     std::unique_ptr<Compiler> compiler_;

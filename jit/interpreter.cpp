@@ -1,18 +1,17 @@
 #include "jit/interpreter.h"
 
+#include "codegen/ir/flow.h"
+
 namespace jitawk {
 namespace {
 
 using ir::Op;
 
+constexpr uint32_t kMostSpareRegisters = 32;
+
 // Much of a large body is usually skipped.
 int32_t weight_of(size_t steps) {
     return static_cast<int32_t>(std::clamp<size_t>(steps <= 16 ? steps : 8 + steps / 2, 1, 48));
-}
-
-Location locate(ir::Operand operand) {
-    const auto offset = static_cast<int64_t>(operand.index * sizeof(Value));
-    return static_cast<Location>(operand.space == ir::Operand::Space::Global ? offset - kGlobalBias : offset);
 }
 
 bool needs_step(const ir::Unit& unit, size_t index) {
@@ -42,7 +41,8 @@ public:
             if (needs_step(unit_, index)) {
                 Step& step = routine_.steps.emplace_back(make_step(instruction));
                 if (std::exchange(begins_block, false))
-                    step.probe = &routine_.probes.emplace_front(std::exchange(step.handler, probe_handler()), index);
+                    step.probe = &routine_.probes.emplace_front(std::exchange(step.handler, probe_handler()), index,
+                                                                &routine_.has_new_hot_blocks);
             }
             begins_block |= instruction.op == Op::Label || instruction.ends_block();
         }
@@ -107,6 +107,8 @@ Interpreter::Interpreter(const ir::Module& module, Tiering& tiering, TierClock* 
         routine.clock = clock;
         routine.index = index;
         routine.frame_size = static_cast<uint32_t>(unit.registers.size());
+        routine.frame_room =
+            routine.frame_size + std::min(static_cast<uint32_t>(unit.instructions.size() / 4), kMostSpareRegisters);
         routine.parameter_count = unit.parameter_count;
         routine.weight = weight_of(unit.instructions.size());
         if (!unit.loop_parents.empty())
@@ -121,6 +123,28 @@ void Interpreter::install(const ir::Region& region, UnitEntry entry) {
     if (region.has_start()) routine.compiled.store(entry, std::memory_order_release);
     for (const uint32_t loop : region.enterable_loops(module_))
         routine.compiled_loops[loop].store(entry, std::memory_order_release);
+}
+
+bool Interpreter::stitch(uint32_t unit, const std::function<bool(const Step&)>& is_wanted) {
+    if (!Stitcher::is_available()) return false;
+    Routine& routine = routines_[unit];
+    translate(routine);
+    routine.has_new_hot_blocks.exchange(false);
+    // A block with no step shares the next one's fate, or an entry could lead straight back to its own step.
+    ir::Region region{unit, std::vector(routine.positions.size(), ir::Heat::Left)};
+    const ir::Flow flow(module_.units[unit]);
+    for (const ir::BasicBlock& block : flow.blocks()) {
+        if (is_wanted(routine.steps[routine.positions[block.begin]]))
+            std::fill_n(&region.heat[block.begin], block.end - block.begin, ir::Heat::Hot);
+    }
+    if (!stitcher_) stitcher_ = std::make_unique<Stitcher>();
+    const std::vector<Stitcher::Entry> entries = stitcher_->stitch(module_, region, routine);
+    for (const auto [position, code] : entries) {
+        // Stitched code counts on a jump back to do its own work.
+        if (routine.steps[position].own_handler() != loop_handler())
+            __atomic_store_n(&routine.steps[position].handler, code, __ATOMIC_RELEASE);
+    }
+    return !entries.empty();
 }
 
 ir::Coverage Interpreter::coverage(uint32_t unit) {

@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "codegen/ir/region.h"
-#include "jit/steps.h"
+#include "jit/stitcher.h"
 #include "jit/tier_clock.h"
 
 namespace jitawk {
@@ -38,6 +38,10 @@ public:
     void install(const ir::Region& region, UnitEntry entry);
     ir::Coverage coverage(uint32_t unit);
 
+    // Puts stitched code in place of the blocks whose first steps are wanted. False if it cannot. One thread at a time.
+    bool stitch(uint32_t unit, const std::function<bool(const Step&)>& is_wanted);
+    bool has_new_hot_blocks(uint32_t unit) const { return routines_[unit].has_new_hot_blocks; }
+
     // For the steps.
     const Step* translate(Routine& routine);
     const Step* step_at(Routine& routine, uint32_t instruction);
@@ -48,6 +52,7 @@ private:
     Tiering& tiering_;
     std::unique_ptr<Routine[]> routines_;
     std::mutex translation_mutex_;
+    std::unique_ptr<Stitcher> stitcher_;
 };
 
 }  // namespace jitawk

@@ -1,11 +1,7 @@
 #include "jit/object_loader.h"
 
 #include <dlfcn.h>
-#include <elf.h>
 #include <sys/mman.h>
-
-#include <algorithm>
-#include <span>
 
 #include "runtime/support/strings.h"
 
@@ -18,122 +14,116 @@ struct Stub {
     uint8_t jump[8] = {0xff, 0x25, 0xf2, 0xff, 0xff, 0xff};  // jmp *-14(%rip)
 };
 
-// Generated code has no data that changes, so one mapping holds a stub for each symbol and then all the sections.
-class Loader {
-public:
-    explicit Loader(const std::string& object)
-        : object_(object), sections_(table<Elf64_Shdr>(header().e_shoff, header().e_shnum * sizeof(Elf64_Shdr))) {
-        const Elf64_Shdr& symbols = *std::ranges::find(sections_, uint32_t{SHT_SYMTAB}, &Elf64_Shdr::sh_type);
-        symbols_ = table<Elf64_Sym>(symbols.sh_offset, symbols.sh_size);
-        names_ = object.data() + sections_[symbols.sh_link].sh_offset;
-    }
+// Asks for a place near the executable, from which calls to the runtime need no stub.
+#if defined(MAP_32BIT)
+constexpr int kNearExecutable = MAP_32BIT;
+#else
+constexpr int kNearExecutable = 0;
+#endif
 
-    std::vector<UnitEntry> run(const std::vector<std::string>& names) {
-        const size_t size = lay_out();
-        void* mapping = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
-        if (mapping == MAP_FAILED) return {};
-        base_ = static_cast<char*>(mapping);
-        std::vector<UnitEntry> entries;
-        if (fill() && mprotect(mapping, size, PROT_READ | PROT_EXEC) == 0) entries = find_entries(names);
-        if (entries.empty()) munmap(mapping, size);
-        return entries;
-    }
-
-private:
-    Elf64_Ehdr header() const { return load<Elf64_Ehdr>(object_.data()); }
-
-    template <typename Row>
-    std::span<const Row> table(size_t offset, size_t bytes) const {
-        return {reinterpret_cast<const Row*>(object_.data() + offset), bytes / sizeof(Row)};
-    }
-
-    static bool is_loaded(const Elf64_Shdr& section) { return (section.sh_flags & SHF_ALLOC) != 0; }
-    Stub& stub(size_t symbol) const { return reinterpret_cast<Stub*>(base_)[symbol]; }
-
-    size_t lay_out() {
-        size_t size = symbols_.size() * sizeof(Stub);
-        for (const Elf64_Shdr& section : sections_) {
-            const size_t alignment = std::max<size_t>(section.sh_addralign, 1);
-            offsets_.push_back((size + alignment - 1) / alignment * alignment);
-            if (is_loaded(section)) size = offsets_.back() + section.sh_size;
-        }
-        return size;
-    }
-
-    bool fill() {
-        for (size_t index = 0; index < sections_.size(); ++index) {
-            const Elf64_Shdr& section = sections_[index];
-            if (is_loaded(section) && section.sh_type != SHT_NOBITS)
-                std::memcpy(base_ + offsets_[index], object_.data() + section.sh_offset, section.sh_size);
-        }
-        for (size_t index = 1; index < symbols_.size(); ++index) stub(index) = {address_of(symbols_[index])};
-        return std::ranges::all_of(sections_, [&](const Elf64_Shdr& section) {
-            if (section.sh_type != SHT_RELA || !is_loaded(sections_[section.sh_info])) return true;
-            return std::ranges::all_of(
-                table<Elf64_Rela>(section.sh_offset, section.sh_size),
-                [&](const Elf64_Rela& row) { return relocate(base_ + offsets_[section.sh_info] + row.r_offset, row); });
-        });
-    }
-
-    // Zero if it has none.
-    uint64_t address_of(const Elf64_Sym& symbol) const {
-        if (symbol.st_shndx == SHN_UNDEF)
-            return reinterpret_cast<uint64_t>(dlsym(RTLD_DEFAULT, names_ + symbol.st_name));
-        return symbol.st_shndx < offsets_.size()
-                   ? reinterpret_cast<uint64_t>(base_ + offsets_[symbol.st_shndx] + symbol.st_value)
-                   : 0;
-    }
-
-    bool relocate(char* place, const Elf64_Rela& row) const {
-        const size_t symbol = ELF64_R_SYM(row.r_info);
-        const Stub& target = stub(symbol);
-        const auto addend = static_cast<uint64_t>(row.r_addend);
-        const auto write = [&](auto value) {
-            std::memcpy(place, &value, sizeof value);
-            return target.address != 0;
-        };
-        const auto write_distance = [&](uint64_t address) {
-            const auto distance = static_cast<int64_t>(address + addend - reinterpret_cast<uint64_t>(place));
-            return distance == static_cast<int32_t>(distance) && write(static_cast<int32_t>(distance));
-        };
-        switch (ELF64_R_TYPE(row.r_info)) {
-        case R_X86_64_64: return write(target.address + addend);
-        case R_X86_64_PC32: return write_distance(target.address);
-        case R_X86_64_PLT32:
-            return write_distance(target.address) || write_distance(reinterpret_cast<uint64_t>(target.jump));
-        case R_X86_64_GOTPCREL:
-        case R_X86_64_GOTPCRELX:
-        case R_X86_64_REX_GOTPCRELX: return write_distance(reinterpret_cast<uint64_t>(&target.address));
-        default: return false;
-        }
-    }
-
-    std::vector<UnitEntry> find_entries(const std::vector<std::string>& names) const {
-        StringMap<uint64_t> addresses;
-        for (size_t index = 0; index < symbols_.size(); ++index) {
-            if (ELF64_ST_TYPE(symbols_[index].st_info) == STT_FUNC)
-                addresses[names_ + symbols_[index].st_name] = stub(index).address;
-        }
-        std::vector<UnitEntry> entries;
-        for (const std::string& name : names) {
-            if (!addresses.contains(name)) return {};
-            entries.push_back(reinterpret_cast<UnitEntry>(addresses[name]));
-        }
-        return entries;
-    }
-
-    const std::string& object_;
-    std::span<const Elf64_Shdr> sections_;
-    std::span<const Elf64_Sym> symbols_;
-    const char* names_;
-    std::vector<size_t> offsets_;  // By section.
-    char* base_ = nullptr;
-};
+void* map_for_writing(size_t size, int flags) {
+    return mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE | flags, -1, 0);
+}
 
 }  // namespace
 
+ObjectFile::ObjectFile(std::string_view bytes) : bytes_(bytes) {
+    const auto header = load<Elf64_Ehdr>(bytes.data());
+    sections_ = {reinterpret_cast<const Elf64_Shdr*>(bytes.data() + header.e_shoff), header.e_shnum};
+    relocations_.resize(sections_.size());
+    for (uint32_t number = 0; number < sections_.size(); ++number) {
+        if (sections_[number].sh_type == SHT_RELA) relocations_[sections_[number].sh_info] = number;
+        if (sections_[number].sh_type != SHT_SYMTAB) continue;
+        symbols_ = rows<Elf64_Sym>(number);
+        names_ = contents(sections_[number].sh_link).data();
+    }
+    addresses_.resize(symbols_.size());
+}
+
+uint64_t ObjectFile::find_outside(const Elf64_Sym& symbol) {
+    uint64_t& address = addresses_[static_cast<size_t>(&symbol - symbols_.data())];
+    return address != 0 ? address : address = reinterpret_cast<uint64_t>(dlsym(RTLD_DEFAULT, name_of(symbol)));
+}
+
+size_t CodeImage::append(std::string_view contents, size_t alignment) {
+    bytes.resize((bytes.size() + alignment - 1) / alignment * alignment);
+    bytes += contents;
+    return bytes.size() - contents.size();
+}
+
+size_t CodeImage::include(const Elf64_Sym& symbol) {
+    const auto [known, is_new] = sections_.try_emplace(symbol.st_shndx);
+    if (is_new) {
+        const Elf64_Shdr& section = object_.section(symbol.st_shndx);
+        const std::string zeros(section.sh_type == SHT_NOBITS ? section.sh_size : 0, 0);
+        known->second = append(section.sh_type == SHT_NOBITS ? zeros : object_.contents(symbol.st_shndx),
+                               std::max<size_t>(section.sh_addralign, 1));
+        for (const Elf64_Rela& relocation : object_.relocations(symbol.st_shndx))
+            refer(known->second + relocation.r_offset, relocation);
+    }
+    return known->second + symbol.st_value;
+}
+
+bool CodeImage::relocate(char* base, Reference reference) {
+    const Elf64_Sym& symbol = object_.symbol_of(*reference.relocation);
+    const uint64_t address = symbol.st_shndx == SHN_UNDEF ? object_.find_outside(symbol)
+                                                          : reinterpret_cast<uint64_t>(base + include(symbol));
+    const Stub& stub = *new (base + stubs_.at(&symbol)) Stub{address};
+    char* const place = base + reference.offset;
+    const auto addend = static_cast<uint64_t>(reference.relocation->r_addend);
+    const auto write = [&](auto value) {
+        std::memcpy(place, &value, sizeof value);
+        return address != 0;
+    };
+    const auto write_distance = [&](uint64_t target) {
+        const auto distance = static_cast<int64_t>(target + addend - reinterpret_cast<uint64_t>(place));
+        return distance == static_cast<int32_t>(distance) && write(static_cast<int32_t>(distance));
+    };
+    switch (ELF64_R_TYPE(reference.relocation->r_info)) {
+    case R_X86_64_64: return write(address + addend);
+    case R_X86_64_PC32: return write_distance(address);
+    case R_X86_64_PLT32: return write_distance(address) || write_distance(reinterpret_cast<uint64_t>(stub.jump));
+    case R_X86_64_GOTPCREL:
+    case R_X86_64_GOTPCRELX:
+    case R_X86_64_REX_GOTPCRELX: return write_distance(reinterpret_cast<uint64_t>(&stub.address));
+    default: return false;
+    }
+}
+
+char* CodeImage::map() {
+    // What is included may bring references of its own.
+    for (size_t next = 0; next < references_.size();) {
+        const Elf64_Sym& symbol = object_.symbol_of(*references_[next++].relocation);
+        if (symbol.st_shndx != SHN_UNDEF) include(symbol);
+        if (!stubs_.contains(&symbol)) stubs_[&symbol] = append({kEmptyText, sizeof(Stub)}, sizeof(Stub));
+    }
+    void* mapping = map_for_writing(bytes.size(), kNearExecutable);
+    if (mapping == MAP_FAILED) mapping = map_for_writing(bytes.size(), 0);
+    if (mapping == MAP_FAILED) return nullptr;
+    auto* base = static_cast<char*>(std::memcpy(mapping, bytes.data(), bytes.size()));
+    if (std::ranges::all_of(references_, [&](Reference reference) { return relocate(base, reference); }) &&
+        mprotect(base, bytes.size(), PROT_READ | PROT_EXEC) == 0)
+        return base;
+    munmap(base, bytes.size());
+    return nullptr;
+}
+
 std::vector<UnitEntry> load_object(const std::string& object, const std::vector<std::string>& names) {
-    return kCanLoadObjects ? Loader(object).run(names) : std::vector<UnitEntry>();
+    if (!kCanLoadObjects) return {};
+    ObjectFile file(object);
+    CodeImage image(file);
+    StringMap<size_t> offsets;
+    for (const Elf64_Sym& symbol : file.symbols()) {
+        if (ELF64_ST_TYPE(symbol.st_info) == STT_FUNC && symbol.st_shndx != SHN_UNDEF)
+            offsets[file.name_of(symbol)] = image.include(symbol);
+    }
+    const bool has_all = std::ranges::all_of(names, [&](const std::string& name) { return offsets.contains(name); });
+    char* const base = has_all ? image.map() : nullptr;
+    if (base == nullptr) return {};
+    std::vector<UnitEntry> entries;
+    entries.reserve(names.size());
+    for (const std::string& name : names) entries.push_back(reinterpret_cast<UnitEntry>(base + offsets[name]));
+    return entries;
 }
 
 }  // namespace jitawk

@@ -91,11 +91,11 @@ public:
         names_code_ = options.names_code;
     }
 
-    std::string build(const ir::Module& module, std::span<const ir::Region> regions, ir::Effort effort) override {
+    std::string build(const ir::Module& module, std::span<const ir::Region> regions) override {
         llvm::LLVMContext context;
         context.setDiscardValueNames(true);
-        return generator_->machine_code(*generator_->build_regions(context, module, regions, effort),
-                                        llvm::CodeGenFileType::ObjectFile, effort);
+        return generator_->machine_code(*generator_->build_regions(context, module, regions),
+                                        llvm::CodeGenFileType::ObjectFile);
     }
 
     std::vector<UnitEntry> link(const std::string& object, const std::vector<std::string>& names,

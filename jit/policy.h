@@ -1,9 +1,9 @@
-// Whether to compile, what, and how well.
+// Whether to compile with LLVM, and what. Hot code is stitched whatever this says, so that is what it must beat.
 //
 // Compiling a unit pays if what it will save is more than it costs. Both are estimates.
 //
 // The cost is so much for loading LLVM, so much for each batch, and so much for each instruction that has run.
-// Thorough code costs over twice as much as quick code. Where a CPU is idle, the program loses only a little of that.
+// Where a CPU is idle, the program loses only a little of that.
 // Machines differ, so the batches so far set a pace. A slow machine saves as much more as it pays, so that bears only
 // on what share of the time is at stake.
 //
@@ -15,10 +15,9 @@
 //  - code that spends much of its time on dispatch is bet on boldly: it has most to gain, and at worst a few
 //    milliseconds are lost;
 //  - beyond that, all compiling together may cost only a fixed share of the time so far, so a program that ends at
-//    the worst moment is still only that much slower than the interpreter.
+//    the worst moment is still only that much slower than it would have been.
 //
-// Units are taken in order of saving over cost, so the hottest code comes first, and cold code never. A run that
-// lasts until the same share would pay for it has its quick code replaced by thorough code.
+// Units are taken in order of saving over cost, so the hottest code comes first, and cold code never.
 #pragma once
 
 #include <algorithm>
@@ -33,7 +32,7 @@ namespace jitawk {
 // All times are in seconds, and moments are counted from the start of the run.
 class Policy {
 public:
-    // What the interpreter has done with a unit since it was last compiled.
+    // What the lower tiers have done with a unit since it was last compiled.
     struct History {
         uint64_t steps = 0;
         double seconds = 0;  // That those took, with their operations.
@@ -51,25 +50,17 @@ public:
         double elapsed;
         double input_left = 0;  // As a multiple of what has been read; zero if it is not known.
         bool has_idle_cpu = false;
-        bool needs_thorough_code = false;
-    };
-
-    struct Choice {
-        std::vector<uint32_t> units;  // Best first; or none.
-        ir::Effort effort = ir::Effort::Quick;
     };
 
     // Whether anything could pay yet. It is cheap, and spares listing the candidates.
     bool is_promising(uint64_t steps, const Situation& situation) const;
-    Choice choose(std::span<const Candidate> candidates, const Situation& situation) const;
-    // When to replace quick code of this weight.
-    double moment_to_improve(size_t weight, bool has_idle_cpu) const;
+    // Units, best first; or none.
+    std::vector<uint32_t> choose(std::span<const Candidate> candidates, const Situation& situation) const;
 
-    double cost_of_batch(size_t weight, ir::Effort effort) const;
-    void note_batch(size_t weight, ir::Effort effort, double seconds_taken) {
-        expected_ += cost_of_batch(weight, effort);
+    double cost_of_batch(size_t weight) const;
+    void note_batch(size_t weight, double seconds_taken) {
+        expected_ += cost_of_batch(weight);
         spent_ += seconds_taken;
-        has_made_thorough_code_ |= effort == ir::Effort::Thorough;
     }
 
     // What compiled code would have saved.
@@ -84,17 +75,14 @@ private:
     struct Plan {
         std::vector<uint32_t> units;
         size_t weight = 0;
-        double seconds = 0;  // That the units have taken.
-        double start = 0;    // When they began.
-        double share = 0;    // Of the time since they began, that compiled code would have saved.
+        double start = 0;  // When the units began.
+        double share = 0;  // Of the time since they began, that compiled code would have saved.
     };
 
-    Choice choose_freely(std::span<const Candidate> ranked, const Situation& situation) const;
     Plan plan(std::span<const Candidate> ranked, Bet bet, const Situation& situation) const;
 
     double pace() const { return expected_ == 0 ? 1 : std::max(spent_ / expected_, 1.0); }
 
-    bool has_made_thorough_code_ = false;
     double spent_ = 0;
     double expected_ = 0;  // What the same batches were thought to cost.
 };

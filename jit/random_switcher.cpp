@@ -24,12 +24,20 @@ ir::Region RandomSwitcher::draw_region(uint32_t unit) {
     return region;
 }
 
+// All of the unit, or that with some blocks left out.
+void RandomSwitcher::stitch(uint32_t unit) {
+    const bool is_whole = draw(2) == 0;
+    std::unordered_map<const Step*, bool> is_wanted;
+    engine_.stitch(unit,
+                   [&](const Step& step) { return is_wanted.emplace(&step, is_whole || draw(6) != 0).first->second; });
+}
+
 int32_t RandomSwitcher::sample(uint32_t unit) {
     constexpr unsigned kMostTimes = 2;
     const std::lock_guard lock(mutex_);
     if (std::exchange(has_begun_, true) && times_compiled_[unit] < kMostTimes && draw(2) == 0) {
         ++times_compiled_[unit];
-        CompiledBatch batch{{draw_region(unit)}, draw(2) == 0 ? ir::Effort::Quick : ir::Effort::Thorough};
+        CompiledBatch batch{{draw_region(unit)}};
         std::set<uint32_t> taken{unit};
         for (const ir::Instruction& instruction : engine_.module().units[unit].instructions) {
             if (instruction.op == ir::Op::Call && draw(2) == 0 && taken.insert(instruction.target).second)
@@ -40,7 +48,10 @@ int32_t RandomSwitcher::sample(uint32_t unit) {
             _exit(2);
         }
     }
-    engine_.set_superseded(draw(4) == 0);
+    if (times_stitched_[unit] < kMostTimes && draw(2) == 0) {
+        ++times_stitched_[unit];
+        stitch(unit);
+    }
     return static_cast<int32_t>(draw(60));
 }
 

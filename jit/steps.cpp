@@ -37,24 +37,6 @@ uintptr_t globals_from(Context& context, const Value* frame) {
     return reinterpret_cast<uintptr_t>(context.globals.slots()) + kGlobalBias - reinterpret_cast<uintptr_t>(frame);
 }
 
-// A slot that was written as two words must be read as two, or the load stalls.
-Value read_words(const Value& slot) {
-    uint64_t payload = slot.payload;
-    asm("" : "+r"(payload));
-    return {payload, slot.tag};
-}
-
-template <typename Native>
-Native read(const Value& slot) {
-    if constexpr (std::is_reference_v<Native>) {
-        return *slot.as<std::remove_reference_t<Native>>();
-    } else if constexpr (std::is_class_v<Native>) {
-        return std::bit_cast<Native>(read_words(slot));
-    } else {
-        return std::bit_cast<Native>(slot.payload);
-    }
-}
-
 template <typename Native>
 void write(Value& slot, Native result) {
     if constexpr (std::is_reference_v<Native>) {
@@ -75,7 +57,7 @@ const Step* jump_target(const Step* step, int32_t distance) {
 template <auto Function, typename Result, typename... Operands, size_t... Index, typename... Leading>
 [[gnu::always_inline]] inline Result apply(const Step& step, [[maybe_unused]] Slots slots,
                                            std::index_sequence<Index...>, Leading&... leading) {
-    return Function(leading..., read<Operands>(slots[step.operands[Index]])...);
+    return Function(leading..., read_slot<Operands>(slots[step.operands[Index]])...);
 }
 
 template <auto Function, typename Result, typename... Operands>
@@ -155,8 +137,11 @@ JITAWK_STEP void probe(STEP_PARAMETERS) {
     Probe& watcher = *step->probe;
     const uint8_t count = std::min<uint8_t>(watcher.count.load(std::memory_order_relaxed) + 1, ir::Coverage::kOften);
     watcher.count.store(count, std::memory_order_relaxed);
-    if (count == ir::Coverage::kOften)
-        __atomic_store_n(&const_cast<Step*>(step)->handler, watcher.handler, __ATOMIC_RELAXED);
+    if (count == ir::Coverage::kOften) {
+        // Another thread may have got here first, and had the step stitched.
+        __sync_val_compare_and_swap(&const_cast<Step*>(step)->handler, probe_handler(), watcher.handler);
+        watcher.has_new_hot_blocks->store(true, std::memory_order_release);
+    }
     [[clang::musttail]] return watcher.handler(step, frame, globals, context, result);
 }
 
@@ -209,7 +194,7 @@ JITAWK_STEP void repeat(STEP_PARAMETERS) {
 
 template <typename Argument>
 [[gnu::always_inline]] inline Value enter(Routine& routine, Context& context, Argument argument) {
-    auto* frame = static_cast<Value*>(alloca(routine.frame_size * sizeof(Value)));
+    auto* frame = static_cast<Value*>(alloca(routine.frame_room * sizeof(Value)));
 #pragma nounroll
     for (size_t index = 0; index < routine.parameter_count; ++index) frame[index + 1] = argument(index);
     if (const UnitEntry entry = routine.compiled.load(std::memory_order_acquire)) {
@@ -225,14 +210,9 @@ template <typename Argument>
     return interpret(first, context, frame);
 }
 
-// A step of its own kind, so that it has no registers to save.
-JITAWK_STEP [[gnu::noinline]] Value call_with_arguments(const Step::Call& call, Slots slots, Context& context) {
-    return enter(*call.callee, context, [&](size_t index) { return read_words(slots[call.arguments[index]]); });
-}
-
 JITAWK_STEP void call(STEP_PARAMETERS) {
     const Slots slots{frame, globals};
-    write<Value>(slots[result], call_with_arguments(step->call, slots, context));
+    write<Value>(slots[result], call_from_step(step->call, frame, globals, context));
     GO_TO(step + 1, );
 }
 
@@ -253,6 +233,13 @@ Step::Handler loop_handler() { return repeat; }
 
 Step::Handler probe_handler() { return probe; }
 
+// A step of its own kind, so that it has no registers to save.
+JITAWK_STEP [[gnu::noinline]] Value call_from_step(const Step::Call& call, uintptr_t frame, uintptr_t globals,
+                                                   Context& context) {
+    const Slots slots{frame, globals};
+    return enter(*call.callee, context, [&](size_t index) { return read_words(slots[call.arguments[index]]); });
+}
+
 void call_routine(Routine& routine, Context& context, Value* arguments) {
     if (const UnitEntry entry = routine.compiled.load(std::memory_order_acquire))
         return run_compiled(routine, entry, context, arguments, 0);
@@ -262,7 +249,7 @@ void call_routine(Routine& routine, Context& context, Value* arguments) {
 
 Value resume_routine(Routine& routine, Context& context) {
     const TierScope scope(routine.clock, context, Tier::Interpreted);
-    auto* frame = static_cast<Value*>(alloca(routine.frame_size * sizeof(Value)));
+    auto* frame = static_cast<Value*>(alloca(routine.frame_room * sizeof(Value)));
     return interpret(take_back(routine, context, frame), context, frame);
 }
 

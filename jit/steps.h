@@ -22,6 +22,29 @@ struct Routine;
 using Location = int32_t;
 inline constexpr int64_t kGlobalBias = int64_t{1} << 31;
 
+inline Location locate(ir::Operand operand) {
+    const auto offset = static_cast<int64_t>(operand.index * sizeof(Value));
+    return static_cast<Location>(operand.space == ir::Operand::Space::Global ? offset - kGlobalBias : offset);
+}
+
+// A slot that was written as two words must be read as two, or the load stalls.
+inline Value read_words(const Value& slot) {
+    uint64_t payload = slot.payload;
+    asm("" : "+r"(payload));
+    return {payload, slot.tag};
+}
+
+template <typename Native>
+Native read_slot(const Value& slot) {
+    if constexpr (std::is_reference_v<Native>) {
+        return *slot.as<std::remove_reference_t<Native>>();
+    } else if constexpr (std::is_class_v<Native>) {
+        return std::bit_cast<Native>(read_words(slot));
+    } else {
+        return std::bit_cast<Native>(slot.payload);
+    }
+}
+
 struct Step {
     // `result` is step->result, loaded before the previous step stored its own. Where a CPU does not let
     // loads pass a store whose address is unknown, that takes a load out of every step's critical path.
@@ -39,8 +62,10 @@ struct Step {
         const Location* arguments;
     };
 
-    // A probe changes it while other threads run it.
+    // A probe or the stitcher changes it while other threads run it.
     Handler current_handler() const { return __atomic_load_n(&handler, __ATOMIC_RELAXED); }
+    // The one that it had before any of those.
+    Handler own_handler() const;
 
     Handler handler;
     Probe* probe;
@@ -58,8 +83,11 @@ struct Step {
 struct Probe {
     Step::Handler handler;
     uint32_t instruction;
+    std::atomic<bool>* has_new_hot_blocks;
     std::atomic<uint8_t> count = 0;
 };
+
+inline Step::Handler Step::own_handler() const { return probe != nullptr ? probe->handler : handler; }
 
 // One unit, in whichever forms it has so far.
 struct alignas(kCacheLine) Routine {
@@ -69,6 +97,7 @@ struct alignas(kCacheLine) Routine {
     TierClock* clock;
     uint32_t index;
     uint32_t frame_size;
+    uint32_t frame_room;  // With some more registers, for stitched code.
     uint32_t parameter_count;
     int32_t weight;  // Roughly the steps that a call takes.
     std::unique_ptr<std::atomic<UnitEntry>[]> compiled_loops;
@@ -78,6 +107,7 @@ struct alignas(kCacheLine) Routine {
     std::vector<uint32_t> positions;  // Of each instruction among the steps.
     std::vector<Location> arguments;  // Of all the calls that it makes.
     std::forward_list<Probe> probes;
+    std::atomic<bool> has_new_hot_blocks = false;  // Since it was last stitched.
 };
 
 // For every instruction but a label or a loop's head.
@@ -86,6 +116,7 @@ Step::Handler handler_for(const ir::Instruction& instruction);
 Step::Handler loop_handler();
 Step::Handler probe_handler();
 
+JITAWK_STEP Value call_from_step(const Step::Call& call, uintptr_t frame, uintptr_t globals, Context& context);
 // `arguments` and the result are as for Executor::call().
 void call_routine(Routine& routine, Context& context, Value* arguments);
 Value resume_routine(Routine& routine, Context& context);

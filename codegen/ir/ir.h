@@ -84,6 +84,7 @@ struct Instruction {
     bool outlives_failed_write = false;
     uint32_t line = 0;
     uint32_t target = 0;
+    uint32_t origin = 0;  // Its index in the whole unit. Set when a region is prepared.
     uint32_t first_operand = 0;
     uint32_t operand_count = 0;
     Operand result = {};

@@ -5,9 +5,6 @@
 
 namespace jitawk::ir {
 
-// Quick code is wanted by a run that is under way. Thorough code is kept, or was asked for.
-enum class Effort : uint8_t { Quick, Thorough };
-
 enum class Heat : uint8_t {
     Left,  // To the interpreter: compiled code hands back when it gets here.
     Rare,  // Compiled, with calls to the operations.

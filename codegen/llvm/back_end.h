@@ -8,7 +8,6 @@
 namespace jitawk {
 
 // One thread at a time: LLVM takes some of the choices only as options of the process.
-std::string run_back_end(llvm::Module& module, llvm::TargetMachine& machine, llvm::CodeGenFileType type, int level,
-                         ir::Effort effort);
+std::string run_back_end(llvm::Module& module, llvm::TargetMachine& machine, llvm::CodeGenFileType type, int level);
 
 }  // namespace jitawk

@@ -56,7 +56,7 @@ std::vector<llvm::Constant*> emit_regions(Batch batch, std::span<const ir::Regio
     batch.units.resize(batch.module.units.size());
     for (const ir::Region& region : regions) {
         BatchUnit& unit = batch.units[region.unit];
-        unit.code = ir::prepare(batch.module, region, batch.effort);
+        unit.code = ir::prepare(batch.module, region);
         if (const auto fault = batch.module.is_verified ? ir::verify(batch.module, unit.code) : std::nullopt)
             llvm::report_fatal_error(fault->c_str());
         unit.is_resumable = batch.has_interpreter && !region.enterable_loops(batch.module).empty();
@@ -97,12 +97,12 @@ llvm::Expected<CodeGenerator> CodeGenerator::create(const CodeOptions& options, 
     llvm::Expected<std::unique_ptr<llvm::TargetMachine>> machine = make_machine(options, is_for_this_cpu);
     if (!machine) return machine.takeError();
     if (!options.passes.empty()) {
-        if (llvm::Error error = run_passes(nullptr, **machine, options, ir::Effort::Quick)) return error;
+        if (llvm::Error error = run_passes(nullptr, **machine, options)) return error;
     }
     return CodeGenerator(options, std::move(*machine));
 }
 
-std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Module> module, ir::Effort effort) const {
+std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Module> module) const {
     module->setDataLayout(machine_->createDataLayout());
     if (options_.names_code) {
         // Debuggers and profilers need these to find a function's caller.
@@ -111,22 +111,21 @@ std::unique_ptr<llvm::Module> CodeGenerator::optimize(std::unique_ptr<llvm::Modu
             function.setUWTableKind(llvm::UWTableKind::Async);
         }
     }
-    llvm::cantFail(run_passes(module.get(), *machine_, options_, effort));
+    llvm::cantFail(run_passes(module.get(), *machine_, options_));
     return module;
 }
 
 std::unique_ptr<llvm::Module> CodeGenerator::build_regions(llvm::LLVMContext& context, const ir::Module& module,
-                                                           std::span<const ir::Region> regions,
-                                                           ir::Effort effort) const {
+                                                           std::span<const ir::Region> regions) const {
     RuntimeBitcode runtime(context, module.fixed_settings);
-    emit_regions({module, runtime, true, options_.inlines_runtime, effort}, regions);
-    return optimize(runtime.finish(), effort);
+    emit_regions({module, runtime, true, options_.inlines_runtime}, regions);
+    return optimize(runtime.finish());
 }
 
 std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& context, const ir::Module& module) const {
     RuntimeBitcode runtime(context, module.fixed_settings);
-    std::vector<llvm::Constant*> entries = emit_regions(
-        {module, runtime, false, options_.inlines_runtime, ir::Effort::Thorough}, ir::whole_regions(module));
+    std::vector<llvm::Constant*> entries =
+        emit_regions({module, runtime, false, options_.inlines_runtime}, ir::whole_regions(module));
     drop_unused_entries(module.image, entries);
 
     llvm::IRBuilder<> builder(context);
@@ -144,11 +143,11 @@ std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& co
                                           builder.getInt64(image.size()),
                                           define(table, "entries", llvm::GlobalValue::PrivateLinkage), oniguruma}),
            "jitawk_program", llvm::GlobalValue::ExternalLinkage);
-    return optimize(runtime.finish(), ir::Effort::Thorough);
+    return optimize(runtime.finish());
 }
 
-std::string CodeGenerator::machine_code(llvm::Module& module, llvm::CodeGenFileType type, ir::Effort effort) const {
-    return run_back_end(module, *machine_, type, options_.level, effort);
+std::string CodeGenerator::machine_code(llvm::Module& module, llvm::CodeGenFileType type) const {
+    return run_back_end(module, *machine_, type, options_.level);
 }
 
 }  // namespace jitawk

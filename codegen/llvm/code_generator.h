@@ -17,18 +17,17 @@ public:
 
     // The regions with their entries, for an interpreter to call or hand over to.
     std::unique_ptr<llvm::Module> build_regions(llvm::LLVMContext& context, const ir::Module& module,
-                                                std::span<const ir::Region> regions, ir::Effort effort) const;
+                                                std::span<const ir::Region> regions) const;
     // The whole program, as the NativeProgram that a native binary's main() runs.
     std::unique_ptr<llvm::Module> build_program(llvm::LLVMContext& context, const ir::Module& module) const;
 
-    std::string machine_code(llvm::Module& module, llvm::CodeGenFileType type,
-                             ir::Effort effort = ir::Effort::Thorough) const;
+    std::string machine_code(llvm::Module& module, llvm::CodeGenFileType type) const;
 
 private:
     CodeGenerator(CodeOptions options, std::unique_ptr<llvm::TargetMachine> machine)
         : options_(std::move(options)), machine_(std::move(machine)) {}
 
-    std::unique_ptr<llvm::Module> optimize(std::unique_ptr<llvm::Module> module, ir::Effort effort) const;
+    std::unique_ptr<llvm::Module> optimize(std::unique_ptr<llvm::Module> module) const;
 
     CodeOptions options_;
     std::unique_ptr<llvm::TargetMachine> machine_;

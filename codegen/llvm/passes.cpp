@@ -17,20 +17,9 @@ constexpr const char* kPipelines[] = {
     "default<O3>",
 };
 
-// Level 2, while the program waits for its code.
-constexpr const char* kQuickPipeline =
-    "function(sroa,early-cse,simplifycfg),cgscc(inline),globaldce,"
-    "function(instcombine<no-verify-fixpoint>,loop-mssa(licm),simplifycfg)";
-
-const char* pipeline_for(const CodeOptions& options, ir::Effort effort) {
-    if (!options.passes.empty()) return options.passes.c_str();
-    return options.level == 2 && effort == ir::Effort::Quick ? kQuickPipeline : kPipelines[options.level];
-}
-
 }  // namespace
 
-llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const CodeOptions& options,
-                       ir::Effort effort) {
+llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const CodeOptions& options) {
     llvm::LoopAnalysisManager loops;
     llvm::FunctionAnalysisManager functions;
     llvm::CGSCCAnalysisManager components;
@@ -50,7 +39,8 @@ llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const
     builder.registerLoopAnalyses(loops);
     builder.crossRegisterProxies(loops, functions, components, modules);
     llvm::ModulePassManager passes;
-    if (llvm::Error error = builder.parsePassPipeline(passes, pipeline_for(options, effort))) {
+    const char* pipeline = options.passes.empty() ? kPipelines[options.level] : options.passes.c_str();
+    if (llvm::Error error = builder.parsePassPipeline(passes, pipeline)) {
         return llvm::createStringError("--passes: " + llvm::toString(std::move(error)));
     }
     if (module != nullptr) passes.run(*module, modules);

@@ -13,7 +13,6 @@ class TargetMachine;
 namespace jitawk {
 
 // With no module, only checks the pipeline.
-llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const CodeOptions& options,
-                       ir::Effort effort);
+llvm::Error run_passes(llvm::Module* module, llvm::TargetMachine& machine, const CodeOptions& options);
 
 }  // namespace jitawk

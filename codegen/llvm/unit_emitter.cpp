@@ -135,10 +135,8 @@ private:
         std::array<Datum, ir::kMostOperands> data{};
         for (size_t index = 0; index < operands.size(); ++index)
             data[index] = registers_.read(operands[index], signature.operands[index]);
-        llvm::Value* result =
-            operations_.emit(instruction.op, std::span(data).first(operands.size()), instruction.line,
-                             batch_.inlines_runtime && instruction.is_hot &&
-                                 (batch_.effort == ir::Effort::Thorough || !instruction.has(ir::kBulky)));
+        llvm::Value* result = operations_.emit(instruction.op, std::span(data).first(operands.size()), instruction.line,
+                                               batch_.inlines_runtime && instruction.is_hot);
         if (instruction.is_branch()) {
             emit_branch(instruction, result);
         } else if (instruction.result.exists()) {

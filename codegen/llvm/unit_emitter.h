@@ -19,7 +19,6 @@ struct Batch {
     RuntimeBitcode& runtime;
     bool has_interpreter;
     bool inlines_runtime;
-    ir::Effort effort;
     std::vector<BatchUnit> units = {};
 };
 

@@ -30,23 +30,15 @@ std::vector<Operand> live_temporaries(const Unit& unit, const std::vector<bool>&
     return temporaries;
 }
 
-// No temporary is live at a loop's head.
-void hand_back_if_superseded(Rewriter& code, uint32_t position) {
-    const uint32_t goes_on = code.add_label();
-    code.append({.op = Op::is_superseded, .sense = false, .is_hot = true, .target = goes_on}, {});
-    code.append({.op = Op::HandBack, .target = position}, {});
-    code.append({.op = Op::Label, .is_hot = true, .target = goes_on}, {});
-}
-
 }  // namespace
 
-Unit cut_out(const Module& module, const Region& region, Effort effort) {
+Unit cut_out(const Module& module, const Region& region, Frame frame) {
     const Unit& unit = module.units[region.unit];
     const Flow flow(unit);
     const std::vector<bool> is_reached = find_reached(flow, region);
-    const bool hands_back = std::ranges::count(region.heat, Heat::Left) > 0;
+    const bool spills = frame == Frame::Own && std::ranges::count(region.heat, Heat::Left) > 0;
     const std::vector<std::vector<bool>> live =
-        hands_back ? flow.live_registers(unit) : std::vector<std::vector<bool>>();
+        spills ? flow.live_registers(unit) : std::vector<std::vector<bool>>(is_reached.size());
     Rewriter code(unit);
     for (size_t number = 0; number < is_reached.size(); ++number) {
         if (!is_reached[number]) continue;
@@ -55,18 +47,16 @@ Unit cut_out(const Module& module, const Region& region, Effort effort) {
         for (uint32_t index = block.begin; index < block.end; ++index) {
             Instruction instruction = unit.instructions[index];
             instruction.is_hot = region.heat[index] == Heat::Hot;
+            instruction.origin = index;
             if (!is_left || instruction.op == Op::Label) code.copy(instruction);
-            if (effort == Effort::Quick && !is_left && instruction.op == Op::LoopHead &&
-                unit.loop_parents[instruction.target] == kNoLoop)
-                hand_back_if_superseded(code, index);
         }
         if (is_left) code.append({.op = Op::HandBack, .target = block.begin}, live_temporaries(unit, live[number]));
     }
     return code.finish();
 }
 
-Unit prepare(const Module& module, const Region& region, Effort effort) {
-    Unit unit = cut_out(module, region, effort);
+Unit prepare(const Module& module, const Region& region) {
+    Unit unit = cut_out(module, region, Frame::Own);
     if (module.uses(Optimisation::SharedWork)) unit = share_work(module, unit);
     if (module.uses(Optimisation::WholeNumbers)) unit = add_whole_numbers(module, unit);
     return unit;

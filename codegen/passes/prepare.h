@@ -1,4 +1,4 @@
-// The passes over our own IR. They run only when a region is compiled, so start-up does not pay for them.
+// The passes over our own IR. They run only when a region is stitched or compiled, so start-up does not pay for them.
 //
 // Every register of the original keeps its value at each block's start, which is what lets compiled code
 // take over from the interpreter and hand back to it. A pass may only add registers.
@@ -9,11 +9,13 @@
 namespace jitawk::ir {
 
 // Cuts the region out of its unit, and runs the passes on it.
-Unit prepare(const Module& module, const Region& region, Effort effort);
+Unit prepare(const Module& module, const Region& region);
 
-// Marks the hot instructions, and puts a hand-back in place of each block that the region leaves. Quick code also
-// hands back at the head of an outermost loop once there is better code.
-Unit cut_out(const Module& module, const Region& region, Effort effort);
+// Whether code keeps its registers in the interpreter's frame. If not, a hand-back lists the live temporaries.
+enum class Frame : uint8_t { Shared, Own };
+
+// Marks the hot instructions, and puts a hand-back in place of each block that the region leaves.
+Unit cut_out(const Module& module, const Region& region, Frame frame);
 
 // Reuses fields, conversions, keys and elements that every path has already worked out.
 Unit share_work(const Module& module, const Unit& unit);

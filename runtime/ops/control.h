@@ -14,7 +14,6 @@ void call_unit(Context& context, int64_t unit, Value& frame);
 // that the first of these gives. The second has the result of the call, unless an interpreter is waiting for the unit.
 [[gnu::cold]] Value& begin_hand_back(Context& context, int64_t position, int64_t frame_size);
 [[gnu::cold]] Value finish_hand_back(Context& context, int64_t unit, int64_t is_awaited);
-inline bool is_superseded(Context& context) { return context.tier.is_superseded.load(std::memory_order_relaxed); }
 
 void push_argument(Context& context, Value argument);
 // After this, each unit returns to its caller, which checks is_unwinding().

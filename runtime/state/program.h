@@ -1,7 +1,6 @@
 // What stays the same for every thread of a run.
 #pragma once
 
-#include <atomic>
 #include <chrono>
 
 #include "runtime/program/image.h"
@@ -38,7 +37,6 @@ struct TierState {
     // The instruction at which a unit was handed back, and its registers.
     uint32_t position = kNoPosition;
     Storage<Value> frame;
-    std::atomic<bool> is_superseded = false;  // Tells quick code that thorough code has come.
 
     // For --stats: which tier has been running, and since when.
     uint8_t running = 0;

@@ -29,16 +29,14 @@ enum Effects : uint32_t {
     kTakesFirst = 1 << 15,  // It takes over what that operand owns.
     kTakesSecond = 1 << 16,
 
-    kBulky = 1 << 17,  // Inlining it takes too long for quick code.
-
-    kWrites = 1 << 18,  // To a file or command. See with_failed_writes().
+    kWrites = 1 << 17,  // To a file or command. See with_failed_writes().
 
     // The result is the cell that the second operand, a subscript or its key, has in the first, an array. Without
     // kAddsElement it may be null.
-    kFindsCell = 1 << 19,
-    kLooksUp = 1 << 20,      // Likewise it looks for that element, but gives something else.
-    kMakesKey = 1 << 21,     // The result is the key of the last operand.
-    kReadsColumn = 1 << 22,  // It reads the record, but one that was only skimmed will do.
+    kFindsCell = 1 << 18,
+    kLooksUp = 1 << 19,      // Likewise it looks for that element, but gives something else.
+    kMakesKey = 1 << 20,     // The result is the key of the last operand.
+    kReadsColumn = 1 << 21,  // It reads the record, but one that was only skimmed will do.
 };
 
 inline constexpr unsigned kEveryEffect = ~0U;

@@ -22,5 +22,5 @@ void jitawk::fuzz::test_one(std::string_view input) {
     ir::dump(module);
     require(!ir::verify(module));
     for (const ir::Region& region : ir::whole_regions(module))
-        require(!ir::verify(module, ir::prepare(module, region, ir::Effort::Thorough)));
+        require(!ir::verify(module, ir::prepare(module, region)));
 }

@@ -12,7 +12,7 @@ using ir::Op;
 
 // The unit of that name, or else the main rules, as they go to LLVM.
 struct Prepared {
-    explicit Prepared(std::string text, ir::Effort effort = ir::Effort::Thorough, const char* name = "f") {
+    explicit Prepared(std::string text, const char* name = "f") {
         RunOptions options;
         options.jobs = 1;
         const ParseResult parsed =
@@ -23,7 +23,7 @@ struct Prepared {
         const auto function = std::ranges::find(module.units, name, &ir::Unit::title);
         const auto number =
             static_cast<uint32_t>(function == module.units.end() ? kMainUnit : function - module.units.begin());
-        unit = prepare(module, ir::whole_region(module, number, 1), effort);
+        unit = prepare(module, ir::whole_region(module, number, 1));
         CHECK(ir::verify(module, unit).value_or("") == "");
     }
 
@@ -69,9 +69,7 @@ TEST_CASE("a regex is a gate only if nothing happens when it fails") {
 }
 
 TEST_CASE("a scout prefetches each key that the record determines, once") {
-    const auto count = [](const char* rules) {
-        return Prepared(rules, ir::Effort::Thorough, "scout").count(Op::look_ahead);
-    };
+    const auto count = [](const char* rules) { return Prepared(rules, "scout").count(Op::look_ahead); };
     CHECK(count("$NF in a { a[$NF] = $2; b[$0] = 1 }") == 2);
     for (const char* rules : {"{ a[$NF] = 1 }", "{ k = tolower($1) $2; a[k, NR % 2] = 1 }",
                               "{ for (w = 1; w <= NF; w++) if ($w in a) print }"})
@@ -95,12 +93,6 @@ TEST_CASE("arrays with the same keys take one probe") {
 
 TEST_CASE("a listed key has its hint only within its loop") {
     CHECK(Prepared("{ for (k in a) b[k] = a[j]; c[k, 1] = d[k] }").count(Op::element_at_listed) == 1);
-}
-
-TEST_CASE("quick code looks for its successor in its outermost loops alone") {
-    const std::string text = "function f(  i, j) { for (; i < 9; i++) for (j = 0; j < i; j++) n++ } { f() }";
-    CHECK(Prepared(text, ir::Effort::Quick).count(Op::is_superseded) == 1);
-    CHECK(Prepared(text).count(Op::is_superseded) == 0);
 }
 
 }  // namespace
