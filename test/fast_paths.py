@@ -39,6 +39,7 @@ SEEN_WHEN_RUNNING = {
     "vector-input": ["{ n++ }"],
     "field-pruning": ["{ $0 = $0 $0 $0 $0; n += $1 }"],
     "field-index": ["{ n += $2 }"],
+    "field-runs": ["{ $2 = 1; n += length($0) }"],
     "record-search": ["/absent/"],
     "json-shapes": ["--jsonl", '{ n += @"2" }'],
     "dense-arrays": ["{ a[NR] }"],

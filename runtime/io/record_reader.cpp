@@ -144,6 +144,10 @@ void RecordReader::index_more() {
     const size_t quoted_before = quoting_.quoted_newlines;
     index_end_ = index_.data() + separator_.index(rules_.scanner, piece, quoting_, indexed_bytes_, index_.data());
     indexed_bytes_ += piece.size();
+    // The first record may have begun in earlier pieces, and must not be tested again with each.
+    const std::string_view indexed_text = unread().substr(0, indexed_bytes_ - window.position);
+    window.ascii_bit =
+        indexed_text.size() <= 2 * piece.size() && rules_.is_marked_ascii(indexed_text) ? Value::kAsciiBit : 0;
     if (indexed_lines_) *indexed_lines_ += indexed().size() + quoting_.quoted_newlines - quoted_before;
     has_quoted_newlines_ |= quoting_.quoted_newlines > 0;
     for (RecordWindow records = indexed();

@@ -51,6 +51,7 @@ struct RecordWindow {
         const size_t begin = std::exchange(position, end + 1);
         return {data + begin, end - begin};
     }
+    Text take_text() { return Text::view_of(take(), Kind::Input).with_ascii_bit(ascii_bit); }
     // Drops the records that end by `limit`, but never the last. Returns how many.
     size_t skip_up_to(size_t limit) {
         const uint32_t* first = next;
@@ -63,6 +64,7 @@ struct RecordWindow {
     const char* data = nullptr;
     size_t position = 0;
     const uint32_t* indexed_end = nullptr;  // The records before this are in a FieldIndex.
+    uint8_t ascii_bit = 0;                  // For all its records, as in a Value.
 };
 
 struct RecordRead {

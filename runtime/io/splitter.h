@@ -37,6 +37,8 @@ struct Splitter {
             result.untrimmed = std::exchange(result.mode, Mode::Trimmed);
         return result;
     }
+    // As Record::State::joint.
+    char joint() const { return mode == Mode::Blanks ? ' ' : mode == Mode::Byte && byte != ' ' ? byte : '\0'; }
     Mode mode_before_trimming() const { return mode == Mode::Trimmed ? untrimmed : mode; }
 
     // Finds at least the first `wanted` fields of padded text.

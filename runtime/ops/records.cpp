@@ -119,7 +119,7 @@ void note_other_source(Context& context) {
 
 int64_t getline_main(Context& context) {
     if (RecordWindow& window = context.input.reader.window; !window.is_empty() && !context.parses_lines) {
-        context.working.line_read = Text::view_of(window.take(), Kind::Input);
+        context.working.line_read = window.take_text();
         ++context.record_number;
         ++context.file_record_number;
         return 1;

@@ -75,7 +75,9 @@ struct RecordCounts {
 
 struct Chunk {
     RecordWindow window() const {
-        return {ends.data(), ends.data() + line_ends, records().data(), is_copied ? 0 : begin};
+        return {ends.data(),      ends.data() + line_ends,
+                records().data(), is_copied ? 0 : begin,
+                nullptr,          is_ascii ? uint8_t{Value::kAsciiBit} : uint8_t{}};
     }
     const Buffer& records() const { return is_copied ? copied_records : bytes; }
     std::string_view text() const { return bytes.view().substr(begin, bytes.size() - overrun - begin); }
@@ -92,6 +94,7 @@ struct Chunk {
     size_t overrun = 0;
     Buffer bytes;
     bool is_copied = false;  // See SeparatorSearch.
+    bool is_ascii = false;
     Buffer copied_records;
     Storage<uint32_t> ends;
     size_t size = 0;          // Of the text, which a worker need not keep.

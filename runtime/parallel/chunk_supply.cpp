@@ -16,6 +16,7 @@ bool index_records(Chunk& chunk, const RecordSeparator& separator, const Separat
     Quoting quoting;
     chunk.size = chunk.text().size();
     chunk.is_copied = search != nullptr;
+    chunk.is_ascii = rules.is_marked_ascii(chunk.bytes.view().substr(chunk.begin));
     if (search != nullptr) {
         const std::optional<size_t> count = search->copy_records(
             chunk.bytes.view(), chunk.begin, chunk.begin + chunk.size, chunk.copied_records, chunk.ends);

@@ -31,7 +31,8 @@ Context::Context(const Program& program, SerialState* serial, const char* stack_
     conversions.number_syntax = {options.non_decimal_data, options.posix, options.comma == MarkRole::Decimal,
                                  options.decimal_point()};
     if (conversions.number_syntax.point != '.') conversions.format_flags = Conversion::kLocal;
-    if (program.encoding == Encoding::Utf8 && options.uses(Optimisation::AsciiMarks)) heap.mark_ascii();
+    conversions.marks_ascii = program.encoding == Encoding::Utf8 && options.uses(Optimisation::AsciiMarks);
+    if (conversions.marks_ascii) heap.mark_ascii();
     if (!options.uses(Optimisation::DenseArrays)) heap.forbid_dense_arrays();
     initialize_specials(*this);
 }

@@ -159,7 +159,7 @@ void MainInput::open_file(const std::string& name) {
     file_ = context_.streams.open_input(name);
     if (context_.program.image.has_begin_file) {
         set_errno(context_, file_.error);
-        context_.record.borrow(Text::empty().view());
+        context_.record.borrow(Text::view_of(Text::empty().view(), Kind::Input));
         context_.run_unit(Phase::BeginFile, kBeginFileUnit);
     }
     const bool is_skipped = context_.unwinding == Unwinding::NextFile;

@@ -33,7 +33,7 @@ void Record::detach() {
 }
 
 void Record::borrow_admitted(Context& context, std::string_view line) {
-    borrow(line);
+    borrow(Text::view_of(line, Kind::Input));
     if (context.parses_lines && context.format->adopt(line)) state_.found = Found::Parsed;
 }
 
@@ -44,7 +44,7 @@ bool Record::try_parsing(Context& context, bool is_needed) {
 }
 
 inline Value Record::current_field(Context& context, size_t index) const {
-    if (is_modified() && is_assigned_[index] != 0) return assigned_[index];
+    if (is_modified() && edits_[index] == Edit::Assigned) return assigned_[index];
     return state_.found == Found::Members ? context.format->field(text_as_read(), index) : original_field(index);
 }
 
@@ -79,9 +79,12 @@ inline Value Record::current_field(Context& context, size_t index) const {
     field_text_ = result.text;
     bounds_ = const_cast<uint32_t*>(own_bounds_.offsets().data());
     ready_count_ = field_count_ = own_bounds_.size();
-    if (is_first && context.options.uses(Optimisation::FieldIndex) && text.data() != own_text_.data())
+    state_.joint = splitter.joint();
+    if (is_first && context.options.uses(Optimisation::FieldIndex) && text.data() != own_text_.data()) {
+        indexed_state_.joint = state_.joint;
         index_.extend(context.conversions.scanner, splitter, context.record_separator.byte, field_limit_,
                       context.input.reader.window);
+    }
     state_.found = result.is_complete ? Found::All : Found::Some;
 }
 
@@ -99,7 +102,14 @@ inline uint32_t Record::fields_to_find(size_t index) const {
     return static_cast<uint32_t>(std::min<size_t>(most, 2 * index + 8));
 }
 
+// Kept small for the fields that follow an assigned one.
 Value Record::find_field(Context& context, int64_t number) {
+    const auto index = static_cast<size_t>(number - 1);
+    if (state_.found != Found::All || index >= field_count_) return split_for_field(context, number);
+    return is_modified() && edits_[index] == Edit::Assigned ? assigned_[index] : original_field(index);
+}
+
+[[gnu::noinline]] Value Record::split_for_field(Context& context, int64_t number) {
     if (number <= 0) [[unlikely]] {
         if (number < 0) context.fail(concat("attempt to access field ", number));
         return state_.origin == Origin::Number && !is_rejoined() ? number_ : whole(context);
@@ -113,6 +123,7 @@ void Record::split_by(Context& context, const Splitter& splitter) {
     field_text_ = splitter.split(context.conversions, text_.view(), Bounds::kAll, own_bounds_, unquoted_).text;
     bounds_ = const_cast<uint32_t*>(own_bounds_.offsets().data());
     ready_count_ = field_count_ = own_bounds_.size();
+    state_.joint = splitter.joint();
     state_.found = Found::All;
 }
 
@@ -125,8 +136,8 @@ void Record::set_whole(Context& context, Value value) {
 void Record::set_as_read(Context& context, Value value) {
     const Text text = to_text(context.conversions, context.working.scratch, value);
     if (text.size() > Text::kLongest) context.fail("the record is longer than 4 GB");
-    own_text_.assign(text.view());
-    borrow(own_text_.view());
+    own_text_.assign_padded(text.view());
+    borrow(Text::view_of(own_text_.view(), Kind::Input).with_ascii_bit(text.ascii_bit()));
     if (context.parses_lines) try_parsing(context, false);
     if (!value.is_number() && !value.is_big()) text_ = text_.with_kind(text.kind());
     if (value.has_text()) return;
@@ -137,20 +148,21 @@ void Record::set_as_read(Context& context, Value value) {
 void Record::begin_change(Context& context, int64_t least_count) {
     checks::note(ir::kChangesRecord);
     if (least_count > kMostFields) context.fail(concat("a record cannot be given more than ", kMostFields, " fields"));
-    split_fully(context);
+    if (state_.found < Found::All) split_fully(context);
     const size_t count = std::max(static_cast<size_t>(least_count), field_count_);
-    if (assigned_.size() < count) {
-        assigned_.resize(count);
-        is_assigned_.reserve(assigned_.capacity());
+    if (assigned_.size() <= count) {
+        assigned_.resize(count + 1);
+        edits_.reserve(assigned_.capacity() + kLaneBytes);
     }
     if (!is_modified()) {
-        std::fill_n(is_assigned_.data(), field_count_, 0);
+        std::memset(edits_.data(), 0, kLaneBytes);
+        if (field_count_ > kLaneBytes) std::fill_n(edits_.data(), field_count_, Edit::None);
         split_text_ = text_.view();
         bounded_count_ = is_parsed() ? 0 : field_count_;
         state_.change = Change::Extended;
     }
     for (; field_count_ < count; ++field_count_) {
-        is_assigned_[field_count_] = 1;
+        edits_[field_count_] = Edit::Assigned;
         heap_.assign(assigned_[field_count_], Text::empty(Kind::MissingField));
     }
 }
@@ -163,7 +175,7 @@ bool Record::try_pointing_at(size_t index, Value value) {
         return false;
     bounds_[2 * index] = static_cast<uint32_t>(value.payload - reinterpret_cast<uintptr_t>(field_text_));
     bounds_[2 * index + 1] = bounds_[2 * index] + static_cast<uint32_t>(value.size());
-    is_assigned_[index] = 0;
+    edits_[index] = Edit::Moved;
     return true;
 }
 
@@ -184,7 +196,7 @@ void Record::set_field(Context& context, int64_t number, Value value) {
     if (try_pointing_at(index, value)) return;
     ready_count_ = std::min(ready_count_, index);
     heap_.assign(assigned_[index], value);
-    is_assigned_[index] = 1;
+    edits_[index] = Edit::Assigned;
 }
 
 void Record::reserve_field(Context& context, int64_t number) {
@@ -201,24 +213,41 @@ void Record::set_field_count(Context& context, int64_t count) {
     ready_count_ = std::min(ready_count_, field_count_);
 }
 
-// Whether these fields lie in the text with just `separator` between each two.
-inline bool Record::are_joined_by(std::string_view separator, size_t first, size_t end) const {
-    if (end - first == 1) return true;
-    if (separator.size() != 1 || field_text_[bounds_[2 * first + 1]] != separator.front()) return false;
-    uint32_t differences = 0;
-    for (size_t index = first + 1; index < end; ++index) {
-        const uint32_t gap = bounds_[2 * index - 1];
-        differences |= (bounds_[2 * index] - gap - 1) | static_cast<uint8_t>(field_text_[gap] ^ separator.front());
+// Copies these fields in one piece, and overwrites what joins them. False if two blanks in a row may do that.
+[[gnu::always_inline]] inline bool Record::try_appending_run(char separator, size_t first, size_t end,
+                                                             Buffer& target) const {
+    const char* const text = field_text_ + bounds_[2 * first];
+    const size_t size = bounds_[2 * end - 1] - bounds_[2 * first];
+    char* const start = target.prepare(size + 1);
+    const auto replace = [&](size_t offset, auto is_joint) {
+        const ByteLane lane = load<ByteLane>(text + offset);
+        const ByteLane replaced = is_joint(lane) ? ByteLane{} + static_cast<uint8_t>(separator) : lane;
+        std::memcpy(start + offset, &replaced, kLaneBytes);
+    };
+    checks::count(checks::Work::Copied, size);
+    if (state_.joint == ' ') {
+        const auto is_blank = [](ByteLane lane) { return (lane == ' ') | (lane - '\t' <= '\n' - '\t'); };
+        decltype(is_blank({})) doubled{};
+        for (size_t offset = 0; offset < size; offset += kLaneBytes) {
+            doubled |= is_blank(load<ByteLane>(text + offset)) & is_blank(load<ByteLane>(text + offset + 1));
+            replace(offset, is_blank);
+        }
+        if (lane_mask(doubled) != 0) return false;
+    } else {
+        const auto is_joint = [joint = static_cast<uint8_t>(state_.joint)](ByteLane lane) { return lane == joint; };
+        for (size_t offset = 0; offset < size; offset += 2 * kLaneBytes) {
+            replace(offset, is_joint);
+            replace(offset + kLaneBytes, is_joint);
+        }
     }
-    return differences == 0;
+    start[size] = separator;
+    target.commit(start + size + 1);
+    return true;
 }
 
-// Fields that are not assigned, each followed by the separator.
-inline void Record::append_originals(std::string_view separator, size_t first, size_t end, Buffer& target) const {
-    if (are_joined_by(separator, first, end)) {
-        target.append_padded({field_text_ + bounds_[2 * first], field_text_ + bounds_[2 * end - 1]});
-        return target.append_padded(separator);
-    }
+// Fields that are as they were read, each followed by the separator.
+[[gnu::noinline]] void Record::append_originals(std::string_view separator, size_t first, size_t end,
+                                                Buffer& target) const {
     size_t size = 0;
     for (size_t index = first; index < end; ++index) size += original_field(index).size() + separator.size();
     char* next = target.prepare(size);
@@ -235,12 +264,15 @@ inline void Record::append_originals(std::string_view separator, size_t first, s
 inline size_t Record::end_of_originals(size_t index) const {
     if (state_.found == Found::Members) return index;
     if (!is_modified()) return field_count_;
-    while (index < field_count_ && is_assigned_[index] == 0) ++index;
-    return index;
+    for (; index < field_count_; index += kLaneBytes) {
+        if (const uint32_t edited = lane_mask(load<ByteLane>(&edits_[index]) != 0))
+            return std::min(index + static_cast<size_t>(std::countr_zero(edited)), field_count_);
+    }
+    return field_count_;
 }
 
 void Record::join_fields(Context& context, Buffer& target) {
-    split_fully(context);
+    if (state_.found < Found::All) split_fully(context);
     std::string_view separator = context.output_field_separator.view();
     if (context.quotes_output) [[unlikely]] {
         if (context.options.writes_csv()) return append_csv_fields(context, target, separator);
@@ -249,12 +281,16 @@ void Record::join_fields(Context& context, Buffer& target) {
         if (const char own = context.field_syntax.splitter().byte) separator = Text::of_byte(own).view();
         if (context.options.csv) return append_csv_fields(context, target, separator);
     }
-    for (size_t index = 0; index < field_count_;) {
+    const bool has_runs = state_.joint != 0 && separator.size() == 1 && context.options.uses(Optimisation::FieldRuns);
+    if (has_runs) checks::took(Optimisation::FieldRuns);
+    for (size_t index = 0; index < field_count_; ++index) {
         if (const size_t end = end_of_originals(index); end > index) {
-            append_originals(separator, std::exchange(index, end), end, target);
-            continue;
+            if (!has_runs || !try_appending_run(separator.front(), index, end, target))
+                append_originals(separator, index, end, target);
+            index = end;
+            if (index == field_count_) break;
         }
-        append_as_text(context.conversions, target, current_field(context, index++));
+        append_as_text(context.conversions, target, current_field(context, index));
         target.append_padded(separator);
     }
     if (field_count_ > 0) target.truncate(target.size() - separator.size());

@@ -32,20 +32,20 @@ public:
     void set_field_limit(uint32_t limit) { field_limit_ = std::max(limit, 1U); }
 
     // The text is borrowed until the next record, or until detach().
-    void borrow(std::string_view text) {
+    void borrow(Text text) {
         checks::note(ir::kChangesRecord);
-        text_ = Text::view_of(text, Kind::Input);
+        text_ = text;
         ready_count_ = 0;
         place_ = 0;
         state_ = {};
     }
     // The window's next record, with its fields if they are indexed.
     void take_from(RecordWindow& window) {
-        if (!window.has_indexed_fields()) return borrow(window.take());
+        if (!window.has_indexed_fields()) return borrow(window.take_text());
         checks::note(ir::kChangesRecord);
         const FieldIndex::Fields fields = index_.next_fields(window);
         place_ = index_.next_place(window);
-        text_ = Text::view_of(window.take(), Kind::Input);
+        text_ = window.take_text();
         field_count_ = text_.size() == 0 ? 0 : fields.count;
         ready_count_ = field_count_ & ready_mask_;
         state_ = indexed_state_;
@@ -78,7 +78,7 @@ public:
 
     Text whole(Context& context) {
         check_not_skimmed();
-        if (state_.change >= Change::Stale) [[unlikely]]
+        if (is_stale()) [[unlikely]]
             rebuild(context);
         return text_;
     }
@@ -106,6 +106,7 @@ public:
     void split_fully(Context& context);
 
     bool is_modified() const { return state_.change != Change::None; }
+    bool is_stale() const { return state_.change >= Change::Stale; }
     // Whether $0 is its fields joined by OFS, and not the text that was read.
     bool is_rejoined() const { return state_.change >= Change::Rebuilt; }
     // Whether `text` is a part of $0: as it is, as it was read, or without its CSV quotes.
@@ -162,11 +163,19 @@ private:
         Elsewhere,
     };
     // One word, so that a new record sets it with one store.
-    struct alignas(4) State {
+    struct alignas(8) State {
         Found found = Found::Nothing;
         Change change = Change::None;
         bool has_edition = false;  // edition_ is that of the present text.
         Origin origin = Origin::Text;
+        // What lies between any two fields as they were read, and in none of them: this byte, or for a space some
+        // blanks. Zero if the way of splitting promises neither.
+        char joint = 0;
+    };
+    enum class Edit : uint8_t {
+        None,
+        Assigned,  // Its value is in assigned_.
+        Moved,     // Its bounds are those of other text in the record.
     };
 
     void take_again(RecordWindow& window);
@@ -180,17 +189,19 @@ private:
     }
     Text original_field(size_t index) const {
         const uint32_t begin = bounds_[2 * index];
-        return Text::view_of({field_text_ + begin, bounds_[2 * index + 1] - begin}, Kind::Input);
+        return Text::view_of({field_text_ + begin, bounds_[2 * index + 1] - begin}, Kind::Input)
+            .with_ascii_bit(text_.ascii_bit());
     }
     bool try_pointing_at(size_t index, Value value);
     Value current_field(Context& context, size_t index) const;
     uint32_t fields_to_find(size_t index) const;
     Value find_field(Context& context, int64_t number);
+    Value split_for_field(Context& context, int64_t number);
     void split(Context& context, uint32_t wanted);
     void split_by(Context& context, const Splitter& splitter);
     void set_whole(Context& context, Value value);
     void begin_change(Context& context, int64_t least_count);
-    bool are_joined_by(std::string_view separator, size_t first, size_t end) const;
+    bool try_appending_run(char separator, size_t first, size_t end, Buffer& target) const;
     void append_originals(std::string_view separator, size_t first, size_t end, Buffer& target) const;
     size_t end_of_originals(size_t index) const;
     void rebuild(Context& context);
@@ -213,10 +224,10 @@ private:
     FieldIndex index_;
 
     std::vector<Value> assigned_;  // Kept from record to record, for their storage.
-    Storage<uint8_t> is_assigned_;
-    size_t bounded_count_ = 0;  // Once it is modified, how many fields have bounds.
-    Buffer own_text_;           // $0, once it no longer borrows.
-    Buffer unquoted_;           // Its fields, where CSV quotes or trimming had to be taken out.
+    Storage<Edit> edits_;          // With a lane to spare.
+    size_t bounded_count_ = 0;     // Once it is modified, how many fields have bounds.
+    Buffer own_text_;              // $0, once it no longer borrows.
+    Buffer unquoted_;              // Its fields, where CSV quotes or trimming had to be taken out.
     Buffer rebuilt_;
     Heap& heap_;
 };

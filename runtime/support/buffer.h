@@ -62,6 +62,13 @@ public:
     // `text` may be a part of this buffer.
     void assign(std::string_view text);
 
+    void assign_padded(std::string_view text) {
+        if (text.size() > kPadding || capacity() <= kPadding) return assign(text);
+        checks::count(checks::Work::Copied, text.size());
+        std::memmove(data_, text.data(), kPadding);
+        truncate(text.size());
+    }
+
     void swap(Buffer& other) noexcept {
         std::swap(data_, other.data_);
         std::swap(end_, other.end_);

@@ -45,6 +45,7 @@ namespace jitawk {
     X(Skimming, "skimming")                  \
     X(SortKeys, "sort-keys")                 \
     X(RadixSorts, "radix-sorts")             \
+    X(FieldRuns, "field-runs")               \
     X(JsonShapes, "json-shapes")
 
 #define JITAWK_ENUMERATOR(enumerator, name) enumerator,

@@ -141,7 +141,13 @@ KERNEL ScanResult split_csv(std::string_view text, char separator, uint32_t limi
 }
 
 KERNEL size_t find_non_ascii(std::string_view text) {
-    for (size_t start = 0; start < text.size(); start += kWidth) {
+    size_t start = 0;
+    for (; start + 4 * kWidth <= text.size(); start += 4 * kWidth) {
+        Chunk all(text.data() + start);
+        for (size_t part = 1; part < 4; ++part) all.bytes |= Chunk(text.data() + start + part * kWidth).bytes;
+        if (all.non_ascii() != 0) break;
+    }
+    for (; start < text.size(); start += kWidth) {
         if (const Mask found = Chunk(text.data() + start).non_ascii())
             return std::min(start + static_cast<size_t>(std::countr_zero(found)), text.size());
     }
