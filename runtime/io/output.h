@@ -29,6 +29,38 @@ protected:
     ~WriteSupervisor() = default;
 };
 
+// OFS or ORS. Nearly always it is one byte, and what it follows is short.
+class OutputSeparator {
+public:
+    static constexpr size_t kShortItem = 32;
+
+    explicit OutputSeparator(std::string_view text) { assign(text); }
+    void assign(std::string_view text) {
+        text_.assign(text);
+        byte_ = *text_.data();
+        short_sizes_ = text.size() == 1 ? kShortItem + 1 : 0;
+    }
+    std::string_view view() const { return text_.view(); }
+
+    // Appends the padded item and itself. False, having written nothing, unless that is the usual case.
+    [[gnu::always_inline]] bool try_appending_after(std::string_view item, Buffer& output) const {
+        if (item.size() >= short_sizes_ || output.spare() <= kShortItem + 1) [[unlikely]]
+            return false;
+        const char ending = byte_;
+        char* target = output.prepare(kShortItem + 1);
+        std::memcpy(target, item.data(), kShortItem);
+        target[item.size()] = ending;
+        output.commit(target + item.size() + 1);
+        return true;
+    }
+    void append_to(Buffer& output) const { short_sizes_ != 0 ? output.append(byte_) : output.append_padded(view()); }
+
+private:
+    Buffer text_;
+    size_t short_sizes_ = 0;  // The sizes below this make the usual case.
+    char byte_ = 0;
+};
+
 // Where print and printf write. They append to the buffer, which is flushed only between statements.
 class Output : public Buffer {
 public:

@@ -5,7 +5,7 @@
 
 namespace jitawk::ops {
 
-void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone) {
+void print_slowly(Context& context, Buffer& output, Value value, const OutputSeparator& separator, bool is_alone) {
     value = spell_out(context.working.spelling, value);
     if (context.quotes_output && context.tables.is_in_object()) [[unlikely]]
         return context.tables.append_item(output, value);
@@ -18,10 +18,11 @@ void print_slowly(Context& context, Buffer& output, Value value, const Buffer& s
     } else if (!value.is_unset()) {
         append_number(context.conversions, output, value, context.output_format);
     }
-    output.append_padded(separator.view());
+    separator.append_to(output);
 }
 
-void print_written_item(Context& context, Buffer& output, int64_t start, const Buffer& separator, bool is_alone) {
+void print_written_item(Context& context, Buffer& output, int64_t start, const OutputSeparator& separator,
+                        bool is_alone) {
     context.working.scratch.assign(output.view().substr(static_cast<size_t>(start)));
     output.truncate(static_cast<size_t>(start));
     print_slowly(context, output, Text::view_of(context.working.scratch.view()), separator, is_alone);
@@ -139,7 +140,7 @@ Buffer& open_output(Context& context, int64_t redirection, Text name) {
     return context.streams.output(static_cast<Redirection>(redirection), name.view());
 }
 
-void print_record(Context& context, Buffer& output, int64_t is_redirected) {
+void append_changed_record(Context& context, Buffer& output, int64_t is_redirected) {
     if (context.stacks_records) {
         context.tables.print_record(output, is_redirected != 0);
     } else if (context.quotes_output) [[unlikely]] {
@@ -147,8 +148,6 @@ void print_record(Context& context, Buffer& output, int64_t is_redirected) {
     } else {
         context.record.append_to(context, output);
     }
-    output.append_padded(context.output_record_separator.view());
-    finish_output(context, output);
 }
 
 }  // namespace jitawk::ops

@@ -95,18 +95,11 @@ inline bool names_items(Context& context) { return context.options.names_items()
 void name_item(Context& context, int64_t field, Text column);
 void begin_row(Context& context, Buffer& output, int64_t is_redirected);
 
-void print_slowly(Context& context, Buffer& output, Value value, const Buffer& separator, bool is_alone);
-[[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value, const Buffer& separator,
-                                               bool is_alone) {
-    constexpr size_t kShort = 2 * kLaneBytes;
-    if (!value.has_text() || context.quotes_output || value.size() > kShort || separator.size() != 1 ||
-        output.spare() <= kShort + 1) [[unlikely]]
-        return print_slowly(context, output, value, separator, is_alone);
-    const char ending = *separator.data();
-    char* target = output.prepare(kShort + 1);
-    std::memcpy(target, value.data(), kShort);
-    target[value.size()] = ending;
-    output.commit(target + value.size() + 1);
+void print_slowly(Context& context, Buffer& output, Value value, const OutputSeparator& separator, bool is_alone);
+[[gnu::always_inline]] inline void print_value(Context& context, Buffer& output, Value value,
+                                               const OutputSeparator& separator, bool is_alone) {
+    if (!value.has_text() || context.quotes_output || !separator.try_appending_after(value.view(), output)) [[unlikely]]
+        print_slowly(context, output, value, separator, is_alone);
 }
 
 // Followed by OFS.
@@ -118,20 +111,30 @@ inline void print_last(Context& context, Buffer& output, Value value, int64_t is
     print_value(context, output, value, context.output_record_separator, is_alone != 0);
     finish_output(context, output);
 }
-void print_record(Context& context, Buffer& output, int64_t is_redirected);
+void append_changed_record(Context& context, Buffer& output, int64_t is_redirected);
+inline void print_record(Context& context, Buffer& output, int64_t is_redirected) {
+    if (context.stacks_records || context.quotes_output || context.record.is_stale()) {
+        append_changed_record(context, output, is_redirected);
+    } else {
+        output.append_padded(record(context).view());
+    }
+    context.output_record_separator.append_to(output);
+    finish_output(context, output);
+}
 
 // An item that is a concatenation is written part by part from `start` on, and then ended by one of these.
 inline int64_t output_size(Buffer& output) { return static_cast<int64_t>(output.size()); }
-void print_written_item(Context& context, Buffer& output, int64_t start, const Buffer& separator, bool is_alone);
+void print_written_item(Context& context, Buffer& output, int64_t start, const OutputSeparator& separator,
+                        bool is_alone);
 inline void end_item(Context& context, Buffer& output, int64_t start) {
     if (context.quotes_output) return print_written_item(context, output, start, context.output_field_separator, false);
-    output.append_padded(context.output_field_separator.view());
+    context.output_field_separator.append_to(output);
 }
 inline void end_last_item(Context& context, Buffer& output, int64_t start, int64_t is_alone) {
     if (context.quotes_output) {
         print_written_item(context, output, start, context.output_record_separator, is_alone != 0);
     } else {
-        output.append_padded(context.output_record_separator.view());
+        context.output_record_separator.append_to(output);
     }
     finish_output(context, output);
 }

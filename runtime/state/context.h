@@ -133,8 +133,8 @@ public:
     // The built-in variables, and what is derived from them.
     std::array<Value, kSpecials.size()> specials;
     std::array<Buffer, kSpecials.size()> converted_settings;  // See text_of_setting().
-    Buffer output_field_separator{" "};
-    Buffer output_record_separator{"\n"};
+    OutputSeparator output_field_separator{" "};
+    OutputSeparator output_record_separator{"\n"};
     Buffer subscript_separator{"\034"};
     bool has_pair_keys = true;  // SUBSEP has its default, so a[i, j] may pack two integers into one Key.
     NumberFormat output_format{"%.6g"};

@@ -47,10 +47,11 @@ template <typename Write>
     if (!digits) return false;
     const size_t sign = (is_whole ? number <= -1 : __builtin_signbit(number) != 0) ? 1 : 0;
     const bool has_zeros = conversion.flags == Conversion::kZero;
-    append_in_width(target, conversion, sign + digits->size(), has_zeros ? '0' : ' ', [&](char* start) {
-        if (sign != 0) *(has_zeros ? target.data() + target.size() : start) = '-';
-        digits->write(start + sign);
-    });
+    append_in_width(target, conversion, sign + digits->size(), has_zeros ? '0' : ' ',
+                    [&](char* start) __attribute__((always_inline)) {
+                        if (sign != 0) *(has_zeros ? target.data() + target.size() : start) = '-';
+                        digits->write(start + sign);
+                    });
     return true;
 }
 

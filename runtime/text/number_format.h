@@ -71,10 +71,10 @@ char* write_integer(char* target, int64_t integer);
 inline std::optional<uint64_t> scale_and_round(double magnitude, int decimals) {
     const double scaled = magnitude * kPowersOfTen[static_cast<size_t>(decimals)];
     if (!(scaled < 0x1p52)) return std::nullopt;
-    const auto whole = static_cast<int64_t>(scaled);
-    const double fraction = scaled - static_cast<double>(whole);
-    if (fraction == 0.5) return std::nullopt;
-    return static_cast<uint64_t>(whole) + (fraction > 0.5 ? 1 : 0);
+    // The sum has no bits for a fraction, so its low ones are the rounded number.
+    const double shifted = scaled + 0x1p52;
+    if (__builtin_fabs(shifted - 0x1p52 - scaled) == 0.5) return std::nullopt;
+    return std::bit_cast<uint64_t>(shifted) - std::bit_cast<uint64_t>(0x1p52);
 }
 
 // "%.*f" and "%.*g" of a magnitude, where one multiplication settles the rounding beyond doubt.

@@ -3,7 +3,7 @@
 
 #include "runtime/support/strings.h"
 #include "runtime/text/format.h"
-#include "runtime/text/number_parse.h"
+#include "runtime/text/number_format.h"
 #include "runtime/text/text_rules.h"
 #include "runtime/text/typed_number.h"
 #include "runtime/value/array.h"
@@ -100,6 +100,8 @@ inline Text to_text(Conversions& rules, Buffer& scratch, Value value) {
 
 [[gnu::always_inline]] inline void append_as_text(Conversions& rules, Buffer& target, Value value) {
     if (value.has_text()) return target.append_padded(value.view());
+    if (int64_t integer = 0; value.is_number() && to_exact_integer(value.as_number(), integer))
+        return append_integer(target, integer);
     if (!value.is_unset()) append_number(rules, target, value, rules.conversion_format);
 }
 
