@@ -45,6 +45,7 @@ inline bool less_equal_values(Context& context, Value left, Value right) {
 inline bool equal_values(Context& context, Value left, Value right) {
     if (are_numbers(left, right)) [[likely]]
         return left.as_number() == right.as_number();
+    if (are_compared_as_bytes(context.conversions, left, right)) return are_same_text(left.view(), right.view());
     return compare_values(context.conversions, left, right, Asking::Equality) == Order::Equal;
 }
 

@@ -60,7 +60,7 @@ inline bool begin_alike(const char* left, const char* right, size_t size) {
 }
 
 // For padded texts. One that two variables share is not read.
-inline bool are_same_text(std::string_view left, std::string_view right) {
+[[gnu::always_inline]] inline bool are_same_text(std::string_view left, std::string_view right) {
     if (left.size() != right.size()) return false;
     if (left.data() == right.data()) return true;
     const bool is_same = begin_alike(left.data(), right.data(), left.size());

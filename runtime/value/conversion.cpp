@@ -19,10 +19,21 @@ ParsedNumber parse_long(Conversions& rules, Text text, NumberSyntax syntax) {
     return parsed;
 }
 
+// As in "14;DP=3" and "80%": a short number, and then what can neither continue it nor be a blank after it.
+bool parse_short_prefix(std::string_view text, double& number) {
+    const ByteLane lane = load<ByteLane>(text.data());
+    const auto size = static_cast<size_t>(std::countr_zero(lane_mask(lane - '-' > '9' - '-') | 1U << kLaneBytes));
+    return size < text.size() && text[size] > ' ' && ascii_lower(text[size]) != 'e' &&
+           parse_short_number({text.data(), size}, number);
+}
+
 [[gnu::noinline]] ParsedNumber parse_slowly(Conversions& rules, Text text, bool is_compared) {
-    if (double number = 0;
-        rules.has_plain_numbers && rules.has_decimal_points && parse_medium_number(text.view(), number))
-        return {number, true};
+    if (double number = 0; rules.has_plain_numbers && rules.has_decimal_points) {
+        if (parse_medium_number(text.view(), number)) return {number, true};
+        const bool is_plain_syntax =
+            !rules.reads_tables && !rules.number_syntax.c_library && !rules.number_syntax.decimal_comma;
+        if (is_plain_syntax && parse_short_prefix(text.view(), number)) return {number, false};
+    }
     NumberSyntax syntax = rules.number_syntax;
     syntax.decimal_comma &= text.kind() == Kind::Input;
     constexpr size_t kLongText = 32;
@@ -151,11 +162,6 @@ int compare_texts(const Conversions& rules, std::string_view left, std::string_v
 }
 
 Order compare_values(Conversions& rules, Value left, Value right, Asking asking) {
-    // Text that begins with a letter is no number.
-    if (left.has_text() && right.has_text() && asking == Asking::Equality && !rules.ignores_case &&
-        !rules.number_syntax.c_library && (*left.data() > '9' || *right.data() > '9') && left.size() > 0 &&
-        right.size() > 0)
-        return are_same_text(left.view(), right.view()) ? Order::Equal : Order::Unordered;
     double first = 0;
     double second = 0;
     if (right.kind() == Kind::String || !try_comparable_number(rules, left, first) ||

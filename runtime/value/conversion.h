@@ -126,6 +126,12 @@ inline uint64_t word_at(std::string_view text, size_t offset) {
 // Negative, zero or positive.
 int compare_texts(const Conversions& rules, std::string_view left, std::string_view right);
 
+// For equality. Text that begins with a letter is no number.
+inline bool are_compared_as_bytes(const Conversions& rules, Value left, Value right) {
+    return Value{0, left.tag & right.tag}.has_text() && !rules.ignores_case && !rules.number_syntax.c_library &&
+           std::max(*left.data(), *right.data()) > '9' && left.size() > 0 && right.size() > 0;
+}
+
 enum class Order : uint8_t { Less, Equal, Greater, Unordered };
 enum class Asking : uint8_t { Equality, Order };
 // When asking for equality only, unequal values may give any order but Equal.

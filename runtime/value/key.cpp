@@ -35,6 +35,10 @@ namespace {
 }  // namespace
 
 Key Key::of_possible_number(std::string_view text) {
+    if (text.size() - 1 < 8 && text.front() != '0') {
+        const uint64_t digits = load_digits(text.data(), text.size());
+        if (find_non_digits(digits) == 0) return integer(combine_digits(digits));
+    }
     if (!may_spell_numbers(load<ByteLane>(text.data()), text.size())) return of_other_text(text);
     std::string_view rest = text;
     const int64_t first = take_signed(rest);

@@ -13,6 +13,11 @@ public:
         if (part.has_text()) return add_text(part.view());
         int64_t integer = 0;
         if (part.kind() != Kind::Number || !to_exact_integer(part.as_number(), integer)) return false;
+        if (static_cast<uint64_t>(integer) < kEightDigits) [[likely]] {
+            const size_t count = count_digits(static_cast<uint64_t>(integer));
+            const uint64_t digits = spread_digits(static_cast<uint32_t>(integer)) | in_every_byte('0');
+            return add_bytes(digits >> (64 - 8 * count), count);
+        }
         std::array<char, kNumberRoom> digits{};
         return add_text({digits.data(), write_integer(digits.data(), integer)});
     }
@@ -28,11 +33,14 @@ private:
     using Bytes = __uint128_t;
 
     [[gnu::always_inline]] bool add_text(std::string_view padded) {
-        if (size_ + padded.size() > Key::kLongestShort) return false;
+        if (padded.size() > Key::kLongestShort) return false;
         const Key part = Key::of_other_text(padded);
-        bytes_ |= (Bytes{part.high ^ padded.size() << Key::kFormShift} << 64 | part.low) << 8 * size_;
-        size_ += padded.size();
-        return true;
+        return add_bytes(Bytes{part.high ^ padded.size() << Key::kFormShift} << 64 | part.low, padded.size());
+    }
+    [[gnu::always_inline]] bool add_bytes(Bytes bytes, size_t count) {
+        bytes_ |= bytes << 8 * size_;
+        size_ += count;
+        return size_ <= Key::kLongestShort;
     }
 
     Bytes bytes_ = 0;
