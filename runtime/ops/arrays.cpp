@@ -14,14 +14,16 @@ void require_unsealed(Context& context, const Array& array) {
 void assign_bounded_pieces(Array& array, Heap& heap, Text text, const Bounds& bounds) {
     const uint64_t ascii_bit = heap.find_ascii_bit(text);
     // The text may belong to an element, so it is copied before they go.
-    array.viewed_text.assign(text.view());
+    array.viewed_text.assign_padded(text.view());
     // A long piece gets storage of its own, where its character positions can be remembered.
     constexpr size_t kLongestView = 256;
-    array.assign_list(bounds.size(), [&, index = size_t{0}]() mutable {
-        const std::string_view part = bounds.piece(array.viewed_text.data(), index++);
-        return part.size() <= kLongestView ? Text::view_of(part, Kind::Input).with_ascii_bit(ascii_bit)
-                                           : heap.copy(part, Kind::Input);
-    });
+    array.assign_list(
+        bounds.size(), [&heap, ascii_bit, copy = array.viewed_text.data(), next = bounds.offsets().data()]() mutable {
+            const std::string_view part(copy + next[0], next[1] - next[0]);
+            next += 2;
+            return part.size() <= kLongestView ? Text::view_of(part, Kind::Input).with_ascii_bit(ascii_bit)
+                                               : heap.copy(part, Kind::Input);
+        });
 }
 
 }  // namespace

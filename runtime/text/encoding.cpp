@@ -194,29 +194,24 @@ void append_in_local_case(Buffer& target, std::string_view text, LetterCase lett
 }
 
 void append_in_case(Buffer& target, std::string_view text, LetterCase letter_case, Encoding encoding) {
-    while (!text.empty()) {
-        const ByteLane lane = load<ByteLane>(text.data());
-        const ByteLane changed = ascii_in_case(lane, letter_case);
-        size_t count = std::min(encoding == Encoding::Bytes
-                                    ? kLaneBytes
-                                    : static_cast<size_t>(std::countr_zero(lane_mask(lane >= 0x80) | 1U << kLaneBytes)),
-                                text.size());
-        if (count > 0) [[likely]] {
-            char* end = target.prepare(kLaneBytes);
-            std::memcpy(end, &changed, kLaneBytes);
-            target.commit(end + count);
-        } else {
-            const auto [code, size] = decode_multibyte(text);
-            const char32_t mapped =
-                letter_case == LetterCase::Lower ? to_lower(code, encoding) : to_upper(code, encoding);
-            count = size;
-            if (mapped == code) {
-                target.append_padded(text.substr(0, size));
-            } else {
-                target.append(encode(mapped, encoding));
+    while (true) {
+        char* const start = target.prepare(text.size());
+        size_t count = 0;
+        for (; count < text.size(); count += kLaneBytes) {
+            const ByteLane lane = load<ByteLane>(text.data() + count);
+            const ByteLane changed = ascii_in_case(lane, letter_case);
+            std::memcpy(start + count, &changed, kLaneBytes);
+            if (const uint32_t wide = lane_mask(lane >= 0x80); wide != 0 && encoding == Encoding::Utf8) [[unlikely]] {
+                count += static_cast<size_t>(std::countr_zero(wide));
+                break;
             }
         }
-        text.remove_prefix(count);
+        target.commit(start + std::min(count, text.size()));
+        if (count >= text.size()) return;
+        const auto [code, size] = decode_multibyte(text.substr(count));
+        const char32_t mapped = letter_case == LetterCase::Lower ? to_lower(code, encoding) : to_upper(code, encoding);
+        target.append(mapped == code ? text.substr(count, size) : encode(mapped, encoding));
+        text.remove_prefix(count + size);
     }
 }
 

@@ -247,7 +247,12 @@ void Array::clear() {
     detach_listing();
     if (cells_ == Cells::Boxed) {
         Heap& heap = *heap_;
-        for (const Value element : std::span(reinterpret_cast<Value*>(dense_), dense_size_)) heap.release(element);
+        const std::span elements(reinterpret_cast<Value*>(dense_), dense_size_);
+        // The pieces of a split own nothing.
+        uint64_t tags = 0;
+#pragma unroll 4
+        for (const Value& element : elements) tags |= element.tag;
+        for (const Value element : elements.first(Value{0, tags}.is_counted() ? dense_size_ : 0)) heap.release(element);
         if (hashed_count_ > 0) for_each_row([&](uint32_t, Cell& cell) { heap.release(cell.value()); });
     }
     if (shared_end_ > 0) for_each_row([&](uint32_t, Cell& cell) { cell.make_absent(cells_); });
