@@ -3,13 +3,14 @@
 namespace jitawk {
 namespace {
 
-// Zero unless the element has one subscript, which is a small constant.
+// Zero unless the element has one subscript, which is a small constant. Element 0 counts as the first.
 uint32_t piece_number(const ast::Expression& element) {
     constexpr double kMostPieces = 8;
     if (element.operands.size() != 2 || !element[1].is(ast::Expression::Kind::Number)) return 0;
     const double number = element[1].number;
-    return number >= 1 && number <= kMostPieces && number == __builtin_trunc(number) ? static_cast<uint32_t>(number)
-                                                                                     : 0;
+    return number >= 0 && number <= kMostPieces && number == __builtin_trunc(number)
+               ? std::max(static_cast<uint32_t>(number), 1U)
+               : 0;
 }
 
 // Whether a caller or the runtime may know the array by another name.
@@ -31,6 +32,9 @@ std::vector<uint32_t> find_seen_pieces(const ast::Program& program, const Usage&
             ++other_mentions[expression.symbol];
         } else if (expression.calls(ir::Op::split_by_text) && shapes.is_array(expression[1])) {
             --other_mentions[expression[1].symbol];
+        } else if (expression.calls(ir::Op::match) && expression.operands.size() > 2 &&
+                   shapes.is_array(expression[2])) {
+            --other_mentions[expression[2].symbol];
         } else if (expression.is(ast::Expression::Kind::Element) && !shapes.is_flexible(expression) &&
                    piece_number(expression) != 0) {
             const uint32_t array = expression[0].symbol;

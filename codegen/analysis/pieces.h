@@ -1,8 +1,9 @@
-// Which arrays only hold the pieces of a split(), and how many of those the program can see.
+// Which arrays only hold the pieces of a split() or match(), and how many of those the program can see.
 //
 //     { split($7, date, "-"); total[date[1], date[2]] += $6 }
 //
-// Nothing counts or lists `date`, and no subscript is above 2. So this split() need make only two elements.
+// Nothing counts or lists `date`, and no subscript is above 2. So this split() need make only two elements. A
+// match() into such an array need not store where its groups are.
 #pragma once
 
 #include "codegen/analysis/shapes.h"

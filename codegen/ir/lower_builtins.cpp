@@ -86,15 +86,20 @@ Operand Lowerer::substr(const Expression& call) {
         {text, start, call.operands.size() > 2 ? value(call[2], Type::Integer) : integer(Text::kLongest)});
 }
 
+// As find_seen_pieces().
+uint32_t Lowerer::seen_pieces(const Expression& array) const {
+    return shapes_.is_array(array) && uses(Optimisation::SeenPieces) ? context_.analysis.seen_pieces[array.symbol] : 0;
+}
+
 Operand Lowerer::split(const Expression& call) {
     const Operand text = value_before(call[0], call.operands.subspan(1));
     const Operand target = array_to_change(call[1], call.operands.subspan(2));
     if (call.operands.size() == 2) return code_.emit(Op::split_like_record, {text, target});
     const Operand separator = regex_source(call[2], {});
     if (!separator.exists()) return code_.emit(Op::split_by_regex, {text, target, module_.regex(call[2].text)});
-    const uint32_t seen = shapes_.is_array(call[1]) ? context_.analysis.seen_pieces[call[1].symbol] : 0;
+    const uint32_t seen = seen_pieces(call[1]);
     const bool is_at_byte = call[2].is(Kind::String) && call[2].text.size() == 1 && is_ascii(call[2].text[0]);
-    if (seen > 0 && is_at_byte && uses(Optimisation::SeenPieces))
+    if (seen > 0 && is_at_byte)
         return code_.emit(Op::split_first_pieces, {text, target, integer(call[2].text[0]), integer(seen)});
     return code_.emit(Op::split_by_text, {text, target, site(GlobalSlot::Role::DynamicRegex), separator});
 }
@@ -104,8 +109,10 @@ Operand Lowerer::match(const Expression& call) {
     const Operand source = regex_source(call[1], call.operands.subspan(2));
     const Operand groups = call.operands.size() > 2 ? array_to_change(call[2]) : Operand();
     const Operand pattern = regex(call[1], source);
-    const Operand start = groups.exists() ? code_.emit(Op::match_groups, {text, pattern, groups})
-                                          : code_.emit(Op::match, {text, pattern});
+    const Operand start =
+        groups.exists()
+            ? code_.emit(Op::match_groups, {text, pattern, groups, integer(seen_pieces(call[2]) == 0 ? 1 : 0)})
+            : code_.emit(Op::match, {text, pattern});
     store_variable(program_.find_global("RLENGTH"), code_.emit(Op::match_length));
     store_variable(program_.find_global("RSTART"), start);
     return start;

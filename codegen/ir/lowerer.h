@@ -252,6 +252,7 @@ private:
     Operand generic_builtin(const Expression& call);
     Operand length(const Expression& call);
     Operand substr(const Expression& call);
+    uint32_t seen_pieces(const Expression& array) const;
     Operand split(const Expression& call);
     Operand match(const Expression& call);
     Operand substitute(const Expression& call);

@@ -116,7 +116,7 @@ Value match(Context& context, Arguments arguments) {
     const TextArgument text(context, arguments[0]);
     const auto regex = regex_argument(context, arguments[1]);
     const int64_t start = arguments.size() > 2
-                              ? ops::match_groups(context, text, *regex, output_array(context, arguments[2]))
+                              ? ops::match_groups(context, text, *regex, output_array(context, arguments[2]), 1)
                               : ops::match(context, text, *regex);
     context.globals.assign_from_outside(concat("RSTART=", start));
     context.globals.assign_from_outside(concat("RLENGTH=", context.working.match_length));

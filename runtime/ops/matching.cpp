@@ -54,20 +54,11 @@ std::string_view group_text(const Context& context, int group, std::string_view 
                                                    const Replacement& replacement, std::string_view text, size_t copied,
                                                    Span match) {
     if (replacement.uses_groups()) matcher.capture(text, match, context.working.groups);
-    size_t size = match.begin - copied;
-    for (const Replacement::Piece& piece : replacement.pieces())
-        size += piece.literal.size() + group_text(context, piece.group, text, match).size();
-    char* target = result.prepare(size);
-    const auto put = [&](std::string_view piece) {
-        copy_padded(target, piece.data(), piece.size());
-        target += piece.size();
-    };
-    put(part(text, {copied, match.begin}));
+    result.append_padded(part(text, {copied, match.begin}));
     for (const Replacement::Piece& piece : replacement.pieces()) {
-        put(piece.literal);
-        put(group_text(context, piece.group, text, match));
+        result.append_padded(piece.literal);
+        result.append_padded(group_text(context, piece.group, text, match));
     }
-    result.commit(target);
 }
 
 [[gnu::always_inline]] inline void replace_one(Context& context, Buffer& result, Matcher& matcher,
@@ -154,7 +145,7 @@ int64_t match(Context& context, Text text, Regex& regex) {
     return report_match(context, text, context.matcher(regex).find(text.view()));
 }
 
-int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups) {
+int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups, int64_t has_measures) {
     Matcher& matcher = context.matcher(regex);
     const std::optional<Span> match = matcher.find(text.view());
     if (!match) {
@@ -174,6 +165,7 @@ int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups) {
         const std::optional<Span> group = context.working.groups[index];
         if (!group) continue;
         groups.at_index(static_cast<int64_t>(index)) = context.heap.copy(part(view, *group), Kind::Input);
+        if (has_measures == 0) continue;
         set_measure(context, groups, index, "start", report_match(context, subject.text(), group));
         set_measure(context, groups, index, "length", context.working.match_length);
     }

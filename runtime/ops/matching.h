@@ -11,7 +11,8 @@ inline bool matches(Context& context, Text text, Regex& regex) { return context.
 
 // These return RSTART, and leave RLENGTH for match_length().
 int64_t match(Context& context, Text text, Regex& regex);
-int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups);
+// The measures are the elements with each group's start and length.
+int64_t match_groups(Context& context, Text text, Regex& regex, Array& groups, int64_t has_measures);
 inline int64_t match_length(Context& context) { return context.working.match_length; }
 
 // Replaces up to `limit` matches and returns how many. Unless none, substituted_text() has the new text, which is in

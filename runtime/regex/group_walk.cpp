@@ -18,13 +18,15 @@ public:
         entries_[count_++] = {boundary, true, std::exchange(boundaries_[boundary], position), 0};
     }
 
-    bool back_up(uint32_t& step, size_t& position) {
+    // Passes over the positions that `is_hopeless`, but for the first.
+    bool back_up(uint32_t& step, size_t& position, const auto& is_hopeless) {
         for (; count_ > 0 && entries_[count_ - 1].undoes_save; --count_)
             boundaries_[entries_[count_ - 1].index] = entries_[count_ - 1].first;
         if (count_ == 0) return false;
         Entry& entry = entries_[count_ - 1];
         step = entry.index;
-        position = entry.last--;
+        for (position = entry.last; position > entry.first && is_hopeless(step, position);) --position;
+        entry.last = position - 1;
         if (position == entry.first) --count_;
         return true;
     }
@@ -61,6 +63,20 @@ GroupWalk::GroupWalk(const Nfa& nfa, const ClassScanner& scanner)
         }
         steps_.push_back(step);
     }
+    find_first_bytes();
+}
+
+// Most steps lead to earlier ones, so a few rounds settle it.
+void GroupWalk::find_first_bytes() {
+    const ByteClass wide = nfa_.tree().flags.encoding == Encoding::Utf8 ? kHighBytes : ByteClass();
+    for (bool has_changed = true; std::exchange(has_changed, false);) {
+        for (Step& step : steps_) {
+            if (step.type == Step::Type::Accept) continue;
+            ByteClass bytes = step.type == Step::Type::Consume ? ~step.exits | wide : steps_[step.next].first_bytes;
+            if (step.type == Step::Type::Run || step.type == Step::Type::Split) bytes |= steps_[step.other].first_bytes;
+            has_changed |= std::exchange(step.first_bytes, bytes) != bytes;
+        }
+    }
 }
 
 inline bool GroupWalk::is_wide(char byte) const {
@@ -90,6 +106,10 @@ inline bool GroupWalk::walk(std::string_view text, Span match) {
     size_t position = match.begin;
     // A run that is read again counts for a step each vector.
     auto steps_left = static_cast<ptrdiff_t>(16 * (match.end - match.begin) + 4 * steps_.size());
+    const auto is_hopeless = [&](uint32_t step, size_t place) {
+        --steps_left;
+        return place < match.end && !steps_[step].first_bytes.contains(text[place]);
+    };
     while (--steps_left > 0 && !choices.is_full()) {
         const Step& step = steps_[index];
         const std::string_view rest(text.data() + position, match.end - position);
@@ -112,14 +132,18 @@ inline bool GroupWalk::walk(std::string_view text, Span match) {
             }
             position += size;
         } else if (step.type == Step::Type::Split) {
-            choices.offer(step.other, position, position);
+            if (is_hopeless(step.next, position)) {
+                index = step.other;
+            } else {
+                choices.offer(step.other, position, position);
+            }
         } else if (step.type == Step::Type::Assert) {
             is_viable = nfa_.holds_at(step.assertion, text, position);
         } else {
             if (rest.empty()) return true;
             is_viable = false;
         }
-        if (!is_viable && !choices.back_up(index, position)) return false;
+        if (!is_viable && !choices.back_up(index, position, is_hopeless)) return false;
     }
     return false;
 }

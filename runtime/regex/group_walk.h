@@ -25,10 +25,12 @@ private:
         Assertion assertion;
         uint32_t next;
         uint32_t other;
-        ByteClass exits;  // The bytes that are not a whole member of its set.
+        ByteClass exits;             // The bytes that are not a whole member of its set.
+        ByteClass first_bytes = {};  // Those with which the walk can go on from here.
     };
     class Choices;
 
+    void find_first_bytes();
     bool walk(std::string_view text, Span match);
     bool is_wide(char byte) const;
     size_t consume(const Step& step, std::string_view rest);

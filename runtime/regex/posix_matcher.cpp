@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "runtime/regex/analysis.h"
-#include "runtime/regex/shapes.h"
 #include "runtime/support/strings.h"
 
 namespace jitawk {
@@ -186,6 +185,9 @@ Span PosixMatcher::next_match_warily(std::string_view text, size_t from, size_t&
 }
 
 void PosixMatcher::find_all(std::string_view text, Wanted wanted, Bounds& matches) {
+    if (!usual_choice_) usual_choice_ = find_usual_choice(tree_, environment_);
+    if (usual_choice_->matcher && scanner_.find_member(text, usual_choice_->other_starts) == text.size())
+        return usual_choice_->matcher->find_all(text, wanted, matches);
     Search<Question::Where> search(*this, text);
     std::vector<uint32_t> longest_ends;
     list_matches(text, encoding_, wanted, matches, [&](size_t from) __attribute__((always_inline)) {

@@ -8,6 +8,7 @@
 #include "runtime/regex/captures.h"
 #include "runtime/regex/dfa.h"
 #include "runtime/regex/prefilter.h"
+#include "runtime/regex/shapes.h"
 
 namespace jitawk {
 
@@ -64,6 +65,7 @@ private:
     std::unique_ptr<Automaton> backwards_;
     std::unique_ptr<Captures> captures_;
     std::optional<Prefilter> prefilter_;
+    std::optional<UsualChoice> usual_choice_;
 };
 
 }  // namespace jitawk

@@ -40,14 +40,8 @@ public:
         list_matches(text, encoding_, wanted, matches, [&](size_t from) { return next(text, from); });
     }
 
-    // The gaps have the same bounds as the matches, with the two ends of the text added.
     bool find_gaps(std::string_view text, uint32_t wanted, Bounds& gaps) override {
-        const ScanResult result = gaps.fill(wanted, [&](uint32_t limit, uint32_t* bounds) {
-            bounds[0] = 0;
-            ScanResult found = scanner_.find_runs(text, run_, limit, bounds + 1);
-            if (found.is_complete) bounds[2 * size_t{found.count++} + 1] = static_cast<uint32_t>(text.size());
-            return found;
-        });
+        const ScanResult result = list_gaps(text, run_, wanted, gaps);
         return is_narrow_ || !result.needs_care ? result.is_complete : Matcher::find_gaps(text, wanted, gaps);
     }
 
@@ -67,6 +61,16 @@ protected:
         return run_.least == 1 ? skip_to<true>(text, 0) < text.size() : next(text, 0).end != kNowhere;
     }
     Span first_match(std::string_view text) override { return next(text, 0); }
+
+    // The gaps have the same bounds as the runs, with the two ends of the text added.
+    ScanResult list_gaps(std::string_view text, const ClassRun& run, uint32_t wanted, Bounds& gaps) {
+        return gaps.fill(wanted, [&](uint32_t limit, uint32_t* bounds) {
+            bounds[0] = 0;
+            ScanResult found = scanner_.find_runs(text, run, limit, bounds + 1);
+            if (found.is_complete) bounds[2 * size_t{found.count++} + 1] = static_cast<uint32_t>(text.size());
+            return found;
+        });
+    }
 
     // The first character at or after `position` that is a member, or that is not. Else the size.
     template <bool IsMember>
@@ -122,7 +126,12 @@ public:
         if (match.end == text.size()) undecided = std::min(undecided, from);
         return match;
     }
+    // The matches are the gaps between the other characters, where each of those is a byte.
     void find_all(std::string_view text, Wanted wanted, Bounds& matches) override {
+        const ScanResult result = list_gaps(text, others_, wanted.count, matches);
+        const bool are_bytes = !result.needs_care || encoding_ == Encoding::Bytes ||
+                               (tree_.sets[set_].wide_coverage() == CharacterSet::Coverage::All && is_valid_utf8(text));
+        if (are_bytes && !wanted.allows_touching) return;
         list_matches(text, encoding_, wanted, matches, [&](size_t from) { return run_at(text, from); });
     }
 
@@ -133,6 +142,8 @@ private:
     Span run_at(std::string_view text, size_t from) {
         return {from, from < text.size() && stops_[true].contains(text[from]) ? skip_to<false>(text, from) : from};
     }
+
+    ClassRun others_{~run_.members & (encoding_ == Encoding::Bytes ? kAllBytes : kAsciiBytes)};
 };
 
 }  // namespace
@@ -156,6 +167,27 @@ std::unique_ptr<Matcher> match_as_class(RegexTree& tree, const RegexEnvironment&
     if (run.least == 0)
         return std::make_unique<OptionalRunMatcher>(std::move(tree), environment, *set, ClassRun{run.members, 1, true});
     return std::make_unique<ClassMatcher>(std::move(tree), environment, *set, run);
+}
+
+UsualChoice find_usual_choice(const RegexTree& tree, const RegexEnvironment& environment) {
+    const Items items = list_items(tree.root);
+    if (!environment.uses_shapes || items.size() != 1 || items.front()->type != Type::Alternatives) return {};
+    const std::vector<RegexNode>& choices = items.front()->children;
+    const auto run = std::ranges::find_if(choices, [](const RegexNode& choice) {
+        const Items parts = list_items(choice);
+        return parts.size() == 1 && parts.front()->type == Type::Repeat &&
+               parts.front()->children.front().type == Type::Set;
+    });
+    if (run == choices.end()) return {};
+    ByteClass other_starts;
+    for (const RegexNode& choice : choices) {
+        if (&choice == &*run) continue;
+        if (choice.may_be_empty) return {};
+        other_starts |= edge_bytes(tree, choice, Side::Start);
+    }
+    RegexTree alone = tree;
+    alone.root = *run;
+    return {match_as_class(alone, environment), other_starts};
 }
 
 }  // namespace jitawk

@@ -18,6 +18,13 @@ std::unique_ptr<Matcher> match_as_chain(RegexTree& tree, const RegexEnvironment&
 // Every match touches an edge of the text: ^# or \.c$ or ^ +| +$
 std::unique_ptr<Matcher> match_at_edges(RegexTree& tree, const RegexEnvironment& environment);
 
+// In [^,]*|"[^"]*" only the first choice can match, unless the text has a byte with which another begins.
+struct UsualChoice {
+    std::unique_ptr<Matcher> matcher;  // Null unless a choice is the run of one set.
+    ByteClass other_starts;
+};
+UsualChoice find_usual_choice(const RegexTree& tree, const RegexEnvironment& environment);
+
 // If every match touches an edge of the text, leaves in the filter only the bytes that can be there.
 void narrow_edges(const RegexTree& tree, EdgeFilter& filter);
 
