@@ -48,7 +48,7 @@ locale_t time_locale() {
 }
 
 // The C library works out %s by mktime(), whose answers depend on the call before. So it must count as such a call.
-std::string with_seconds_written_out(Context& context, std::string format, const std::tm& date) {
+void write_seconds_out(Context& context, std::string& format, const std::tm& date) {
     for (size_t start = 0; (start = format.find('%', start)) != std::string::npos;) {
         const size_t letter = format.find_first_not_of("_-^#0123456789EO", start + 1);
         if (letter == std::string::npos) break;
@@ -60,7 +60,6 @@ std::string with_seconds_written_out(Context& context, std::string format, const
         if (format[letter] == 's') library_seconds(context, date);
         start = letter + 1;
     }
-    return format;
 }
 
 bool is_flag_set(Context& context, Arguments arguments, size_t index) {
@@ -103,21 +102,23 @@ Value mktime(Context& context, Arguments arguments) {
 
 Value strftime(Context& context, Arguments arguments) {
     const Value* given = arguments.empty() ? context.find_procinfo("strftime") : arguments.data();
-    // The added space tells an empty result from one that does not fit.
-    std::string format =
-        ' ' + (given != nullptr && given->kind() != Kind::Array ? to_string(context.conversions, *given)
-                                                                : "%a %b %e %H:%M:%S %Z %Y");
     const double moment = to_number(context.conversions, arguments.size() > 1 ? arguments[1] : systime(context, {}));
     if (!(std::abs(moment) < 0x1p52)) return Text::empty();
     adopt_time_zone(context);
     const std::optional<std::tm> time = context.calendar.to_date(
         to_index(moment), is_flag_set(context, arguments, 2) ? Calendar::Zone::Utc : Calendar::Zone::Local);
     if (!time) return Text::empty();
-    format = with_seconds_written_out(context, std::move(format), *time);
-    for (std::string result(256, '\0'); result.size() < (format.size() + 1000) * 1000;
-         result.resize(result.size() * 4)) {
-        const size_t size = strftime_l(result.data(), result.size(), format.c_str(), &*time, time_locale());
-        if (size > 0) return context.heap.copy(std::string_view(result).substr(1, size - 1));
+    // The added space tells an empty result from one that does not fit.
+    std::string& format = context.working.date_format.assign(1, ' ');
+    format += given != nullptr && given->kind() != Kind::Array
+                  ? to_text(context.conversions, context.working.scratch, *given).view()
+                  : "%a %b %e %H:%M:%S %Z %Y";
+    if (contains(format, 's')) write_seconds_out(context, format, *time);
+    for (size_t room = 256; room < (format.size() + 1000) * 1000; room *= 4) {
+        context.working.scratch.clear();
+        char* const result = context.working.scratch.prepare(room);
+        const size_t size = strftime_l(result, room, format.c_str(), &*time, time_locale());
+        if (size > 0) return context.heap.copy({result + 1, size - 1});
     }
     context.fail("the result of strftime is too long");
 }

@@ -49,6 +49,7 @@ struct WorkingStorage {
     Buffer spelling;     // Of a numeral.
     Buffer folded_text;  // This and the next are in lower case, for index() under IGNORECASE.
     Buffer folded_needle;
+    std::string date_format;
     Text line_read = Text::empty();    // By getline.
     Text substituted = Text::empty();  // By sub() or gsub().
     int64_t match_length = 0;
