@@ -93,6 +93,7 @@ int Output::send(WriteSupervisor* supervisor) {
         clear();
         return send_members(supervisor, members.view());
     }
+    if (size() >= kUsualPipeSize && !std::exchange(has_been_full_, true)) widen_pipe(file_.get());
     int error = recall();
     if (error == 0 && supervisor != nullptr) error = send_until_full(*supervisor);
     if (error == 0) error = write_all(file_.get(), view().substr(sent_));

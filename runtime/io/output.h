@@ -118,6 +118,7 @@ private:
     size_t flush_size_ = kUnbuffered;
     size_t sent_ = 0;  // How much of the buffer is written. A flush that waits may be overtaken by another.
     std::optional<bool> may_block_;
+    bool has_been_full_ = false;
     Courier* courier_ = nullptr;
     std::unique_ptr<Courier::Parcel> parcel_;
     std::unique_ptr<Packer> packer_;

@@ -67,6 +67,7 @@ SourceRead FileSource::read(char* target, size_t capacity) {
     const ssize_t size = read_some(file_.get(), target, std::min<uint64_t>(capacity, limit_));
     limit_ -= static_cast<uint64_t>(std::max<ssize_t>(size, 0));
     is_flowing_ = size >= PIPE_BUF;
+    if (size >= static_cast<ssize_t>(kUsualPipeSize) && !std::exchange(has_been_full_, true)) widen_pipe(file_.get());
     return size < 0 ? failure(errno) : SourceRead{static_cast<size_t>(size)};
 }
 

@@ -71,6 +71,7 @@ private:
     Waiter::Duration patience_{};
     uint64_t limit_ = ~uint64_t{0};
     bool is_flowing_ = false;
+    bool has_been_full_ = false;
 };
 
 // Serves some bytes that were already read, then the rest, if that is not null.

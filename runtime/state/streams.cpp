@@ -16,6 +16,9 @@ namespace {
 
 constexpr size_t kFlushSize = size_t{8} << 10;
 
+// Large writes cost the kernel much less, and so are worth some memory; but not for each of thousands of files.
+size_t flush_size_for_file(size_t open_count) { return open_count <= 512 ? 4 * kFlushSize : kFlushSize; }
+
 Redirection family_of(Redirection how) { return how == Redirection::Append ? Redirection::Write : how; }
 
 bool is_command(Redirection how) {
@@ -224,7 +227,8 @@ bool Streams::open_file(Stream& stream, int flags) {
     if (!file.is_open()) return false;
     const bool is_regular = !open_files_.empty() && open_files_.back() == &stream;
     const bool is_unbuffered = context_.options.interactive || (!is_regular && isatty(file.get()) != 0);
-    stream.output.open(std::move(file), stream.name, is_unbuffered ? Output::kUnbuffered : kFlushSize);
+    const size_t flush_size = is_regular ? flush_size_for_file(table_for(Redirection::Write).size()) : kFlushSize;
+    stream.output.open(std::move(file), stream.name, is_unbuffered ? Output::kUnbuffered : flush_size);
     compression.apply(stream.output, stream.name);
     return true;
 }

@@ -48,6 +48,13 @@ bool becomes_ready(int descriptor, short event, std::chrono::nanoseconds time) {
     return TEMP_FAILURE_RETRY(ppoll(&request, 1, &timeout, nullptr)) != 0;
 }
 
+// Not to the most, since all of a user's pipes share an allowance, past which new ones are tiny.
+void widen_pipe(int descriptor) {
+    constexpr int kSize = 256 << 10;
+    const int size = fcntl(descriptor, F_GETPIPE_SZ);
+    if (size > 0 && size < kSize) fcntl(descriptor, F_SETPIPE_SZ, kSize);
+}
+
 ssize_t read_some(int descriptor, char* target, size_t capacity) {
     while (true) {
         const ssize_t count = read(descriptor, target, capacity);

@@ -54,6 +54,10 @@ bool make_folders_of(const std::string& path);
 // Whether poll() reports the event, or a fault, within that time. A negative descriptor never does.
 bool becomes_ready(int descriptor, short event, std::chrono::nanoseconds time);
 
+// If it is a pipe, lets it hold more, so that the processes at its ends take turns less often.
+void widen_pipe(int descriptor);
+inline constexpr size_t kUsualPipeSize = size_t{64} << 10;
+
 // One read, carried on past interruptions and non-blocking descriptors.
 ssize_t read_some(int descriptor, char* target, size_t capacity);
 
