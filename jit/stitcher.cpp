@@ -39,8 +39,8 @@ public:
           image_(object),
           labels_(unit.label_count) {}
 
-    std::vector<Stitcher::Entry> run() {
-        if (unit_.instructions.front().op != Op::HandBack) entries_.emplace_back(0, 0);
+    std::vector<Stitcher::Entry> run(bool has_start) {
+        if (has_start) entries_.emplace_back(0, 0);
         for (const ir::Instruction& instruction : unit_.instructions) add(instruction, unit_.operands_of(instruction));
         for (const auto [offset, label] : jumps_) point(offset, labels_[label]);
         char* const base = image_.map();
@@ -230,7 +230,7 @@ std::vector<Stitcher::Entry> Stitcher::stitch(const ir::Module& module, const ir
         ir::Unit shared = ir::share_work(module, unit);
         if (shared.registers.size() <= routine.frame_room) unit = std::move(shared);
     }
-    return Seam(object_, sections_, unit, routine).run();
+    return Seam(object_, sections_, unit, routine).run(region.has_start());
 }
 
 }  // namespace jitawk
