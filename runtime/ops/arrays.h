@@ -82,8 +82,10 @@ inline Cell& element_at_whole(Context& context, Array& array, double number, int
 
 inline Cell& element_at_value(Context& context, Array& array, Value value) {
     if (value.has_text()) return element_at_text(array, {value});
-    const auto whole = static_cast<uint64_t>(value.is_number() ? whole_of(value.as_number()) : kNotWhole);
-    return array.has_dense(whole) ? array.dense(whole) : element_at_other_value(context, array, value);
+    if (uint64_t index = 0; value.is_number() && may_be_index(value.as_number(), index) && array.has_dense(index))
+        [[likely]]
+        return array.dense(index);
+    return element_at_other_value(context, array, value);
 }
 
 // For the variable of `for (key in list)`, in its `number`th round.
@@ -136,7 +138,7 @@ Value& checked_element(Context& context, Array& array, Key key, int64_t is_store
 // Sorting by keys would create missing elements in another order than the function does. So this notes one instead.
 Cell& cell_for_sort_key(Context& context, Array& array, Key key);
 
-inline Cell* find_element(Array& array, Key key) { return array.find_cell(key); }
+[[gnu::flatten]] inline Cell* find_element(Array& array, Key key) { return array.find_cell(key); }
 inline bool is_found(Cell* cell) { return cell != nullptr; }
 void erase_element(Context& context, Array& array, Key key);
 void clear_array(Context& context, Array& array);

@@ -9,13 +9,18 @@ namespace jitawk::ops {
 // Far from every subscript, and from every sum of whole values.
 inline constexpr int64_t kNotWhole = int64_t{1} << 62;
 
-// Adding this leaves a number of up to 51 bits, rounded, in the low bits of the sum.
-inline int64_t whole_of(double number) {
+// If this holds, `index` is the number; or else it is at least 2^51 from zero, which no subscript is.
+inline bool may_be_index(double number, uint64_t& index) {
+    // Adding this leaves a number of up to 51 bits, rounded, in the low bits of the sum.
     constexpr double kShift = 0x1.8p52;
-    constexpr uint64_t kLimit = uint64_t{1} << 51;
     const double shifted = number + kShift;
-    const uint64_t integer = std::bit_cast<uint64_t>(shifted) - std::bit_cast<uint64_t>(kShift);
-    if (shifted - kShift == number && integer + kLimit < 2 * kLimit) [[likely]]
+    index = std::bit_cast<uint64_t>(shifted) - std::bit_cast<uint64_t>(kShift);
+    return shifted - kShift == number;
+}
+
+inline int64_t whole_of(double number) {
+    constexpr uint64_t kLimit = uint64_t{1} << 51;
+    if (uint64_t integer = 0; may_be_index(number, integer) && integer + kLimit < 2 * kLimit) [[likely]]
         return static_cast<int64_t>(integer);
     return kNotWhole;
 }

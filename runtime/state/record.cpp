@@ -180,6 +180,11 @@ bool Record::try_pointing_at(size_t index, Value value) {
 }
 
 void Record::set_field(Context& context, int64_t number, Value value) {
+    if (number == 0 && value.has_text() && !context.conversions.reads_tables && !context.parses_lines &&
+        value.size() <= Text::kLongest) {
+        own_text_.assign_padded(value.view());
+        return borrow(Text::view_of(own_text_.view(), value.kind()).with_ascii_bit(value.ascii_bit()));
+    }
     if (number < 0) context.fail(concat("attempt to access field ", number));
     value = spell_out(context.working.spelling, value);
     if (number == 0) {
@@ -224,7 +229,6 @@ void Record::set_field_count(Context& context, int64_t count) {
         const ByteLane replaced = is_joint(lane) ? ByteLane{} + static_cast<uint8_t>(separator) : lane;
         std::memcpy(start + offset, &replaced, kLaneBytes);
     };
-    checks::count(checks::Work::Copied, size);
     if (state_.joint == ' ') {
         const auto is_blank = [](ByteLane lane) { return (lane == ' ') | (lane - '\t' <= '\n' - '\t'); };
         decltype(is_blank({})) doubled{};
@@ -233,6 +237,8 @@ void Record::set_field_count(Context& context, int64_t count) {
             replace(offset, is_blank);
         }
         if (lane_mask(doubled) != 0) return false;
+    } else if (state_.joint == separator) {
+        copy_padded(start, text, size);
     } else {
         const auto is_joint = [joint = static_cast<uint8_t>(state_.joint)](ByteLane lane) { return lane == joint; };
         for (size_t offset = 0; offset < size; offset += 2 * kLaneBytes) {

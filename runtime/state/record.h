@@ -40,7 +40,7 @@ public:
         state_ = {};
     }
     // The window's next record, with its fields if they are indexed.
-    void take_from(RecordWindow& window) {
+    [[gnu::always_inline]] void take_from(RecordWindow& window) {
         if (!window.has_indexed_fields()) return borrow(window.take_text());
         checks::note(ir::kChangesRecord);
         const FieldIndex::Fields fields = index_.next_fields(window);

@@ -35,7 +35,7 @@ inline constexpr uint32_t kEightDigits = 100'000'000;
 inline constexpr int kMostPreciseFastPath = 12;
 
 // Eight digit values, first digit in the lowest byte, by halving the number three times in parallel.
-inline uint64_t spread_digits(uint32_t number) {
+[[gnu::always_inline]] inline uint64_t spread_digits(uint32_t number) {
     const uint64_t quads = number / 10000 | uint64_t{number % 10000} << 32;
     const uint64_t high_pairs = (quads * 10486 >> 20) & 0x0000'007f'0000'007f;
     const uint64_t pairs = high_pairs | (quads - high_pairs * 100) << 16;
