@@ -15,6 +15,8 @@ struct Records {
     char terminator;
     char separator;
     bool only_counts;
+    uint32_t last_field;
+    size_t first_bytes;  // Those that nearly always hold the fields up to that.
 };
 
 #if defined(__x86_64__)
@@ -95,7 +97,43 @@ KERNEL void trim_quoted_fields(Mask opening, Mask ends, uint32_t* bounds) {
 }
 
 // A separator ends one field and begins the next. Between blanks, a field begins or ends wherever a bit differs from
-// the one before it. Either way a record's bounds end with the last bit at or before its terminator.
+// the one before it, and `previous` carries that bit from chunk to chunk.
+template <bool AtBlanks>
+KERNEL Mask find_edges(const Records& records, const Chunk& chunk, Mask& previous) {
+    const auto ends_record = chunk.bytes == static_cast<uint8_t>(records.terminator);
+    if (!AtBlanks) return Chunk::to_mask(ends_record | (chunk.bytes == static_cast<uint8_t>(records.separator)));
+    const Mask members = ~Chunk::to_mask(ends_record | (chunk.bytes == ' ') | (chunk.bytes - '\t' <= '\n' - '\t'));
+    return members ^ (members << 1 | std::exchange(previous, members >> (kWidth - 1)));
+}
+
+// Each record gets as many chunks, needed or not, since a branch on that would be mispredicted.
+template <typename Offsets, bool AtBlanks>
+KERNEL bool list_first_fields(const Records& given, uint32_t* bounds, uint32_t* starts) {
+    const Records records = given;
+    const size_t wanted = 2 * size_t{records.last_field};
+    size_t begin = records.begin;
+    size_t total = *starts++ = 0;
+    for (const size_t end : records.ends) {
+        bounds[total] = static_cast<uint32_t>(begin);
+        uint32_t* const first = bounds + total + (AtBlanks ? 0 : 1);
+        size_t found = 0;
+        Mask previous = 0;
+        size_t offset = begin;
+        do {
+            const Mask edges = find_edges<AtBlanks>(records, Chunk(records.data + offset), previous);
+            found =
+                static_cast<size_t>(Offsets::template write<AtBlanks ? 8 : 4, !AtBlanks>(
+                                        edges & first_bits(end + 1 - offset), offset, first + found, wanted - found) -
+                                    first);
+            offset += kWidth;
+        } while (offset <= end && (offset < begin + records.first_bytes || found < wanted));
+        *starts++ = static_cast<uint32_t>(total += found);
+        begin = end + 1;
+    }
+    return true;
+}
+
+// A record's bounds end with the last bit at or before its terminator.
 // With a Parity, fields may be in quotes; it fails if any other quote is there.
 template <typename Offsets, bool AtBlanks, typename Parity = void>
 KERNEL bool list_fields(const Records& given, uint32_t* bounds, uint32_t* starts) {
@@ -111,14 +149,7 @@ KERNEL bool list_fields(const Records& given, uint32_t* bounds, uint32_t* starts
     Mask previous = 0;
     for (size_t number = 0; number < chunk_count; ++number) {
         const Chunk chunk(records.data + records.begin + number * kWidth);
-        const auto ends_record = chunk.bytes == static_cast<uint8_t>(records.terminator);
-        if constexpr (AtBlanks) {
-            const Mask members =
-                ~Chunk::to_mask(ends_record | (chunk.bytes == ' ') | (chunk.bytes - '\t' <= '\n' - '\t'));
-            masks[number] = members ^ (members << 1 | std::exchange(previous, members >> (kWidth - 1)));
-        } else {
-            masks[number] = Chunk::to_mask(ends_record | (chunk.bytes == static_cast<uint8_t>(records.separator)));
-        }
+        masks[number] = find_edges<AtBlanks>(records, chunk, previous);
         if constexpr (kHasQuotes)
             openings[number] =
                 quoted.take(chunk, first_bits(records.ends.back() - records.begin - number * kWidth), masks[number]);
@@ -150,26 +181,32 @@ struct Kernels {
     Kernel at_blanks;
     Kernel at_byte;
     Kernel with_quotes;
+    Kernel first_at_blanks;
+    Kernel first_at_byte;
 };
 
-template <template <auto> typename Built, typename Offsets, typename Parity>
+template <template <auto> typename Built, typename Offsets, typename FewOffsets, typename Parity>
 constexpr Kernels make_kernels(std::string_view name) {
-    return {name, Built<list_fields<Offsets, true>>::run, Built<list_fields<Offsets, false>>::run,
-            Built<list_fields<Offsets, false, Parity>>::run};
+    return {name,
+            Built<list_fields<Offsets, true>>::run,
+            Built<list_fields<Offsets, false>>::run,
+            Built<list_fields<Offsets, false, Parity>>::run,
+            Built<list_first_fields<FewOffsets, true>>::run,
+            Built<list_first_fields<FewOffsets, false>>::run};
 }
 
 constexpr Kernels kKernels[] = {
 #if defined(__x86_64__)
-    make_kernels<Avx512, CompressingTwice, ParityByProduct>("AVX-512"),
-    make_kernels<Avx2, ByteByByte, ParityByProduct>("AVX2"),
+    make_kernels<Avx512, CompressingTwice, Compressing, ParityByProduct>("AVX-512"),
+    make_kernels<Avx2, ByteByByte, BitByBit, ParityByProduct>("AVX2"),
 #endif
-    make_kernels<Baseline, BitByBit, ParityByShifts>("baseline"),
+    make_kernels<Baseline, BitByBit, BitByBit, ParityByShifts>("baseline"),
 };
 
 }  // namespace
 
 bool FieldIndex::index(const Scanner& scanner, const Splitter& splitter, char terminator, size_t count,
-                       RecordWindow& window) {
+                       RecordWindow& window, Reach reach) {
     using enum Splitter::Mode;
     const Kernels* kernels = find_named(kKernels, scanner.name);
     if (kernels == nullptr || (splitter.mode != Blanks && splitter.mode != Byte && splitter.mode != Csv)) return false;
@@ -177,32 +214,38 @@ bool FieldIndex::index(const Scanner& scanner, const Splitter& splitter, char te
     end =
         std::partition_point(window.next, end, [&](uint32_t offset) { return offset < window.position + kMostBytes; });
     if (end == window.next) return false;
-    const Records records{window.data, window.position, {window.next, end}, terminator, splitter.byte, only_counts_};
+    constexpr size_t kLeeway = 12;
+    const size_t first_bytes = (reach.bytes + kLeeway) / kWidth * kWidth + kWidth;
+    const Records records{window.data,   window.position, {window.next, end}, terminator,
+                          splitter.byte, only_counts_,    reach.field,        first_bytes};
     const std::string_view text(records.data + records.begin, records.ends.back() - records.begin);
     checks::count(checks::Work::Scanned, text.size());
     const bool has_quotes = splitter.mode == Csv && contains(text, '"');
     bounds_.reserve(2 * (kMostBytes + kWidth + kScanSlack));
     starts_.reserve(kMostRecords + 1);
-    const Kernel kernel = splitter.mode == Blanks ? kernels->at_blanks
+    const bool lists_first = reach.field != Bounds::kAll && !only_counts_ && !has_quotes &&
+                             first_bytes <= text.size() / records.ends.size() + kLeeway;
+    const Kernel kernel = splitter.mode == Blanks ? (lists_first ? kernels->first_at_blanks : kernels->at_blanks)
                           : has_quotes            ? kernels->with_quotes
-                                                  : kernels->at_byte;
+                                                  : (lists_first ? kernels->first_at_byte : kernels->at_byte);
     if (!kernel(records, bounds_.data(), starts_.data())) return false;
     starts_end_ = starts_.data() + records.ends.size();
+    last_listed_ = lists_first ? reach.field : Bounds::kAll;
     end_place_ += records.ends.size();
     window.indexed_end = end;
     return true;
 }
 
-void FieldIndex::index_more(const Scanner& scanner, const Splitter& splitter, char terminator, uint32_t field_limit,
+void FieldIndex::index_more(const Scanner& scanner, const Splitter& splitter, char terminator, Reach reach,
                             RecordWindow& window) {
     constexpr int64_t kPause = 256;
     constexpr size_t kFewest = 8;
     wanted_ = std::min(wanted_ * 2, kMostRecords);
     if (wanted_ < kFewest || window.is_empty()) return;
-    // A scan of one record stops at the last field that is read, which is the better way through a wide one.
-    const bool is_wide =
-        !only_counts_ && !accepts_wide_records_ && *window.next - window.position > 256 + 32 * size_t{field_limit};
-    if (!is_wide && index(scanner, splitter, terminator, wanted_, window)) {
+    // Quotes must be followed from end to end, while a scan of one record stops at the last field that is read.
+    const bool is_wide = splitter.mode == Splitter::Mode::Csv && !only_counts_ && !accepts_wide_records_ &&
+                         *window.next - window.position > 256 + 32 * size_t{reach.field};
+    if (!is_wide && index(scanner, splitter, terminator, wanted_, window, reach)) {
         checks::took(Optimisation::FieldIndex);
         expected_ = window.indexed_end + 1;
     } else {

@@ -22,7 +22,7 @@ Key key_of_field(Context& context, const Column& site) {
     const int64_t number =
         site.source > 0 ? site.source : context.input.header.known_column(static_cast<size_t>(~site.source));
     const ComingFields fields{context.record.index(), window, static_cast<size_t>(number - 1)};
-    if (number > 0 && site.should_fill(fields)) fill(fields);
+    if (number > 0 && fields.index.lists(static_cast<size_t>(number)) && site.should_fill(fields)) fill(fields);
 }
 
 [[gnu::always_inline]] inline void note_short_number(Context& context, NumberColumn& column) {

@@ -81,9 +81,12 @@ inline Value Record::current_field(Context& context, size_t index) const {
     ready_count_ = field_count_ = own_bounds_.size();
     state_.joint = splitter.joint();
     if (is_first && context.options.uses(Optimisation::FieldIndex) && text.data() != own_text_.data()) {
-        indexed_state_.joint = state_.joint;
-        index_.extend(context.conversions.scanner, splitter, context.record_separator.byte, field_limit_,
+        const FieldIndex::Reach reach{field_limit_,
+                                      field_limit_ <= field_count_ ? own_bounds_.end(field_limit_ - 1) : text.size()};
+        index_.extend(context.conversions.scanner, splitter, context.record_separator.byte, reach,
                       context.input.reader.window);
+        indexed_state_.found = ready_mask_ == 0 ? Found::Count : index_.lists_all() ? Found::All : Found::Some;
+        indexed_state_.joint = state_.joint;
     }
     state_.found = result.is_complete ? Found::All : Found::Some;
 }

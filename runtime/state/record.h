@@ -19,8 +19,7 @@ public:
 
     // `field_limit` is the last field that the program is known to read. With zero it reads none, though perhaps NF.
     Record(Heap& heap, uint32_t field_limit)
-        : indexed_state_{field_limit == 0 ? Found::Count : Found::All},
-          ready_mask_(field_limit == 0 ? 0 : ~size_t{0}),
+        : ready_mask_(field_limit == 0 ? 0 : ~size_t{0}),
           field_limit_(std::max(field_limit, 1U)),
           index_(field_limit == 0),
           heap_(heap) {}

@@ -2,6 +2,7 @@
 // The kernels use the compiler's portable vectors where they can, and are inlined into the wrappers.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 
 #include "runtime/support/memory.h"
@@ -52,13 +53,13 @@ inline constexpr auto kBitPositions = [] {
 
 // The ways to turn a mask into offsets. Each writes `base` plus the position of every set bit, and
 // with Pairs that and one more; it returns the end, and may write some junk past it, since that is
-// cheaper than a mispredicted loop exit.
+// cheaper than a mispredicted loop exit. It may stop after `most` offsets, and returns no more.
 struct BitByBit {
     template <unsigned Group, bool Pairs>
-    KERNEL static uint32_t* write(Mask mask, size_t base, uint32_t* offsets) {
+    KERNEL static uint32_t* write(Mask mask, size_t base, uint32_t* offsets, size_t most = ~size_t{0}) {
         static_assert(std::endian::native == std::endian::little);
         constexpr size_t kStep = Pairs ? 2 : 1;
-        uint32_t* const end = offsets + kStep * static_cast<size_t>(std::popcount(mask));
+        uint32_t* const end = offsets + std::min(kStep * static_cast<size_t>(std::popcount(mask)), most);
         do {
 #pragma unroll
             for (size_t index = 0; index < Group; ++index, mask &= mask - 1) {
@@ -79,13 +80,13 @@ struct BitByBit {
 // Packs the positions with one instruction, and stores sixteen offsets at a time.
 struct Compressing {
     template <unsigned Group, bool Pairs>
-    [[AVX512]] static uint32_t* write(Mask mask, size_t base, uint32_t* offsets) {
+    [[AVX512]] static uint32_t* write(Mask mask, size_t base, uint32_t* offsets, size_t most = ~size_t{0}) {
         using Words = uint32_t __attribute__((vector_size(kWidth)));
         constexpr Words kLanes = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
         const __m512i positions = _mm512_maskz_compress_epi8(mask, kLanes * 0x0404'0404 + 0x0302'0100);
         const Words addend = (Pairs ? kLanes & 1 : Words{}) + static_cast<uint32_t>(base);
         Words chosen = Pairs ? kLanes / 2 : kLanes;
-        uint32_t* const end = offsets + (Pairs ? 2 : 1) * static_cast<size_t>(std::popcount(mask));
+        uint32_t* const end = offsets + std::min((Pairs ? 2 : 1) * static_cast<size_t>(std::popcount(mask)), most);
         do {
             const Words widened = _mm512_maskz_permutexvar_epi8(0x1111'1111'1111'1111, chosen, positions);
             _mm512_storeu_si512(offsets, widened + addend);

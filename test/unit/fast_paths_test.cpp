@@ -105,14 +105,16 @@ TEST_CASE("a short join gives the key of the concatenation, which spells it agai
     CHECK(taken > 30000);
 }
 
-void check_field_index(const Scanner& scanner, Random& random) {
+// Returns whether it listed only the first fields.
+bool check_field_index(const Scanner& scanner, Random& random) {
     const Splitter splitter{random.pick({Mode::Blanks, Mode::Byte, Mode::Csv}), ','};
     const char terminator = random.pick({'\n', '\n', ';'});
+    const size_t usual_size = random.below(2) == 0 ? 9 : 300;
     std::string lines;
     std::vector<uint32_t> ends;
     for (size_t count = 1 + random.below(40); count > 0; --count) {
         lines += random.text({"a", "a", "b", " ", "\t", ",", ",", "\xc3", terminator == ';' ? "\n" : "c"},
-                             1 + (random.below(4) == 0 ? random.size() : random.below(9)));
+                             1 + (random.below(4) == 0 ? random.size() : random.below(usual_size)));
         ends.push_back(static_cast<uint32_t>(lines.size()));
         lines += terminator;
     }
@@ -120,14 +122,19 @@ void check_field_index(const Scanner& scanner, Random& random) {
     RecordWindow window{ends.data(), ends.data() + ends.size(), text.view().data()};
     if (ends.size() > 1) window.take();
     FieldIndex index;
-    REQUIRE(index.index(scanner, splitter, terminator, 1 + random.below(50), window));
+    const FieldIndex::Reach reach{random.below(2) == 0 ? Bounds::kAll : static_cast<uint32_t>(1 + random.below(30)),
+                                  random.below(70)};
+    REQUIRE(index.index(scanner, splitter, terminator, 1 + random.below(50), window, reach));
     while (window.has_indexed_fields()) {
         const FieldIndex::Fields fields = index.next_fields(window);
         Strings pieces;
         for (size_t field = 0; field < fields.count; ++field)
             pieces.emplace_back(window.data + fields.bounds[2 * field], window.data + fields.bounds[2 * field + 1]);
-        REQUIRE(pieces == split_plainly(splitter, window.take()));
+        Strings expected = split_plainly(splitter, window.take());
+        if (!index.lists_all() && expected.size() > reach.field) expected.resize(reach.field);
+        REQUIRE(pieces == expected);
     }
+    return !index.lists_all();
 }
 
 // Rows of random cells, all as many.
@@ -153,7 +160,9 @@ TEST_CASE("the field index has the splitter's fields, at every level of vector")
     for (const Scanner* scanner : vector_scanners()) {
         CAPTURE(scanner->name);
         Random random(1);
-        for (int round = 0; round < 1500; ++round) check_field_index(*scanner, random);
+        int partial_count = 0;
+        for (int round = 0; round < 1500; ++round) partial_count += check_field_index(*scanner, random) ? 1 : 0;
+        CHECK(partial_count > 100);
     }
 }
 
@@ -167,7 +176,7 @@ TEST_CASE("the field index takes quotes off as the splitter does, or declines") 
                                        round % 3 == 1 ? "e\"\"" : "f"});
             RecordWindow window = table.window();
             FieldIndex index;
-            if (!index.index(*scanner, splitter, '\n', 50, window)) continue;
+            if (!index.index(*scanner, splitter, '\n', 50, window, {})) continue;
             for (; window.has_indexed_fields(); ++indexed) {
                 const FieldIndex::Fields fields = index.next_fields(window);
                 Strings pieces;
