@@ -138,7 +138,8 @@ bool Interpreter::stitch(uint32_t unit, const std::function<bool(const Step&)>& 
             std::fill_n(&region.heat[block.begin], block.end - block.begin, ir::Heat::Hot);
     }
     if (!stitcher_) stitcher_ = std::make_unique<Stitcher>();
-    const std::vector<Stitcher::Entry> entries = stitcher_->stitch(module_, region, routine);
+    const auto [start, entries] = stitcher_->stitch(module_, region, routine);
+    if (start != nullptr) routine.stitched_start.store(start, std::memory_order_release);
     for (const auto [position, code] : entries) {
         // Stitched code counts on a jump back to do its own work.
         if (routine.steps[position].own_handler() != loop_handler())

@@ -1,6 +1,8 @@
 // Compiled to an object file that the executable carries as data; stitcher.cpp reads it.
 #include "jit/stencils.h"
 
+#include <alloca.h>
+
 #include "runtime/run/operations.h"
 
 #define STENCIL_PARAMETERS                                                                                  \
@@ -57,7 +59,7 @@ struct Registers {
                                        passed.numbers[2])
 // NOLINTEND(bugprone-macro-parentheses)
 
-enum class Access : uint8_t { LoadWord, LoadAddress, LoadNumber, StoreWord, StoreNumber };
+enum class Access : uint8_t { LoadWord, LoadAddress, LoadNumber, StoreWord, StoreNumber, StoreUnset };
 
 // The hole is for a Location.
 template <Access What, bool IsGlobal, size_t Index>
@@ -69,6 +71,7 @@ STENCIL(access) {
     if constexpr (What == Access::LoadNumber) registers.numbers[Index] = slot.as_number();
     if constexpr (What == Access::StoreWord) slot.payload = registers.words[Index];
     if constexpr (What == Access::StoreNumber) slot = Value::number(number0);
+    if constexpr (What == Access::StoreUnset) slot = {};
     PASS_ON(jitawk_next, registers);
 }
 
@@ -122,6 +125,31 @@ template <typename Native>
 
 STENCIL(call) { PASS_ON(jitawk_next, with_result(call_from_step(step->call, frame, globals, context))); }
 // NOLINTEND(misc-unused-parameters)
+
+// Goes straight to the callee's stitched code, if that is the best it has and no sample is due.
+template <size_t Count>
+STENCIL(call_with_addresses) {
+    const Routine& callee = *step->call.callee;
+    const Step::Handler start = callee.stitched_start.load(std::memory_order_acquire);
+    Value result;
+    if (start == nullptr || callee.compiled.load(std::memory_order_relaxed) != nullptr ||
+        (context.tier.steps_until_sample -= callee.weight) < 0) [[unlikely]] {
+        result = call_from_step(step->call, frame, globals, context);
+    } else {
+        auto* const slots = static_cast<Value*>(alloca(callee.frame_room * sizeof(Value)));
+        for (size_t index = 0; index != Count; ++index)
+            slots[index + 1] = read_words(*std::bit_cast<const Value*>(GIVEN.words[index]));
+        const auto new_frame = reinterpret_cast<uintptr_t>(slots);
+        start(leftover<const Step*>(), new_frame, frame + globals - new_frame, context, leftover<Location>());
+        result = read_words(slots[0]);
+    }
+    PASS_ON(jitawk_next, with_result(result));
+}
+
+template <size_t... Count>
+constexpr std::array<Stencil, sizeof...(Count)> calls(std::index_sequence<Count...>) {
+    return {call_with_addresses<Count>...};
+}
 
 template <typename Native>
 constexpr size_t kWordsOf = std::is_same_v<Native, double> ? 0
@@ -201,11 +229,13 @@ const Table<Stencil> jitawk_stencils{accesses<Access::LoadWord>(std::make_index_
                                      accesses<Access::LoadNumber>(std::make_index_sequence<kNumbers>()),
                                      accesses<Access::StoreWord>(std::make_index_sequence<2>()),
                                      accesses<Access::StoreNumber>(std::make_index_sequence<1>()),
+                                     accesses<Access::StoreUnset>(std::make_index_sequence<1>()),
                                      set_line,
                                      jump,
                                      finish,
                                      set_step,
                                      call,
+                                     calls(std::make_index_sequence<kWords + 1>()),
                                      repeat,
                                      reinterpret_cast<Stencil>(reinterpret_cast<void (*)()>(resume)),
                                      {

@@ -30,11 +30,13 @@ struct Table {
     ForOperands<kNumbers> load_number;
     ForOperands<2> store_word;
     ForOperands<1> store_number;
+    ForOperands<1> store_unset;
     Stencil set_line;
     Stencil jump;
     Stencil finish;
-    Stencil set_step;  // For the next three.
+    Stencil set_step;  // For the next four.
     Stencil call;
+    std::array<Stencil, kWords + 1> call_with_addresses;  // By how many arguments it is given.
     Stencil repeat;  // Jumps, unless the step has a sample to take or compiled code to enter.
     Stencil resume;
     std::array<std::array<Stencil, 2>, static_cast<size_t>(ir::Op::Move)> operations;  // Then by Instruction::sense.

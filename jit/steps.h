@@ -93,6 +93,7 @@ inline Step::Handler Step::own_handler() const { return probe != nullptr ? probe
 struct alignas(kCacheLine) Routine {
     std::atomic<const Step*> first_step = nullptr;  // Made at the first call, with all that follows it here.
     std::atomic<UnitEntry> compiled = nullptr;
+    std::atomic<Step::Handler> stitched_start = nullptr;  // For a frame that has only its parameters set.
     Interpreter* interpreter;
     TierClock* clock;
     uint32_t index;

@@ -39,17 +39,19 @@ public:
           image_(object),
           labels_(unit.label_count) {}
 
-    std::vector<Stitcher::Entry> run(bool has_start) {
-        if (has_start) entries_.emplace_back(0, 0);
+    Stitcher::Code run(bool has_start) {
+        if (has_start) {
+            for (const uint32_t variable : routine_.variables) access(stencils_.store_unset, unit_.local(variable), 0);
+            entries_.emplace_back(0, image_.bytes.size());
+        }
         for (const ir::Instruction& instruction : unit_.instructions) add(instruction, unit_.operands_of(instruction));
         for (const auto [offset, label] : jumps_) point(offset, labels_[label]);
         char* const base = image_.map();
         if (base == nullptr) return {};
-        std::vector<Stitcher::Entry> entries;
-        entries.reserve(entries_.size());
+        Stitcher::Code code{has_start ? reinterpret_cast<Step::Handler>(base) : nullptr};
         for (const auto [position, offset] : entries_)
-            entries.push_back({position, reinterpret_cast<Step::Handler>(base + offset)});
-        return entries;
+            code.entries.push_back({position, reinterpret_cast<Step::Handler>(base + offset)});
+        return code;
     }
 
 private:
@@ -162,6 +164,16 @@ private:
         }
     }
 
+    void add_call(const ir::Instruction& call, std::span<const Operand> arguments) {
+        const bool fit = arguments.size() <= stencils::kWords;
+        for (size_t index = 0; fit && index < arguments.size(); ++index)
+            access(stencils_.load_address, arguments[index], index);
+        set_step(step_of(call.origin));
+        copy(fit ? stencils_.call_with_addresses[arguments.size()] : stencils_.call);
+        line_.reset();
+        store(call.result, Type::Value);
+    }
+
     void add(const ir::Instruction& instruction, std::span<const Operand> operands) {
         switch (instruction.op) {
         case Op::Move: {
@@ -179,11 +191,7 @@ private:
             return;
         case Op::LoopHead: entries_.emplace_back(routine_.positions[instruction.origin], image_.bytes.size()); return;
         case Op::Jump: return add_jump(instruction);
-        case Op::Call:
-            set_step(step_of(instruction.origin));
-            copy(stencils_.call);
-            line_.reset();
-            return store(instruction.result, Type::Value);
+        case Op::Call: return add_call(instruction, operands);
         case Op::Return: return copy(stencils_.finish);
         case Op::HandBack: set_step(step_of(instruction.target)); return copy(stencils_.resume);
         default: return add_operation(instruction, operands);
@@ -223,8 +231,7 @@ Stitcher::Stitcher() : object_({jitawk_stencils_begin, jitawk_stencils_end}) {
     sections_ = std::bit_cast<Stencils>(sections);
 }
 
-std::vector<Stitcher::Entry> Stitcher::stitch(const ir::Module& module, const ir::Region& region,
-                                              const Routine& routine) {
+Stitcher::Code Stitcher::stitch(const ir::Module& module, const ir::Region& region, const Routine& routine) {
     ir::Unit unit = ir::cut_out(module, region, ir::Frame::Shared);
     if (module.uses(Optimisation::SharedWork)) {
         ir::Unit shared = ir::share_work(module, unit);

@@ -16,13 +16,17 @@ public:
         Step::Handler code;
     };
 
+    struct Code {
+        Step::Handler start = nullptr;  // As Routine::stitched_start, if the region has the start.
+        std::vector<Entry> entries;     // For that and for each of its loops. None if the system refuses.
+    };
+
     // Whether this build has stencils that this CPU can run.
     static bool is_available();
     Stitcher();
 
-    // There is an entry for the region's start and for each of its loops; or none, if the system refuses. The code
-    // goes on with the routine's steps wherever the region ends.
-    std::vector<Entry> stitch(const ir::Module& module, const ir::Region& region, const Routine& routine);
+    // The code goes on with the routine's steps wherever the region ends.
+    Code stitch(const ir::Module& module, const ir::Region& region, const Routine& routine);
 
 private:
     ObjectFile object_;
