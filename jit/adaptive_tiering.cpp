@@ -21,14 +21,14 @@ constexpr double kShortCompilation = 40e-3;
 constexpr std::chrono::milliseconds kPause{1};
 // A unit is stitched once it has run so many steps for each instruction that it has, and again after twice as many.
 constexpr uint64_t kStepsPerStitch = 100;
-constexpr size_t kLargestInlinedCallee = 30;
+constexpr size_t kLargestInlinedCallee = 70;
 
 // LLVM ends the process when memory runs out, so under a tight limit the interpreter carries on alone.
 bool has_room_for_compiler() { return memory_limit().value_or(~size_t{0}) >= size_t{2} << 30; }
 
-size_t weight_of(const CompiledBatch& batch) {
+size_t weight_of(const ir::Module& module, const CompiledBatch& batch) {
     size_t weight = 0;
-    for (const ir::Region& region : batch.regions) weight += region.weight();
+    for (const ir::Region& region : batch.regions) weight += region.weight(module);
     return weight;
 }
 
@@ -119,11 +119,12 @@ ir::Coverage AdaptiveTiering::coverage(uint32_t unit) {
 
 // A little code that has not run yet costs less to take along than to come back for.
 ir::Region AdaptiveTiering::region_to_compile(uint32_t unit) {
-    constexpr size_t kMostTakenAlong = 20;
+    constexpr size_t kMostTakenAlong = 45;
     const ir::Module& module = engine_.module();
     ir::Region covered = ir::covered_region(module, unit, coverage(unit));
     ir::Region whole = ir::whole_region(module, unit, module.units[unit].instructions.size());
-    const bool takes_all = covered.weight() > 0 && whole.weight() <= covered.weight() + kMostTakenAlong;
+    const bool takes_all =
+        covered.weight(module) > 0 && whole.weight(module) <= covered.weight(module) + kMostTakenAlong;
     return takes_all ? whole : covered;
 }
 
@@ -141,7 +142,7 @@ void AdaptiveTiering::consider(double now) {
     std::unordered_map<uint32_t, ir::Region> regions;
     for (uint32_t unit = 0; unit < records_.size(); ++unit) {
         if (records_[unit].steps == 0) continue;
-        const size_t weight = (regions[unit] = region_to_compile(unit)).weight();
+        const size_t weight = (regions[unit] = region_to_compile(unit)).weight(engine_.module());
         if (weight > 0) candidates.push_back({records_[unit], unit, weight});
     }
     CompiledBatch batch;
@@ -151,7 +152,7 @@ void AdaptiveTiering::consider(double now) {
 
 void AdaptiveTiering::request(CompiledBatch batch) {
     add_small_callees(batch.regions);
-    const size_t weight = weight_of(batch);
+    const size_t weight = weight_of(engine_.module(), batch);
     if (!thread_) thread_.emplace([this] { compile_in_background(); }, Compiler::kStackBytes);
     gives_way_ = thread_->is_running() && !has_idle_cpu() && policy_.cost_of_batch(weight) <= kShortCompilation;
     requested_ = std::move(batch);
@@ -172,7 +173,8 @@ void AdaptiveTiering::add_small_callees(std::vector<ir::Region>& regions) {
                 continue;
             is_tried[callee] = true;
             ir::Region region = region_to_compile(callee);
-            if (region.has_start() && region.weight() <= kLargestInlinedCallee) regions.push_back(std::move(region));
+            if (region.has_start() && region.weight(module) <= kLargestInlinedCallee)
+                regions.push_back(std::move(region));
         }
     }
 }
@@ -187,7 +189,7 @@ void AdaptiveTiering::compile_in_background() {
         const double start = seconds_of_this_thread();
         const std::optional<std::string> failure = engine_.compile(batch);
         lock.lock();
-        policy_.note_batch(weight_of(batch), seconds_of_this_thread() - start);
+        policy_.note_batch(weight_of(engine_.module(), batch), seconds_of_this_thread() - start);
         is_over_ |= failure.has_value();
         note_compiled(batch);
         if (!failure) batches_.push_back(std::move(batch));

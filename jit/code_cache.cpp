@@ -34,7 +34,7 @@ std::vector<uint32_t> cpu_identity() {
 std::vector<ir::Region> lasting_regions(const ir::Module& module, std::span<const ir::Coverage> coverage) {
     // Another input may take other paths, so a small unit is compiled whole.
     constexpr size_t kLargestWholeUnit = 150;
-    constexpr size_t kMostWeight = 20'000;
+    constexpr size_t kMostWeight = 45'000;
     std::vector<ir::Region> regions;
     size_t weight = 0;
     for (uint32_t unit = 0; unit < coverage.size() && weight < kMostWeight; ++unit) {
@@ -47,7 +47,7 @@ std::vector<ir::Region> lasting_regions(const ir::Module& module, std::span<cons
         if (!coverage[unit].has_hot_block() && !(is_main_rules && size <= kLargestWholeUnit)) continue;
         regions.push_back(size <= kLargestWholeUnit ? ir::whole_region(module, unit, size)
                                                     : ir::covered_region(module, unit, coverage[unit]));
-        weight += regions.back().weight();
+        weight += regions.back().weight(module);
     }
     return regions;
 }

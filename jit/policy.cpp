@@ -9,23 +9,23 @@ namespace {
 
 // Measured as docs/performance.md says. A slower machine makes every share seem smaller, and so the policy more
 // careful.
-constexpr double kSavingPerStep = 0.6e-9;
+constexpr double kSavingPerStep = 0.45e-9;
 constexpr double kLoadingCost = 9e-3;
-constexpr double kBatchCost = 4.5e-3;
-constexpr double kInstructionCost = 0.3e-3;
+constexpr double kBatchCost = 2e-3;
+constexpr double kInstructionCost = 0.16e-3;
 
 constexpr double kMostSaved = 0.85;  // Of the time that a unit took.
 constexpr double kPriceOnIdleCpu = 0.1;
 constexpr double kLargestBatchCost = 0.25;
 
-constexpr double kTrustInSize = 0.8;  // Dispatch overlaps with the waits of reading records, so less of it is saved.
+constexpr double kTrustInSize = 0.6;  // Dispatch overlaps with the waits of reading records, so less of it is saved.
 constexpr double kLastOfInput = 0.01;
 constexpr double kBoldMultiple = 12;
-constexpr double kBoldStake = 28e-3;
+constexpr double kBoldStake = 45e-3;
 constexpr double kEarly = 15e-3;
-constexpr double kMuchDispatch = 0.25;
+constexpr double kMuchDispatch = 0.17;
 constexpr double kCarefulMultiple = 3;
-constexpr double kCarefulShare = 0.07;
+constexpr double kCarefulShare = 0.05;
 
 double price(bool has_idle_cpu) { return has_idle_cpu ? kPriceOnIdleCpu : 1; }
 

@@ -2,7 +2,7 @@
 //
 // Compiling a unit pays if what it will save is more than it costs. Both are estimates.
 //
-// The cost is so much for loading LLVM, so much for each batch, and so much for each instruction that has run.
+// The cost is so much for loading LLVM, so much for each batch, and so much for the weight of the code that has run.
 // Where a CPU is idle, the program loses only a little of that.
 // Machines differ, so the batches so far set a pace. A slow machine saves as much more as it pays, so that bears only
 // on what share of the time is at stake.

@@ -20,6 +20,14 @@ bool only_leaves(const Instruction& instruction) {
            instruction.op == Op::finish_sums;
 }
 
+// It comes to a machine instruction or two.
+bool is_slight(const Instruction& instruction) {
+    if (!is_runtime_op(instruction.op)) return true;
+    const Signature& signature = signature_of(instruction.op);
+    return !signature.takes_context &&
+           std::ranges::all_of(std::span(signature.operands).first(signature.operand_count), is_number);
+}
+
 void leave_all_but_hot_loops(const Unit& unit, std::vector<Heat>& heat) {
     std::vector kept(heat.size(), Heat::Left);
     for (size_t loop = 0; const Extent extent : loop_extents(unit)) {
@@ -44,8 +52,14 @@ std::vector<uint32_t> Region::enterable_loops(const Module& module) const {
     return loops;
 }
 
-size_t Region::weight() const {
-    return static_cast<size_t>(std::ranges::count(heat, Heat::Hot) + std::ranges::count(heat, Heat::Rare) / 3);
+size_t Region::weight(const Module& module) const {
+    constexpr size_t kInlinedOperation = 5;
+    size_t total = 0;
+    for (size_t index = 0; index < heat.size(); ++index) {
+        if (heat[index] == Heat::Left) continue;
+        total += heat[index] == Heat::Hot && !is_slight(module.units[unit].instructions[index]) ? kInlinedOperation : 1;
+    }
+    return total;
 }
 
 std::string Region::entry_name(const Module& module) const {

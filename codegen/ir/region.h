@@ -16,8 +16,8 @@ struct Region {
     bool has_start() const { return heat.front() != Heat::Left; }
     // Those whose heads, and whose enclosing loops' heads, are in it; ascending.
     std::vector<uint32_t> enterable_loops(const Module& module) const;
-    // In hot instructions' worth of compile time.
-    size_t weight() const;
+    // The time to compile it, where a hot addition counts one.
+    size_t weight(const Module& module) const;
     std::string entry_name(const Module& module) const;
 
     static void list_members(auto& self, auto& archive) { archive(self.unit, self.heat); }

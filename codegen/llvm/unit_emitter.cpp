@@ -13,7 +13,7 @@ using ir::Op;
 using ir::Operand;
 using ir::Type;
 
-constexpr size_t kLargestSmallUnit = 24;
+constexpr size_t kLargestSmallUnit = 45;
 
 class BodyEmitter {
 public:
@@ -276,7 +276,8 @@ void unroll_recursion(llvm::Function& function) {
 void emit_body(Batch& batch, uint32_t unit) {
     BodyEmitter(batch, unit).run();
     const BatchUnit& member = batch.units[unit];
-    if (batch.inlines_runtime && member.region->weight() <= kLargestSmallUnit) unroll_recursion(*member.body);
+    if (batch.inlines_runtime && member.region->weight(batch.module) <= kLargestSmallUnit)
+        unroll_recursion(*member.body);
 }
 
 }  // namespace jitawk

@@ -20,7 +20,7 @@ from cache import damage  # noqa: E402
 INTERPRETERS = [
     "--engine=interp --disable=types,dense-arrays,compiled-formats,field-index,deferred-sums,record-search,"
     "constant-keys,ascii-marks,regex-shapes,short-splits,listed-keys,single-characters,printed-parts,"
-    "seen-pieces,joined-keys",
+    "seen-pieces,joined-keys,field-runs,field-pruning",
     "--engine=interp --jobs=2 --chunk-size=16",
     "--engine=interp --jobs=8 --chunk-size=40",
 ]
@@ -177,6 +177,7 @@ def main():
     parser = make_range_parser(__doc__, 150)
     # A period that 5 divides would miss the programs over streams.
     parser.add_argument("--native-every", type=int, default=9, help="also compile every Nth program; 0 for none")
+    parser.add_argument("--stitch-every", type=int, default=1, help="run every Nth as stitched code")
     parser.add_argument("--jit-every", type=int, default=1, help="run every Nth in the JIT, and in a mixture of tiers")
     parser.add_argument("--cache-every", type=int, default=7, help="run every Nth with a cold and a warm cache")
     parser.add_argument("--damage-every", type=int, default=7, help="run every Nth with a damaged cache")
@@ -188,6 +189,7 @@ def main():
 
     def engines_for(seed):
         periods = {
+            "--engine=stitch": args.stitch_every,
             "--engine=jit": args.jit_every,
             "--switch-seed={seed}": args.jit_every,
             "native": args.native_every,
