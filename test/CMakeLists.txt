@@ -94,3 +94,9 @@ foreach(name source regex escapes format csv json cache state)
         add_test(NAME fuzz-${name} COMMAND fuzz_${name} -seed=1 -runs=20000 -max_len=200)
     endif()
 endforeach()
+
+# scripts/bench builds it; it is listed for clang-tidy.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+    add_library(by_hand OBJECT EXCLUDE_FROM_ALL ../scripts/benchmarks/by_hand.cpp)
+    target_compile_options(by_hand PRIVATE -march=x86-64-v3 -Wno-conversion -Wno-shadow)
+endif()

@@ -10,7 +10,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 
@@ -19,12 +19,20 @@ class Workload:
     program: Path
     group: str
     inputs: list[str]  # A name that starts with | arrives through a pipe.
+    pipe_cpus: frozenset[int] = frozenset()  # If there are any, the output goes to a pipe too, and the cats run there.
 
     @staticmethod
     def from_header(program: Path) -> "Workload":
         """The program's first line is `# GROUP: INPUT...`."""
         group, _, inputs = program.read_text().splitlines()[0].lstrip("# ").partition(":")
         return Workload(program, group, inputs.split())
+
+    def between_pipes(self, cpus: frozenset[int]) -> "Workload":
+        """Its last input comes through the pipe, unless the program looks at the files' names."""
+        source = self.program.read_text()
+        is_pipeable = self.inputs and not self.inputs[-1].startswith("|") and not re.search("ARGV|FILENAME", source)
+        inputs = [*self.inputs[:-1], "|" + self.inputs[-1]] if is_pipeable else self.inputs
+        return replace(self, inputs=inputs, pipe_cpus=cpus)
 
     @property
     def name(self) -> str:
@@ -55,7 +63,8 @@ def run(awk: str, workload: Workload, data: Path, check: bool = False, cache: Pa
     """Times the whole process. With `check`, the output is kept and digested. Without `cache`, it has an empty one."""
     piped = [str(data / name[1:]) for name in workload.inputs if name.startswith("|")]
     files = [str(data / name) for name in workload.inputs if not name.startswith("|")]
-    command = workload.command(awk, files)
+    command = workload.command(awk, [*files, "-"] if files and piped and workload.pipe_cpus else files)
+    cat = ["taskset", "--cpu-list", ",".join(map(str, workload.pipe_cpus)), "cat"] if workload.pipe_cpus else ["cat"]
     with tempfile.TemporaryDirectory() as folder, open(
         Path(folder, ".output") if check else os.devnull, "w+b"
     ) as output:
@@ -63,18 +72,21 @@ def run(awk: str, workload: Workload, data: Path, check: bool = False, cache: Pa
         peak = Path(folder, ".peak")
         wrapper = ["time", "--format=%M", f"--output={peak}", "timeout", "300"] if check else []
         start = time.perf_counter()
-        feeder = subprocess.Popen(["cat", *piped], stdout=subprocess.PIPE) if piped else None
+        feeder = subprocess.Popen([*cat, *piped], stdout=subprocess.PIPE) if piped else None
+        drain = subprocess.Popen(cat, stdin=subprocess.PIPE, stdout=output) if workload.pipe_cpus else None
         child = subprocess.Popen(
             [*wrapper, *command],
             cwd=folder,
             env={**os.environ, "XDG_CACHE_HOME": str(cache or folder)},
             stdin=feeder.stdout if feeder else subprocess.DEVNULL,
-            stdout=output,
+            stdout=drain.stdin if drain else output,
             stderr=subprocess.DEVNULL,
         )
         if feeder and feeder.stdout:
             feeder.stdout.close()
         status = child.wait()
+        if drain:
+            drain.communicate()
         seconds = time.perf_counter() - start
         if feeder:
             feeder.wait()
