@@ -63,10 +63,10 @@ int32_t AdaptiveTiering::sample(uint32_t unit) {
     record.seconds += seconds * static_cast<double>(is_worker ? usable_cpu_count() : 1);
     if (!is_hot_ && (now - first_sample_at_ >= kHotAfter || fills_cache)) {
         become_hot();
-    } else if (is_hot_ && now >= next_decision_at_ && !requested_ && !is_over_) {
-        consider(now);
+    } else if (is_hot_) {
+        consider_stitching(unit);
+        if (now >= next_decision_at_ && !requested_ && !is_over_) consider(now);
     }
-    if (is_hot_) consider_stitching(unit);
     // Only now, or this sample would count against code that is compiled meanwhile.
     if (gives_way_) changed_.wait_for(lock, kPause);
     return kStepsPerSample;
