@@ -2,6 +2,7 @@
 //
 // It is called as an awk is, with -f PROGRAM FILE. Each program knows its input's shape and checks nothing, so these
 // are yardsticks and not examples. It needs AVX2.
+// NOLINTBEGIN(bugprone-narrowing-conversions): every number here is small.
 #include <fcntl.h>
 #include <immintrin.h>
 #include <unistd.h>
@@ -247,3 +248,4 @@ int main(int, char** arguments) {
     program->second(arguments[3]);
     flush();
 }
+// NOLINTEND(bugprone-narrowing-conversions)
