@@ -163,7 +163,7 @@ void count_steps(Routine& routine, Context& context, int32_t weight) {
 
 // Fills the frame from a hand-back, and returns the step to go on with.
 const Step* take_back(Routine& routine, Context& context, Value* frame) {
-    constexpr int32_t kHandBackWeight = 30;
+    constexpr int32_t kHandBackWeight = 100;
     std::copy_n(context.tier.frame.data(), routine.frame_size, frame);
     const uint32_t position = std::exchange(context.tier.position, TierState::kNoPosition);
     count_steps(routine, context, kHandBackWeight);
