@@ -56,7 +56,7 @@ inline Value Record::current_field(Context& context, size_t index) const {
     }
     const Splitter& splitter = context.field_syntax.splitter();
     const std::string_view text = text_.view();
-    const bool is_first = state_.found != Found::Some;
+    const bool is_as_read = state_.found != Found::Some && !state_.is_narrowed && text.data() != own_text_.data();
     Splitter::Result result{text.data(), true};
     // The usual modes skip the general dispatch.
     if (splitter.mode == Splitter::Mode::Blanks) {
@@ -80,7 +80,7 @@ inline Value Record::current_field(Context& context, size_t index) const {
     bounds_ = const_cast<uint32_t*>(own_bounds_.offsets().data());
     ready_count_ = field_count_ = own_bounds_.size();
     state_.joint = splitter.joint();
-    if (is_first && context.options.uses(Optimisation::FieldIndex) && text.data() != own_text_.data()) {
+    if (is_as_read && context.options.uses(Optimisation::FieldIndex)) {
         const FieldIndex::Reach reach{field_limit_,
                                       field_limit_ <= field_count_ ? own_bounds_.end(field_limit_ - 1) : text.size()};
         index_.extend(context.conversions.scanner, splitter, context.record_separator.byte, reach,
@@ -182,12 +182,19 @@ bool Record::try_pointing_at(size_t index, Value value) {
     return true;
 }
 
+// A part of $0 as it is, such as sub() leaves when it cuts off an end, lasts as long as $0 would have.
+inline void Record::set_plain_text(Text text) {
+    const uint64_t start = text.payload - text_.payload;
+    const bool is_part = !is_modified() && start < text_.size() && start + text.size() <= text_.size();
+    if (!is_part) own_text_.assign_padded(text.view());
+    borrow(Text::view_of(is_part ? text.view() : own_text_.view(), text.kind()).with_ascii_bit(text.ascii_bit()));
+    state_.is_narrowed = is_part;
+}
+
 void Record::set_field(Context& context, int64_t number, Value value) {
     if (number == 0 && value.has_text() && !context.conversions.reads_tables && !context.parses_lines &&
-        value.size() <= Text::kLongest) {
-        own_text_.assign_padded(value.view());
-        return borrow(Text::view_of(own_text_.view(), value.kind()).with_ascii_bit(value.ascii_bit()));
-    }
+        value.size() <= Text::kLongest)
+        return set_plain_text({value});
     if (number < 0) context.fail(concat("attempt to access field ", number));
     value = spell_out(context.working.spelling, value);
     if (number == 0) {

@@ -167,6 +167,7 @@ private:
         Change change = Change::None;
         bool has_edition = false;  // edition_ is that of the present text.
         Origin origin = Origin::Text;
+        bool is_narrowed = false;  // A part of it was assigned to $0.
         // What lies between any two fields as they were read, and in none of them: this byte, or for a space some
         // blanks. Zero if the way of splitting promises neither.
         char joint = 0;
@@ -198,6 +199,7 @@ private:
     Value split_for_field(Context& context, int64_t number);
     void split(Context& context, uint32_t wanted);
     void split_by(Context& context, const Splitter& splitter);
+    void set_plain_text(Text text);
     void set_whole(Context& context, Value value);
     void begin_change(Context& context, int64_t least_count);
     bool try_appending_run(char separator, size_t first, size_t end, Buffer& target) const;
