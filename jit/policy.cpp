@@ -32,7 +32,7 @@ double price(bool has_idle_cpu) { return has_idle_cpu ? kPriceOnIdleCpu : 1; }
 double cost_of(const Policy::Candidate& candidate) {
     // Code that keeps finding new paths must be ever surer to pay.
     return std::ldexp(static_cast<double>(candidate.weight) * kInstructionCost,
-                      static_cast<int>(candidate.times_compiled));
+                      static_cast<int>(std::max(candidate.times_compiled, 1U) - 1));
 }
 
 // Without those whose part in the program seems to be over.

@@ -272,9 +272,16 @@ uint64_t MainInput::total_bytes() {
     return total_bytes_.emplace(total);
 }
 
+// How much input is likely to be treated as that so far. The first file often has rules of its own, as in a join. The
+// little more keeps its end from looking like the end of all.
+uint64_t MainInput::bytes_alike() {
+    const bool is_first = finished_file_bytes_ == 0 && !is_fed_ && file_.size;
+    return is_first ? std::min(total_bytes(), *file_.size + *file_.size / 8) : total_bytes();
+}
+
 void MainInput::expect_work(uint64_t bytes) {
     if (!file_.is_compressed)
-        context_.program.executor.note_progress(finished_file_bytes_ + reader.offset() + bytes, total_bytes());
+        context_.program.executor.note_progress(finished_file_bytes_ + reader.offset() + bytes, bytes_alike());
 }
 
 void MainInput::report_progress() {
@@ -284,7 +291,7 @@ void MainInput::report_progress() {
     // Progress through a compressed file is measured in its own bytes.
     const off_t position = file_.is_compressed ? lseek(file_.file->descriptor(), 0, SEEK_CUR) : -1;
     const uint64_t done = finished_file_bytes_ + (position >= 0 ? static_cast<uint64_t>(position) : reader.offset());
-    context_.program.executor.note_progress(done, total_bytes());
+    context_.program.executor.note_progress(done, bytes_alike());
     if (progress_) progress_->update(done);
 }
 

@@ -123,6 +123,7 @@ private:
     void close_file();
     // Of the files on the command line; zero if that is not known.
     uint64_t total_bytes();
+    uint64_t bytes_alike();
 
     Context& context_;
     Owned own_arguments_;  // ARGV, if the program does not mention it.
