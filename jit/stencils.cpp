@@ -101,9 +101,14 @@ JITAWK_STEP void resume(const Step* step, uintptr_t frame, uintptr_t globals, Co
     [[clang::musttail]] return step->current_handler()(step, frame, globals, context, step->result);
 }
 
+// As count_steps(), but the step itself takes any sample. Negative if one is due.
+[[gnu::always_inline]] inline int32_t count_down(Context& context, int32_t weight) {
+    return context.tier.steps_until_sample -= weight;
+}
+
 STENCIL(repeat) {
     const bool is_compiled = step->loop.compiled->load(std::memory_order_relaxed) != nullptr;
-    if (((context.tier.steps_until_sample -= step->loop.weight) | -int32_t{is_compiled}) >= 0) {
+    if ((count_down(context, step->loop.weight) | -int32_t{is_compiled}) >= 0) {
         PASS_ON(jitawk_target, GIVEN);
     }
     asm volatile("");  // As in operate().
@@ -117,8 +122,11 @@ template <typename Native>
         registers.words[0] = reinterpret_cast<uint64_t>(&result);
     } else if constexpr (std::is_same_v<Native, double>) {
         registers.numbers[0] = result;
+    } else if constexpr (std::is_class_v<Native>) {
+        registers.words[0] = std::bit_cast<Value>(result).payload;
+        registers.words[1] = std::bit_cast<Value>(result).tag;
     } else {
-        std::memcpy(registers.words.data(), &result, sizeof result);
+        registers.words[0] = std::bit_cast<uint64_t>(result);
     }
     return registers;
 }
@@ -133,7 +141,7 @@ STENCIL(call_with_addresses) {
     const Step::Handler start = callee.stitched_start.load(std::memory_order_acquire);
     Value result;
     if (start == nullptr || callee.compiled.load(std::memory_order_relaxed) != nullptr ||
-        (context.tier.steps_until_sample -= callee.weight) < 0) [[unlikely]] {
+        count_down(context, callee.weight) < 0) [[unlikely]] {
         result = call_from_step(step->call, frame, globals, context);
     } else {
         auto* const slots = static_cast<Value*>(alloca(callee.frame_room * sizeof(Value)));
