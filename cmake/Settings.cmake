@@ -60,3 +60,18 @@ function(jitawk_library name)
         target_precompile_headers(${name} REUSE_FROM jitawk_runtime)
     endif()
 endfunction()
+
+# Most of a short run goes to touching pages for the first time. So a target is linked twice: once as TARGET-unordered,
+# to learn which functions the given command runs, and again with those side by side. The list outlasts changes to the code.
+function(jitawk_order_functions target)
+    cmake_parse_arguments(given "" "PROGRAM;INPUT" COMMAND ${ARGN})
+    set(list ${CMAKE_CURRENT_BINARY_DIR}/functions.txt)
+    set(script ${PROJECT_SOURCE_DIR}/cmake/list_functions.sh)
+    add_custom_command(OUTPUT ${list} COMMAND ${script} ${list} ${given_COMMAND} -f ${given_PROGRAM} ${given_INPUT}
+                       DEPENDS ${script} ${given_PROGRAM})
+    add_custom_target(${target}-order DEPENDS ${list})
+    add_dependencies(${target}-order ${target}-unordered)
+    add_dependencies(${target} ${target}-order)
+    target_link_options(${target} PRIVATE -Wl,--symbol-ordering-file=${list} -Wl,--no-warn-symbol-ordering)
+    set_target_properties(${target} PROPERTIES LINK_DEPENDS ${list})
+endfunction()

@@ -32,17 +32,11 @@ if(JITAWK_SANITIZE)
     return()
 endif()
 
-# A compilation runs a sixth of LLVM's code, scattered over most of its pages. So the module is linked twice: once to
-# learn which functions those are, and again with them side by side. The list outlasts changes to our own code.
-set(ordering ${CMAKE_CURRENT_BINARY_DIR}/ordering)
+# A compilation runs a sixth of LLVM's code, scattered over most of its pages. The unordered executable finds the
+# unordered module beside it.
 add_llvm_module(jitawk-llvm-unordered)
-set_target_properties(jitawk-llvm-unordered PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${ordering})
-add_custom_command(OUTPUT ${ordering}/functions.txt
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/ordering/list_functions.sh $<TARGET_FILE:jitawk> ${ordering}
-    DEPENDS ordering/list_functions.sh ordering/typical.awk)
-add_custom_target(jitawk_function_order DEPENDS ${ordering}/functions.txt)
-add_dependencies(jitawk_function_order jitawk jitawk-llvm-unordered)
-
-add_llvm_module(jitawk-llvm -Wl,--symbol-ordering-file=${ordering}/functions.txt -Wl,--no-warn-symbol-ordering -Wl,--discard-all)
-set_target_properties(jitawk-llvm PROPERTIES LINK_DEPENDS ${ordering}/functions.txt)
-add_dependencies(jitawk-llvm jitawk_function_order)
+set_target_properties(jitawk-llvm-unordered PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/unordered)
+add_dependencies(jitawk-llvm-unordered jitawk-unordered)
+add_llvm_module(jitawk-llvm -Wl,--discard-all)
+jitawk_order_functions(jitawk-llvm COMMAND ${PROJECT_BINARY_DIR}/unordered/jitawk --engine=jit
+                       PROGRAM ${CMAKE_CURRENT_SOURCE_DIR}/typical.awk INPUT /dev/null)
