@@ -177,7 +177,7 @@ def main():
     parser = make_range_parser(__doc__, 150)
     # A period that 5 divides would miss the programs over streams.
     parser.add_argument("--native-every", type=int, default=9, help="also compile every Nth program; 0 for none")
-    parser.add_argument("--stitch-every", type=int, default=1, help="run every Nth as stitched code")
+    parser.add_argument("--stitch-every", type=int, default=1, help="run every Nth as stitched code; 0 for none")
     parser.add_argument("--jit-every", type=int, default=1, help="run every Nth in the JIT, and in a mixture of tiers")
     parser.add_argument("--cache-every", type=int, default=7, help="run every Nth with a cold and a warm cache")
     parser.add_argument("--damage-every", type=int, default=7, help="run every Nth with a damaged cache")
