@@ -12,8 +12,8 @@
 // of magnitude, so a program that has run for a while will on average run several times as long again; a pipe is no
 // different. But that is a bet, and the stake must be small:
 //
-//  - code that spends much of its time on dispatch is bet on boldly: it has most to gain, and at worst a few
-//    milliseconds are lost;
+//  - code that spends much of its time on dispatch is bet on boldly: it has most to gain, and at worst some
+//    tens of milliseconds are lost;
 //  - beyond that, all compiling together may cost only a fixed share of the time so far, so a program that ends at
 //    the worst moment is still only that much slower than it would have been.
 //
