@@ -5,12 +5,8 @@
 #include "jit/detached.h"
 #include "runtime/support/archive.h"
 #include "runtime/support/build_identity.h"
+#include "runtime/support/cpu_features.h"
 #include "runtime/support/thread.h"
-
-#if defined(__x86_64__)
-#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
-#include <sys/platform/x86.h>
-#endif
 
 namespace jitawk {
 namespace {

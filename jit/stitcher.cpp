@@ -1,20 +1,10 @@
 #include "jit/stitcher.h"
 
 #include "codegen/passes/prepare.h"
+#include "runtime/support/cpu_features.h"
+#include "runtime/support/embed.h"
 
-#if defined(__x86_64__)
-#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
-#include <sys/platform/x86.h>
-#endif
-
-asm(".pushsection .rodata\n"
-    ".balign 16\n"
-    "jitawk_stencils_begin: .incbin \"" JITAWK_STENCILS_PATH
-    "\"\n"
-    "jitawk_stencils_end:\n"
-    ".popsection");
-extern "C" [[gnu::visibility("hidden")]] const char jitawk_stencils_begin[];
-extern "C" [[gnu::visibility("hidden")]] const char jitawk_stencils_end[];
+JITAWK_EMBED(jitawk_stencil_object, JITAWK_STENCILS_PATH)
 
 namespace jitawk {
 namespace {
@@ -222,7 +212,7 @@ bool Stitcher::is_available() {
 }
 
 // Each stencil has a section to itself, which the table's relocations name in order.
-Stitcher::Stitcher() : object_({jitawk_stencils_begin, jitawk_stencils_end}) {
+Stitcher::Stitcher() : object_(jitawk_stencil_object()) {
     const uint8_t global_object = ELF64_ST_INFO(STB_GLOBAL, STT_OBJECT);
     const Elf64_Sym& table = *std::ranges::find(object_.symbols(), global_object, &Elf64_Sym::st_info);
     std::array<uint32_t, sizeof sections_ / sizeof(uint32_t)> sections{};

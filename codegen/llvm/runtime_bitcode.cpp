@@ -5,21 +5,15 @@
 #include <llvm/IR/InstIterator.h>
 #include <llvm/IR/Instructions.h>
 
-asm(".pushsection .rodata\n"
-    ".balign 16\n"
-    "jitawk_bitcode_begin: .incbin \"" JITAWK_BITCODE_PATH
-    "\"\n"
-    "jitawk_bitcode_end:\n"
-    ".popsection");
-extern "C" [[gnu::visibility("hidden")]] const char jitawk_bitcode_begin[];
-extern "C" [[gnu::visibility("hidden")]] const char jitawk_bitcode_end[];
+#include "runtime/support/embed.h"
+
+JITAWK_EMBED(jitawk_bitcode, JITAWK_BITCODE_PATH)
 
 namespace jitawk {
 
 RuntimeBitcode::RuntimeBitcode(llvm::LLVMContext& context, std::span<const ir::FixedSetting> settings)
     : settings_(settings) {
-    const llvm::StringRef bytes(jitawk_bitcode_begin, static_cast<size_t>(jitawk_bitcode_end - jitawk_bitcode_begin));
-    module_ = llvm::cantFail(llvm::getLazyBitcodeModule({bytes, "jitawk"}, context));
+    module_ = llvm::cantFail(llvm::getLazyBitcodeModule({jitawk_bitcode(), "jitawk"}, context));
     module_->setSourceFileName("awk");
     llvm::GlobalVariable* table = module_->getNamedGlobal("jitawk_operations");
     for (const llvm::Use& entry : table->getInitializer()->operands())

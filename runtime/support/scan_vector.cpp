@@ -1,15 +1,10 @@
 // Every scan turns 64 bytes into a bit mask with vector compares, then works on the mask.
 #include <algorithm>
 
+#include "runtime/support/cpu_features.h"
 #include "runtime/support/scan.h"
 #include "runtime/support/scan_chunk.h"
 #include "runtime/support/scan_classes.h"
-
-#if defined(__x86_64__)
-// glibc has already asked the CPU; asking again costs tens of microseconds in a virtual machine.
-#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
-#include <sys/platform/x86.h>
-#endif
 
 namespace jitawk {
 namespace {
