@@ -109,7 +109,7 @@ inline uint32_t Record::fields_to_find(size_t index) const {
 Value Record::find_field(Context& context, int64_t number) {
     const auto index = static_cast<size_t>(number - 1);
     if (state_.found != Found::All || index >= field_count_) return split_for_field(context, number);
-    return is_modified() && edits_[index] == Edit::Assigned ? assigned_[index] : original_field(index);
+    return current_field(context, index);
 }
 
 [[gnu::noinline]] Value Record::split_for_field(Context& context, int64_t number) {
