@@ -4,7 +4,6 @@
 
 #include "codegen/parts/part_start.h"
 #include "driver/table.h"
-#include "runtime/regex/oniguruma.h"
 
 namespace jitawk {
 namespace {
@@ -27,7 +26,7 @@ public:
         : program_(program),
           analysis_(analysis),
           options_(options),
-          environment_(make_regex_environment(*this, options, encoding, load_oniguruma_dynamically)) {}
+          environment_(make_regex_environment(*this, options, encoding)) {}
 
     std::string run() {
         return section("Variables", variables()) + section("Fields", {{fields()}}) + section("Regexes", regexes()) +

@@ -91,13 +91,6 @@ bool has_library(WorkFolder& folder, std::string_view name) {
 
 std::string explain_failure(const LinkRequest& request, WorkFolder& folder, std::string message) {
     if (message.starts_with("cannot run")) return message;
-    const std::string_view oniguruma = request.is_static ? "libonig.a" : "libonig.so.5";
-    if (request.needs_oniguruma && !has_library(folder, oniguruma)) {
-        return concat("cannot find ", oniguruma,
-                      ". The program needs Oniguruma because it may use capture groups (gensub with \\1, match with "
-                      "three arguments, an indirect call) or --regex=perl",
-                      request.is_static ? "; leave out --static, or install that library" : "");
-    }
     if (request.is_static && !has_library(folder, "libc.a"))
         return "cannot find libc.a, the C library that every static executable needs";
     return message;
@@ -139,7 +132,6 @@ std::optional<std::string> link_executable(const LinkRequest& request, std::stri
                                        "-static-libgcc",
                                        "-pthread",
                                        "-Wl,--gc-sections"};
-    if (request.needs_oniguruma) arguments.emplace_back(request.is_static ? "-lonig" : "-l:libonig.so.5");
     arguments.emplace_back("-lm");
     if (std::optional<std::string> failure = run_compiler(folder, arguments))
         return explain_failure(request, folder, std::move(*failure));

@@ -8,7 +8,6 @@ namespace jitawk {
 struct LinkRequest {
     std::string output;
     bool is_static;
-    bool needs_oniguruma;
     const Sources& sources;
 };
 

@@ -9,7 +9,6 @@
 #include "driver/link.h"
 #include "driver/measured_engine.h"
 #include "frontend/lint.h"
-#include "runtime/regex/oniguruma.h"
 #include "runtime/run/run.h"
 #include "runtime/support/large_stack.h"
 
@@ -71,8 +70,7 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
         if (isatty(STDOUT_FILENO) != 0) fail("--emit=obj writes binary data; redirect it to a file");
         finish_with(generate(command, module, Compiler::Format::Object));
     default:
-        const LinkRequest request{command.action_argument, command.links_statically, module.image.needs_oniguruma,
-                                  program.sources};
+        const LinkRequest request{command.action_argument, command.links_statically, program.sources};
         if (const auto error = check_link_request(request)) fail(*error);
         if (const auto error = link_executable(request, generate(command, module, Compiler::Format::Object)))
             fail(*error);
@@ -155,8 +153,8 @@ CommandLine settle_left_options(CommandLine command, std::span<const std::string
     if (const auto error = engine.prepare()) fail(*error);
     timer.end_phase("compile");
 
-    run_program({module.image, command.run, engine, Messages(own_name(words)), encoding, load_oniguruma_dynamically},
-                {words, command.operands}, stack_limit);
+    run_program({module.image, command.run, engine, Messages(own_name(words)), encoding}, {words, command.operands},
+                stack_limit);
 }
 
 }  // namespace

@@ -2,8 +2,6 @@
 
 #include <unistd.h>
 
-#include "runtime/regex/oniguruma.h"
-
 namespace jitawk {
 namespace {
 
@@ -38,7 +36,7 @@ std::string without_continued_lines(std::string_view typed) {
 TreeBuilder::TreeBuilder(const RunOptions& run_options, Encoding text_encoding)
     : options(run_options),
       encoding_(text_encoding),
-      regex_environment_(make_regex_environment(*this, options, encoding_, load_oniguruma_dynamically)) {}
+      regex_environment_(make_regex_environment(*this, options, encoding_)) {}
 
 void TreeBuilder::warn(Position position, std::string message) {
     if (!has_error() && warnings_given_.insert(message).second)

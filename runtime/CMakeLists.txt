@@ -1,4 +1,4 @@
-jitawk_library(jitawk_runtime */*.cpp EXCEPT "run/bitcode|run/native_main|regex/oniguruma_linked")
+jitawk_library(jitawk_runtime */*.cpp EXCEPT "run/bitcode|run/native_main")
 # These have their plain twins' names.
 set_source_files_properties(support/scan_chain.cpp support/scan_classes_vector.cpp support/scan_vector.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -20,7 +20,6 @@ add_custom_target(jitawk_bitcode DEPENDS ${JITAWK_BITCODE})
 # that it uses, so that linking needs nothing but a C compiler.
 if(NOT JITAWK_SANITIZE)
     add_library(jitawk_native_main OBJECT run/native_main.cpp)
-    add_library(jitawk_linked_oniguruma OBJECT regex/oniguruma_linked.cpp)
     set(archive ${PROJECT_BINARY_DIR}/libjitawk-runtime.a)
     execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libstdc++.a OUTPUT_VARIABLE static_cxx_library
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
@@ -30,9 +29,9 @@ if(NOT JITAWK_SANITIZE)
                 -Wl,--whole-archive $<TARGET_FILE:jitawk_runtime> -Wl,--no-whole-archive
                 ${JITAWK_ZLIB} ${JITAWK_ZSTD} ${static_cxx_library}
         COMMAND ${CMAKE_COMMAND} -E rm -f ${archive}
-        COMMAND ${CMAKE_AR} rcsD ${archive} runtime.o $<TARGET_OBJECTS:jitawk_linked_oniguruma> $<TARGET_OBJECTS:jitawk_identity>
-        DEPENDS jitawk_runtime $<TARGET_OBJECTS:jitawk_identity> $<TARGET_OBJECTS:jitawk_native_main> $<TARGET_OBJECTS:jitawk_linked_oniguruma>
+        COMMAND ${CMAKE_AR} rcsD ${archive} runtime.o $<TARGET_OBJECTS:jitawk_identity>
+        DEPENDS jitawk_runtime $<TARGET_OBJECTS:jitawk_identity> $<TARGET_OBJECTS:jitawk_native_main>
         VERBATIM)
     add_custom_target(jitawk_runtime_archive ALL DEPENDS ${archive})
-    add_dependencies(jitawk_runtime_archive jitawk_native_main jitawk_linked_oniguruma jitawk_identity)
+    add_dependencies(jitawk_runtime_archive jitawk_native_main jitawk_identity)
 endif()

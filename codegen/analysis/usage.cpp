@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/text/replacement.h"
-
 namespace jitawk {
 namespace {
 
@@ -43,7 +41,6 @@ public:
             usage_.last_field = usage_.last_numbered_field = ast::kNone;
         if (usage_.has_indirect_calls || usage_.has_symbol_table || procinfo_uses_ > understood_procinfo_uses_)
             may_name_any_function_ = true;
-        usage_.needs_groups |= usage_.has_indirect_calls;
         for (uint32_t index = 0; index < program_.functions.size(); ++index) finish_function(index);
         spread(&FunctionUsage::is_reachable, &Call::caller, &Call::callee);
         spread(&FunctionUsage::may_unwind, &Call::callee, &Call::caller);
@@ -167,12 +164,6 @@ private:
         if (call.builtin().has(Builtin::kCallsBack)) {
             note_call_back();
             if (call.operands.size() == 3) note_sort_order(&call[2]);
-        }
-        if (call.calls(ir::Op::match) && call.operands.size() == 3) usage_.needs_groups = true;
-        if (call.calls(ir::Op::general_substitute)) {
-            Replacement replacement;
-            replacement.update(call[1].text, kGensubRules);
-            usage_.needs_groups |= !call[1].is(Kind::String) || replacement.uses_groups();
         }
     }
 

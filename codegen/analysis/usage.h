@@ -48,7 +48,6 @@ struct Usage {
     bool has_symbol_table = false;
     bool has_sealed_arrays = false;  // SYMTAB or FUNCTAB.
     bool has_procinfo = false;
-    bool needs_groups = false;
 };
 
 Usage find_usage(const ast::Program& program, bool has_extensions);

@@ -222,7 +222,6 @@ void describe_program(LoweringContext& context) {
     Module& module = context.module.module;
     module.disabled = context.options.disabled;
     module.has_aliased_globals = usage.has_symbol_table;
-    module.image.needs_oniguruma = usage.needs_groups || context.options.perl_regex;
     ProgramImage& image = module.image;
     image.sources = program.sources.names();
     image.columns = program.columns;

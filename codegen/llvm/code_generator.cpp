@@ -133,15 +133,11 @@ std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& co
         return new llvm::GlobalVariable(runtime.module(), value->getType(), true, linkage, value, name);
     };
     const std::string image = serialize(module.image);
-    llvm::Constant* oniguruma = llvm::Constant::getNullValue(builder.getPtrTy());
-    if (module.image.needs_oniguruma)
-        oniguruma = llvm::cast<llvm::Constant>(
-            runtime.module().getOrInsertFunction("jitawk_linked_oniguruma", builder.getPtrTy()).getCallee());
     llvm::Constant* table = llvm::ConstantArray::get(llvm::ArrayType::get(builder.getPtrTy(), entries.size()), entries);
     define(llvm::ConstantStruct::getAnon({define(llvm::ConstantDataArray::getString(context, image, false), "image",
                                                  llvm::GlobalValue::PrivateLinkage),
                                           builder.getInt64(image.size()),
-                                          define(table, "entries", llvm::GlobalValue::PrivateLinkage), oniguruma}),
+                                          define(table, "entries", llvm::GlobalValue::PrivateLinkage)}),
            "jitawk_program", llvm::GlobalValue::ExternalLinkage);
     return optimize(runtime.finish());
 }

@@ -249,7 +249,7 @@ void check_job(Job& job) {
                      "\nhas-keys=", digit(std::ranges::any_of(job.image.folded, has_keys)), "\ndecodes=",
                      digit(!context.options.encoding.empty() || context.options.json == RunOptions::Json::Values ||
                            context.options.decompression == RunOptions::Decompression::ByBytes),
-                     "\nneeds-oniguruma=", digit(context.program.image.needs_oniguruma),
+                     "\nneeds-oniguruma=", digit(context.options.perl_regex),
                      "\nseparator=", static_cast<uint8_t>(context.record_separator.byte), '\n'));
 }
 

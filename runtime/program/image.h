@@ -207,7 +207,6 @@ struct ProgramImage {
     bool has_begin_file = false;
     bool has_end_file = false;
     bool reads_terminator = false;  // RT
-    bool needs_oniguruma = false;
 
     std::vector<PlanImage> plans;  // For threads, the most hopeful first.
     std::string serial_reason;     // Why there is none, to follow "because".
@@ -221,8 +220,8 @@ struct ProgramImage {
     static void list_members(auto& self, auto& archive) {
         archive(self.globals, self.sources, self.functions, self.columns, self.libraries, self.default_options,
                 self.big_constants, self.field_limit, self.reads_input, self.has_operand_assignments,
-                self.has_begin_file, self.has_end_file, self.reads_terminator, self.needs_oniguruma, self.plans,
-                self.serial_reason, self.end_reads_record, self.end_sees_changed_fields, self.tables, self.part);
+                self.has_begin_file, self.has_end_file, self.reads_terminator, self.plans, self.serial_reason,
+                self.end_reads_record, self.end_sees_changed_fields, self.tables, self.part);
     }
 };
 

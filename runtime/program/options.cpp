@@ -291,12 +291,10 @@ std::string find_misread_encoding(const RunOptions& options) {
     return std::string(options.encoding.empty() && MB_CUR_MAX > 1 && name != "UTF-8" ? name : "");
 }
 
-RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& options, Encoding encoding,
-                                        OnigurumaLoader load_oniguruma) {
+RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& options, Encoding encoding) {
     return {.reporter = reporter,
             .scanner = &best_scanner(),
             .dialect = options.dialect,
-            .load_oniguruma = load_oniguruma,
             .encoding = encoding,
             .has_gnu_operators = options.has_extensions(),
             .is_perl = options.perl_regex,

@@ -129,7 +129,6 @@ Encoding adopt_locale(const RunOptions& options);
 // The locale's encoding, if its characters may have several bytes but are read as single ones. Otherwise empty.
 std::string find_misread_encoding(const RunOptions& options);
 
-RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& options, Encoding encoding,
-                                        OnigurumaLoader load_oniguruma);
+RegexEnvironment make_regex_environment(Reporter& reporter, const RunOptions& options, Encoding encoding);
 
 }  // namespace jitawk

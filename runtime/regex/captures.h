@@ -1,27 +1,27 @@
-// Finds the groups of a known match: by a quick walk if it can, else by Oniguruma, else in linear time.
-// All three choose as a backtracker would.
+// Finds the groups of a known match: by a quick walk if it can, else by a search that tries nothing twice.
+// Both choose as a backtracker would.
 #pragma once
 
 #include "runtime/regex/group_walk.h"
-#include "runtime/regex/oniguruma.h"
+#include "runtime/regex/matcher.h"
 
 namespace jitawk {
 
 class Captures {
 public:
-    Captures(const RegexTree& tree, const RegexEnvironment& environment);
+    Captures(const RegexTree& tree, const RegexEnvironment& environment) : nfa_(tree) {
+        if (environment.uses_shapes && !tree.repeats_empty_match) walk_.emplace(nfa_, environment.scanner->classes);
+    }
 
-    void find(std::string_view text, Span match, Groups& groups);
+    void find(std::string_view text, Span match, Groups& groups) {
+        if (walk_ && walk_->capture(text, match, groups)) return;
+        groups.assign(1, match);
+        nfa_.capture(text, match, groups);
+    }
 
 private:
-    bool suits_oniguruma(std::string_view text, Span match) const;
-
-    const RegexTree& tree_;
-    const RegexEnvironment& environment_;
     Nfa nfa_;
     std::optional<GroupWalk> walk_;
-    std::unique_ptr<GroupFinder> oniguruma_;
-    bool defeats_oniguruma_ = false;
 };
 
 }  // namespace jitawk

@@ -69,26 +69,6 @@ CharacterSet::Coverage CharacterSet::wide_coverage() const {
     return is_negated_ ? Coverage::All : Coverage::None;
 }
 
-std::vector<CharacterSet::Range> CharacterSet::list_members(char32_t last) const {
-    // Membership can change only at the ends of a range, unless the locale has a say.
-    std::vector<char32_t> edges{0, kInvalidByte, last + 1};
-    for (const Range range : ranges_) edges.insert(edges.end(), {range.first, range.last + 1});
-    if (depends_on_locale()) {
-        const char32_t last_tested =
-            std::min<char32_t>(last, wide_coverage() == Coverage::Some ? kLastCodePoint : 0x100);
-        for (char32_t code = 1; code <= last_tested; ++code) {
-            if (contains(code) != contains(code - 1)) edges.push_back(code);
-        }
-    }
-    std::ranges::sort(edges);
-    std::vector<Range> members;
-    for (size_t index = 0; edges[index] <= last; ++index) {
-        if (edges[index] < edges[index + 1] && contains(edges[index]))
-            members.push_back({edges[index], edges[index + 1] - 1});
-    }
-    return members;
-}
-
 bool CharacterSet::is_single() const {
     if (is_negated_ || !classes_.empty() || ranges_.size() != 1 || ranges_[0].first != ranges_[0].last) return false;
     const char32_t code = first_member();

@@ -35,8 +35,6 @@ public:
     ByteClass single_bytes() const;
     // How many of the valid characters longer than a byte are members.
     Coverage wide_coverage() const;
-    // The members, in order. Slow for classes and for ignored case, unless `last` is small.
-    std::vector<Range> list_members(char32_t last) const;
     bool depends_on_locale() const { return ignores_case_ || !classes_.empty(); }
     // Whether there is exactly one member, which is then first_member().
     bool is_single() const;

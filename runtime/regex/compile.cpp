@@ -1,5 +1,6 @@
 #include "runtime/regex/compile.h"
 
+#include "runtime/regex/oniguruma.h"
 #include "runtime/regex/posix_matcher.h"
 #include "runtime/regex/shapes.h"
 

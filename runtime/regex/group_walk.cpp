@@ -9,13 +9,12 @@ namespace jitawk {
 // What is left to try, and what to undo on the way there.
 class GroupWalk::Choices {
 public:
-    explicit Choices(size_t* boundaries) : boundaries_(boundaries) {}
+    Choices(size_t* boundaries, std::vector<Choice>& entries) : boundaries_(boundaries), entries_(entries) {}
 
-    bool is_full() const { return count_ == entries_.size(); }
     // A step to try at each position from `last` down to `first`.
-    void offer(uint32_t step, size_t first, size_t last) { entries_[count_++] = {step, false, first, last}; }
+    void offer(uint32_t step, size_t first, size_t last) { push({step, false, first, last}); }
     void save(uint32_t boundary, size_t position) {
-        entries_[count_++] = {boundary, true, std::exchange(boundaries_[boundary], position), 0};
+        push({boundary, true, std::exchange(boundaries_[boundary], position), 0});
     }
 
     // Passes over the positions that `is_hopeless`, but for the first.
@@ -23,7 +22,7 @@ public:
         for (; count_ > 0 && entries_[count_ - 1].undoes_save; --count_)
             boundaries_[entries_[count_ - 1].index] = entries_[count_ - 1].first;
         if (count_ == 0) return false;
-        Entry& entry = entries_[count_ - 1];
+        Choice& entry = entries_[count_ - 1];
         step = entry.index;
         for (position = entry.last; position > entry.first && is_hopeless(step, position);) --position;
         entry.last = position - 1;
@@ -32,16 +31,15 @@ public:
     }
 
 private:
-    struct Entry {
-        uint32_t index;
-        bool undoes_save;
-        size_t first;
-        size_t last;
-    };
+    void push(Choice choice) {
+        if (count_ == entries_.size()) [[unlikely]]
+            entries_.resize(2 * count_ + 16);
+        entries_[count_++] = choice;
+    }
 
     size_t* boundaries_;
     size_t count_ = 0;
-    std::array<Entry, 512> entries_;
+    std::vector<Choice>& entries_;
 };
 
 GroupWalk::GroupWalk(const Nfa& nfa, const ClassScanner& scanner)
@@ -101,7 +99,7 @@ inline size_t GroupWalk::run_size(const Step& step, std::string_view rest) const
 }
 
 inline bool GroupWalk::walk(std::string_view text, Span match) {
-    Choices choices(boundaries_.data());
+    Choices choices(boundaries_.data(), choices_);
     uint32_t index = nfa_.start();
     size_t position = match.begin;
     // A run that is read again counts for a step each vector.
@@ -110,7 +108,7 @@ inline bool GroupWalk::walk(std::string_view text, Span match) {
         --steps_left;
         return place < match.end && !steps_[step].first_bytes.contains(text[place]);
     };
-    while (--steps_left > 0 && !choices.is_full()) {
+    while (--steps_left > 0) {
         const Step& step = steps_[index];
         const std::string_view rest(text.data() + position, match.end - position);
         index = step.next;

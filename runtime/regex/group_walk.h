@@ -1,6 +1,6 @@
 // Finds the groups of a known match by walking the NFA greedily, and backing up where that fails.
 //
-// A regex with one possible parse takes one pass, with a scan for each repeated set and no allocation.
+// A regex with one possible parse takes one pass, with a scan for each repeated set.
 // The walk gives up after a few steps for each byte, so it never takes more than linear time.
 #pragma once
 
@@ -28,6 +28,12 @@ private:
         ByteClass exits;             // The bytes that are not a whole member of its set.
         ByteClass first_bytes = {};  // Those with which the walk can go on from here.
     };
+    struct Choice {
+        uint32_t index;
+        bool undoes_save;
+        size_t first;
+        size_t last;
+    };
     class Choices;
 
     void find_first_bytes();
@@ -41,6 +47,7 @@ private:
     WideClasses wide_classes_;
     std::vector<Step> steps_;
     std::vector<size_t> boundaries_;
+    std::vector<Choice> choices_;  // Kept only for its room.
 };
 
 }  // namespace jitawk

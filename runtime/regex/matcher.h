@@ -10,15 +10,10 @@
 
 namespace jitawk {
 
-struct OnigurumaApi;
-// Returns null if the library cannot be loaded.
-using OnigurumaLoader = const OnigurumaApi* (*)();
-
 struct RegexEnvironment {
     Reporter& reporter;
     const Scanner* scanner = &plain_scanner();
     const Dialect* dialect = kDialects.data();
-    OnigurumaLoader load_oniguruma = nullptr;
     Encoding encoding = Encoding::Bytes;
     bool has_gnu_operators = true;
     bool is_perl = false;

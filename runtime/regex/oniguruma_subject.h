@@ -11,12 +11,9 @@ namespace jitawk {
 // invalid byte, and translates offsets both ways.
 class OnigurumaSubject {
 public:
-    static char32_t stand_in(char32_t code) { return code < kInvalidByte ? code : code - 0x100; }
-
     // `text` must be padded.
-    OnigurumaSubject(std::string_view text, Encoding encoding, const Scanner& scanner)
-        : text_(text), is_wide_(encoding == Encoding::Utf8 && scanner.find_non_ascii(text) < text.size()) {
-        if (!is_wide_ || is_valid_utf8(text)) return;
+    OnigurumaSubject(std::string_view text, Encoding encoding, const Scanner& scanner) : text_(text) {
+        if (encoding == Encoding::Bytes || scanner.find_non_ascii(text) == text.size() || is_valid_utf8(text)) return;
         for (size_t offset = 0; offset < text.size();) {
             const Character character = decode(text.substr(offset), encoding);
             if (character.code >= kInvalidByte) invalid_offsets_.push_back(offset);
@@ -29,7 +26,6 @@ public:
     OnigurumaSubject& operator=(const OnigurumaSubject&) = delete;
 
     std::string_view text() const { return text_; }
-    bool is_wide() const { return is_wide_; }
 
     size_t from_original(size_t offset) const {
         const auto earlier = std::ranges::lower_bound(invalid_offsets_, offset) - invalid_offsets_.begin();
@@ -46,8 +42,9 @@ public:
 private:
     static constexpr size_t kGrowth = 3;
 
+    static char32_t stand_in(char32_t code) { return code < kInvalidByte ? code : code - 0x100; }
+
     std::string_view text_;
-    bool is_wide_;
     std::string repaired_;
     std::vector<size_t> invalid_offsets_;
 };

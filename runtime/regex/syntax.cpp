@@ -224,7 +224,6 @@ private:
     }
 
     RegexNode assertion(Assertion which) {
-        tree_.has_assertions = true;
         tree_.has_word_assertions |= which != Assertion::TextStart && which != Assertion::TextEnd;
         return {.type = Type::Assert, .assertion = which};
     }

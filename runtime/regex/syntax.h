@@ -36,7 +36,6 @@ struct RegexTree {
     std::vector<ByteClass> single_bytes;  // Of each set.
     RegexFlags flags;
     uint32_t group_count = 0;
-    bool has_assertions = false;
     bool has_word_assertions = false;
     bool repeats_empty_match = false;
     bool has_byte_range = false;  // In UTF-8, a range like \x80-\xff, which holds no character.

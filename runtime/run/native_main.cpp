@@ -58,8 +58,7 @@ int main(int count, char** arguments) {
     const std::span<const std::string> operands = read_options(name, std::span(words).subspan(1), false, options);
     if (const OptionError error = check_run_options(options)) refuse(name, *error);
     NativeExecutor executor;
-    const Program program{
-        image, options, executor, Messages(name), adopt_locale(options), jitawk_program.load_oniguruma};
+    const Program program{image, options, executor, Messages(name), adopt_locale(options)};
     run_on_large_stack(!image.functions.empty(),
                        [&](const char* stack_limit) { run_program(program, {words, operands}, stack_limit); });
 }

@@ -1,7 +1,6 @@
 // How compiled code is entered, from the JIT and in a native binary alike.
 #pragma once
 
-#include "runtime/regex/matcher.h"
 #include "runtime/value/value.h"
 
 namespace jitawk {
@@ -16,7 +15,6 @@ struct NativeProgram {
     const char* image;
     uint64_t image_size;
     const UnitEntry* entries;
-    OnigurumaLoader load_oniguruma;  // Null if the program never needs it.
 };
 
 }  // namespace jitawk

@@ -15,7 +15,7 @@ Context::Context(const Program& program, SerialState* serial, const char* stack_
       conversions({errors, program.messages, options.uses(Optimisation::VectorInput) ? best_scanner() : plain_scanner(),
                    program.encoding}),
       heap(stock),
-      regex_environment(make_regex_environment(errors, options, program.encoding, program.load_oniguruma)),
+      regex_environment(make_regex_environment(errors, options, program.encoding)),
       regex_cache(regex_environment),
       record(heap, program.image.field_limit),
       input(*this),

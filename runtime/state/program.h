@@ -50,7 +50,6 @@ struct Program {
     Executor& executor;
     Messages messages;
     Encoding encoding;
-    OnigurumaLoader load_oniguruma;
     std::string misread_encoding = find_misread_encoding(options);
 };
 

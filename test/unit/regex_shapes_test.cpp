@@ -121,8 +121,7 @@ void check_shape(std::string_view strategy, Generate generate) {
     for (int round = 0; round < kRounds; ++round) {
         const RegexFlags flags{random.pick({Encoding::Bytes, Encoding::Utf8}), random.below(4) == 0};
         const Scanner& scanner = *scanners[static_cast<size_t>(round) % scanners.size()];
-        const RegexEnvironment environment{reporter, &scanner, kDialects.data(), load_oniguruma_dynamically,
-                                           flags.encoding};
+        const RegexEnvironment environment{reporter, &scanner, kDialects.data(), flags.encoding};
         const std::string pattern = generate(random);
         INFO(pattern, " on ", scanner.name, ", encoding ", flags.encoding, ", ignoring case ", flags.ignores_case);
         const RegexTree tree = parse_regex(pattern, flags);

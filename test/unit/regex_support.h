@@ -3,7 +3,6 @@
 
 #include "runtime/regex/compile.h"
 #include "runtime/regex/nfa.h"
-#include "runtime/regex/oniguruma.h"
 #include "runtime/support/strings.h"
 #include "test/unit/support.h"
 

@@ -31,8 +31,7 @@ void for_random_regexes(int rounds, Check check) {
     Random random(1);
     for (int round = 0; round < rounds; ++round) {
         const RegexFlags flags{random.pick({Encoding::Bytes, Encoding::Utf8}), random.below(4) == 0};
-        RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically,
-                                     flags.encoding};
+        RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), flags.encoding};
         environment.uses_shapes = round % 2 == 0;
         environment.uses_prefilters = round % 3 > 0;
         const std::string pattern = random_regex(random, static_cast<int>(1 + random.below(3)));
@@ -124,8 +123,9 @@ TEST_CASE("groups are found within every match, also in invalid UTF-8") {
 
 TEST_CASE("the linear-time search for groups agrees with Oniguruma") {
     StrictReporter reporter;
-    RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), load_oniguruma_dynamically};
-    environment.uses_shapes = false;
+    RegexEnvironment environment{reporter, &best_scanner(), kDialects.data()};
+    RegexEnvironment for_oniguruma = environment;
+    for_oniguruma.is_perl = true;
     Random random(3);
     for (int round = 0; round < 2000; ++round) {
         const std::string pattern =
@@ -137,9 +137,14 @@ TEST_CASE("the linear-time search for groups agrees with Oniguruma") {
         const CompiledRegex compiled = compile_regex(pattern, environment, false);
         const std::optional<Span> match = compiled.matcher->find(text.view());
         if (!match) continue;
+        // Left to itself, Oniguruma would stop at the first match, and not the longest.
+        const CompiledRegex bounded = compile_regex(
+            concat("(?<=^.{", match->begin, "})", pattern, "(?=.{", text.view().size() - match->end, "}$)"),
+            for_oniguruma, false);
+        REQUIRE((bounded.matcher->find(text.view()) == match));
         Groups expected;
         Groups actual{match};
-        compiled.matcher->capture(text.view(), *match, expected);
+        bounded.matcher->capture(text.view(), *match, expected);
         Nfa(tree).capture(text.view(), *match, actual);
         CHECK((actual == expected));
     }
