@@ -3,9 +3,8 @@ import subprocess
 
 import pytest
 from cluster import DRIVER_SETTINGS, start_cluster
+from jitawk import find_executable
 from pyspark.sql import SparkSession
-
-from jitawk_spark.compiler import find_jitawk
 
 
 def pytest_addoption(parser):
@@ -47,6 +46,7 @@ def remote(tmp_path_factory):
 @pytest.fixture
 def serial(spark_folder):
     def run(arguments, paths):
-        return subprocess.run([find_jitawk(), "--jobs=1", *arguments, *paths], capture_output=True, check=True).stdout
+        command = [find_executable(), "--jobs=1", *arguments, *paths]
+        return subprocess.run(command, capture_output=True, check=True).stdout
 
     return run

@@ -9,12 +9,12 @@ import math
 import subprocess
 from pathlib import Path
 
+import jitawk
 import pytest
 from benchlib.make_data import make_data
 from benchlib.workload import Workload
 
 import jitawk_spark
-from jitawk_spark.compiler import call_jitawk
 
 BENCHMARKS = Path(__file__).resolve().parents[2] / "scripts/benchmarks"
 FORMATS = {"plain": [], "csv": ["--csv"], "jsonl": ["--jsonl"], "compressed": []}
@@ -23,7 +23,7 @@ CUTS = [2, 7, 19]
 
 def runs_in_parts(workload):
     is_classic = workload.group in ("fields", "regex", "tables")
-    return is_classic and "It can run in parts" in call_jitawk(["--explain", "-f", str(workload.program)]).stdout
+    return is_classic and "It can run in parts" in jitawk.call(["--explain", "-f", str(workload.program)]).stdout
 
 
 def pytest_generate_tests(metafunc):

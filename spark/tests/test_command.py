@@ -5,14 +5,17 @@ import subprocess
 import sys
 from pathlib import Path
 
+import jitawk
 import pytest
+from pyspark import cloudpickle
 
+import jitawk_spark
 from jitawk_spark import AwkError
 from jitawk_spark.command import execute, parse
-from jitawk_spark.compiler import call_jitawk
 from jitawk_spark.inputs import cut_local_files
 from jitawk_spark.options import first_option
 from jitawk_spark.paths import list_local_files, local_path
+from jitawk_spark.tasks import Executable, Pass
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -36,7 +39,7 @@ def test_paths_are_told_from_awks_arguments(words, arguments):
 
 def test_every_option_of_jitawks_takes_the_words_that_its_help_shows():
     unusable = "--partial --range --input-name --survey --surveyed --shards --lines --compile --emit --explain-escapes"
-    rows = re.findall(r"^  (?:(-\w), |    )(--[\w-]+)(=?)", call_jitawk(["--help"]).stdout, re.M)
+    rows = re.findall(r"^  (?:(-\w), |    )(--[\w-]+)(=?)", jitawk.call(["--help"]).stdout, re.M)
     expected = {word: 1 + len(equals) for *words, equals in rows for word in words if word}
     expected |= dict.fromkeys(unusable.split(), 1)
     assert len(expected) > 60
@@ -119,6 +122,15 @@ def test_the_command_has_the_users_locale_streams_and_status(tmp_path, spark_fol
         capture_output=True,
     )
     assert (result.returncode, result.stdout.decode(), result.stderr[-2:]) == (3, "5\né 2\n", b"\351\n")
+
+
+def test_tasks_need_no_package_of_ours():
+    cloudpickle.register_pickle_by_value(jitawk_spark)
+    task = cloudpickle.dumps(Pass(Executable("shipped", ".", {}), None, None))
+    script = """import pickle, sys
+sys.modules.update(jitawk=None, jitawk_spark=None)
+print(pickle.load(sys.stdin.buffer).executable.name)"""
+    assert subprocess.check_output([sys.executable, "-c", script], input=task) == b"shipped\n"
 
 
 def test_files_are_joined_and_cut(tmp_path, monkeypatch):

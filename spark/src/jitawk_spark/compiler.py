@@ -1,12 +1,11 @@
 """Checks a program and compiles it, on the driver."""
 
-import os
-import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+import jitawk
 
 from .environment import user_environment
 from .errors import AwkError
@@ -28,34 +27,14 @@ class Facts:
     needs_oniguruma: bool
 
 
-def find_jitawk() -> str:
-    path = shutil.which(os.environ.get("JITAWK", "jitawk"))
-    if path is None:
-        raise AwkError("jitawk-spark: jitawk is not on the PATH; install it, or name it in JITAWK")
-    return path
-
-
-def call_jitawk(words: Sequence[str]) -> subprocess.CompletedProcess[str]:
-    result = subprocess.run(
-        [find_jitawk(), *words],
-        env=user_environment(),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    if result.returncode != 0:
-        raise AwkError(result.stderr.rstrip(), result.returncode)
-    return result
-
-
 def check(arguments: Sequence[str]) -> Facts:
     for option in list_options(arguments):
         if option.name in ("file", "exec", "include"):
             refuse_stream(option.value)
         if option.name in REFUSED_OPTIONS:
             raise AwkError(f"jitawk-spark: --{option.name} is not supported; {REFUSED_OPTIONS[option.name]}")
-    facts = dict(line.split("=") for line in call_jitawk(["--partial=check", *arguments]).stdout.split())
+    printed = jitawk.call(["--partial=check", *arguments], user_environment()).stdout
+    facts = dict(line.split("=") for line in printed.split())
     return Facts(
         surveys=int(facts["surveys"]),
         loads_first_file=facts["loads-first-file"] == "1",
@@ -68,4 +47,5 @@ def check(arguments: Sequence[str]) -> Facts:
 
 def compile_to(path: Path, arguments: Sequence[str], is_static: bool) -> None:
     """A static executable runs on any executor. Some programs and inputs need libraries, which rules that out."""
-    sys.stderr.write(call_jitawk([f"--compile={path}", *(["--static"] if is_static else []), *arguments]).stderr)
+    words = [f"--compile={path}", *(["--static"] if is_static else []), *arguments]
+    sys.stderr.write(jitawk.call(words, user_environment()).stderr)

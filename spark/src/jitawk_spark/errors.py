@@ -5,23 +5,15 @@ import json
 import re
 from collections.abc import Iterator
 
+from jitawk import AwkError as AwkError
 from py4j.protocol import Py4JError  # type: ignore[import-untyped]
 from pyspark.errors import PySparkException
 
 FAILURE_MARK = "jitawk failed: "
 
 
-class AwkError(Exception):
-    """The program was refused, failed, or exited with a status other than zero."""
-
-    def __init__(self, message: str, status: int = 2, printed: bytes = b"") -> None:
-        super().__init__(message)
-        self.status = status
-        self.printed = printed
-
-
 def task_failure(message: str) -> RuntimeError:
-    """Only its text reaches the driver, somewhere in a long trace."""
+    """Only its text reaches the driver, somewhere in a long trace. It is no AwkError, since executors lack jitawk."""
     return RuntimeError(FAILURE_MARK + json.dumps(message))
 
 

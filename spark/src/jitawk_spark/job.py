@@ -93,7 +93,7 @@ def ship_program(context: SparkContext, arguments: Sequence[str], facts: compile
     is_static = not (facts.decodes or facts.needs_oniguruma or needs_libraries(parts))
     compiler.compile_to(path, arguments, is_static)
     context.addFile(path.as_uri())
-    # Executors do not have this package.
+    # Executors have neither this package nor jitawk, so what they run must use nothing of the latter.
     cloudpickle.register_pickle_by_value(sys.modules[__package__])  # type: ignore[no-untyped-call]
     return path
 
