@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from jitawk_spark import AwkError, download, run
+from jitawk_spark import AwkError, compiler, download, run
 from jitawk_spark.notices import MORE
 from jitawk_spark.states import CHUNK_BYTES
 
@@ -36,8 +36,9 @@ def test_lines_go_to_ordered_part_files(spark, serial, numbers, tmp_path):
 
 
 def test_a_program_that_needs_oniguruma_runs_too(spark, serial, numbers):
-    program = '{ print gensub(/(.)(.)/, "\\\\2\\\\1", 1) }'
-    assert run(spark, [program], [str(numbers)]) == serial([program], [numbers])
+    arguments = ["--regex=perl", r'{ print gensub(/(\d)(\d)/, "\\2\\1", 1) }']
+    assert compiler.check(arguments).needs_oniguruma
+    assert run(spark, arguments, [str(numbers)]) == serial(arguments, [numbers])
 
 
 def test_other_storage_goes_through_spark(spark, serial, numbers, remote, tmp_path):
