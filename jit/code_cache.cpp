@@ -13,18 +13,6 @@ namespace {
 
 constexpr double kSecondsBeforeBuilding = 0.03;
 
-std::vector<uint32_t> cpu_identity() {
-    std::vector<uint32_t> words;
-#if defined(__x86_64__)
-    words.push_back(__x86_get_cpuid_feature_leaf(CPUID_INDEX_1)->cpuid_array[0]);  // The model.
-    for (unsigned leaf = CPUID_INDEX_1; leaf <= CPUID_INDEX_19; ++leaf) {
-        const cpuid_feature& features = *__x86_get_cpuid_feature_leaf(leaf);
-        words.insert(words.end(), std::begin(features.active_array), std::end(features.active_array));
-    }
-#endif
-    return words;
-}
-
 }  // namespace
 
 std::vector<ir::Region> lasting_regions(const ir::Module& module, std::span<const ir::Coverage> coverage) {

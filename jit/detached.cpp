@@ -1,10 +1,13 @@
 #include "jit/detached.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
+#include <memory>
 #include <new>
 
 namespace jitawk {
@@ -12,10 +15,19 @@ namespace {
 
 constexpr unsigned kMostSeconds = 120;
 
+// glibc has closefrom() only from 2.34 on.
+int find_highest_descriptor() {
+    const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir("/proc/self/fd"), closedir);
+    if (!folder) return getdtablesize() - 1;
+    int highest = 0;
+    while (const dirent* entry = readdir(folder.get())) highest = std::max(highest, std::atoi(entry->d_name));
+    return highest;
+}
+
 bool let_go_of_run(int kept) {
     constexpr int kPlace = STDERR_FILENO + 1;
     if (dup2(kept, kPlace) < 0) return false;
-    closefrom(kPlace + 1);
+    for (int descriptor = find_highest_descriptor(); descriptor > kPlace; --descriptor) close(descriptor);
     const int nowhere = open("/dev/null", O_RDWR);
     for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
         if (dup2(nowhere, standard) < 0) return false;

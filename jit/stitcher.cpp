@@ -4,7 +4,11 @@
 #include "runtime/support/cpu_features.h"
 #include "runtime/support/embed.h"
 
+#if defined(__x86_64__)
 JITAWK_EMBED(jitawk_stencil_object, JITAWK_STENCILS_PATH)
+#else
+static std::string_view jitawk_stencil_object() { return {}; }
+#endif
 
 namespace jitawk {
 namespace {
@@ -202,14 +206,8 @@ private:
 
 }  // namespace
 
-// Sanitizers change how steps are called.
-bool Stitcher::is_available() {
-#if defined(__x86_64__)
-    return !kSanitized && CPU_FEATURE_ACTIVE(AVX2) && CPU_FEATURE_ACTIVE(BMI1) && CPU_FEATURE_ACTIVE(BMI2);
-#else
-    return false;
-#endif
-}
+// The stencils are built for AVX2, and sanitizers change how steps are called.
+bool Stitcher::is_available() { return !kSanitized && find_wide_vectors() != WideVectors::None; }
 
 // Each stencil has a section to itself, which the table's relocations name in order.
 Stitcher::Stitcher() : object_(jitawk_stencil_object()) {

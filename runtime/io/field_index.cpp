@@ -199,6 +199,8 @@ constexpr Kernels kKernels[] = {
 #if defined(__x86_64__)
     make_kernels<Avx512, CompressingTwice, Compressing, ParityByProduct>("AVX-512"),
     make_kernels<Avx2, ByteByByte, BitByBit, ParityByProduct>("AVX2"),
+#else
+    make_kernels<Baseline, BitByBit, BitByBit, ParityByShifts>("NEON"),
 #endif
     make_kernels<Baseline, BitByBit, BitByBit, ParityByShifts>("baseline"),
 };

@@ -109,6 +109,8 @@ constexpr RowKernels kRowKernels[] = {
 #if defined(__x86_64__)
     make_row_kernels<Avx512, ParityByProduct>("AVX-512"),
     make_row_kernels<Avx2, ParityByProduct>("AVX2"),
+#else
+    make_row_kernels<Baseline, ParityByShifts>("NEON"),
 #endif
     make_row_kernels<Baseline, ParityByShifts>("baseline"),
 };

@@ -1,7 +1,15 @@
-// glibc has already asked the CPU what it can do; asking again costs tens of microseconds in a virtual machine.
 #pragma once
 
-#if defined(__x86_64__)
-#define _Bool bool  // NOLINT(bugprone-reserved-identifier): the header is written for C.
-#include <sys/platform/x86.h>
-#endif
+#include <cstdint>
+#include <vector>
+
+namespace jitawk {
+
+// The widest vectors that are worth using on this CPU. Each comes with BMI2 and carry-less multiplication.
+enum class WideVectors : uint8_t { None, Avx2, Avx512 };
+WideVectors find_wide_vectors();
+
+// Differs between CPUs on which LLVM may generate different code.
+std::vector<uint64_t> cpu_identity();
+
+}  // namespace jitawk

@@ -68,8 +68,8 @@ private:
     };
     struct Digit {
         Digit(Extent extent, size_t item_count, size_t most_bits = kMostBits) : least(extent.least) {
-            const auto bits = std::min<size_t>(std::bit_width(item_count / 4), most_bits);
-            shift = std::max<size_t>(std::bit_width(extent.most - least), bits) - bits;
+            const auto bits = std::min(static_cast<size_t>(std::bit_width(item_count / 4)), most_bits);
+            shift = std::max(static_cast<size_t>(std::bit_width(extent.most - least)), bits) - bits;
             bucket_count = of(extent.most) + 1;
         }
         size_t of(uint64_t order) const { return (order - least) >> shift; }

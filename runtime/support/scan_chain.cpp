@@ -3,7 +3,6 @@
 #include "runtime/support/scan_members.h"
 
 // Without a shuffle a class's mask costs more than the DFA does, so there is no baseline form.
-#if defined(__x86_64__)
 namespace jitawk {
 namespace {
 
@@ -108,8 +107,11 @@ constexpr ChainScanner make_scanner() {
 
 }  // namespace
 
+#if defined(__x86_64__)
 constexpr ChainScanner kAvx2ChainScanner = make_scanner<Avx2, ByShuffles>();
 constexpr ChainScanner kAvx512ChainScanner = make_scanner<Avx512, ByPermutes>();
+#else
+constexpr ChainScanner kNeonChainScanner = make_scanner<Baseline, ByTables>();
+#endif
 
 }  // namespace jitawk
-#endif

@@ -63,5 +63,6 @@ struct ChainScanner {
 
 extern const ChainScanner kAvx2ChainScanner;
 extern const ChainScanner kAvx512ChainScanner;
+extern const ChainScanner kNeonChainScanner;
 
 }  // namespace jitawk

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 #include "runtime/support/memory.h"
@@ -10,8 +11,8 @@
 
 #if defined(__x86_64__)
 #include <immintrin.h>
-
-#include <array>
+#else
+#include <arm_neon.h>
 #endif
 
 namespace jitawk::chunks {
@@ -20,6 +21,9 @@ inline constexpr size_t kWidth = 64;
 using Bytes = uint8_t __attribute__((vector_size(kWidth)));
 using Flags = bool __attribute__((ext_vector_type(kWidth)));
 using Mask = uint64_t;
+using Lanes = std::array<ByteLane, kWidth / kLaneBytes>;
+
+inline constexpr auto kEachBit = static_cast<int64_t>(0x8040'2010'0804'0201);
 
 #define KERNEL [[gnu::always_inline]] inline
 
@@ -30,7 +34,17 @@ struct Chunk {
 
     template <typename Compared>
     KERNEL static Mask to_mask(const Compared& compared) {
+#if defined(__x86_64__)
         return __builtin_bit_cast(Mask, __builtin_convertvector(compared, Flags));
+#else
+        // NEON has no instruction for this. Each byte keeps its own bit, and three rounds of adding neighbours gather
+        // them.
+        const auto lanes = __builtin_bit_cast(Lanes, compared);
+        const uint8x16_t bits = vreinterpretq_u8_s64(vdupq_n_s64(kEachBit));
+        const uint8x16_t sums =
+            vpaddq_u8(vpaddq_u8(lanes[0] & bits, lanes[1] & bits), vpaddq_u8(lanes[2] & bits, lanes[3] & bits));
+        return vgetq_lane_u64(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)), 0);
+#endif
     }
     KERNEL Mask equal(char byte) const { return to_mask(bytes == static_cast<uint8_t>(byte)); }
     KERNEL Mask non_ascii() const { return to_mask(bytes >= 0x80); }
@@ -152,7 +166,7 @@ template <typename Work>
 
 // Calls `work`, built for AVX2 if the scanner uses that or more. What it calls must be inlined to gain.
 template <typename Work>
-void run_as_widely_as(const Scanner& scanner, const Work& work) {
+void run_as_widely_as([[maybe_unused]] const Scanner& scanner, const Work& work) {
 #if defined(__x86_64__)
     if (scanner.name.starts_with("AVX")) return Avx2<call_in_line<Work>>::run(work);
 #endif

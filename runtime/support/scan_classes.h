@@ -66,5 +66,6 @@ extern const ClassScanner kPlainClassScanner;
 extern const ClassScanner kBaselineClassScanner;
 extern const ClassScanner kAvx2ClassScanner;
 extern const ClassScanner kAvx512ClassScanner;
+extern const ClassScanner kNeonClassScanner;
 
 }  // namespace jitawk

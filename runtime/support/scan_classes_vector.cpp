@@ -141,6 +141,8 @@ constexpr ClassScanner kBaselineClassScanner = make_scanner<Baseline, ByLookups,
 #if defined(__x86_64__)
 constexpr ClassScanner kAvx2ClassScanner = make_scanner<Avx2, ByShuffles, BitByBit>(&kAvx2ChainScanner);
 constexpr ClassScanner kAvx512ClassScanner = make_scanner<Avx512, ByPermutes, Compressing>(&kAvx512ChainScanner);
+#else
+constexpr ClassScanner kNeonClassScanner = make_scanner<Baseline, ByTables, BitByBit>(&kNeonChainScanner);
 #endif
 
 }  // namespace jitawk

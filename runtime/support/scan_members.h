@@ -32,9 +32,6 @@ struct ByLookups {
     }
 };
 
-#if defined(__x86_64__)
-inline constexpr auto kEachBit = static_cast<int64_t>(0x8040'2010'0804'0201);
-
 // For each byte, a word with a whole byte set for each of its bits.
 inline constexpr auto kSpreadBits = [] {
     std::array<uint64_t, 256> table{};
@@ -44,7 +41,23 @@ inline constexpr auto kSpreadBits = [] {
     return table;
 }();
 
-struct ByShuffles : ByLookups {
+// Eight bytes at a time, by the shuffle that a table has for their part of the mask.
+template <typename Way>
+KERNEL char* pack_by_words(const char* source, Mask kept, Mask replaced, char byte, char* target) {
+    if ((kept & (kept + 1)) == 0) return ByLookups::pack(source, kept, replaced, byte, target);
+    const uint64_t fill = in_every_byte(static_cast<uint8_t>(byte));
+#pragma unroll
+    for (size_t start = 0; start < kWidth; start += 8, kept >>= 8, replaced >>= 8) {
+        const uint64_t chosen = kSpreadBits[replaced & 0xff];
+        const uint64_t word = (load<uint64_t>(source + start) & ~chosen) | (fill & chosen);
+        Way::store_shuffled(word, kBitPositions<false>[kept & 0xff].data(), target);
+        target += std::popcount(kept & 0xff);
+    }
+    return target;
+}
+
+#if defined(__x86_64__)
+struct ByShuffles {
     [[AVX2]] static Mask half(const char* source, const ByteClass& set) {
         const __m256i bytes = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(source));
         const __m256i nibbles = _mm256_and_si256(bytes, _mm256_set1_epi8(15));
@@ -78,20 +91,12 @@ struct ByShuffles : ByLookups {
         return mask;
     }
 
-    // Eight bytes at a time, by the shuffle that a table has for their part of the mask.
-    [[AVX2]] static char* pack(const char* source, Mask kept, Mask replaced, char byte, char* target) {
-        if ((kept & (kept + 1)) == 0) return ByLookups::pack(source, kept, replaced, byte, target);
-        const uint64_t fill = in_every_byte(static_cast<uint8_t>(byte));
-#pragma unroll
-        for (size_t start = 0; start < kWidth; start += 8, kept >>= 8, replaced >>= 8) {
-            const uint64_t chosen = kSpreadBits[replaced & 0xff];
-            const uint64_t word = (load<uint64_t>(source + start) & ~chosen) | (fill & chosen);
-            const __m128i packed = _mm_shuffle_epi8(_mm_cvtsi64_si128(static_cast<int64_t>(word)),
-                                                    _mm_loadu_si64(kBitPositions<false>[kept & 0xff].data()));
-            _mm_storeu_si64(target, packed);
-            target += std::popcount(kept & 0xff);
-        }
-        return target;
+    [[AVX2]] static void store_shuffled(uint64_t word, const uint8_t* positions, char* target) {
+        _mm_storeu_si64(target,
+                        _mm_shuffle_epi8(_mm_cvtsi64_si128(static_cast<int64_t>(word)), _mm_loadu_si64(positions)));
+    }
+    [[AVX2, gnu::flatten]] static char* pack(const char* source, Mask kept, Mask replaced, char byte, char* target) {
+        return pack_by_words<ByShuffles>(source, kept, replaced, byte, target);
     }
 };
 
@@ -120,6 +125,44 @@ struct ByPermutes {
         const __m512i bytes = _mm512_mask_set1_epi8(_mm512_loadu_si512(source), replaced, byte);
         _mm512_storeu_si512(target, _mm512_mask_compress_epi8(bytes, kept, bytes));
         return target + std::popcount(kept);
+    }
+};
+#else
+// NEON looks up sixteen bytes at a time, in a table of one or two vectors.
+struct ByTables {
+    template <typename Test>
+    KERNEL static Mask in_each_lane(const char* source, Test test) {
+        return Chunk::to_mask(Lanes{test(source), test(source + kLaneBytes), test(source + 2 * kLaneBytes),
+                                    test(source + 3 * kLaneBytes)});
+    }
+
+    KERNEL static Mask members(const char* source, const ByteClass& set) {
+        const uint8x16x2_t rows = vld1q_u8_x2(set.rows());
+        const uint8x16_t bits = vreinterpretq_u8_s64(vdupq_n_s64(kEachBit));
+        return in_each_lane(source, [&](const char* lane) {
+            const auto bytes = load<uint8x16_t>(lane);
+            return vtstq_u8(vqtbl2q_u8(rows, bytes & 31), vqtbl1q_u8(bits, bytes >> 5));
+        });
+    }
+
+    KERNEL static Mask in_common_bucket(const char* source, const Probes& probes) {
+        return in_each_lane(source, [&](const char* lane) {
+            uint8x16_t common = vdupq_n_u8(0xff);
+#pragma unroll
+            for (size_t index = 0; index < Probes::kCount; ++index) {
+                const auto bytes = load<uint8x16_t>(lane + probes.distances[index]);
+                common &= vqtbl1q_u8(load<uint8x16_t>(&probes.buckets[index].by_low_nibble), bytes & 15) &
+                          vqtbl1q_u8(load<uint8x16_t>(&probes.buckets[index].by_high_nibble), bytes >> 4);
+            }
+            return vtstq_u8(common, common);
+        });
+    }
+
+    KERNEL static void store_shuffled(uint64_t word, const uint8_t* positions, char* target) {
+        vst1_u8(reinterpret_cast<uint8_t*>(target), vtbl1_u8(vcreate_u8(word), vld1_u8(positions)));
+    }
+    KERNEL static char* pack(const char* source, Mask kept, Mask replaced, char byte, char* target) {
+        return pack_by_words<ByTables>(source, kept, replaced, byte, target);
     }
 };
 #endif

@@ -174,6 +174,8 @@ constexpr Scanner kBaseline = make_scanner<Baseline, BitByBit, ParityByShifts>("
 #if defined(__x86_64__)
 constexpr Scanner kAvx2 = make_scanner<Avx2, BitByBit, ParityByProduct>("AVX2", kAvx2ClassScanner);
 constexpr Scanner kAvx512 = make_scanner<Avx512, Compressing, ParityByProduct>("AVX-512", kAvx512ClassScanner);
+#else
+constexpr Scanner kNeon = make_scanner<Baseline, BitByBit, ParityByShifts>("NEON", kNeonClassScanner);
 #endif
 
 }  // namespace
@@ -181,11 +183,10 @@ constexpr Scanner kAvx512 = make_scanner<Avx512, Compressing, ParityByProduct>("
 std::vector<const Scanner*> vector_scanners() {
     std::vector scanners{&kBaseline};
 #if defined(__x86_64__)
-    if (CPU_FEATURE_ACTIVE(AVX2) && CPU_FEATURE_ACTIVE(BMI2) && CPU_FEATURE_ACTIVE(PCLMULQDQ))
-        scanners.push_back(&kAvx2);
-    // CPUs before VBMI2 slow their clock for 512-bit vectors.
-    if (scanners.back() == &kAvx2 && CPU_FEATURE_ACTIVE(AVX512BW) && CPU_FEATURE_ACTIVE(AVX512_VBMI2))
-        scanners.push_back(&kAvx512);
+    if (find_wide_vectors() >= WideVectors::Avx2) scanners.push_back(&kAvx2);
+    if (find_wide_vectors() == WideVectors::Avx512) scanners.push_back(&kAvx512);
+#else
+    scanners.push_back(&kNeon);
 #endif
     return scanners;
 }

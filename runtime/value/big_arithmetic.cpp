@@ -3,6 +3,18 @@
 #include "runtime/value/big_storage.h"
 
 namespace jitawk {
+namespace {
+
+// False if the product's magnitude is no Wide. On ARM a signed check calls a function that libgcc lacks.
+bool multiply(Wide& product, Wide factor) {
+    const auto magnitude = [](Wide number) { return static_cast<__uint128_t>(number < 0 ? -number : number); };
+    __uint128_t result = 0;
+    if (__builtin_mul_overflow(magnitude(product), magnitude(factor), &result) || result >> 127 != 0) return false;
+    product *= factor;
+    return true;
+}
+
+}  // namespace
 
 using enum BigOperation;
 
@@ -18,16 +30,11 @@ std::optional<Value> BigNumbers::apply_to_wides(BigOperation operation, Wide lef
     case Subtract: return integer_of(left - right);
     case Modulo: return integer_of(left % right);
     case Divide: return left % right == 0 ? std::optional(integer_of(left / right)) : std::nullopt;
-    case Multiply:
-        // The least Wide has no magnitude.
-        if (__builtin_mul_overflow(left, right, &result) || __builtin_sub_overflow(result, 1, &left)) break;
-        return integer_of(result);
+    case Multiply: return multiply(result = left, right) ? std::optional(integer_of(result)) : std::nullopt;
     case Power:
         if (right < 0 || right > 128) break;
         for (; right > 0; --right) {
-            if (Wide below = 0;
-                __builtin_mul_overflow(result, left, &result) || __builtin_sub_overflow(result, 1, &below))
-                return std::nullopt;
+            if (!multiply(result, left)) return std::nullopt;
         }
         return integer_of(result);
     }

@@ -30,7 +30,7 @@ RowTable::Row& RowTable::add(Heap& heap, Key key, uint32_t hash) {
 }
 
 void RowTable::drop_rows_before(uint32_t number) {
-    const size_t last = std::bit_width(number / kPageRows + 1) - 1;
+    const size_t last = static_cast<size_t>(std::bit_width(number / kPageRows + 1)) - 1;
     for (Block& block : std::span(blocks_).first(last)) block = {};
     blocks_[last].forget_start(
         static_cast<size_t>(reinterpret_cast<char*>(&(*this)[number]) - static_cast<char*>(blocks_[last].data())));
