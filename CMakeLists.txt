@@ -15,6 +15,7 @@ endif()
 project(jitawk VERSION 1.1.0 LANGUAGES C CXX)
 
 set(JITAWK_SANITIZE "" CACHE STRING "A value for -fsanitize, such as address,undefined")
+set(JITAWK_OTHER_BUILD "" CACHE PATH "A build for the other architecture, whose runtime --target is to use")
 option(JITAWK_CHECKED "Check what operations declare, and count work; see runtime/support/checks.h" OFF)
 option(JITAWK_FUZZ "Build the libFuzzer targets" OFF)
 option(JITAWK_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)

@@ -7,6 +7,14 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+    set(JITAWK_OTHER_ARCHITECTURE aarch64)
+elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+    set(JITAWK_OTHER_ARCHITECTURE x86_64)
+else()
+    message(FATAL_ERROR "jitawk builds for x86_64 and aarch64, not for ${CMAKE_SYSTEM_PROCESSOR}")
+endif()
+
 # Shared by the native and the bitcode build of the runtime, which must agree bit for bit.
 set(JITAWK_SEMANTIC_FLAGS -ffp-contract=off -fno-math-errno -fsigned-char -fno-rtti)
 
@@ -14,7 +22,9 @@ set(JITAWK_SEMANTIC_FLAGS -ffp-contract=off -fno-math-errno -fsigned-char -fno-r
 add_compile_options(${JITAWK_SEMANTIC_FLAGS} -ffunction-sections -fdata-sections -fno-semantic-interposition
                     -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
                     -Wall -Wextra -Wconversion -Wshadow -Wno-unneeded-internal-declaration -Wno-missing-field-initializers)
-add_compile_definitions(JITAWK_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/jitawk)
+add_compile_definitions(JITAWK_VERSION="${PROJECT_VERSION}" JITAWK_ARCHITECTURE="${CMAKE_SYSTEM_PROCESSOR}"
+                        JITAWK_LIBRARY_FOLDER="${library_folder}")
 add_link_options(-fuse-ld=lld -Wl,--gc-sections -Wl,--as-needed)
 include_directories(${PROJECT_SOURCE_DIR})
 
@@ -60,6 +70,10 @@ function(jitawk_library name)
         target_precompile_headers(${name} REUSE_FROM jitawk_runtime)
     endif()
 endfunction()
+
+if(NOT JITAWK_SANITIZE AND CMAKE_SYSTEM_PROCESSOR STREQUAL CMAKE_HOST_SYSTEM_PROCESSOR)
+    set(JITAWK_ORDERS_FUNCTIONS ON)
+endif()
 
 # Most of a short run goes to touching pages for the first time. So a target is linked twice: once as TARGET-unordered,
 # to learn which functions the given command runs, and again with those side by side. The list outlasts changes to the code.

@@ -7,4 +7,4 @@ foreach(source ${sources})
 endforeach()
 string(SHA256 identity "${digests}")
 file(WRITE ${OUTPUT} "#include \"runtime/support/build_identity.h\"\n"
-                     "[[gnu::used]] const char jitawk::kBuildIdentity[] = \"jitawk build ${identity}\";\n")
+                     "[[gnu::used, gnu::retain]] const char jitawk::kBuildIdentity[] = \"jitawk build ${identity}\";\n")

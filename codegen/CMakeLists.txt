@@ -15,7 +15,3 @@ add_library(jitawk_codegen_llvm OBJECT
 )
 jitawk_use_llvm(jitawk_codegen_llvm)
 jitawk_join_by_folder(jitawk_codegen_llvm)
-add_dependencies(jitawk_codegen_llvm jitawk_bitcode)
-set_source_files_properties(llvm/runtime_bitcode.cpp PROPERTIES
-    COMPILE_DEFINITIONS JITAWK_BITCODE_PATH="${JITAWK_BITCODE}"
-    OBJECT_DEPENDS ${JITAWK_BITCODE})

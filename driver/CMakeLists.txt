@@ -12,7 +12,7 @@ function(add_jitawk name)
 endfunction()
 
 add_jitawk(jitawk)
-if(NOT JITAWK_SANITIZE)
+if(JITAWK_ORDERS_FUNCTIONS)
     add_jitawk(jitawk-unordered)
     set_target_properties(jitawk-unordered PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/unordered)
     jitawk_order_functions(jitawk COMMAND ${PROJECT_BINARY_DIR}/unordered/jitawk -v least=1

@@ -1,7 +1,9 @@
 #include "driver/command_line.h"
 
 #include "driver/mawk_words.h"
+#include "jit/installation.h"
 #include "runtime/program/option_reader.h"
+#include "runtime/support/shared_library.h"
 
 namespace jitawk {
 namespace {
@@ -83,6 +85,13 @@ OptionError set_code_option(CommandLine& command, std::string_view value) {
     return value.empty() ? OptionError("the value is empty") : OptionError();
 }
 
+OptionError set_target(CommandLine& command, std::string_view value) {
+    if (value != "aarch64" && value != "x86_64") return unknown_choice(value, "aarch64, x86_64");
+    command.engine.code.target = value == kOwnArchitecture ? "" : value;
+    if (value == kOwnArchitecture || !find_installed_file(value).empty()) return {};
+    return concat("this build of jitawk compiles only for ", kOwnArchitecture, "; the portable packages do for both");
+}
+
 OptionError set_lint(CommandLine& command, std::string_view value) {
     using enum CommandLine::Lint;
     constexpr Choice<CommandLine::Lint> kKinds[] = {{"fatal", Fatal}, {"invalid", Warn}, {"no-ext", Warn}};
@@ -117,6 +126,7 @@ constexpr DriverOption kDriverOptions[] = {
     {{Subject::Inspecting, "lint", 'L', Optional, "fatal", "warn about doubtful and unportable code"}, set_lint},
     {{Subject::Compiling, "compile", 0, Required, "FILE", "write a native executable instead of running"}, set_action<Action::Compile>},
     {{Subject::Compiling, "static", 0, None, "", "with --compile, depend on no shared library"}, set_member<true, &CommandLine::links_statically>},
+    {{Subject::Compiling, "target", 0, Required, "aarch64|x86_64", "with --compile or --emit, the architecture to compile for"}, set_target},
     {{Subject::Compiling, "engine", 0, Required, "auto|jit|stitch|interp", "compile hot code, compile or stitch everything, or neither"}, set_engine},
     {{Subject::Compiling, "no-cache", 0, None, "", "neither use nor keep compiled code between runs"}, set_member<false, &CommandLine::engine, &EngineOptions::uses_cache>},
     {{Subject::Compiling, "fill-cache", 0, None, "", "before exiting, compile all that ran and keep it"}, set_member<true, &CommandLine::engine, &EngineOptions::fills_cache>},
@@ -236,9 +246,14 @@ OptionError read_options(OptionReader& reader, bool leaves_own_options, CommandL
 
 OptionError check_combination(const CommandLine& command) {
     if (command.links_statically && command.action != Action::Compile) return "--static needs --compile";
+    const CodeOptions& code = command.engine.code;
+    if (!code.target.empty() && command.action == Action::Run) return "--target needs --compile or --emit";
+    if (!code.target.empty() && code.cpu == "native") return concat("--cpu=native names no CPU of ", code.target);
     if (command.action != Action::Compile) return check_run_options(command.run);
     if (command.links_statically && command.run.big_numbers)
         return "--static cannot include MPFR for -M, which is loaded at run time";
+    if (command.links_statically && command.run.perl_regex && !(is_linked_in("libonig.so.5") && code.target.empty()))
+        return "--static cannot include Oniguruma for --regex=perl, which this build loads at run time";
     const std::string& encoding = command.run.encoding;
     if (command.links_statically && !encoding.empty() && encoding != "auto" &&
         !equal_ignoring_ascii_case(encoding, "UTF-8")) {

@@ -1,18 +1,12 @@
-// Makes a native executable of the program's object code and the runtime.
+// Writes the file that --compile asks for.
 #pragma once
 
-#include "frontend/sources.h"
+#include "driver/command_line.h"
 
 namespace jitawk {
 
-struct LinkRequest {
-    std::string output;
-    bool is_static;
-    const Sources& sources;
-};
-
-// These return a message on failure, and leave an existing output file as it was.
-std::optional<std::string> check_link_request(const LinkRequest& request);
-std::optional<std::string> link_executable(const LinkRequest& request, std::string_view object);
+// These return a message on failure, and leave an existing file as it was.
+std::optional<std::string> check_output(const std::string& output, const Sources& sources);
+std::optional<std::string> link_executable(const CommandLine& command, std::string_view object);
 
 }  // namespace jitawk

@@ -54,7 +54,7 @@ ast::Program read_program(const CommandLine& command, Encoding encoding) {
 std::string generate(const CommandLine& command, const ir::Module& module, Compiler::Format format) {
     CodeOptions options = command.engine.code;
     const bool is_for_reading = format != Compiler::Format::Object;
-    if (is_for_reading && options.cpu.empty()) options.cpu = "native";
+    if (is_for_reading && options.cpu.empty() && options.target.empty()) options.cpu = "native";
     const LoadedCompiler loaded = load_compiler(options, Compiler::Target::File);
     if (!loaded.compiler) fail(loaded.error);
     return loaded.compiler->emit(module, format);
@@ -62,6 +62,9 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
 
 [[noreturn]] void translate(const CommandLine& command, const ast::Program& program, ir::Module& module) {
     module.image.default_options = command.run_option_words;
+    module.image.reads_arguments =
+        program.find_global("ARGV") != ast::kNone || program.find_global("SYMTAB") != ast::kNone;
+    module.image.head_comment = program.sources.all()[program.script_source].head_comment();
     switch (command.action) {
     case Action::EmitIr: finish_with(ir::dump(module));
     case Action::EmitLlvm: finish_with(generate(command, module, Compiler::Format::Llvm));
@@ -70,9 +73,8 @@ std::string generate(const CommandLine& command, const ir::Module& module, Compi
         if (isatty(STDOUT_FILENO) != 0) fail("--emit=obj writes binary data; redirect it to a file");
         finish_with(generate(command, module, Compiler::Format::Object));
     default:
-        const LinkRequest request{command.action_argument, command.links_statically, program.sources};
-        if (const auto error = check_link_request(request)) fail(*error);
-        if (const auto error = link_executable(request, generate(command, module, Compiler::Format::Object)))
+        if (const auto error = check_output(command.action_argument, program.sources)) fail(*error);
+        if (const auto error = link_executable(command, generate(command, module, Compiler::Format::Object)))
             fail(*error);
         _exit(0);
     }

@@ -176,6 +176,7 @@ struct Program {
     std::unique_ptr<std::pmr::monotonic_buffer_resource> arena =
         std::make_unique<std::pmr::monotonic_buffer_resource>(16384);
     Sources sources;
+    size_t script_source = 0;  // That of the last -f or -e, since libraries come before the script that uses them.
     // By FixedUnit. A main rule with a pattern is an If.
     std::array<std::vector<Statement*>, kFixedUnitCount> rules;
     std::vector<Function> functions;

@@ -105,7 +105,10 @@ void parse_part(TreeBuilder& builder, const ProgramPart& part, Position where) {
 ParseResult parse(std::span<const ProgramPart> parts, const RunOptions& options, Encoding encoding) {
     TreeBuilder builder(options, encoding);
     for (const ProgramPart& part : parts) {
-        if (!builder.has_error()) parse_part(builder, part, {});
+        if (builder.has_error()) break;
+        const size_t first_source = builder.program.sources.all().size();
+        parse_part(builder, part, {});
+        if (part.origin == Origin::Text || part.origin == Origin::File) builder.program.script_source = first_source;
     }
     if (!builder.has_error()) builder.finish();
     return std::move(builder.result);

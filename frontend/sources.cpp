@@ -29,6 +29,24 @@ bool is_file(const std::string& path) {
 
 }  // namespace
 
+std::vector<std::string> SourceText::head_comment() const {
+    std::string_view rest = text;
+    const auto take_line = [&] {
+        const std::string_view line = rest.substr(0, rest.find('\n'));
+        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+        return line;
+    };
+    if (rest.starts_with("#!")) take_line();
+    std::vector<std::string> lines;
+    for (rest = trim_spaces(rest); trim_blanks(rest).starts_with('#');) {
+        std::string_view line = trim_blanks(take_line());
+        line.remove_prefix(std::min(line.find_first_not_of('#'), line.size()));
+        if (!line.empty() || !lines.empty()) lines.emplace_back(line.substr(line.starts_with(' ') ? 1 : 0));
+    }
+    while (!lines.empty() && lines.back().empty()) lines.pop_back();
+    return lines;
+}
+
 const SourceText& Sources::add(std::string name, std::string text) {
     normalize(text);
     const auto line_count = static_cast<uint32_t>(std::ranges::count(text, '\n')) + 1;

@@ -25,6 +25,9 @@ struct SourceText {
     std::string name;
     std::string text;
     uint32_t first_line;
+
+    // The lines of the comment that it begins with, after any #! line, and without their #.
+    std::vector<std::string> head_comment() const;
 };
 
 class Sources {

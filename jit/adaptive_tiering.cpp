@@ -1,6 +1,5 @@
 #include "jit/adaptive_tiering.h"
 
-#include "jit/object_loader.h"
 #include "runtime/support/cpu_count.h"
 #include "runtime/support/memory_limit.h"
 #include "runtime/support/stopwatch.h"
@@ -93,7 +92,7 @@ void AdaptiveTiering::become_hot() {
     is_over_ = !has_room_for_compiler() || engine_.options().fills_cache;
     const EngineOptions& options = engine_.options();
     std::optional<CacheFolder> folder =
-        kCanLoadObjects && options.uses_cache && !options.code.names_code ? CacheFolder::find() : std::nullopt;
+        options.uses_cache && !options.code.names_code ? CacheFolder::find() : std::nullopt;
     if (!folder) return;
     cache_.emplace(std::move(*folder), engine_.module(), options.code);
     for (const CompiledBatch& batch : cache_->load()) {

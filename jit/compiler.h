@@ -5,7 +5,6 @@
 
 #include "codegen/ir/region.h"
 #include "codegen/llvm/options.h"
-#include "runtime/run/native_program.h"
 
 namespace jitawk {
 
@@ -25,10 +24,6 @@ public:
 
     // An object file, with an entry for each region.
     virtual std::string build(const ir::Module& module, std::span<const ir::Region> regions) = 0;
-    // Links it through LLVM, which knows every architecture, and how to tell debuggers. The entries stay valid for
-    // as long as the compiler lives. Sets `error` if it fails.
-    virtual std::vector<UnitEntry> link(const std::string& object, const std::vector<std::string>& names,
-                                        std::string& error) = 0;
 
     virtual std::string emit(const ir::Module& module, Format format) = 0;
 };
@@ -39,10 +34,6 @@ struct LoadedCompiler {
 };
 
 LoadedCompiler load_compiler(const CodeOptions& options, Compiler::Target target);
-
-// A file that is installed with jitawk: beside the executable, or in its library folder. Symbolic
-// links to the executable are followed. Empty if it is in neither.
-std::string find_installed_file(std::string_view name);
 
 }  // namespace jitawk
 

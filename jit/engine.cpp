@@ -59,12 +59,8 @@ std::optional<std::string> Engine::compile(CompiledBatch& batch) {
         compiler_ = std::move(loaded.compiler);
     }
     batch.object = compiler_->build(module_, batch.regions);
-    const std::vector<std::string> names = entry_names(batch);
-    std::string error = "cannot put the compiled code in executable memory";
-    const std::vector<UnitEntry> entries = kCanLoadObjects && !options_.code.names_code
-                                               ? load_object(batch.object, names)
-                                               : compiler_->link(batch.object, names, error);
-    if (entries.empty()) return note_failure(std::move(error));
+    const std::vector<UnitEntry> entries = load_object(batch.object, entry_names(batch), options_.code.names_code);
+    if (entries.empty()) return note_failure("cannot put the compiled code in executable memory");
     install(batch, entries, start, Compilation::Source::Llvm);
     return std::nullopt;
 }

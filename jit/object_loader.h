@@ -1,8 +1,9 @@
-// Puts the parts of an object file into this process, without LLVM.
+// Links the parts of an object file, without LLVM: into this process, or for a native executable.
 #pragma once
 
 #include <elf.h>
 
+#include <functional>
 #include <span>
 #include <string>
 #include <unordered_map>
@@ -12,21 +13,21 @@
 
 namespace jitawk {
 
-#if defined(__x86_64__)
-inline constexpr bool kCanLoadObjects = true;
-#else
-inline constexpr bool kCanLoadObjects = false;
-#endif
-
-// A view of a whole ELF object.
+// A view of a whole ELF file.
 class ObjectFile {
 public:
     explicit ObjectFile(std::string_view bytes);
+    // The table of sections comes last.
+    static size_t size_by_header(const Elf64_Ehdr& header) {
+        return header.e_shoff + size_t{header.e_shnum} * header.e_shentsize;
+    }
 
+    std::string_view bytes() const { return bytes_; }
+    const Elf64_Ehdr& header() const { return *reinterpret_cast<const Elf64_Ehdr*>(bytes_.data()); }
+    std::span<const Elf64_Shdr> sections() const { return sections_; }
     std::span<const Elf64_Sym> symbols() const { return symbols_; }
     const Elf64_Sym& symbol_of(const Elf64_Rela& relocation) const { return symbols_[ELF64_R_SYM(relocation.r_info)]; }
     const char* name_of(const Elf64_Sym& symbol) const { return names_ + symbol.st_name; }
-    const Elf64_Shdr& section(size_t number) const { return sections_[number]; }
     std::string_view contents(size_t number) const {
         return bytes_.substr(sections_[number].sh_offset, sections_[number].sh_size);
     }
@@ -52,15 +53,30 @@ private:
 // Gathers code and all that it refers to, for one mapping. Generated code has no data that changes.
 class CodeImage {
 public:
+    struct Function {
+        const char* name;
+        size_t offset;
+        size_t size;
+    };
+    // The address of a symbol that the object only uses, or zero.
+    using FindOutside = std::function<uint64_t(const Elf64_Sym&)>;
+
     explicit CodeImage(ObjectFile& object) : object_(object) {}
 
     // Has that part of `bytes` point where the object's relocation says.
     void refer(size_t offset, const Elf64_Rela& relocation) { references_.push_back({offset, &relocation}); }
     // The offset of one of the object's own symbols. Its section is added at first need.
     size_t include(const Elf64_Sym& symbol);
+    std::vector<Function> include_functions();
+    const std::unordered_map<size_t, size_t>& section_offsets() const { return sections_; }
 
-    // Null if it needs what this loader lacks, or the system refuses. The code stays for as long as the process, since
-    // any thread may be running it.
+    // Includes all that is referred to, which settles the size.
+    void complete();
+    // Makes the complete image ready to run at that address. Returns a symbol that it cannot reach, or null.
+    const Elf64_Sym* relocate(uint64_t base, const FindOutside& find_outside);
+
+    // Does both, for this process. Null if it needs what this loader lacks, or the system refuses. The code stays for
+    // as long as the process, since any thread may be running it.
     char* map();
 
     std::string bytes;
@@ -72,7 +88,6 @@ private:
     };
 
     size_t append(std::string_view contents, size_t alignment);
-    bool relocate(char* base, Reference reference);
 
     ObjectFile& object_;
     std::vector<Reference> references_;
@@ -80,7 +95,8 @@ private:
     std::unordered_map<const Elf64_Sym*, size_t> stubs_;  // Likewise.
 };
 
-// The entries with these names, or none.
-std::vector<UnitEntry> load_object(const std::string& object, const std::vector<std::string>& names);
+// The entries with these names, or none. With `names_code`, perf and gdb are told of them.
+std::vector<UnitEntry> load_object(const std::string& object, const std::vector<std::string>& names,
+                                   bool names_code = false);
 
 }  // namespace jitawk

@@ -7,16 +7,18 @@ build_packages=(cmake ninja-build clang-19 lld-19 llvm-19-dev g++ libonig-dev li
                 libzstd-dev libisal-dev liblzma-dev libbz2-dev libmpfr-dev valgrind)
 # shellcheck disable=SC2034
 test_packages=(doctest-dev python3 gawk mawk original-awk busybox sed gzip zstd parallel time hyperfine binutils dpkg-dev
-               file tzdata xz-utils bzip2 tabix locales-all mold python3-pandas)
+               file tzdata xz-utils bzip2 tabix locales-all python3-pandas)
 # shellcheck disable=SC2034
 lint_packages=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy lintian git)
+
+other_way="Without them, scripts/package --portable builds jitawk with tools of its own."
 
 is_installed() { [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 
 require_packages() {
     local package missing=() as_root=()
-    if ! grep -qsE '^ID=debian$' /etc/os-release; then
-        [[ -e $root/build/build.ninja ]] || echo "Install your system's equivalents of these Debian packages: $*" >&2
+    if ! grep -qsE '^ID(_LIKE)?=.*\<(debian|ubuntu)\>' /etc/os-release; then
+        [[ -e $root/build/build.ninja ]] || echo "Install your system's equivalents of these Debian packages: $*"$'\n'"$other_way" >&2
         return
     fi
     for package in "$@"; do is_installed "$package" || missing+=("$package"); done
@@ -24,7 +26,8 @@ require_packages() {
     ((EUID == 0)) || as_root=(sudo)
     echo "Installing ${missing[*]}" >&2
     "${as_root[@]}" apt-get update >&2 </dev/null
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends "${missing[@]}" >&2 </dev/null
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends "${missing[@]}" >&2 </dev/null ||
+        { echo "$other_way" >&2; exit 1; }
 }
 
 # configure FOLDER [CMAKE OPTION...]
@@ -51,6 +54,6 @@ build() {
 
 build_product() {
     [[ -e $root/build/build.ninja ]] || configure build -DBUILD_TESTING=OFF
-    local targets=(jitawk jitawk-llvm jitawk_runtime_archive jitawk_manual)
+    local targets=(jitawk jitawk-llvm jitawk-runtime jitawk-runtime-static jitawk_manual)
     ninja -C "$root/build" -n "${targets[@]}" 2>/dev/null | grep -q 'no work to do' || build build "${targets[@]}"
 }

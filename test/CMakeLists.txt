@@ -68,8 +68,6 @@ else()
     add_program_tests(jit --options=--engine=jit)
     add_program_tests(cache --cache --skip=limits)
     add_program_tests(native --native)
-    # Linking is most of this test, and mold takes a quarter of the time. The other tests use the system's linker.
-    set_property(TEST programs-native APPEND PROPERTY ENVIRONMENT_MODIFICATION "CC=set:cc -fuse-ld=mold -Wl,--no-fork,--no-threads")
     add_program_tests(commands --commands)
     # Some of these watch the policy, which goes by the clock.
     set_tests_properties(programs-commands PROPERTIES RUN_SERIAL ON)

@@ -3,10 +3,10 @@
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/MC/MCSubtargetInfo.h>
 #include <llvm/MC/TargetRegistry.h>
-#include <llvm/Support/TargetSelect.h>
 #include <llvm/TargetParser/Host.h>
 
 #include "codegen/ir/verifier.h"
+#include "codegen/llvm/architecture.h"
 #include "codegen/llvm/back_end.h"
 #include "codegen/llvm/compat.h"
 #include "codegen/llvm/passes.h"
@@ -26,9 +26,7 @@ std::string host_features() {
 }
 
 llvm::Expected<std::unique_ptr<llvm::TargetMachine>> make_machine(const CodeOptions& options, bool is_for_this_cpu) {
-    llvm::InitializeNativeTarget();
-    llvm::InitializeNativeTargetAsmPrinter();
-    const llvm::Triple triple(llvm::sys::getProcessTriple());
+    const llvm::Triple triple(register_architecture());
     std::string error;
     const llvm::Target* target = llvm::TargetRegistry::lookupTarget(compat::triple_argument(triple), error);
     if (target == nullptr) return llvm::createStringError(error);

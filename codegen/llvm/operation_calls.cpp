@@ -3,17 +3,11 @@
 #include <llvm/Transforms/Utils/Cloning.h>
 
 #include "codegen/llvm/compat.h"
-#include "runtime/state/context.h"
+#include "runtime/value/value.h"
 
 namespace jitawk {
-namespace {
 
 using ir::Op;
-
-#pragma clang diagnostic ignored "-Winvalid-offsetof"
-constexpr size_t kLineOffset = offsetof(Context, line);
-
-}  // namespace
 
 // The commonest operations, which are quicker to write than to inline.
 llvm::Value* OperationCalls::emit_directly(Op op, llvm::Value* left, llvm::Value* right) {
@@ -97,7 +91,7 @@ void OperationCalls::finish(Call pending) {
         builder_.SetInsertPoint(remaining);
         builder_.CreateStore(
             builder_.getInt32(pending.line),
-            builder_.CreateConstInBoundsGEP1_64(builder_.getInt8Ty(), function_.getArg(0), kLineOffset));
+            builder_.CreateConstInBoundsGEP1_64(builder_.getInt8Ty(), function_.getArg(0), runtime_.line_offset()));
     }
 }
 

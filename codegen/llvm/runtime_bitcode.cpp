@@ -5,20 +5,27 @@
 #include <llvm/IR/InstIterator.h>
 #include <llvm/IR/Instructions.h>
 
-#include "runtime/support/embed.h"
-
-JITAWK_EMBED(jitawk_bitcode, JITAWK_BITCODE_PATH)
+#include "codegen/llvm/architecture.h"
 
 namespace jitawk {
 
 RuntimeBitcode::RuntimeBitcode(llvm::LLVMContext& context, std::span<const ir::FixedSetting> settings)
     : settings_(settings) {
-    module_ = llvm::cantFail(llvm::getLazyBitcodeModule({jitawk_bitcode(), "jitawk"}, context));
+    module_ = llvm::cantFail(llvm::getLazyBitcodeModule({operations_bitcode(), "jitawk"}, context));
     module_->setSourceFileName("awk");
     llvm::GlobalVariable* table = module_->getNamedGlobal("jitawk_operations");
     for (const llvm::Use& entry : table->getInitializer()->operands())
         operations_.push_back(llvm::cast<llvm::Function>(entry.get()));
     table->eraseFromParent();
+    context_size_ = take_number("jitawk_context_size");
+    line_offset_ = take_number("jitawk_line_offset");
+}
+
+uint64_t RuntimeBitcode::take_number(const char* name) {
+    llvm::GlobalVariable* global = module_->getNamedGlobal(name);
+    const uint64_t number = llvm::cast<llvm::ConstantInt>(global->getInitializer())->getZExtValue();
+    global->eraseFromParent();
+    return number;
 }
 
 llvm::Function& RuntimeBitcode::function(ir::Op op) {

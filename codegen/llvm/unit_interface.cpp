@@ -1,7 +1,7 @@
 // How units are called: the signatures of their bodies, and their entries.
 #include "codegen/llvm/compat.h"
 #include "codegen/llvm/unit_emitter.h"
-#include "runtime/state/context.h"
+#include "runtime/value/value.h"
 
 namespace jitawk {
 namespace {
@@ -32,7 +32,7 @@ llvm::Function* declare_body(Batch& batch, const BatchUnit& member) {
         body->addFnAttr(llvm::Attribute::OptimizeNone);
         body->addFnAttr(llvm::Attribute::NoInline);
     }
-    body->addDereferenceableParamAttr(0, sizeof(Context));
+    body->addDereferenceableParamAttr(0, batch.runtime.context_size());
     body->addDereferenceableParamAttr(1, batch.module.global_types.size() * sizeof(Value));
     for (const unsigned index : {0U, 1U})
         body->addParamAttr(index, llvm::Attribute::getWithAlignment(module.getContext(), llvm::Align(alignof(Value))));

@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <cerrno>
 #include <cstdlib>
 #include <ctime>
@@ -5,6 +7,7 @@
 
 #include "runtime/builtins/functions.h"
 #include "runtime/support/locale.h"
+#include "runtime/support/shared_library.h"
 
 namespace jitawk::builtin {
 namespace {
@@ -27,6 +30,28 @@ void adopt_time_zone(Context& context) {
     tzset();
 }
 
+// Whether TZ is a rule such as "CET-1CEST,M3.5.0,M10.5.0/3", or names a file that is there.
+bool is_known_zone(std::string_view zone) {
+    if (zone.starts_with(':')) zone.remove_prefix(1);
+    if (zone.empty() || zone == "UTC" || zone == "GMT" || contains(zone, ',')) return true;
+    if (!contains(zone, '/') && is_digit(zone.back())) return true;
+    const char* folder = std::getenv("TZDIR");
+    const std::string path = zone.starts_with('/')
+                                 ? std::string(zone)
+                                 : concat(folder != nullptr ? folder : "/usr/share/zoneinfo", '/', zone);
+    return access(path.c_str(), R_OK) == 0;
+}
+
+// The C library takes a missing zone for UTC, and so does gawk. A static executable is made to run without such files.
+void require_time_zone(Context& context) {
+    if (context.calendar.has_checked_zone) return;
+    const char* zone = std::getenv("TZ");
+    if (zone != nullptr && is_static_executable() && !is_known_zone(zone))
+        context.fail(concat("the time zone ", in_quotes(zone),
+                            " is not installed; install it, or give TZ a rule such as CET-1CEST,M3.5.0,M10.5.0/3"));
+    context.calendar.has_checked_zone = true;
+}
+
 int64_t library_seconds(Context& context, const std::tm& date) {
     context.errors.leave_if_worker();
     const std::optional<int64_t> seconds = context.calendar.local_seconds(date);
@@ -37,13 +62,26 @@ int64_t library_seconds(Context& context, const std::tm& date) {
 
 int64_t local_seconds(Context& context, const std::tm& date) {
     adopt_time_zone(context);
+    require_time_zone(context);
     const std::optional<int64_t> seconds = context.calendar.try_local_seconds(date);
     return seconds ? *seconds : library_seconds(context, date);
 }
 
+// Whether it has a name of a month or a day, or another of the locale's forms.
+bool uses_locale(std::string_view format) {
+    for (size_t start = 0; (start = format.find('%', start)) != std::string_view::npos; ++start) {
+        start = format.find_first_not_of("_-^#0123456789", start + 1);
+        if (start == std::string_view::npos) break;
+        if (contains("aAbBchpPrxXEO", format[start])) return true;
+    }
+    return false;
+}
+
 // Loaded at first need, to keep it out of every start-up.
-locale_t time_locale() {
-    static const locale_t locale = load_locale(LC_TIME_MASK);
+locale_t time_locale(std::string_view format) {
+    static const locale_t locale = load_locale(LC_TIME);
+    static const bool is_lacking = lacks_locale(LC_TIME);
+    if (is_lacking && uses_locale(format)) refuse_locale(LC_TIME);
     return locale;
 }
 
@@ -105,8 +143,9 @@ Value strftime(Context& context, Arguments arguments) {
     const double moment = to_number(context.conversions, arguments.size() > 1 ? arguments[1] : systime(context, {}));
     if (!(std::abs(moment) < 0x1p52)) return Text::empty();
     adopt_time_zone(context);
-    const std::optional<std::tm> time = context.calendar.to_date(
-        to_index(moment), is_flag_set(context, arguments, 2) ? Calendar::Zone::Utc : Calendar::Zone::Local);
+    const Calendar::Zone zone = is_flag_set(context, arguments, 2) ? Calendar::Zone::Utc : Calendar::Zone::Local;
+    if (zone == Calendar::Zone::Local) require_time_zone(context);
+    const std::optional<std::tm> time = context.calendar.to_date(to_index(moment), zone);
     if (!time) return Text::empty();
     // The added space tells an empty result from one that does not fit.
     std::string& format = context.working.date_format.assign(1, ' ');
@@ -117,7 +156,7 @@ Value strftime(Context& context, Arguments arguments) {
     for (size_t room = 256; room < (format.size() + 1000) * 1000; room *= 4) {
         context.working.scratch.clear();
         char* const result = context.working.scratch.prepare(room);
-        const size_t size = strftime_l(result, room, format.c_str(), &*time, time_locale());
+        const size_t size = strftime_l(result, room, format.c_str(), &*time, time_locale(format));
         if (size > 0) return context.heap.copy({result + 1, size - 1});
     }
     context.fail("the result of strftime is too long");
@@ -126,8 +165,9 @@ Value strftime(Context& context, Arguments arguments) {
 Value strptime(Context& context, Arguments arguments) {
     std::tm time{};
     time.tm_isdst = -1;
-    if (strptime_l(to_string(context.conversions, arguments[0]).c_str(),
-                   to_string(context.conversions, arguments[1]).c_str(), &time, time_locale()) == nullptr)
+    const std::string format = to_string(context.conversions, arguments[1]);
+    if (strptime_l(to_string(context.conversions, arguments[0]).c_str(), format.c_str(), &time, time_locale(format)) ==
+        nullptr)
         return number(-1);
     return number(local_seconds(context, time));
 }

@@ -34,7 +34,7 @@ constexpr Compression kCompressions[] = {
      {".zst"},
      {"\x28\xb5\x2f\xfd", "_\x2a\x4d\x18"},
      make_zstd_codec,
-     "",
+     "libzstd.so.1",
      measure_zstd_frame,
      false,
      make_zstd_compressor},

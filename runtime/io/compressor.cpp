@@ -2,11 +2,10 @@
 
 #include <isa-l/igzip_lib.h>
 #include <zlib.h>
-#include <zstd.h>
 
 #include <array>
 
-#include "runtime/support/shared_library.h"
+#include "runtime/support/zstd_api.h"
 
 namespace jitawk {
 namespace {
@@ -95,21 +94,22 @@ private:
 
 class ZstdCompressor final : public Compressor {
 public:
-    ZstdCompressor() : state_(ZSTD_createCCtx()) {
+    explicit ZstdCompressor(const Zstd& zstd) : zstd_(zstd), state_(zstd_.ZSTD_createCCtx()) {
         if (state_ == nullptr) out_of_memory();
-        ZSTD_CCtx_setParameter(state_, ZSTD_c_checksumFlag, 1);
+        zstd_.ZSTD_CCtx_setParameter(state_, ZSTD_c_checksumFlag, 1);
     }
-    ~ZstdCompressor() override { ZSTD_freeCCtx(state_); }
+    ~ZstdCompressor() override { zstd_.ZSTD_freeCCtx(state_); }
 
     void compress(std::string_view text, Buffer& target) override {
-        const size_t room = ZSTD_compressBound(text.size());
+        const size_t room = zstd_.ZSTD_compressBound(text.size());
         char* frame = target.prepare(room);
-        const size_t size = ZSTD_compress2(state_, frame, room, text.data(), text.size());
-        if (ZSTD_isError(size) != 0) out_of_memory();
+        const size_t size = zstd_.ZSTD_compress2(state_, frame, room, text.data(), text.size());
+        if (zstd_.ZSTD_isError(size) != 0) out_of_memory();
         target.commit(frame + size);
     }
 
 private:
+    const Zstd& zstd_;
     ZSTD_CCtx* state_;
 };
 
@@ -122,6 +122,9 @@ std::unique_ptr<Compressor> make_gzip_compressor() {
 
 std::unique_ptr<Compressor> make_zlib_compressor() { return std::make_unique<ZlibCompressor>(); }
 
-std::unique_ptr<Compressor> make_zstd_compressor() { return std::make_unique<ZstdCompressor>(); }
+std::unique_ptr<Compressor> make_zstd_compressor() {
+    const Zstd* zstd = Zstd::load();
+    return zstd != nullptr ? std::make_unique<ZstdCompressor>(*zstd) : nullptr;
+}
 
 }  // namespace jitawk

@@ -199,10 +199,12 @@ struct ProgramImage {
     std::vector<std::string> columns;    // The names in @"name".
     std::vector<std::string> libraries;  // From @load.
     std::vector<std::string> default_options;
+    std::vector<std::string> head_comment;  // For a native executable's --help.
     std::vector<BigConstant> big_constants;
 
     uint32_t field_limit = std::numeric_limits<uint32_t>::max();  // A hint: the last field that is read.
     bool reads_input = false;
+    bool reads_arguments = false;
     bool has_operand_assignments = true;  // After -E, name=value is a file's name.
     bool has_begin_file = false;
     bool has_end_file = false;
@@ -219,9 +221,9 @@ struct ProgramImage {
     // A native binary carries its image as bytes.
     static void list_members(auto& self, auto& archive) {
         archive(self.globals, self.sources, self.functions, self.columns, self.libraries, self.default_options,
-                self.big_constants, self.field_limit, self.reads_input, self.has_operand_assignments,
-                self.has_begin_file, self.has_end_file, self.reads_terminator, self.plans, self.serial_reason,
-                self.end_reads_record, self.end_sees_changed_fields, self.tables, self.part);
+                self.head_comment, self.reads_arguments, self.big_constants, self.field_limit, self.reads_input,
+                self.has_operand_assignments, self.has_begin_file, self.has_end_file, self.reads_terminator, self.plans,
+                self.serial_reason, self.end_reads_record, self.end_sees_changed_fields, self.tables, self.part);
     }
 };
 

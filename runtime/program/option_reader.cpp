@@ -85,10 +85,11 @@ std::string describe_options(std::span<const OptionSyntax* const> options) {
                                               "Partial results", "Compiling", "Inspecting", "Other"};
     std::string text;
     for (size_t subject = 0; subject < std::size(kHeadings); ++subject) {
-        text += concat('\n', kHeadings[subject], ":\n");
+        std::string lines;
         for (const OptionSyntax* option : options) {
-            if (!option->help.empty() && option->subject == static_cast<Subject>(subject)) text += describe(*option);
+            if (!option->help.empty() && option->subject == static_cast<Subject>(subject)) lines += describe(*option);
         }
+        if (!lines.empty()) text += concat('\n', kHeadings[subject], ":\n", lines);
     }
     return text;
 }

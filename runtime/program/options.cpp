@@ -7,7 +7,9 @@
 #include <charconv>
 #include <clocale>
 
+#include "runtime/support/locale.h"
 #include "runtime/support/strings.h"
+#include "runtime/support/zstd_api.h"
 #include "runtime/text/numeric_locale.h"
 
 namespace jitawk {
@@ -135,6 +137,7 @@ OptionError set_json_lines(RunOptions& options, std::string_view value) {
 
 OptionError set_output_compression(RunOptions& options, std::string_view value) {
     const bool is_gzip = value == "gzip" || value == "gz" || value == "bgzip" || value == "bgz";
+    if (value == "zstd" && Zstd::load() == nullptr) return "libzstd.so.1 cannot be loaded";
     options.output_compression = is_gzip ? ".gz" : ".zst";
     return is_gzip || value == "zstd" || value == "zst" ? OptionError() : unknown_choice(value, "gzip, bgzip, zstd");
 }
@@ -277,10 +280,9 @@ std::optional<std::string_view> assigned_name(std::string_view text) {
 }
 
 Encoding adopt_locale(const RunOptions& options) {
-    if (options.posix) std::setlocale(LC_COLLATE, "");
+    if (options.posix) adopt_collation();
     if (options.bytes) return Encoding::Bytes;
-    std::setlocale(LC_CTYPE, "");
-    if (std::string_view(nl_langinfo(CODESET)) == "UTF-8") return Encoding::Utf8;
+    if (adopt_character_set()) return Encoding::Utf8;
     if (options.encoding.empty() && !options.parses_lines()) return Encoding::Bytes;
     std::setlocale(LC_CTYPE, "C.UTF-8");
     return Encoding::Utf8;

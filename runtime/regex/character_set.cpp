@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/support/strings.h"
+#include "runtime/text/letters.h"
 
 namespace jitawk {
 
@@ -11,7 +12,8 @@ bool CharacterSet::add_class(std::string_view name) {
         add('0', '9');
         return true;
     }
-    const wctype_t type = std::wctype(std::string(name).c_str());
+    const wctype_t type = encoding_ == Encoding::Utf8 ? utf8_letters().find_class(std::string(name))
+                                                      : std::wctype(std::string(name).c_str());
     if (type != 0) classes_.push_back(type);
     return type != 0;
 }

@@ -7,3 +7,7 @@ const void* const jitawk_operations[] = {
 #include "runtime/ops/ops.def"
 #undef OP
 };
+
+#pragma clang diagnostic ignored "-Winvalid-offsetof"
+extern "C" const size_t jitawk_context_size = sizeof(jitawk::Context);
+extern "C" const size_t jitawk_line_offset = offsetof(jitawk::Context, line);

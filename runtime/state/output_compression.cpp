@@ -25,12 +25,13 @@ const Compression* OutputCompression::format_of(std::string_view name) const {
     return options_.decompression != RunOptions::Decompression::Never ? compression_by_name(name) : nullptr;
 }
 
-std::string OutputCompression::find_obstacle(const std::string& name, bool appends) const {
+std::string OutputCompression::find_obstacle(const std::string& name, bool appends) {
     const Compression* format = format_of(name);
     if (format == nullptr) return {};
     if (format->make_compressor == nullptr)
         return concat(format->name, " is not written; name it .gz or .zst, or print to the command '", format->name,
                       "'");
+    if (!compressor_for(*format)) return concat(format->library, " cannot be loaded");
     struct stat status{};
     if (!appends || stat(name.c_str(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0) return {};
     const FileDescriptor file = open_file(name, O_RDONLY);

@@ -15,7 +15,7 @@ public:
     // Null if it is plain. The name is a file's, or empty for standard output.
     const Compression* format_of(std::string_view name) const;
     // Why that file cannot be written in the format that its name promises. Empty if it can.
-    std::string find_obstacle(const std::string& name, bool appends) const;
+    std::string find_obstacle(const std::string& name, bool appends);
     // For an output that was just opened.
     void apply(Output& output, std::string_view name);
     // This thread's.

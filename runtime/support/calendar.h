@@ -33,10 +33,12 @@ public:
     void forget() {
         catch_up();
         days_.clear();
+        has_checked_zone = false;
     }
 
     // The last date that mktime() would have been given, if it was not.
     std::optional<std::tm> unasked;
+    bool has_checked_zone = false;
 
 private:
     struct Day {

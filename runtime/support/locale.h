@@ -1,18 +1,20 @@
-// The environment's locale, as an object that is never made the process's own.
+// The environment's locale. Where its files are missing, C stands in for it, as in gawk. But a static executable is
+// made to run where there are no such files, and must not change its answers there: it stops with a message.
 #pragma once
 
 #include <clocale>
-#include <initializer_list>
 
 namespace jitawk {
 
-// One category, and the character set. Either is C if the environment names a locale for it that is not installed.
-inline locale_t load_locale(int category_mask) {
-    locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
-    for (const int mask : {category_mask, LC_CTYPE_MASK}) {
-        if (const locale_t changed = newlocale(mask, "", locale)) locale = changed;
-    }
-    return locale;
-}
+// One category, and the character set, as an object that is never made the process's own.
+locale_t load_locale(int category);
+// Whether an answer that depends on the category must be refused.
+bool lacks_locale(int category);
+[[noreturn]] void refuse_locale(int category);
+
+// Make the category the process's own.
+void adopt_collation();
+// Returns whether characters are UTF-8.
+bool adopt_character_set();
 
 }  // namespace jitawk

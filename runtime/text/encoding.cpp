@@ -8,6 +8,7 @@
 #include <cwctype>
 
 #include "runtime/support/strings.h"
+#include "runtime/text/letters.h"
 
 namespace jitawk {
 namespace {
@@ -159,7 +160,7 @@ bool is_valid_utf8(std::string_view text) {
 }
 
 bool has_plain_letters(Encoding encoding) {
-    return encoding == Encoding::Utf8 ? std::towupper('i') == 'I'
+    return encoding == Encoding::Utf8 ? std::towctrans('i', utf8_letters().upper) == 'I'
                                       : std::string_view(nl_langinfo(CODESET)) == "ANSI_X3.4-1968";
 }
 
@@ -171,17 +172,19 @@ wint_t to_wide(char32_t code, Encoding encoding) {
 char32_t to_lower(char32_t code, Encoding encoding) {
     if (code < 0x80 && code != 'I') return static_cast<char32_t>(ascii_lower(static_cast<char>(code)));
     if (encoding == Encoding::Bytes) return static_cast<char32_t>(std::tolower(static_cast<int>(code)));
-    return code <= kLastCodePoint ? std::towlower(code) : code;
+    return code <= kLastCodePoint ? std::towctrans(code, utf8_letters().lower) : code;
 }
 
 char32_t to_upper(char32_t code, Encoding encoding) {
     if (code < 0x80 && code != 'i') return static_cast<char32_t>(ascii_upper(static_cast<char>(code)));
     if (encoding == Encoding::Bytes) return static_cast<char32_t>(std::toupper(static_cast<int>(code)));
-    return code <= kLastCodePoint ? std::towupper(code) : code;
+    return code <= kLastCodePoint ? std::towctrans(code, utf8_letters().upper) : code;
 }
 
 bool is_word_character(char32_t code, Encoding encoding) {
-    return code < 0x80 ? is_name_part(static_cast<char>(code)) : std::iswalnum(to_wide(code, encoding)) != 0;
+    if (code < 0x80) return is_name_part(static_cast<char>(code));
+    const wint_t wide = to_wide(code, encoding);
+    return (encoding == Encoding::Utf8 ? std::iswctype(wide, utf8_letters().alphanumeric) : std::iswalnum(wide)) != 0;
 }
 
 void append_in_local_case(Buffer& target, std::string_view text, LetterCase letter_case, Encoding encoding) {

@@ -9,7 +9,10 @@
 namespace jitawk {
 
 locale_t numeric_locale() {
-    static const locale_t locale = load_locale(LC_NUMERIC_MASK);
+    static const locale_t locale = [] {
+        if (lacks_locale(LC_NUMERIC)) refuse_locale(LC_NUMERIC);
+        return load_locale(LC_NUMERIC);
+    }();
     return locale;
 }
 
