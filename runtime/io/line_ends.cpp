@@ -13,6 +13,12 @@ public:
         while (true) {
             const size_t held = holds_return_ ? 1 : 0;
             SourceRead result = source_->read(target + held, capacity - held);
+            if (!result.error && style_ == Style::Unknown && result.size + held < capacity &&
+                is_ambiguous({target + held, result.size})) {
+                const size_t first_size = result.size;
+                result = source_->read(target + held + first_size, capacity - held - first_size);
+                result.size += first_size;
+            }
             if (result.error) return result;
             if (std::exchange(holds_return_, false)) *target = '\r';
             const std::string_view text(target, result.size + held);
@@ -47,6 +53,12 @@ private:
     enum class Style : uint8_t { Unknown, Newlines, Returns };
 
     bool is_table() const { return rules_.has_header || rules_.has_quotes; }
+
+    // One line with a stray CR, or a whole table whose lines end in CR: only what follows can tell.
+    bool is_ambiguous(std::string_view text) const {
+        return rules_.has_header && text.size() > 2 && text.find('\n') == text.size() - 1 &&
+               text.find('\r') < text.size() - 2;
+    }
 
     // The first line end outside quotes decides, unless those that came with it show it to be a stray CR.
     void find_style(std::string_view text) {
