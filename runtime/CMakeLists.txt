@@ -35,5 +35,6 @@ if(NOT JITAWK_SANITIZE)
     add_library(jitawk_native_main OBJECT run/native_main.cpp run/native_library.cpp)
     add_native_runtime(jitawk-runtime -no-pie LINKER:--wrap=_dl_find_object)
     # An older glibc's threads are reached by weak references, which take nothing from an archive.
-    add_native_runtime(jitawk-runtime-static -static "SHELL:-Wl,--whole-archive -lpthread -Wl,--no-whole-archive")
+    add_native_runtime(jitawk-runtime-static -static LINKER:--wrap=__libc_dlopen_mode,--undefined=__libc_dlopen_mode
+                       "SHELL:-Wl,--whole-archive -lpthread -Wl,--no-whole-archive")
 endif()

@@ -19,7 +19,7 @@ public:
     }
 
     SourceRead read(char* target, size_t capacity) override {
-        if (!is_open()) return {0, {{0, concat("the C library's converter for ", encoding_, " is not installed")}}};
+        if (!is_open()) return {0, {{0, concat("the C library's converter for ", encoding_, " cannot be loaded")}}};
         while (true) {
             char* next_in = pending_.data() + position_;
             size_t left_in = pending_.size() - position_;

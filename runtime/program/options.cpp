@@ -1,6 +1,5 @@
 #include "runtime/program/options.h"
 
-#include <iconv.h>
 #include <langinfo.h>
 
 #include <algorithm>
@@ -121,10 +120,8 @@ OptionError set_csv_output(RunOptions& options, std::string_view value) {
 OptionError set_encoding(RunOptions& options, std::string_view value) {
     options.encoding = value;
     if (value == "auto" || equal_ignoring_ascii_case(value, "UTF-8")) return {};
-    iconv_t converter = iconv_open("UTF-8", options.encoding.c_str());
-    if (value.empty() || reinterpret_cast<intptr_t>(converter) == -1)
+    if (value.empty() || !has_converter(options.encoding.c_str()))
         return concat("the encoding ", in_quotes(value), " is not known; 'iconv -l' lists those that are");
-    iconv_close(converter);
     return {};
 }
 

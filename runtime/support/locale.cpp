@@ -1,5 +1,6 @@
 #include "runtime/support/locale.h"
 
+#include <iconv.h>
 #include <langinfo.h>
 #include <unistd.h>
 
@@ -32,7 +33,8 @@ public:
     std::string setting() const { return concat(variable_, '=', name_); }
     bool is_c() const { return language() == "C" || language() == "POSIX"; }
     bool is_utf8() const {
-        const std::string_view codeset = name_.substr(0, name_.find('@')).substr(name_.find('.') + 1);
+        std::string_view codeset = name_.substr(name_.find('.') + 1);
+        codeset = codeset.substr(0, codeset.find('@'));
         return equal_ignoring_ascii_case(codeset, "UTF-8") || equal_ignoring_ascii_case(codeset, "utf8");
     }
     // In these the capital of i keeps its dot. All other languages have the letters of C.UTF-8.
@@ -49,6 +51,11 @@ private:
 };
 
 }  // namespace
+
+bool has_converter(const char* encoding) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    return reinterpret_cast<intptr_t>(converter) != -1 && iconv_close(converter) == 0;
+}
 
 locale_t load_locale(int category) {
     locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
@@ -67,7 +74,7 @@ bool lacks_locale(int category) {
 
 void refuse_locale(int category) {
     write_all(STDERR_FILENO, concat(program_invocation_short_name, ": the locale of ", LocaleName(category).setting(),
-                                    " is not installed; install it, or set LC_ALL=C.UTF-8\n"));
+                                    " cannot be loaded; install it, or set LC_ALL=C.UTF-8\n"));
     _exit(2);
 }
 
@@ -76,7 +83,11 @@ void adopt_collation() {
 }
 
 bool adopt_character_set() {
-    if (std::setlocale(LC_CTYPE, "") != nullptr) return std::string_view(nl_langinfo(CODESET)) == "UTF-8";
+    if (std::setlocale(LC_CTYPE, "") != nullptr) {
+        if (std::string_view(nl_langinfo(CODESET)) == "UTF-8") return true;
+        if (is_static_executable() && !has_converter(nl_langinfo(CODESET))) refuse_locale(LC_CTYPE);
+        return false;
+    }
     // The letters of C.UTF-8 are built in.
     const LocaleName name(LC_CTYPE);
     if (name.is_utf8() && (name.is_c() || (is_static_executable() && !name.is_turkic()))) return true;

@@ -6,6 +6,9 @@
 
 namespace jitawk {
 
+// Whether the C library can decode it.
+bool has_converter(const char* encoding);
+
 // One category, and the character set, as an object that is never made the process's own.
 locale_t load_locale(int category);
 // Whether an answer that depends on the category must be refused.
