@@ -1,6 +1,7 @@
-"""Acts as awk by compiling the program and running the executable: as_native.py JITAWK AWK_ARGUMENTS...
+"""Acts as awk by compiling the program and running the executable: as_native.py EMULATOR JITAWK AWK_ARGUMENTS...
 
 -v and -F are held back for the executable, which is the harder case: it must be ready for any text in any global.
+EMULATOR is the command that runs it, or empty.
 """
 
 import _signal as signal  # The public module takes as long to import as Python takes to start.
@@ -43,7 +44,7 @@ def separate(words):
 
 
 def main():
-    jitawk, words = sys.argv[1], sys.argv[2:]
+    emulator, jitawk, words = sys.argv[1].split(), sys.argv[2], sys.argv[3:]
     for_compiler, for_executable = separate(words)
     executable = f"{os.environ.get('TMPDIR', '/tmp')}/jitawk-test-{os.getpid()}"
     status = os.spawnv(os.P_WAIT, jitawk, [jitawk, f"--compile={executable}", *for_compiler])
@@ -52,6 +53,9 @@ def main():
     descriptor = os.open(executable, os.O_RDONLY)
     os.unlink(executable)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    if emulator:
+        os.set_inheritable(descriptor, True)
+        os.execvp(emulator[0], [*emulator, "-0", "jitawk", f"/proc/self/fd/{descriptor}", *for_executable])
     os.execve(descriptor, ["jitawk", *for_executable], os.environ)
 
 

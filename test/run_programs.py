@@ -28,8 +28,9 @@ def launcher(args):
     if args.gawk:
         return ["gawk"]
     if args.native:
-        return [sys.executable, "-IS", str(HERE / "as_native.py"), str(args.jitawk), *shlex.split(args.options)]
-    return [str(args.jitawk), *shlex.split(args.options), *(["--fill-cache"] if args.cache else [])]
+        script = [sys.executable, "-IS", str(HERE / "as_native.py")]
+        return [*script, args.emulator, str(args.jitawk), *shlex.split(args.options)]
+    return [*args.emulator.split(), str(args.jitawk), *shlex.split(args.options), *(["--fill-cache"] if args.cache else [])]
 
 
 @functools.cache
@@ -114,7 +115,8 @@ def find_fault(case, status, stdout, stderr, is_gawk):
 
 def run_case(case, tools, args):
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
-        for state in STATES if args.cache else ["cold"]:
+        # Damage is found alike on every architecture, and compiling again is slow under an emulator.
+        for state in STATES[: 1 if not args.cache else 2 if args.emulator else None]:
             if state == "damaged":
                 damage(Path(cache), case.name)
             with tempfile.TemporaryDirectory() as folder:
@@ -124,10 +126,17 @@ def run_case(case, tools, args):
     return None
 
 
+def write_wrapper(path, command):
+    path.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
+    path.chmod(0o755)
+
+
 def make_tools(folder, args):
-    (folder / "awk").write_text(f'#!/bin/sh\nexec {shlex.join(launcher(args))} "$@"\n')
-    (folder / "awk").chmod(0o755)
-    (folder / "jitawk").symlink_to(args.jitawk)
+    write_wrapper(folder / "awk", launcher(args))
+    if args.emulator and not args.native:
+        write_wrapper(folder / "jitawk", [*args.emulator.split(), str(args.jitawk)])
+    else:
+        (folder / "jitawk").symlink_to(args.jitawk)
 
 
 def main():
@@ -141,10 +150,12 @@ def main():
     parser.add_argument("--gawk", action="store_true", help="run gawk instead")
     parser.add_argument("--commands", action="store_true", help="run the [command] cases, which choose their engine")
     parser.add_argument("--skip", action="append", default=[], metavar="TAG", help="leave out the cases with this tag")
+    parser.add_argument("--emulator", default="", metavar="COMMAND", help="runs jitawk, or with --native its results")
+    parser.add_argument("--one-in", type=int, default=1, metavar="N", help="run only every Nth case")
     args = parser.parse_args()
     cases = [
         case for case in read_cases(HERE / "programs") if is_selected(case, args) and not case.tags & set(args.skip)
-    ]
+    ][:: args.one_in]
 
     with tempfile.TemporaryDirectory() as tools:
         make_tools(Path(tools), args)

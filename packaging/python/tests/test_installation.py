@@ -44,11 +44,16 @@ def test_jitawk_names_the_executable(tmp_path, monkeypatch):
     assert jitawk.find_executable() == str(tmp_path / "mine")
 
 
+def call_alone(call):
+    """With a copy of the package that has no executable or other package beside it. Returns the messages."""
+    shutil.copytree(Path(jitawk.__file__).parent, "jitawk")
+    return subprocess.run([sys.executable, "-S", "-c", f"import jitawk; jitawk.{call}"], capture_output=True).stderr
+
+
 def test_a_missing_executable_is_explained(monkeypatch):
     monkeypatch.setenv("JITAWK", "")
     monkeypatch.setenv("PATH", ".")
-    with pytest.raises(jitawk.AwkError, match="not on the PATH"):
-        jitawk.run("1")
+    assert b"not on the PATH" in call_alone("run('1')")
 
 
 def test_text_needs_no_other_package():
@@ -59,8 +64,7 @@ def test_text_needs_no_other_package():
 @pytest.mark.parametrize("call", ["table('1')", "run('1', 'a.parquet')"])
 def test_a_missing_pyarrow_is_named(call):
     Path("a.parquet").touch()
-    result = subprocess.run([sys.executable, "-S", "-c", f"import jitawk; jitawk.{call}"], capture_output=True)
-    assert result.stderr.endswith(b"pip install pyarrow\n")
+    assert call_alone(call).endswith(b"pip install pyarrow\n")
 
 
 def test_the_manuals_examples():
