@@ -30,7 +30,8 @@ def launcher(args):
     if args.native:
         script = [sys.executable, "-IS", str(HERE / "as_native.py")]
         return [*script, args.emulator, str(args.jitawk), *shlex.split(args.options)]
-    return [*args.emulator.split(), str(args.jitawk), *shlex.split(args.options), *(["--fill-cache"] if args.cache else [])]
+    jitawk = [*args.emulator.split(), str(args.jitawk)]
+    return [*jitawk, *shlex.split(args.options), *(["--fill-cache"] if args.cache else [])]
 
 
 @functools.cache

@@ -20,7 +20,7 @@ std::vector<std::string> read_values(std::string_view input, RunOptions options)
     options.json = RunOptions::Json::Values;
     options.bad_rows = RunOptions::BadRows::Skip;
     NoExecutor executor;
-    const Program program{image, options, executor, Messages("fuzz"), Encoding::Utf8, nullptr};
+    const Program program{image, options, executor, Messages("fuzz"), Encoding::Utf8};
     Context context(program, nullptr, nullptr);
     std::vector<std::string> values;
     while (!input.empty()) {

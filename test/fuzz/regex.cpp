@@ -20,7 +20,7 @@ void jitawk::fuzz::test_one(std::string_view input) {
     if (std::ranges::count(pattern, '{') > 1) return;
     const RegexFlags flags{input.size() % 2 == 0 ? Encoding::Utf8 : Encoding::Bytes, input.size() % 3 == 0};
     AbortingReporter reporter;
-    const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), nullptr, flags.encoding};
+    const RegexEnvironment environment{reporter, &best_scanner(), kDialects.data(), flags.encoding};
     const CompiledRegex compiled = compile_regex(pattern, environment, flags.ignores_case);
     if (!compiled.matcher) return;
     const RegexTree tree = parse_regex(decode_regex(pattern, kDialects[0], flags.encoding).text, flags);

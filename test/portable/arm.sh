@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Tests aarch64 under emulation: executables that the portable build cross-compiles, and a jitawk built for it.
 # Runs a sample of the program tests, or with --every all of them.
+# shellcheck disable=SC2016  # The dollars are awk's.
 set -euo pipefail
 # shellcheck source=scripts/portable.sh
 source "$(dirname "$0")/../../scripts/portable.sh"

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs the portable tarball and wheel far from the build, and uses each in a root that has only glibc 2.28.
+# shellcheck disable=SC2016  # The dollars are awk's.
 set -euo pipefail
 # shellcheck source=scripts/portable.sh
 source "$(dirname "$0")/../../scripts/portable.sh"
