@@ -39,6 +39,7 @@ def test_paths_are_told_from_awks_arguments(words, arguments):
 
 def test_every_option_of_jitawks_takes_the_words_that_its_help_shows():
     unusable = "--partial --range --input-name --survey --surveyed --shards --lines --compile --emit --explain-escapes"
+    unusable += " --target"
     rows = re.findall(r"^  (?:(-\w), |    )(--[\w-]+)(=?)", jitawk.call(["--help"]).stdout, re.M)
     expected = {word: 1 + len(equals) for *words, equals in rows for word in words if word}
     expected |= dict.fromkeys(unusable.split(), 1)
