@@ -1,7 +1,5 @@
 #include "runtime/partial/settings.h"
 
-#include <langinfo.h>
-
 #include <numeric>
 #include <ranges>
 
@@ -143,7 +141,7 @@ std::vector<Setting> list_variable_settings(Context& context) {
     if (image.part.reads_zone) settings.insert(settings.end(), {dates_setting(context), zone_rules_setting()});
     if (may_group_digits(context))
         settings.push_back(text_setting("the locale's grouping of digits",
-                                        group_digits("1234567890") + nl_langinfo_l(RADIXCHAR, numeric_locale())));
+                                        concat(group_digits("1234567890"), ask_numeric_locale(RADIXCHAR))));
     return settings;
 }
 

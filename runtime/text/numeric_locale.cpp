@@ -1,7 +1,5 @@
 #include "runtime/text/numeric_locale.h"
 
-#include <langinfo.h>
-
 #include <climits>
 
 #include "runtime/support/locale.h"
@@ -16,15 +14,21 @@ locale_t numeric_locale() {
     return locale;
 }
 
+// In a static executable, nl_langinfo_l() answers for the thread's locale, whichever it is given.
+std::string_view ask_numeric_locale(nl_item item) {
+    const NumericLocaleScope scope(true);
+    return nl_langinfo(item);
+}
+
 char local_decimal_point() {
-    const std::string_view point = nl_langinfo_l(RADIXCHAR, numeric_locale());
+    const std::string_view point = ask_numeric_locale(RADIXCHAR);
     return point.size() == 1 ? point.front() : '.';
 }
 
 // The sizes count from the right, and the last one repeats.
 std::string group_digits(std::string_view digits) {
-    const std::string_view separator = nl_langinfo_l(THOUSEP, numeric_locale());
-    std::string_view sizes = nl_langinfo_l(GROUPING, numeric_locale());
+    const std::string_view separator = ask_numeric_locale(THOUSEP);
+    std::string_view sizes = ask_numeric_locale(GROUPING);
     std::string reversed;
     while (!sizes.empty() && sizes[0] > 0 && sizes[0] != CHAR_MAX && digits.size() > static_cast<size_t>(sizes[0])) {
         reversed.append(digits.rbegin(), digits.rbegin() + sizes[0]).append(separator.rbegin(), separator.rend());

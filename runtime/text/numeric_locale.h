@@ -1,12 +1,15 @@
 // LC_NUMERIC, which is loaded at first need and never made the process's own.
 #pragma once
 
+#include <langinfo.h>
+
 #include <clocale>
 #include <string>
 
 namespace jitawk {
 
 locale_t numeric_locale();
+std::string_view ask_numeric_locale(nl_item item);
 
 // A full stop if the locale's is more than one byte.
 char local_decimal_point();
