@@ -49,7 +49,7 @@ function(add_llvm_module name architecture folder)
 endfunction()
 
 add_back_end(${CMAKE_SYSTEM_PROCESSOR} ${JITAWK_BITCODE})
-add_llvm_module(jitawk-llvm ${CMAKE_SYSTEM_PROCESSOR} "" $<$<NOT:$<BOOL:${JITAWK_SANITIZE}>>:LINKER:--discard-all>)
+add_llvm_module(jitawk-llvm ${CMAKE_SYSTEM_PROCESSOR} "" LINKER:--discard-all)
 
 if(JITAWK_OTHER_BUILD)
     add_back_end(${JITAWK_OTHER_ARCHITECTURE} ${JITAWK_OTHER_BUILD}/runtime/operations.bc)
