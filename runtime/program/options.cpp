@@ -134,9 +134,9 @@ OptionError set_json_lines(RunOptions& options, std::string_view value) {
 
 OptionError set_output_compression(RunOptions& options, std::string_view value) {
     const bool is_gzip = value == "gzip" || value == "gz" || value == "bgzip" || value == "bgz";
-    if (value == "zstd" && Zstd::load() == nullptr) return "libzstd.so.1 cannot be loaded";
+    if (!is_gzip && value != "zstd" && value != "zst") return unknown_choice(value, "gzip, bgzip, zstd");
     options.output_compression = is_gzip ? ".gz" : ".zst";
-    return is_gzip || value == "zstd" || value == "zst" ? OptionError() : unknown_choice(value, "gzip, bgzip, zstd");
+    return is_gzip || Zstd::load() != nullptr ? OptionError() : "libzstd.so.1 cannot be loaded";
 }
 
 OptionError set_jobs(RunOptions& options, std::string_view value) { return parse_count(value, 1, 1024, options.jobs); }

@@ -40,6 +40,12 @@ for kind in --static -O2; do
     [[ $(seq -f 'ü %g' 100000 | LC_ALL=C.UTF-8 qemu-aarch64-static -L "$tools/aarch64-conda-linux-gnu/sysroot" "$work/shout") == 100000 ]]
 done
 
+echo "A static one names the library that it lacks"
+"$portable/jitawk/bin/jitawk" --target=aarch64 --static --compile="$work/copy" 1
+for format in zstd zst; do
+    [[ $(qemu-aarch64-static "$work/copy" --ocompress=$format 2>&1 </dev/null) == *'libzstd.so.1 cannot be loaded' ]]
+done
+
 # Pages of 64 KB, as on RHEL 8 for ARM.
 emulator=(qemu-aarch64-static -p 65536 -cpu neoverse-n1 -L "$system")
 "${emulator[@]}" "$arm/unit_tests"
