@@ -54,8 +54,7 @@ std::string Profiler::report(const Sources& sources) {
         text += row("", 0, total, "# " + source.name);
         uint32_t line = source.first_line;
         for (std::string_view rest = source.text; !rest.empty(); ++line) {
-            const std::string_view code = rest.substr(0, rest.find('\n'));
-            rest.remove_prefix(std::min(code.size() + 1, rest.size()));
+            const std::string_view code = take_line(rest);
             const std::optional<uint64_t> count = counts[line];
             text += row(count ? concat(*count) : "", samples_[line], total, code);
         }

@@ -31,15 +31,10 @@ bool is_file(const std::string& path) {
 
 std::vector<std::string> SourceText::head_comment() const {
     std::string_view rest = text;
-    const auto take_line = [&] {
-        const std::string_view line = rest.substr(0, rest.find('\n'));
-        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-        return line;
-    };
-    if (rest.starts_with("#!")) take_line();
+    if (rest.starts_with("#!")) take_line(rest);
     std::vector<std::string> lines;
     for (rest = trim_spaces(rest); trim_blanks(rest).starts_with('#');) {
-        std::string_view line = trim_blanks(take_line());
+        std::string_view line = trim_blanks(take_line(rest));
         line.remove_prefix(std::min(line.find_first_not_of('#'), line.size()));
         if (!line.empty() || !lines.empty()) lines.emplace_back(line.substr(line.starts_with(' ') ? 1 : 0));
     }

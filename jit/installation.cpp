@@ -19,8 +19,7 @@ std::string find_executable() {
     const std::string mappings = read_whole_file("/proc/self/maps").value_or("");
     for (std::string_view rest = mappings; !rest.empty();) {
         // A line is "begin-end ... path", and the lines ascend.
-        const std::string_view line = rest.substr(0, rest.find('\n'));
-        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+        const std::string_view line = take_line(rest);
         uintptr_t end = 0;
         std::from_chars(line.begin() + line.find('-') + 1, line.end(), end, 16);
         if (address < end) return std::string(line.substr(std::min(line.find('/'), line.size())));
@@ -30,19 +29,25 @@ std::string find_executable() {
     return realpath(std::bit_cast<const char*>(getauxval(AT_EXECFN)), path.data()) != nullptr ? path.data() : "";
 }
 
-std::string find_from_executable(std::string_view name) {
+// The first of these that can be read. Each is a path from the executable's folder.
+std::string find_from_executable(std::initializer_list<std::string_view> names) {
     const std::string executable = find_executable();
-    std::string path = concat(executable.substr(0, executable.rfind('/') + 1), name);
-    return !executable.empty() && access(path.c_str(), R_OK) == 0 ? path : "";
+    if (executable.empty()) return {};
+    for (const std::string_view name : names) {
+        std::string path = concat(executable.substr(0, executable.rfind('/') + 1), name);
+        if (access(path.c_str(), R_OK) == 0) return path;
+    }
+    return {};
 }
 
 }  // namespace
 
-std::string find_own_library(std::string_view file) { return find_from_executable(concat(kLibraryFolder, '/', file)); }
+std::string find_own_library(std::string_view file) {
+    return find_from_executable({concat(kLibraryFolder, '/', file)});
+}
 
 std::string find_installed_file(std::string_view name) {
-    const std::string beside = find_from_executable(name);
-    return beside.empty() ? find_own_library(name) : beside;
+    return find_from_executable({name, concat(kLibraryFolder, '/', name)});
 }
 
 std::string name_for_target(std::string_view target, std::string_view name) {

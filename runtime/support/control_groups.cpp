@@ -21,8 +21,7 @@ void ControlGroups::for_each_folder(std::string_view controller,
         }
     };
     for (std::string_view rest = memberships; !rest.empty();) {
-        const std::string_view line = rest.substr(0, rest.find('\n'));
-        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+        const std::string_view line = take_line(rest);
         const size_t start = line.find(':') + 1;
         const size_t end = line.find(":/", start);
         if (end == std::string_view::npos) continue;

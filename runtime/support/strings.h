@@ -40,6 +40,13 @@ constexpr std::string_view trim_while(std::string_view text, Predicate is_unwant
 constexpr std::string_view trim_spaces(std::string_view text) { return trim_while(text, is_space); }
 constexpr std::string_view trim_blanks(std::string_view text) { return trim_while(text, is_space_or_tab); }
 
+// Takes the first line and its newline off the text, and returns the line.
+constexpr std::string_view take_line(std::string_view& text) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    return line;
+}
+
 constexpr bool equal_ignoring_ascii_case(std::string_view left, std::string_view right) {
     return std::ranges::equal(left, right, {}, ascii_lower, ascii_lower);
 }
