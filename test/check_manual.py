@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Keeps the manual true: runs every `console` example, and compares the lists of options.
+"""Keeps the manual true: runs every `console` example, and compares the lists of options and built-in names.
 
 The examples of one page share a folder and run in order. With --update, their output is written into the page.
 """
@@ -16,6 +16,11 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parent.parent
 BLOCK = re.compile(r"(?<=```console\n).*?(?=```)", re.S)
 EXAMPLE = re.compile(r"^\$ (.*\n(?:> .*\n)*)((?:(?!\$ ).*\n)*)", re.M)
+BUILTIN_ROW = re.compile(r"^\| (`.*?`) \| (?:POSIX|gawk|jitawk)(?:, `(.*?)`)? \|", re.M)
+LIST_NAMES = """function list_names(name) {
+    for (name in PROCINFO["identifiers"]) if (name != "list_names") print name (name in FUNCTAB ? "()" : "")
+}
+BEGIN { list_names(); exit }"""
 
 
 def with_real_output(text, folder, environment):
@@ -71,6 +76,47 @@ def check_options(jitawk):
         yield found == expected and len(found) > 0
 
 
+def names_in_executable(jitawk):
+    """Pairs of a name, with () if it is a function's, and what loads it."""
+
+    def run(*arguments):
+        return subprocess.run([jitawk, *arguments], stdin=subprocess.DEVNULL, capture_output=True, text=True)
+
+    def names(*options):
+        return set(run(*options, LIST_NAMES).stdout.split())
+
+    libraries = run("-l", "unknown", "BEGIN {}").stderr.partition("libraries are ")[2].strip().split(", ")
+    core = names()
+    added = {f'@load "{library}"': names("-l", library) - core for library in libraries}
+    added["-i inplace"] = names("-i", "inplace") - names("-l", "inplace")
+    added[""] = core | {"FIELDS"}  # Which exists only in a program that names it.
+    return {(name, loader) for loader, found in added.items() for name in found}
+
+
+def check_builtins(jitawk):
+    listed = {
+        (name + ("()" if bracket else ""), loader)
+        for cell, loader in BUILTIN_ROW.findall((PROJECT / "docs/functions.md").read_text())
+        for name, bracket in re.findall(r"`([\w:]+)(\()?[^`]*`", cell)
+    }
+    existing = names_in_executable(jitawk)
+    for complaint, pairs in ("lacks", existing - listed), ("wrongly lists", listed - existing):
+        for name, loader in sorted(pairs):
+            print(f"FAIL functions.md {complaint} {name}" + (f" under {loader}" if loader else ""))
+    return listed == existing
+
+
+def check_procinfo(jitawk):
+    """Only one way, since the executable cannot list the elements that it reads."""
+    command = [jitawk, "-M", "--csv", "BEGIN { for (key in PROCINFO) if (key !~ /^group/) print key }"]
+    existing = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+    section = (PROJECT / "docs/functions.md").read_text().partition("\n## `PROCINFO`")[2]
+    missing = existing - set(re.findall(r'`"(\w+)"`', "".join(re.findall(r"^\|[^|]*", section, re.M))))
+    for key in sorted(missing):
+        print(f'FAIL functions.md lacks PROCINFO["{key}"]')
+    return not missing
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jitawk", type=lambda path: Path(path).resolve(), default=PROJECT / "build/jitawk")
@@ -79,7 +125,12 @@ def main():
     pages = [
         page for page in [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))] if BLOCK.search(page.read_text())
     ]
-    results = [*(check_page(page, args.jitawk, args.update) for page in pages), *check_options(args.jitawk)]
+    results = [
+        *(check_page(page, args.jitawk, args.update) for page in pages),
+        *check_options(args.jitawk),
+        check_builtins(args.jitawk),
+        check_procinfo(args.jitawk),
+    ]
     print(f"{sum(results)} passed, {len(results) - sum(results)} failed")
     return 0 if all(results) else 1
 
