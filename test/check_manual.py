@@ -49,6 +49,9 @@ def check_page(page, jitawk, update):
             "PATH": f"{jitawk.parent}:{os.environ['PATH']}",
             "LC_ALL": "C.UTF-8",
             "HOME": folder,
+            "JITAWK": str(jitawk),
+            "PYTHONPATH": str(PROJECT / "packaging/python"),
+            "PYTHONDONTWRITEBYTECODE": "1",
         }
         real = with_real_output(text, folder, environment)
     if update:
