@@ -37,7 +37,7 @@ def launcher(args):
 @functools.cache
 def list_optimisations(jitawk):
     refusal = subprocess.run([jitawk, "--disable=?"], capture_output=True, text=True).stderr
-    return re.search("the valid ones are: (.*)", refusal)[1].split(", ")
+    return re.search("the valid ones are: all, (.*)", refusal)[1].split(", ")
 
 
 def drawn_options(case, args):
@@ -46,7 +46,7 @@ def drawn_options(case, args):
         return []
     choice = random.Random(f"{args.disable} {case.name}")
     names = list_optimisations(args.jitawk)
-    names = names if args.disable == "all" else choice.sample(names, choice.randint(1, len(names) - 1))
+    names = ["all"] if args.disable == "all" else choice.sample(names, choice.randint(1, len(names) - 1))
     return [f"--switch-seed={choice.randrange(1000)}", f"--disable={','.join(names)}"]
 
 

@@ -163,9 +163,11 @@ OptionError set_shards(RunOptions& options, std::string_view value) {
 OptionError disable(RunOptions& options, std::string_view list) {
     while (true) {
         const std::string_view name = list.substr(0, list.find(','));
-        const OptimisationName* row = find_named(kOptimisations, name);
-        if (row == nullptr) return unknown_choice(name, list_names(kOptimisations));
-        options.disabled.add(row->optimisation);
+        if (name != "all" && find_named(kOptimisations, name) == nullptr)
+            return unknown_choice(name, "all, " + list_names(kOptimisations));
+        for (const OptimisationName& row : kOptimisations) {
+            if (name == "all" || name == row.name) options.disabled.add(row.optimisation);
+        }
         if (name.size() == list.size()) return {};
         list.remove_prefix(name.size() + 1);
     }
@@ -219,7 +221,7 @@ constexpr RunOption kRunOptions[] = {
     {{Subject::Language, "posix", 'P', None, "", "accept only POSIX awk"}, true, set_posix},
     {{Subject::Language, "traditional", 'c', None, "", "accept no gawk extensions"}, true, set_traditional},
     {{Subject::Language, "re-interval", 'r', None, "", "allow a{2,3} in regexes (always on)"}, true, ignore},
-    {{Subject::Compiling, "disable", 0, Required, "LIST", "turn off the listed optimisations"}, true, disable},
+    {{Subject::Compiling, "disable", 0, Required, "LIST|all", "turn off these optimisations"}, true, disable},
 };
 // clang-format on
 

@@ -143,7 +143,7 @@ def startup(bench: Bench) -> None:
 def optimisations(awk: str) -> list[str]:
     """jitawk lists them when it is given an unknown one."""
     message = subprocess.run([*shlex.split(awk), "--disable=?"], capture_output=True, text=True).stderr
-    return message.splitlines()[0].rpartition(": ")[2].split(", ")
+    return message.splitlines()[0].rpartition(": all, ")[2].split(", ")
 
 
 def ablation(bench: Bench) -> None:
