@@ -28,7 +28,7 @@ Operand Lowerer::missing_argument(uint32_t parameter) {
 Operand Lowerer::call(const Expression& call) {
     const ast::Function& callee = program_.functions[call.symbol];
     const FunctionUsage& usage = usage_.functions[call.symbol];
-    if (callee.body == nullptr) return fail(concat("function ", in_quotes(callee.name), " is not defined"));
+    if (callee.body == nullptr) return fail(describe_undefined(callee.name));
     std::vector<Operand> arguments;
     for (uint32_t index = 0; index < std::max<size_t>(call.operands.size(), usage.most_arguments); ++index) {
         const uint32_t parameter = callee.first_parameter + index;

@@ -119,14 +119,21 @@ bool is_callable(const Builtin& builtin, const ProgramImage& image) {
     return builtin.library.empty() || std::ranges::count(image.libraries, builtin.library) > 0;
 }
 
+std::string describe_undefined(std::string_view function) {
+    const Builtin* builtin = find_builtin(function);
+    return concat(
+        "function ", in_quotes(function), " is not defined",
+        builtin != nullptr && !builtin->library.empty() ? concat("; it needs @load \"", builtin->library, '"') : "");
+}
+
 Value call_by_name(Context& context, std::string_view name, Arguments arguments) {
     if (name.starts_with("awk::")) name.remove_prefix(5);
     const ProgramImage& image = context.program.image;
     if (const FunctionEntry* function = find_named(image.functions, name))
         return call_function(context, *function, arguments);
     const Builtin* builtin = find_builtin(name);
-    if (builtin == nullptr || !is_callable(*builtin, image))
-        context.fail(concat("there is no function ", in_quotes(name), " to call"));
+    if (builtin == nullptr) context.fail(concat("there is no function ", in_quotes(name), " to call"));
+    if (!is_callable(*builtin, image)) context.fail(describe_undefined(name));
     return call_checked(context, *builtin, arguments);
 }
 

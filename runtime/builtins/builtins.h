@@ -77,6 +77,8 @@ struct Builtin {
 std::span<const Builtin> builtins();
 const Builtin* find_builtin(std::string_view name);
 bool is_callable(const Builtin& builtin, const ProgramImage& image);
+// For a call of a function that the program lacks. It names the library that has one.
+std::string describe_undefined(std::string_view function);
 
 // Calls one of the program's functions, or a built-in one, by name. The arguments are borrowed.
 Value call_by_name(Context& context, std::string_view name, Arguments arguments);
