@@ -104,7 +104,7 @@ std::string places_of(const FastPath& path, const ir::Module& module, const ast:
     for (const ir::Unit& unit : module.units) {
         for (const ir::Instruction& instruction : unit.instructions) {
             if (instruction.line != 0 && std::ranges::count(path.signs, instruction.op) > 0)
-                lines.insert(instruction.line);
+                lines.insert(module.image.calls.line_at(instruction.line));
         }
     }
     return lines.empty() ? "" : first_and_count(program.sources.locate(*lines.begin()), lines.size());

@@ -59,7 +59,10 @@ public:
     Operand add_register(Type type, std::string_view name = {});
     // A register that is released when the unit returns.
     Operand add_owner(Type type, std::string_view name = {});
-    void set_parameter_count(uint32_t count) { unit_.parameter_count = count; }
+    void set_function(std::string_view name, uint32_t parameter_count) {
+        unit_.function = name;
+        unit_.parameter_count = parameter_count;
+    }
     Operand result() const { return {Operand::Space::Local, unit_.registers[0].type, 0}; }
 
     void begin_statement();

@@ -135,6 +135,7 @@ struct Unit {
     }
 
     std::string name;
+    std::string_view function;  // That it is made from, if any.
     Thread thread = Thread::Serial;
     uint32_t line = 0;
     uint32_t parameter_count = 0;

@@ -1,5 +1,6 @@
 // The module as a whole: globals, the image, and the frame of each kind of unit.
 #include "codegen/analysis/tables.h"
+#include "codegen/ir/call_notes.h"
 #include "codegen/ir/lowerer.h"
 #include "runtime/support/stable_hash.h"
 
@@ -315,7 +316,7 @@ void Lowerer::begin_function(uint32_t index) {
     const ast::Function& function = program_.functions[index];
     const uint32_t passed = usage_.functions[index].most_arguments;
     const uint32_t end = function.first_parameter + function.parameter_count;
-    code_.set_parameter_count(passed);
+    code_.set_function(function.name, passed);
     for (uint32_t variable = function.first_parameter; variable < end; ++variable) declare_local(variable);
     if (usage_.functions[index].makes_calls) code_.emit(Op::check_stack);
     if (usage_.functions[index].makes_calls && thread_ == Thread::Worker) code_.emit(Op::poll_cancellation);
@@ -364,6 +365,7 @@ ir::Module lower(const ast::Program& program, const Analysis& analysis, const Ru
     lower_serial_run(context);
     if (analysis.threads) lower_threads(context, *analysis.threads);
     if (analysis.distribution) lower_parts(context, *analysis.distribution);
+    add_call_notes(context.module.module);
     return std::move(context.module.module);
 }
 

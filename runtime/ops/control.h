@@ -15,6 +15,13 @@ void call_unit(Context& context, int64_t unit, Value& frame);
 [[gnu::cold]] Value& begin_hand_back(Context& context, int64_t position, int64_t frame_size);
 [[gnu::cold]] Value finish_hand_back(Context& context, int64_t unit, int64_t is_awaited);
 
+// For the trace of an error.
+inline void note_call(Context& context, int64_t circle, int64_t call) {
+    context.calls.note_entry(static_cast<size_t>(circle), static_cast<CallTrace::Call>(call));
+}
+inline void push_call(Context& context, int64_t call) { context.calls.push(static_cast<CallTrace::Call>(call)); }
+inline void pop_call(Context& context) { context.calls.pop(); }
+
 void push_argument(Context& context, Value argument);
 // After this, each unit returns to its caller, which checks is_unwinding().
 void start_unwinding(Context& context, int64_t reason);

@@ -57,6 +57,9 @@ Value read_element_slowly(Context& context, Value& cell, Text name) {
     return is_array(value) ? settle_as_scalar(context, cell, name) : value;
 }
 
-void fail_recursion(Context& context) { context.fail("function calls are nested too deeply"); }
+void fail_recursion(Context& context) {
+    context.calls.hide_recursion();
+    context.fail("function calls are nested too deeply");
+}
 
 }  // namespace jitawk::ops

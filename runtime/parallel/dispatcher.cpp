@@ -132,7 +132,7 @@ void Dispatcher::note_stop(Stop stop, DispatchPolicy::Yield yield) {
     case Stop::Cause::EndOfSupply: break;
     case Stop::Cause::Rules:
         note_cause(concat("the rules had to run in order",
-                          stop.line == 0 ? "" : " at " + locate_line(context_.program.image.sources, stop.line)));
+                          stop.line == 0 ? "" : " at " + context_.program.image.locate(stop.line)));
         break;
     case Stop::Cause::Input: note_cause("a part of the input had to be read in order"); break;
     case Stop::Cause::NewOutput: note_cause("an output had to be opened"); break;

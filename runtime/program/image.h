@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "runtime/program/call_image.h"
 #include "runtime/program/plan_image.h"
 #include "runtime/support/strings.h"
 
@@ -193,6 +194,8 @@ struct TableImage {
 };
 
 struct ProgramImage {
+    std::string locate(uint32_t place) const { return locate_line(sources, calls.line_at(place)); }
+
     std::vector<GlobalSlot> globals;
     std::vector<SourceName> sources;
     std::vector<FunctionEntry> functions;
@@ -215,6 +218,7 @@ struct ProgramImage {
     bool end_reads_record = false;
     bool end_sees_changed_fields = false;
 
+    CallImage calls;
     TableImage tables;
     PartImage part;
 
@@ -223,7 +227,8 @@ struct ProgramImage {
         archive(self.globals, self.sources, self.functions, self.columns, self.libraries, self.default_options,
                 self.head_comment, self.reads_arguments, self.big_constants, self.field_limit, self.reads_input,
                 self.has_operand_assignments, self.has_begin_file, self.has_end_file, self.reads_terminator, self.plans,
-                self.serial_reason, self.end_reads_record, self.end_sees_changed_fields, self.tables, self.part);
+                self.serial_reason, self.end_reads_record, self.end_sees_changed_fields, self.calls, self.tables,
+                self.part);
     }
 };
 

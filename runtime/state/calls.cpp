@@ -14,7 +14,9 @@ Value call_function(Context& context, const FunctionEntry& function, std::span<c
         frame[index + 1] = context.heap.keep(arguments[index]);
     }
     checks::note(ir::kTouchesGlobals);
+    context.calls.push(CallImage::make_call(context.line, function.unit));
     context.program.executor.call(context, function.unit, frame);
+    context.line = CallImage::place_of(context.calls.pop());
     return frame[0];
 }
 

@@ -4,6 +4,7 @@
 // What every thread shares is behind `program`, and what only the main thread has is behind `serial`.
 #pragma once
 
+#include "runtime/state/call_trace.h"
 #include "runtime/state/error_policy.h"
 #include "runtime/state/field_syntax.h"
 #include "runtime/state/globals.h"
@@ -95,7 +96,7 @@ public:
     bool has_plain_letters;  // Letters change case as in English; see text/encoding.h.
 
     // Where this thread is.
-    uint32_t line = 0;
+    uint32_t line = 0;  // In a function, a place: see CallImage.
     TierState tier;
     Unwinding unwinding = Unwinding::No;
     Phase phase = Phase::Begin;
@@ -144,6 +145,8 @@ public:
     Globals globals;
     Array* procinfo;     // Null unless the program uses it.
     Array* environment;  // Likewise.
+
+    CallTrace calls{program.image};
 
     std::unique_ptr<RecordFormat> format = RecordFormat::choose(*this);  // Last, since it looks at the rest.
 };

@@ -26,9 +26,10 @@ void ErrorPolicy::forget_line() { context_.line = 0; }
 void ErrorPolicy::report(std::string_view severity, const std::string& message) const {
     const uint32_t line = context_.line;
     if (line != 0) checks::note(ir::kReports);
-    context_.program.messages.print(concat(line == 0 ? "" : locate_line(context_.program.image.sources, line) + ": ",
-                                           severity, ": ", message,
-                                           context_.input.describe_place(severity == "fatal")));
+    const bool is_fatal = severity == "fatal";
+    context_.program.messages.print(concat(line == 0 ? "" : context_.program.image.locate(line) + ": ", severity, ": ",
+                                           message, context_.input.describe_place(is_fatal),
+                                           is_fatal ? context_.calls.describe(line) : ""));
 }
 
 void ErrorPolicy::warn(const std::string& message) {
