@@ -12,7 +12,7 @@ if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
-project(jitawk VERSION 1.1.0 LANGUAGES C CXX)
+project(jitawk VERSION 1.2.0 LANGUAGES C CXX)
 
 set(JITAWK_SANITIZE "" CACHE STRING "A value for -fsanitize, such as address,undefined")
 set(JITAWK_OTHER_BUILD "" CACHE PATH "A build for the other architecture, whose runtime --target is to use")
