@@ -5,6 +5,7 @@ target_link_libraries(jitawk_codegen PUBLIC jitawk_frontend)
 add_library(jitawk_codegen_llvm OBJECT
     llvm/back_end.cpp
     llvm/code_generator.cpp
+    llvm/listing.cpp
     llvm/loop_entries.cpp
     llvm/operation_calls.cpp
     llvm/passes.cpp

@@ -12,7 +12,8 @@ using enum OptionSyntax::Argument;
 using Action = CommandLine::Action;
 using Origin = ProgramPart::Origin;
 
-constexpr std::string_view kOneAction = "only one of --compile, --emit, --explain and --explain-escapes can be given";
+constexpr std::string_view kOneAction =
+    "only one of --check, --compile, --emit, --explain, --explain-escapes and --pretty-print can be given";
 
 struct DriverOption : OptionSyntax {
     OptionError (*apply)(CommandLine& command, std::string_view value);  // Null if it is refused.
@@ -105,8 +106,23 @@ OptionError set_statistics(CommandLine& command, std::string_view value) {
 }
 
 OptionError set_profile(CommandLine& command, std::string_view value) {
-    command.profile = value;
+    command.profile = value.empty() ? "/dev/stderr" : value;
     return {};
+}
+
+OptionError set_coverage(CommandLine& command, std::string_view value) {
+    command.coverage = value;
+    return value.empty() ? OptionError("the value is empty") : OptionError();
+}
+
+OptionError set_variables(CommandLine& command, std::string_view value) {
+    command.variables = value.empty() ? "awkvars.out" : value;
+    command.run.dumps_variables = true;
+    return {};
+}
+
+OptionError set_format(CommandLine& command, std::string_view value) {
+    return set_action<Action::Format>(command, value.empty() ? "awkprof.out" : value);
 }
 
 // `Path` leads from the command line through its members to the flag.
@@ -123,6 +139,10 @@ constexpr DriverOption kDriverOptions[] = {
     {{Subject::Program, "exec", 'E', Required, "FILE", "like -f, and the last option; for #! lines"}, add_script},
     {{Subject::Program, "include", 'i', Required, "FILE", "include FILE once; 'inplace' edits the input files"}, add_part<Origin::Include>},
     {{Subject::Program, "load", 'l', Required, "NAME", "load a built-in library"}, add_part<Origin::Library>},
+    {{Subject::Inspecting, "check", 0, None, "", "report errors and doubtful code without running"}, set_action<Action::Check>},
+    {{Subject::Inspecting, "pretty-print", 'o', Optional, "FILE", "format the program, to awkprof.out; - is standard output"}, set_format},
+    {{Subject::Inspecting, "dump-variables", 'd', Optional, "FILE", "write the variables at the end, to awkvars.out"}, set_variables},
+    {{Subject::Inspecting, "coverage", 0, Required, "FILE", "add the lines that ran to FILE, in lcov's format"}, set_coverage},
     {{Subject::Inspecting, "lint", 'L', Optional, "fatal", "warn about doubtful and unportable code"}, set_lint},
     {{Subject::Compiling, "compile", 0, Required, "FILE", "write a native executable instead of running"}, set_action<Action::Compile>},
     {{Subject::Compiling, "static", 0, None, "", "with --compile, depend on no shared library"}, set_member<true, &CommandLine::links_statically>},
@@ -147,9 +167,7 @@ constexpr DriverOption kDriverOptions[] = {
     {{Subject::Other, "copyright", 'C', None, "", ""}, set_action<Action::Version>},
     // gawk's, which must not be ignored. The argument's name says what is refused.
     {{Subject::Other, "debug", 'D', Optional, "the debugger", ""}, nullptr},
-    {{Subject::Other, "pretty-print", 'o', Optional, "the pretty-printer", ""}, nullptr},
     {{Subject::Other, "persist", 'T', Optional, "persistent memory", ""}, nullptr},
-    {{Subject::Other, "dump-variables", 'd', Optional, "dumping variables", ""}, nullptr},
     {{Subject::Other, "gen-pot", 'g', None, "extracting strings to translate", ""}, nullptr},
     {{Subject::Other, "trace", 'I', None, "tracing", ""}, nullptr},
     {{Subject::Other, "lint-old", 't', None, "checking against the original awk", ""}, nullptr},
@@ -183,11 +201,12 @@ OptionError apply_named(std::string_view name, std::string_view value, CommandLi
     return apply(**std::ranges::find(options, name, &OptionSyntax::name), value, command);
 }
 
-// Takes them off the reader, if it is at a -W that means nothing to gawk.
+// Takes them off the reader, if it is at a -W that means nothing to gawk, or at mawk's -W dump.
 std::optional<std::vector<MawkWord>> take_mawk_words(OptionReader& reader) {
     if (!reader.next_word().starts_with("-W")) return std::nullopt;
     const std::optional<OptionReader::Option> own = OptionReader(reader).next();
-    if (own && own->syntax != nullptr && !is_refused(*own->syntax)) return std::nullopt;
+    if (own && own->syntax != nullptr && !is_refused(*own->syntax) && own->syntax->name != "dump-variables")
+        return std::nullopt;
     OptionReader ahead = reader;
     std::string_view text = ahead.take_word().substr(2);
     if (text.empty() && !ahead.operands().empty()) text = ahead.take_word();
@@ -249,6 +268,8 @@ OptionError check_combination(const CommandLine& command) {
     const CodeOptions& code = command.engine.code;
     if (!code.target.empty() && command.action == Action::Run) return "--target needs --compile or --emit";
     if (!code.target.empty() && code.cpu == "native") return concat("--cpu=native names no CPU of ", code.target);
+    if ((command.coverage || command.variables) && command.run.part.step != PartOptions::Step::None)
+        return "--coverage and --dump-variables cannot be used for partial results";
     if (command.action != Action::Compile) return check_run_options(command.run);
     if (command.links_statically && command.run.big_numbers)
         return "--static cannot include MPFR for -M, which is loaded at run time";
@@ -265,8 +286,8 @@ OptionError check_combination(const CommandLine& command) {
                       "; give them to the executable");
     if (command.run.part.step != PartOptions::Step::None || command.run.part.check())
         return "the options for partial results cannot be compiled in; give them to the executable";
-    if (command.profile || command.statistics != CommandLine::Statistics::Off)
-        return "--profile and --stats cannot be compiled into an executable";
+    if (command.profile || command.statistics != CommandLine::Statistics::Off || command.coverage || command.variables)
+        return "--coverage, --dump-variables, --profile and --stats cannot be compiled into an executable";
     return {};
 }
 
@@ -284,7 +305,7 @@ OptionError parse_command_line(std::span<const std::string> words, bool leaves_o
     command.engine.code.inlines_runtime = command.run.uses(Optimisation::Inlining);
     command.engine.uses_cache &= !command.run.sandbox;
     command.engine.times_tiers = command.statistics != CommandLine::Statistics::Off;
-    if (command.profile) command.run.jobs = 1;
+    if (command.profile || command.coverage || command.variables) command.run.jobs = 1;
     return command.has_left_options ? OptionError() : check_combination(command);
 }
 

@@ -15,6 +15,8 @@ struct CommandLine {
         EmitAssembly,
         EmitObject,
         Explain,
+        Check,
+        Format,
         ExplainEscapes,
         Help,
         Version
@@ -23,7 +25,7 @@ struct CommandLine {
     enum class Statistics : uint8_t { Off, Text, Json };
 
     Action action = Action::Run;
-    std::string action_argument;  // The file to compile to, or the escapes to explain.
+    std::string action_argument;  // The file to compile or format to, or the escapes to explain.
     std::vector<ProgramPart> parts;
     bool has_main_program = false;
     bool ends_options = false;
@@ -37,7 +39,10 @@ struct CommandLine {
     bool links_statically = false;
     Lint lint = Lint::Off;
     Statistics statistics = Statistics::Off;
-    std::optional<std::string> profile;  // Empty text for standard error.
+    // Where these reports go.
+    std::optional<std::string> profile;
+    std::optional<std::string> coverage;
+    std::optional<std::string> variables;
 };
 
 // Returns a message if the words are not valid. They do not include the program's own name. With

@@ -8,6 +8,8 @@
 #include "driver/explain.h"
 #include "driver/link.h"
 #include "driver/measured_engine.h"
+#include "frontend/check.h"
+#include "frontend/layout.h"
 #include "frontend/lint.h"
 #include "runtime/run/run.h"
 #include "runtime/support/large_stack.h"
@@ -37,44 +39,67 @@ bool is_shallow(const ProgramPart& part) {
            part.value.find("func") == std::string::npos && !contains(part.value, '@');
 }
 
+std::vector<Diagnostic> find_doubts(const CommandLine& command, const ast::Program& program, Encoding encoding) {
+    if (command.action == Action::Check) return lint(program, command.run, encoding);
+    std::vector<Diagnostic> doubts;
+    if (command.lint != CommandLine::Lint::Off) {
+        doubts = lint(program, command.run, encoding);
+    } else if (command.action == Action::Compile) {
+        doubts = find_undefined_functions(program);
+    }
+    // A run may never get there.
+    for (Diagnostic& doubt : doubts) doubt.is_error = false;
+    return doubts;
+}
+
 ast::Program read_program(const CommandLine& command, Encoding encoding) {
     ParseResult parsed = parse(command.parts, command.run, encoding);
-    bool has_error = parsed.has_error();
-    if (!has_error && command.lint != CommandLine::Lint::Off) {
-        for (Diagnostic& warning : lint(parsed.program, command.run, encoding))
-            parsed.diagnostics.push_back(std::move(warning));
-        has_error = command.lint == CommandLine::Lint::Fatal && !parsed.diagnostics.empty();
-    }
-    for (const Diagnostic& diagnostic : parsed.diagnostics)
+    std::vector<Diagnostic>& diagnostics = parsed.diagnostics;
+    if (!parsed.has_error())
+        std::ranges::move(find_doubts(command, parsed.program, encoding), std::back_inserter(diagnostics));
+    for (const Diagnostic& diagnostic : diagnostics)
         write_all(STDERR_FILENO, "jitawk: " + parsed.program.sources.render(diagnostic));
-    if (has_error) _exit(parsed.is_file_missing ? kFatalStatus : kSyntaxErrorStatus);
+    if (command.lint == CommandLine::Lint::Fatal ? !diagnostics.empty()
+                                                 : std::ranges::any_of(diagnostics, &Diagnostic::is_error))
+        _exit(parsed.is_file_missing ? kFatalStatus : kSyntaxErrorStatus);
     return std::move(parsed.program);
 }
 
-std::string generate(const CommandLine& command, const ir::Module& module, Compiler::Format format) {
+[[noreturn]] void format_program(const CommandLine& command, const ast::Program& program) {
+    ReportFile file;
+    if (const OptionError error = file.open("--pretty-print", command.action_argument, command, program.sources))
+        fail(*error);
+    if (const OptionError error = file.write(lay_out(program, command.parts, command.run))) fail(*error);
+    _exit(0);
+}
+
+std::string generate(const CommandLine& command, const Sources& sources, const ir::Module& module,
+                     Compiler::Format format) {
     CodeOptions options = command.engine.code;
     const bool is_for_reading = format != Compiler::Format::Object;
     if (is_for_reading && options.cpu.empty() && options.target.empty()) options.cpu = "native";
     const LoadedCompiler loaded = load_compiler(options, Compiler::Target::File);
     if (!loaded.compiler) fail(loaded.error);
-    return loaded.compiler->emit(module, format);
+    return loaded.compiler->emit(module, format, is_for_reading ? sources.quote_lines() : std::vector<std::string>());
 }
 
 [[noreturn]] void translate(const CommandLine& command, const ast::Program& program, ir::Module& module) {
     module.image.default_options = command.run_option_words;
     module.image.reads_arguments =
         program.find_global("ARGV") != ast::kNone || program.find_global("SYMTAB") != ast::kNone;
-    module.image.head_comment = program.sources.all()[program.script_source].head_comment();
+    // Libraries come before the script that uses them.
+    module.image.head_comment = program.sources.all()[program.given_sources.back()].head_comment();
     switch (command.action) {
     case Action::EmitIr: finish_with(ir::dump(module));
-    case Action::EmitLlvm: finish_with(generate(command, module, Compiler::Format::Llvm));
-    case Action::EmitAssembly: finish_with(generate(command, module, Compiler::Format::Assembly));
+    case Action::EmitLlvm: finish_with(generate(command, program.sources, module, Compiler::Format::Llvm));
+    case Action::EmitAssembly: finish_with(generate(command, program.sources, module, Compiler::Format::Assembly));
     case Action::EmitObject:
         if (isatty(STDOUT_FILENO) != 0) fail("--emit=obj writes binary data; redirect it to a file");
-        finish_with(generate(command, module, Compiler::Format::Object));
+        finish_with(generate(command, program.sources, module, Compiler::Format::Object));
     default:
         if (const auto error = check_output(command.action_argument, program.sources)) fail(*error);
-        if (const auto error = link_executable(command, generate(command, module, Compiler::Format::Object)))
+        if (const auto error =
+                link_executable(command, generate(command, program.sources, module, Compiler::Format::Object)))
             fail(*error);
         _exit(0);
     }
@@ -132,6 +157,8 @@ CommandLine settle_left_options(CommandLine command, std::span<const std::string
     if (command.action == Action::ExplainEscapes) finish_with(explain_escapes(command.action_argument, encoding));
     const ast::Program program = read_program(command, encoding);
     if (command.action == Action::EmitAst) finish_with(ast::dump(program));
+    if (command.action == Action::Check) _exit(0);
+    if (command.action == Action::Format) format_program(command, program);
     timer.end_phase("parse");
 
     const bool is_standalone = command.action == Action::Compile || command.action == Action::EmitObject;
@@ -140,7 +167,8 @@ CommandLine settle_left_options(CommandLine command, std::span<const std::string
     timer.end_phase("analyse");
 
     ir::Module module =
-        lower(program, analysis, command.run, command.profile ? Instrumentation::CountLines : Instrumentation::None);
+        lower(program, analysis, command.run,
+              command.profile || command.coverage ? Instrumentation::CountLines : Instrumentation::None);
     ir::add_shortcuts(module);
     module.image.has_operand_assignments = !command.ends_options;
     module.is_verified = command.engine.mode == EngineOptions::Mode::Mixed;
@@ -151,7 +179,7 @@ CommandLine settle_left_options(CommandLine command, std::span<const std::string
     if (command.action != Action::Run) translate(command, program, module);
     timer.end_phase("lower");
 
-    MeasuredEngine engine(module, command, program.sources, timer);
+    MeasuredEngine engine(module, command, program, timer);
     if (const auto error = engine.prepare()) fail(*error);
     timer.end_phase("compile");
 

@@ -1,12 +1,11 @@
 #include "driver/measured_engine.h"
 
-#include <fcntl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <cerrno>
-
+#include "driver/coverage.h"
 #include "driver/table.h"
+#include "driver/variable_dump.h"
 #include "runtime/text/json.h"
 
 namespace jitawk {
@@ -154,32 +153,43 @@ std::vector<TierFigures> tier_figures(const TierClock& clock) {
             {"machine code", share, static_cast<double>(compiled.records)}};
 }
 
+void require(Context& context, const OptionError& error) {
+    if (error) context.fail(*error);
+}
+
 }  // namespace
 
 void MeasuredEngine::start(Context& context) {
     context.serial->pool.is_timed = command_.statistics != CommandLine::Statistics::Off;
-    if (!command_.profile) return;
-    const std::string& path = *command_.profile;
-    const auto is_the_profile = [&](const std::string& name) { return is_same_file(name, path); };
-    if (sources_.has_file(path) || std::ranges::any_of(command_.operands, is_the_profile)) {
-        context.fail(concat("--profile would overwrite ", in_quotes(path), ", which is the program or its input"));
+    context.serial->statement_counts.resize(module().counted_statements.size());
+    const auto open = [&](ReportFile& file, std::string_view option, const std::optional<std::string>& path) {
+        if (path) require(context, file.open(option, *path, command_, program_.sources, &file == &coverage_file_));
+    };
+    open(profile_file_, "--profile", command_.profile);
+    open(coverage_file_, "--coverage", command_.coverage);
+    open(variables_file_, "--dump-variables", command_.variables);
+    if (command_.profile) profiler_.emplace(context, module());
+}
+
+OptionError MeasuredEngine::add_coverage(Context& context, std::string& tracefile) const {
+    if (!is_lcov(tracefile)) return "it is not in lcov's format";
+    for (const FileCoverage& file : measure_coverage(program_, module(), context.serial->statement_counts)) {
+        if (!add_to_lcov(tracefile, file))
+            context.program.messages.print(
+                concat("warning: ", in_quotes(file.path), " has changed, so its coverage starts again"));
     }
-    profile_file_ =
-        path.empty() ? FileDescriptor::borrow(STDERR_FILENO) : open_file(path, O_WRONLY | O_CREAT | O_TRUNC);
-    if (!profile_file_.is_open())
-        context.fail(concat("cannot write the profile to ", in_quotes(path), ": ", error_text(errno)));
-    profiler_.emplace(context, module());
+    return {};
 }
 
 void MeasuredEngine::finish(Context& context) {
+    if (std::exchange(has_finished_, true)) return;  // A report that cannot be written leads here again.
     Engine::finish(context);
     if (command_.statistics != CommandLine::Statistics::Off) write_all(STDERR_FILENO, statistics(context));
-    if (!profiler_) return;
-    const int error = write_all(profile_file_.get(), profiler_->report(sources_));
-    profiler_.reset();
-    if (error != 0)
-        context.fail(
-            concat("cannot write the profile to ", in_quotes(command_.profile.value_or("")), ": ", error_text(error)));
+    if (profiler_) require(context, profile_file_.write(profiler_->report(program_.sources)));
+    if (coverage_file_.is_open())
+        require(context,
+                coverage_file_.update([&](std::string& tracefile) { return add_coverage(context, tracefile); }));
+    if (variables_file_.is_open()) require(context, variables_file_.write(dump_variables(context)));
 }
 
 std::string MeasuredEngine::statistics(Context& context) {

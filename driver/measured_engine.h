@@ -2,6 +2,7 @@
 
 #include "driver/command_line.h"
 #include "driver/profiler.h"
+#include "driver/report_file.h"
 
 namespace jitawk {
 
@@ -31,23 +32,27 @@ private:
     std::vector<Phase> phases_;
 };
 
-// An engine that writes --stats and --profile when the program ends, however it ends.
+// An engine that writes --stats, --profile, --coverage and -d when the program ends, however it ends.
 class MeasuredEngine final : public Engine {
 public:
-    MeasuredEngine(const ir::Module& module, const CommandLine& command, const Sources& sources, PhaseTimer& timer)
-        : Engine(module, command.engine, command.run.jobs), command_(command), sources_(sources), timer_(timer) {}
+    MeasuredEngine(const ir::Module& module, const CommandLine& command, const ast::Program& program, PhaseTimer& timer)
+        : Engine(module, command.engine, command.run.jobs), command_(command), program_(program), timer_(timer) {}
 
     void start(Context& context) override;
     void finish(Context& context) override;
 
 private:
     std::string statistics(Context& context);
+    OptionError add_coverage(Context& context, std::string& tracefile) const;
 
     const CommandLine& command_;
-    const Sources& sources_;
+    const ast::Program& program_;
     PhaseTimer& timer_;
-    FileDescriptor profile_file_;
+    ReportFile profile_file_;
+    ReportFile coverage_file_;
+    ReportFile variables_file_;
     std::optional<Profiler> profiler_;
+    bool has_finished_ = false;
 };
 
 }  // namespace jitawk

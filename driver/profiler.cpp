@@ -23,7 +23,6 @@ std::string row(const std::string& count, uint64_t samples, uint64_t total, std:
 }  // namespace
 
 Profiler::Profiler(Context& context, const ir::Module& module) : context_(context), module_(module) {
-    context.serial->statement_counts.resize(module.counted_lines.size());
     thread_.emplace([this] { sample(); });
 }
 
@@ -42,8 +41,10 @@ std::string Profiler::report(const Sources& sources) {
     samples_.resize(sources.line_count() + 1);
     // A line with several statements shows the one that ran most often.
     std::vector<std::optional<uint64_t>> counts(samples_.size());
-    for (size_t counter = 0; counter < module_.counted_lines.size(); ++counter) {
-        std::optional<uint64_t>& count = counts[module_.counted_lines[counter]];
+    for (size_t counter = 0; counter < module_.counted_statements.size(); ++counter) {
+        const ast::Statement& statement = *module_.counted_statements[counter];
+        if (statement.only_groups()) continue;
+        std::optional<uint64_t>& count = counts[statement.position.line];
         count = std::max(count.value_or(0), context_.serial->statement_counts[counter]);
     }
     const uint64_t total = std::accumulate(samples_.begin(), samples_.end(), uint64_t{0});

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "codegen/ir/ir.h"
-#include "frontend/sources.h"
+#include "frontend/ast.h"
 #include "runtime/state/context.h"
 #include "runtime/support/thread.h"
 

@@ -133,6 +133,7 @@ struct Statement {
     };
 
     bool is(Kind other) const { return kind == other; }
+    bool only_groups() const { return is(Kind::Block) || is(Kind::Case); }
     bool prints_record() const {
         return is(Kind::Print) && (arguments.empty() || (arguments.size() == 1 && arguments[0]->is_record()));
     }
@@ -176,7 +177,7 @@ struct Program {
     std::unique_ptr<std::pmr::monotonic_buffer_resource> arena =
         std::make_unique<std::pmr::monotonic_buffer_resource>(16384);
     Sources sources;
-    size_t script_source = 0;  // That of the last -f or -e, since libraries come before the script that uses them.
+    std::vector<size_t> given_sources;  // Those of -f and -e.
     // By FixedUnit. A main rule with a pattern is an If.
     std::array<std::vector<Statement*>, kFixedUnitCount> rules;
     std::vector<Function> functions;
@@ -186,6 +187,7 @@ struct Program {
     std::vector<std::string> libraries;
     std::vector<TypedConstant> escaped_constants;
     uint32_t expression_count = 0;
+    bool shows_every_variable = false;  // Through SYMTAB, or to -d.
 };
 
 // Calls visit(expression) on every expression, operands first.

@@ -73,26 +73,29 @@ size_t skip_while(std::string_view text, size_t position, Fits fits) {
 
 // The offset of the slash that ends a regex, or of the line end that cuts it short.
 size_t find_regex_end(std::string_view text) {
-    size_t bracket_start = std::string_view::npos;
     for (size_t index = 1; index < text.size(); ++index) {
-        const char byte = text[index];
-        const bool in_bracket = bracket_start != std::string_view::npos;
-        if (byte == '\n' || (byte == '/' && !in_bracket)) return index;
-        if (byte == '\\') {
-            ++index;
-        } else if (byte == '[' && !in_bracket) {
-            bracket_start = index + (text.substr(index + 1).starts_with('^') ? 2 : 1);
-        } else if (byte == '[' && text.substr(index + 1).starts_with(':')) {
-            const size_t name_end = skip_while(text, index + 2, is_lower);
-            if (text.substr(name_end).starts_with(":]")) index = name_end + 1;
-        } else if (byte == ']' && in_bracket && index > bracket_start) {
-            bracket_start = std::string_view::npos;
-        }
+        if (text[index] == '[') index += find_bracket_end(text.substr(index));
+        if (index == text.size() || text[index] == '\n' || text[index] == '/') return index;
+        if (text[index] == '\\') ++index;
     }
     return text.size();
 }
 
 }  // namespace
+
+size_t find_bracket_end(std::string_view regex) {
+    const size_t first_member = regex.starts_with("[^") ? 2 : 1;
+    for (size_t index = first_member; index < regex.size(); ++index) {
+        if (regex[index] == '\n' || (regex[index] == ']' && index > first_member)) return index;
+        if (regex[index] == '\\') {
+            ++index;
+        } else if (regex.substr(index).starts_with("[:")) {
+            const size_t name_end = skip_while(regex, index + 2, is_lower);
+            if (regex.substr(name_end).starts_with(":]")) index = name_end + 1;
+        }
+    }
+    return regex.size();
+}
 
 bool is_keyword(std::string_view word) { return find_named(kKeywords, word) != nullptr; }
 

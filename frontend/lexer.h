@@ -53,4 +53,7 @@ private:
 
 bool is_keyword(std::string_view word);
 
+// `regex` begins with a bracket. Returns the offset of the one that closes it, or of the end of the line or the text.
+size_t find_bracket_end(std::string_view regex);
+
 }  // namespace jitawk

@@ -3,153 +3,157 @@
 #include <algorithm>
 #include <set>
 
-#include "runtime/text/format.h"
+#include "frontend/check.h"
+#include "frontend/lexer.h"
+#include "frontend/portability.h"
+#include "frontend/uses.h"
 
 namespace jitawk {
 namespace {
 
-using ast::Expression;
-using Kind = Expression::Kind;
+// Whether it has *? or +? outside brackets.
+bool has_lazy_repeat(std::string_view regex) {
+    for (size_t index = 0; index < regex.size(); ++index) {
+        const std::string_view rest = regex.substr(index);
+        if (index > 0 && (rest.starts_with("*?") || rest.starts_with("+?"))) return true;
+        if (rest.front() == '\\') ++index;
+        if (rest.front() == '[') index += find_bracket_end(rest);
+    }
+    return false;
+}
 
 class Linter {
 public:
-    Linter(const ast::Program& program, const RunOptions& options, Encoding encoding)
-        : program_(program), options_(options), encoding_(encoding) {}
+    using Expression = ast::Expression;
+    using Statement = ast::Statement;
+    using Kind = Expression::Kind;
 
-    std::vector<Diagnostic> run() {
-        ast::for_each_statement(program_, [&](const ast::Statement& statement, uint32_t) {
-            ast::for_each_own_expression(statement, [&](const Expression& expression) { note(expression); });
-            if (statement.is(ast::Statement::Kind::ForIn)) note_set(*statement.arguments[0]);
-            if (statement.is(ast::Statement::Kind::Printf)) check_format(statement.arguments);
-            if (statement.is(ast::Statement::Kind::Evaluate) && statement.expression->effects == 0 &&
-                !statement.expression->is(Kind::Element)) {
-                warn(statement.position, "this statement has no effect");
-            }
+    Linter(const ast::Program& program, const RunOptions& options, std::vector<Diagnostic>& warnings)
+        : program_(program), options_(options), warnings_(warnings) {}
+
+    void run() {
+        ast::for_each_statement(program_, [&](const Statement& statement, uint32_t function) {
+            check(statement);
+            if (function != ast::kNone) check_loop_variable(statement, function);
+            ast::for_each_own_expression(statement, [&](const Expression& expression) { check(expression); });
         });
-        for (uint32_t index = 0; index < program_.variables.size(); ++index) check_variable(index);
-        for (const ast::TypedConstant& constant : program_.escaped_constants) check_portability(constant);
-        for (uint32_t index = 0; index < program_.functions.size(); ++index) check_function(index);
-        std::ranges::sort(warnings_, {}, [](const Diagnostic& warning) {
-            return std::pair(warning.position.line, warning.position.character);
-        });
-        return std::move(warnings_);
+        check_variables();
+        for (uint32_t index = 0; const ast::Function& function : program_.functions) {
+            if (!called_.contains(index++) && function.body != nullptr && !strings_.contains(function.name))
+                warn(function.position, concat("function ", in_quotes(function.name), " is never called"));
+        }
     }
 
 private:
+    struct Accesses {
+        const Expression* first_write = nullptr;
+        bool is_used = false;
+    };
+
     void warn(Position position, std::string message) { warnings_.push_back({position, std::move(message), false}); }
 
-    void note(const Expression& expression) {
-        if (const Expression* target = expression.target()) note_set(*target);
-        if (expression.is(Kind::Element)) note_set(expression);
-        for (size_t index = 0; index < expression.operands.size(); ++index) {
-            const bool may_fill = expression.is(Kind::BuiltinCall)
-                                      ? contains("aon", expression.builtin().mode(index))
-                                      : expression.is(Kind::Call) || expression.is(Kind::IndirectCall);
-            if (may_fill) note_set(expression[index]);
-        }
-        if (expression.calls(ir::Op::write_format)) check_format(expression.operands);
+    void check(const Statement& statement) {
+        using enum Statement::Kind;
+        if (statement.is(Evaluate) && statement.expression->effects == 0 && !statement.expression->is(Kind::Element))
+            warn(statement.position, "this statement has no effect");
+        if ((statement.is(If) || statement.is(Loop) || statement.is(DoWhile)) && statement.expression != nullptr)
+            check_condition(*statement.expression);
+    }
+
+    void check(const Expression& expression) {
         if (expression.is(Kind::Call)) called_.insert(expression.symbol);
         if (expression.is(Kind::String)) strings_.insert(expression.text);
-        if (expression.calls(ir::Op::substitute)) replacements_.insert(&expression[1]);
+        if (expression.is(Kind::Conditional)) check_condition(expression[0]);
+        if (expression.is(Kind::Regex) || expression.is(Kind::TypedRegex)) check_regex(expression);
+        for_each_regex_operand(expression, [&](const Expression& operand) {
+            if (operand.is(Kind::String)) check_regex(operand);
+        });
     }
 
-    void note_set(const Expression& target) {
-        if (target.is(Kind::Element)) note_set(target[0]);
-        if (target.is(Kind::Variable)) set_variables_.insert(target.symbol);
-    }
-
-    // Names in capitals are left alone, since the runtime sets several.
-    void check_variable(uint32_t index) {
-        const ast::Variable& variable = program_.variables[index];
-        const auto sets_it = [&](const std::string& assignment) { return assigned_name(assignment) == variable.name; };
-        if (!variable.is_global() || set_variables_.contains(index) || std::ranges::none_of(variable.name, is_lower) ||
-            std::ranges::any_of(options_.assignments, sets_it) || variable.name.starts_with("inplace::")) {
+    // `$1 = $1` and `while (n = index(...))` are meant as they are typed.
+    void check_condition(const Expression& condition) {
+        if (condition.is(Kind::And) || condition.is(Kind::Or) || condition.is(Kind::Not) || condition.is(Kind::Range)) {
+            for (const Expression* operand : condition.operands) check_condition(*operand);
+        }
+        if (!condition.is(Kind::Assign) || condition.operation != ast::Operator::None || condition.is_parenthesized)
             return;
+        const Expression& value = condition[1];
+        if (!ast::is_same(condition[0], value) && !value.is(Kind::BuiltinCall) && value.effects == 0)
+            warn(condition.position, "this condition assigns; write == to compare, or put it in parentheses");
+    }
+
+    void check_regex(const Expression& regex) {
+        if (!options_.perl_regex && has_lazy_repeat(regex.text))
+            warn(regex.position,
+                 "'?' after a repeat does not make it lazy here, so the longest match wins; --regex=perl has lazy "
+                 "repeats");
+    }
+
+    // The parser makes `for (i = 1; ...)` a block with the loop's own position.
+    static const Expression* find_loop_variable(const Statement& statement) {
+        using enum Statement::Kind;
+        if (statement.is(ForIn)) return statement.arguments[0];
+        const bool is_for = statement.is(Block) && statement.children.size() == 2 &&
+                            statement.children[1]->position == statement.position;
+        return is_for && statement.children[0]->is(Evaluate) ? statement.children[0]->expression->target() : nullptr;
+    }
+
+    void check_loop_variable(const Statement& statement, uint32_t function) {
+        const Expression* variable = find_loop_variable(statement);
+        if (variable == nullptr || !variable->is(Kind::Variable) || !program_.variables[variable->symbol].is_global() ||
+            !leaks_.emplace(function, variable->symbol).second)
+            return;
+        warn(variable->position, concat("loop variable ", in_quotes(program_.variables[variable->symbol].name),
+                                        " is global; to make it local, add it to the parameters of ",
+                                        in_quotes(program_.functions[function].name)));
+    }
+
+    void check_variables() {
+        std::vector<Accesses> accesses(program_.variables.size());
+        for (const VariableUse& use : list_uses(program_)) {
+            if (!use.node->is(Kind::Variable)) continue;
+            Accesses& known = accesses[use.node->symbol];
+            // A parameter's elements may be the caller's.
+            const bool is_shared =
+                use.form == VariableUse::Form::Array && !program_.variables[use.node->symbol].is_global();
+            known.is_used |= use.access != VariableUse::Access::Write || is_shared;
+            if (use.may_set && known.first_write == nullptr) known.first_write = use.node;
         }
-        warn(variable.position, concat("variable ", in_quotes(variable.name), " is never set"));
+        for (size_t index = 0; index < accesses.size(); ++index)
+            check_variable(program_.variables[index], accesses[index]);
     }
 
-    void check_format(std::span<Expression* const> arguments) {
-        if (arguments.empty() || !arguments[0]->is(Kind::String)) return;
-        const size_t needed = parse_format(arguments[0]->text).arguments_needed;
-        if (needed != arguments.size() - 1)
-            warn(arguments[0]->position,
-                 concat("this format needs ", needed, " arguments, and has ", arguments.size() - 1));
-    }
-
-    void check_function(uint32_t index) {
-        const ast::Function& function = program_.functions[index];
-        const bool is_called = called_.contains(index);
-        if (function.body == nullptr && is_called)
-            warn(function.position, concat("function ", in_quotes(function.name), " is never defined"));
-        if (function.body != nullptr && !is_called && !strings_.contains(function.name)) {
-            warn(function.position, concat("function ", in_quotes(function.name), " is never called"));
-        }
-    }
-
-    // What a constant comes to, in a form that can be compared between dialects.
-    std::string meaning(const Expression& constant, std::string_view typed, const Dialect& dialect,
-                        const SubRules& rules) const {
-        const Decoded decoded = constant.is(Kind::String) ? decode_string(typed, dialect, encoding_)
-                                                          : decode_regex(typed, dialect, encoding_);
-        if (std::ranges::any_of(decoded.problems, &Decoded::Problem::is_error)) return "an error";
-        return replacements_.contains(&constant) ? describe_replacement(decoded.text, rules) : decoded.text;
-    }
-
-    std::string own_meaning(const Expression& constant, std::string_view typed) const {
-        return meaning(constant, typed, *options_.dialect, options_.sub_rules());
-    }
-
-    // The awks that read `typed` otherwise than `wanted`. sed is not an awk.
-    std::string dissenters(const Expression& constant, std::string_view typed, const std::string& wanted) const {
-        std::vector<Dialect> found;
-        for (const Dialect& dialect : kDialects) {
-            if (dialect.name != "sed" &&
-                meaning(constant, typed, dialect, *find_named(kSubRules, dialect.sub_rules)) != wanted)
-                found.push_back(dialect);
-        }
-        return list_names(found);
-    }
-
-    std::string respell(const Expression& constant, std::string_view typed) const {
-        if (constant.is(Kind::String)) return spell_portably(constant.text);
-        std::string text;
-        for (const char byte : decode_regex(typed, *options_.dialect, encoding_).text) {
-            text += byte == '\\' || byte == '"'            ? std::string{byte}
-                    : byte == '/' && !text.ends_with('\\') ? "\\/"
-                                                           : spell_portably({&byte, 1});
-        }
-        return text;
-    }
-
-    void check_portability(const ast::TypedConstant& typed) {
-        const Expression& constant = *typed.expression;
-        const std::string wanted = own_meaning(constant, typed.typed);
-        const std::string others = dissenters(constant, typed.typed, wanted);
-        if (others.empty()) return;
-        const std::string spelling = respell(constant, typed.typed);
-        const bool is_portable =
-            own_meaning(constant, spelling) == wanted && dissenters(constant, spelling, wanted).empty();
-        const char delimiter = constant.is(Kind::String) ? '"' : '/';
-        warn(constant.position,
-             concat("this constant means something else with --escapes=", others,
-                    is_portable ? concat("; ", delimiter, spelling, delimiter, " is portable") : ""));
+    void check_variable(const ast::Variable& variable, const Accesses& accesses) {
+        if (variable.name.starts_with("inplace::") || is_built_in_array(variable, options_) ||
+            variable.position.line == 0)
+            return;
+        const auto sets_it = [&](const std::string& assignment) { return assigned_name(assignment) == variable.name; };
+        // Names in capitals are left alone, since the runtime sets several.
+        if (accesses.first_write == nullptr && variable.is_global() && std::ranges::any_of(variable.name, is_lower) &&
+            std::ranges::none_of(options_.assignments, sets_it))
+            warn(variable.position, concat("variable ", in_quotes(variable.name), " is never set"));
+        if (accesses.first_write != nullptr && !accesses.is_used && program_.find_global("SYMTAB") == ast::kNone &&
+            !program_.sources.is_built_in(accesses.first_write->position.line))
+            warn(accesses.first_write->position,
+                 concat("variable ", in_quotes(variable.name), " is set, but never read"));
     }
 
     const ast::Program& program_;
     const RunOptions& options_;
-    Encoding encoding_;
+    std::vector<Diagnostic>& warnings_;
     std::set<uint32_t> called_;
-    std::set<uint32_t> set_variables_;
     std::set<std::string_view> strings_;
-    std::set<const Expression*> replacements_;
-    std::vector<Diagnostic> warnings_;
+    std::set<std::pair<uint32_t, uint32_t>> leaks_;  // A function, and a variable that it has been warned of.
 };
 
 }  // namespace
 
 std::vector<Diagnostic> lint(const ast::Program& program, const RunOptions& options, Encoding encoding) {
-    return Linter(program, options, encoding).run();
+    std::vector<Diagnostic> found = find_failures(program, options, encoding);
+    std::ranges::move(find_unportable_constants(program, options, encoding), std::back_inserter(found));
+    Linter(program, options, found).run();
+    std::ranges::sort(found, {}, &Diagnostic::position);
+    return found;
 }
 
 }  // namespace jitawk

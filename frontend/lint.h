@@ -5,7 +5,7 @@
 
 namespace jitawk {
 
-// The warnings of --lint, in source order.
+// What is doubtful, as warnings, and what would stop the run, as errors. In source order.
 std::vector<Diagnostic> lint(const ast::Program& program, const RunOptions& options, Encoding encoding);
 
 }  // namespace jitawk

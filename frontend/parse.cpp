@@ -46,8 +46,9 @@ std::set<std::string_view> library_names() {
     return names;
 }
 
-void parse_text(TreeBuilder& builder, std::string name, std::string text, std::string_view name_space = {}) {
-    Parser(builder, builder.program.sources.add(std::move(name), std::move(text)), name_space).program();
+void parse_text(TreeBuilder& builder, SourceText::Origin origin, std::string name, std::string text,
+                std::string_view name_space = {}) {
+    Parser(builder, builder.program.sources.add(origin, std::move(name), std::move(text)), name_space).program();
 }
 
 void load_library(TreeBuilder& builder, std::string_view name, Position where) {
@@ -64,7 +65,7 @@ void load_library(TreeBuilder& builder, std::string_view name, Position where) {
         std::vector<ast::Statement*>& rules = builder.program.rules[kBeginUnit];
         const auto earlier = static_cast<ptrdiff_t>(rules.size());
         if (std::string constants = library_constants(name); !constants.empty())
-            parse_text(builder, concat('<', name, '>'), std::move(constants));
+            parse_text(builder, SourceText::Origin::BuiltIn, concat('<', name, '>'), std::move(constants));
         std::rotate(rules.begin(), rules.begin() + earlier, rules.end());
     }
 }
@@ -74,7 +75,7 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
     // Never taken from the current folder, where a stray file of that name would be run.
     if (is_include && (part.value == "inplace" || part.value == "inplace.awk")) {
         if (builder.loaded_files.insert("<inplace>").second)
-            parse_text(builder, "<inplace>", std::string(kInPlaceRules));
+            parse_text(builder, SourceText::Origin::BuiltIn, "<inplace>", std::string(kInPlaceRules));
         return;
     }
     const std::optional<std::string> found = find_program_file(part.value);
@@ -89,14 +90,14 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
     std::array<char, PATH_MAX> resolved{};
     const bool is_new =
         builder.loaded_files.insert(realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : path).second;
-    if (is_new || !is_include) parse_text(builder, path, std::move(*text), part.name_space);
+    if (is_new || !is_include) parse_text(builder, SourceText::Origin::File, path, std::move(*text), part.name_space);
 }
 
 }  // namespace
 
 void parse_part(TreeBuilder& builder, const ProgramPart& part, Position where) {
     switch (part.origin) {
-    case Origin::Text: return parse_text(builder, "<command line>", part.value);
+    case Origin::Text: return parse_text(builder, SourceText::Origin::CommandLine, "<command line>", part.value);
     case Origin::Library: return load_library(builder, part.value, where);
     default: return load_file(builder, part, where);
     }
@@ -108,7 +109,8 @@ ParseResult parse(std::span<const ProgramPart> parts, const RunOptions& options,
         if (builder.has_error()) break;
         const size_t first_source = builder.program.sources.all().size();
         parse_part(builder, part, {});
-        if (part.origin == Origin::Text || part.origin == Origin::File) builder.program.script_source = first_source;
+        if (part.origin == Origin::Text || part.origin == Origin::File)
+            builder.program.given_sources.push_back(first_source);
     }
     if (!builder.has_error()) builder.finish();
     return std::move(builder.result);

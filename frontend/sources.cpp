@@ -42,10 +42,10 @@ std::vector<std::string> SourceText::head_comment() const {
     return lines;
 }
 
-const SourceText& Sources::add(std::string name, std::string text) {
+const SourceText& Sources::add(SourceText::Origin origin, std::string name, std::string text) {
     normalize(text);
     const auto line_count = static_cast<uint32_t>(std::ranges::count(text, '\n')) + 1;
-    sources_.push_back({std::move(name), std::move(text), next_line_});
+    sources_.push_back({std::move(name), std::move(text), next_line_, origin});
     next_line_ += line_count;
     return sources_.back();
 }
@@ -59,6 +59,22 @@ std::vector<SourceName> Sources::names() const {
 
 bool Sources::has_file(const std::string& path) const {
     return std::ranges::any_of(sources_, [&](const SourceText& source) { return is_same_file(source.name, path); });
+}
+
+std::vector<std::string> Sources::quote_lines() const {
+    constexpr size_t kLongestShown = 200;
+    std::vector<std::string> lines(next_line_);
+    for (const SourceText& source : sources_) {
+        uint32_t line = source.first_line;
+        for (std::string_view rest = source.text; !rest.empty(); ++line) {
+            const std::string_view text = trim_spaces(take_line(rest));
+            size_t size = std::min(text.size(), kLongestShown);
+            while (size > 0 && size < text.size() && is_continuation(text[size])) --size;
+            lines[line] = concat(locate(line), ": ", text.substr(0, size));
+            std::ranges::replace_if(lines[line], [](uint8_t byte) { return byte < ' '; }, ' ');
+        }
+    }
+    return lines;
 }
 
 std::string Sources::render(const Diagnostic& diagnostic) const {

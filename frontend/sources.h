@@ -13,6 +13,11 @@ namespace jitawk {
 struct Position {
     const char* character = nullptr;  // Within a source's text.
     uint32_t line = 0;                // Counted straight through all sources.
+
+    bool operator==(const Position& other) const = default;
+    auto operator<=>(const Position& other) const {
+        return std::pair(line, character) <=> std::pair(other.line, other.character);
+    }
 };
 
 struct Diagnostic {
@@ -22,9 +27,12 @@ struct Diagnostic {
 };
 
 struct SourceText {
+    enum class Origin : uint8_t { CommandLine, File, BuiltIn };
+
     std::string name;
     std::string text;
     uint32_t first_line;
+    Origin origin;
 
     // The lines of the comment that it begins with, after any #! line, and without their #.
     std::vector<std::string> head_comment() const;
@@ -33,15 +41,20 @@ struct SourceText {
 class Sources {
 public:
     // Drops a byte-order mark and the CR of each CRLF.
-    const SourceText& add(std::string name, std::string text);
+    const SourceText& add(SourceText::Origin origin, std::string name, std::string text);
 
     const std::deque<SourceText>& all() const { return sources_; }
     std::vector<SourceName> names() const;
     bool has_file(const std::string& path) const;
+    bool is_built_in(uint32_t line) const {
+        return source_containing(sources_, line).origin == SourceText::Origin::BuiltIn;
+    }
     uint32_t line_count() const { return next_line_ - 1; }
 
     // "file:line"
     std::string locate(uint32_t line) const { return locate_line(sources_, line); }
+    // By line: "file:line: text", made fit for a comment.
+    std::vector<std::string> quote_lines() const;
     // "file:line:column: error: message", the line, and a caret.
     std::string render(const Diagnostic& diagnostic) const;
 

@@ -180,8 +180,10 @@ void TreeBuilder::check_function_names() {
 }
 
 void TreeBuilder::finish() {
+    program.shows_every_variable =
+        options.dumps_variables || (options.has_extensions() && program.find_global("SYMTAB") != ast::kNone);
     for (const std::string_view name : {"ARGV", "ENVIRON", "PROCINFO", "RLENGTH", "RSTART"}) {
-        if (options.has_extensions() && program.find_global("SYMTAB") != ast::kNone) global(name, {});
+        if (program.shows_every_variable && (options.has_extensions() || name != "PROCINFO")) global(name, {});
     }
     check_function_names();
     for (Expression* call : calls) {

@@ -25,7 +25,8 @@ public:
     // An object file, with an entry for each region.
     virtual std::string build(const ir::Module& module, std::span<const ir::Region> regions) = 0;
 
-    virtual std::string emit(const ir::Module& module, Format format) = 0;
+    // A listing has the entry of `lines` for each awk line as a comment above its code.
+    virtual std::string emit(const ir::Module& module, Format format, std::span<const std::string> lines) = 0;
 };
 
 struct LoadedCompiler {

@@ -1,5 +1,6 @@
 // The module's side of the boundary.
 #include "codegen/llvm/code_generator.h"
+#include "codegen/llvm/listing.h"
 #include "jit/compiler.h"
 #include "runtime/support/build_identity.h"
 
@@ -24,15 +25,14 @@ public:
                                         llvm::CodeGenFileType::ObjectFile);
     }
 
-    std::string emit(const ir::Module& module, Format format) override {
+    std::string emit(const ir::Module& module, Format format, std::span<const std::string> lines) override {
         llvm::LLVMContext context;
-        const std::unique_ptr<llvm::Module> program = generator_->build_program(context, module);
+        const std::unique_ptr<llvm::Module> program =
+            generator_->build_program(context, module, format != Format::Object);
         if (format == Format::Object) return generator_->machine_code(*program, llvm::CodeGenFileType::ObjectFile);
-        if (format == Format::Assembly) return generator_->machine_code(*program, llvm::CodeGenFileType::AssemblyFile);
-        std::string text;
-        llvm::raw_string_ostream stream(text);
-        program->print(stream, nullptr);
-        return text;
+        if (format == Format::Llvm) return list_llvm(*program, lines);
+        return list_assembly(generator_->machine_code(*program, llvm::CodeGenFileType::AssemblyFile),
+                             generator_->comment_sign(), lines);
     }
 
 private:

@@ -30,6 +30,8 @@ def launcher(args):
     if args.native:
         script = [sys.executable, "-IS", str(HERE / "as_native.py")]
         return [*script, args.emulator, str(args.jitawk), *shlex.split(args.options)]
+    if args.formatted:
+        return [sys.executable, "-IS", str(HERE / "as_formatted.py"), str(args.jitawk)]
     jitawk = [*args.emulator.split(), str(args.jitawk)]
     return [*jitawk, *shlex.split(args.options), *(["--fill-cache"] if args.cache else [])]
 
@@ -146,6 +148,7 @@ def main():
     parser.add_argument("--jitawk", type=lambda path: Path(path).resolve(), default=HERE.parent / "build/jitawk")
     parser.add_argument("--options", default="", help="options for every run, as in --options=--engine=jit")
     parser.add_argument("--native", action="store_true", help="compile each program, and run the executable")
+    parser.add_argument("--formatted", action="store_true", help="first check what -o makes of each program")
     parser.add_argument("--cache", action="store_true", help="run each case with a cold, a warm and a damaged cache")
     parser.add_argument("--disable", metavar="all|SEED", help="turn off every optimisation, or a seeded subset")
     parser.add_argument("--gawk", action="store_true", help="run gawk instead")

@@ -23,7 +23,7 @@ public:
         : program_(program), procinfo_(has_extensions ? program.find_global("PROCINFO") : ast::kNone) {
         usage_.functions.resize(program.functions.size());
         usage_.has_procinfo = procinfo_ != ast::kNone;
-        usage_.has_symbol_table = has_extensions && program.find_global("SYMTAB") != ast::kNone;
+        usage_.has_symbol_table = program.shows_every_variable;
         usage_.has_sealed_arrays =
             usage_.has_symbol_table || (has_extensions && program.find_global("FUNCTAB") != ast::kNone);
         for (const FixedUnit unit : {kMainUnit, kEndUnit, kBeginFileUnit, kEndFileUnit})

@@ -21,10 +21,10 @@ public:
     Operand unset() { return once(unset_, GlobalSlot::Role::Unset, Type::Numeric); }
     Operand standard_output() { return once(standard_output_, GlobalSlot::Role::StandardOutput, Type::Pointer); }
     Operand scratch(size_t index);
-    // For --profile; returns its index.
-    int64_t add_counter(uint32_t line) {
-        module.counted_lines.push_back(line);
-        return std::ssize(module.counted_lines) - 1;
+    // Returns its index.
+    int64_t add_counter(const ast::Statement& statement) {
+        module.counted_statements.push_back(&statement);
+        return std::ssize(module.counted_statements) - 1;
     }
 
     const GlobalSlot* constant(Operand operand) const { return module.constant(operand); }

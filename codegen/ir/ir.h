@@ -12,6 +12,10 @@
 #include "runtime/support/effects.h"
 #include "runtime/support/optimisations.h"
 
+namespace jitawk::ast {
+struct Statement;
+}
+
 namespace jitawk::ir {
 
 // How a register holds its value. Number, Numeric, Text and Value share a layout in memory, so
@@ -188,7 +192,7 @@ struct Module {
     ProgramImage image;
     std::vector<Type> global_types;  // Beside image.globals.
     std::vector<Unit> units;
-    std::vector<uint32_t> counted_lines;  // The line of each statement that --profile counts.
+    std::vector<const ast::Statement*> counted_statements;  // For --profile and --coverage.
     std::vector<FixedSetting> fixed_settings;
     OptimisationSet disabled;          // As in RunOptions.
     bool has_aliased_globals = false;  // Through SYMTAB.

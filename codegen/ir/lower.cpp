@@ -95,7 +95,8 @@ uint32_t lower_variant(LoweringContext& context, Variant variant, Bodies rules, 
 
 KeyedOrder lower_sort_keys(LoweringContext& context, uint32_t function) {
     const bool may_compare = context.analysis.usage.functions[function].is_called_by_name &&
-                             !context.options.big_numbers && context.options.uses(Optimisation::SortKeys);
+                             !context.options.big_numbers && context.options.uses(Optimisation::SortKeys) &&
+                             context.instrumentation == Instrumentation::None;
     std::optional<Comparer> comparer =
         may_compare ? find_comparer(context.program, context.analysis.usage, function) : std::nullopt;
     if (!comparer) return {};

@@ -17,13 +17,13 @@ void Lowerer::statement(const Statement& statement) {
 
 void Lowerer::plain_statement(const Statement& statement) {
     using enum Statement::Kind;
-    if (statement.is(Block) || statement.is(Case)) {
+    if (context_.instrumentation == Instrumentation::CountLines)
+        code_.emit(Op::count_statement, {integer(module_.add_counter(statement))});
+    if (statement.only_groups()) {
         for (const Statement* child : statement.children) this->statement(*child);
         return;
     }
     begin_statement(statement.position.line);
-    if (context_.instrumentation == Instrumentation::CountLines)
-        code_.emit(Op::count_statement, {integer(module_.add_counter(code_.line))});
     if (plan_ != nullptr && plan_->updates.contains(&statement)) {
         log_update(plan_->updates.at(&statement));
         return code_.release_holders();

@@ -9,6 +9,7 @@
 #include "codegen/llvm/architecture.h"
 #include "codegen/llvm/back_end.h"
 #include "codegen/llvm/compat.h"
+#include "codegen/llvm/listing.h"
 #include "codegen/llvm/passes.h"
 #include "codegen/llvm/unit_emitter.h"
 #include "codegen/passes/prepare.h"
@@ -52,6 +53,7 @@ llvm::Expected<std::unique_ptr<llvm::TargetMachine>> make_machine(const CodeOpti
 // Returns each region's entry.
 std::vector<llvm::Constant*> emit_regions(Batch batch, std::span<const ir::Region> regions) {
     batch.units.resize(batch.module.units.size());
+    std::vector<llvm::Function*> bodies;
     for (const ir::Region& region : regions) {
         BatchUnit& unit = batch.units[region.unit];
         unit.code = ir::prepare(batch.module, region);
@@ -59,8 +61,9 @@ std::vector<llvm::Constant*> emit_regions(Batch batch, std::span<const ir::Regio
             llvm::report_fatal_error(fault->c_str());
         unit.is_resumable = batch.has_interpreter && !region.enterable_loops(batch.module).empty();
         unit.region = &region;
-        unit.body = declare_body(batch, unit);
+        bodies.push_back(unit.body = declare_body(batch, unit));
     }
+    if (batch.has_lines) allow_lines(batch.runtime.module(), bodies);
     std::vector<llvm::Constant*> entries;
     for (const ir::Region& region : regions) {
         emit_body(batch, region.unit);
@@ -120,10 +123,11 @@ std::unique_ptr<llvm::Module> CodeGenerator::build_regions(llvm::LLVMContext& co
     return optimize(runtime.finish());
 }
 
-std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& context, const ir::Module& module) const {
+std::unique_ptr<llvm::Module> CodeGenerator::build_program(llvm::LLVMContext& context, const ir::Module& module,
+                                                           bool has_lines) const {
     RuntimeBitcode runtime(context, module.fixed_settings);
     std::vector<llvm::Constant*> entries =
-        emit_regions({module, runtime, false, options_.inlines_runtime}, ir::whole_regions(module));
+        emit_regions({module, runtime, false, options_.inlines_runtime, has_lines}, ir::whole_regions(module));
     drop_unused_entries(module.image, entries);
 
     llvm::IRBuilder<> builder(context);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <llvm/IR/Module.h>
+#include <llvm/MC/MCAsmInfo.h>
 #include <llvm/Support/Error.h>
 #include <llvm/Target/TargetMachine.h>
 
@@ -19,9 +20,11 @@ public:
     std::unique_ptr<llvm::Module> build_regions(llvm::LLVMContext& context, const ir::Module& module,
                                                 std::span<const ir::Region> regions) const;
     // The whole program, as the NativeProgram that a native binary's main() runs.
-    std::unique_ptr<llvm::Module> build_program(llvm::LLVMContext& context, const ir::Module& module) const;
+    std::unique_ptr<llvm::Module> build_program(llvm::LLVMContext& context, const ir::Module& module,
+                                                bool has_lines) const;
 
     std::string machine_code(llvm::Module& module, llvm::CodeGenFileType type) const;
+    llvm::StringRef comment_sign() const { return machine_->getMCAsmInfo()->getCommentString(); }
 
 private:
     CodeGenerator(CodeOptions options, std::unique_ptr<llvm::TargetMachine> machine)

@@ -1,5 +1,6 @@
 #include "codegen/llvm/unit_emitter.h"
 
+#include <llvm/IR/DebugInfoMetadata.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/Transforms/Utils/Cloning.h>
 
@@ -107,6 +108,10 @@ private:
 
     void emit(const ir::Instruction& instruction) {
         const std::span<const Operand> operands = unit_.operands_of(instruction);
+        if (batch_.has_lines)
+            builder_.SetCurrentDebugLocation(llvm::DILocation::get(function_.getContext(),
+                                                                   batch_.module.image.calls.line_at(instruction.line),
+                                                                   0, function_.getSubprogram()));
         switch (instruction.op) {
         case Op::Move: return registers_.write(instruction.result, registers_.read(operands[0], operands[0].type));
         case Op::AddressOf: return registers_.write(instruction.result, {registers_.address_of(operands[0])});

@@ -19,6 +19,7 @@ struct Batch {
     RuntimeBitcode& runtime;
     bool has_interpreter;
     bool inlines_runtime;
+    bool has_lines = false;  // For a listing.
     std::vector<BatchUnit> units = {};
 };
 

@@ -33,6 +33,7 @@ struct RunOptions {
     bool big_numbers = false;
     bool uses_numeric_locale = false;
     bool sandbox = false;
+    bool dumps_variables = false;
     bool interactive = false;
 
     bool csv = false;

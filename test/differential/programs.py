@@ -15,6 +15,7 @@ from streams import StreamGenerator
 from workers import WorkerGenerator
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
+from as_formatted import find_formatting_fault  # noqa: E402
 from cache import damage  # noqa: E402
 
 INTERPRETERS = [
@@ -167,6 +168,8 @@ def check(job):
             expected = trial.run(REFERENCE)
             if expected[0] not in (0, 2, 3):
                 return [], f"seed {seed} ends with status {expected[0]}: {expected[2]}"
+            if fault := find_formatting_fault(args.jitawk, ["-f", trial.folder / "program.awk"]):
+                return [], f"seed {seed}: {fault}"
             report = next((trial.describe(engine) for engine in engines if trial.differs(engine, expected)), None)
             return ways_of_agreeing(trial, engines, expected), report
         except subprocess.TimeoutExpired as error:
