@@ -18,12 +18,12 @@ std::optional<TypedNumber> read_table_number(const Conversions& rules, Value tex
 [[noreturn]] void refuse(Conversions& rules, Value text) {
     const bool has_comma = contains(text.view(), ',');
     const std::string_view problem =
-        has_comma && rules.marks.comma == MarkRole::Thousands
+        !text.is_view() && rules.do_sources_differ
+            ? " could be from any of the inputs, which write numbers differently; store or pass x + 0 in place of x"
+        : has_comma && rules.marks.comma == MarkRole::Thousands
             ? " does not separate thousands; give --decimal-comma if it begins a fraction"
             : " could begin a fraction or separate thousands; give --decimal-comma or --decimal-point";
-    const bool may_be_from_elsewhere = !text.is_view() && rules.do_sources_differ;
-    rules.reporter.fail(concat(has_comma ? "the comma in " : "the point in ", in_quotes(text.view()), problem,
-                               may_be_from_elsewhere ? ", or store x + 0 in place of x, since the inputs differ" : ""));
+    rules.reporter.fail(concat(has_comma ? "the comma in " : "the point in ", in_quotes(text.view()), problem));
 }
 
 void warn_of_partial_number(Conversions& rules, Text text, double number) {
