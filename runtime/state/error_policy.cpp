@@ -29,7 +29,7 @@ void ErrorPolicy::report(std::string_view severity, const std::string& message) 
     const bool is_fatal = severity == "fatal";
     context_.program.messages.print(concat(line == 0 ? "" : context_.program.image.locate(line) + ": ", severity, ": ",
                                            message, context_.input.describe_place(is_fatal),
-                                           is_fatal ? context_.calls.describe(line) : ""));
+                                           is_fatal && line != 0 ? context_.calls.describe(line) : ""));
 }
 
 void ErrorPolicy::warn(const std::string& message) {
