@@ -31,7 +31,7 @@ OptionError ReportFile::open(std::string_view option, const std::string& path, c
     if (is_regular_ &&
         (sources.has_file(path) || is_this_file("-") || std::ranges::any_of(command.operands, is_this_file)))
         return concat(option, " would overwrite ", in_quotes(path), ", which is the program or its input");
-    file_ = open_file(path, O_WRONLY | O_CREAT | (keeps_contents ? 0 : O_TRUNC));
+    file_ = open_file(path, O_CREAT | (keeps_contents ? O_RDWR : O_WRONLY | O_TRUNC));
     return describe(file_.is_open() ? 0 : errno);
 }
 
