@@ -39,6 +39,10 @@ bool is_shallow(const ProgramPart& part) {
            part.value.find("func") == std::string::npos && !contains(part.value, '@');
 }
 
+bool is_name_of_file(const ProgramPart& part) {
+    return part.origin == ProgramPart::Origin::Text && part.value.ends_with(".awk") && !contains(part.value, ' ');
+}
+
 std::vector<Diagnostic> find_doubts(const CommandLine& command, const ast::Program& program, Encoding encoding) {
     if (command.action == Action::Check) return lint(program, command.run, encoding);
     std::vector<Diagnostic> doubts;
@@ -59,6 +63,8 @@ ast::Program read_program(const CommandLine& command, Encoding encoding) {
         std::ranges::move(find_doubts(command, parsed.program, encoding), std::back_inserter(diagnostics));
     for (const Diagnostic& diagnostic : diagnostics)
         write_all(STDERR_FILENO, "jitawk: " + parsed.program.sources.render(diagnostic));
+    if (!diagnostics.empty() && std::ranges::any_of(command.parts, is_name_of_file))
+        write_all(STDERR_FILENO, "jitawk: a program's file needs -f before it; -o and -d take theirs with no space\n");
     if (command.lint == CommandLine::Lint::Fatal ? !diagnostics.empty()
                                                  : std::ranges::any_of(diagnostics, &Diagnostic::is_error))
         _exit(parsed.is_file_missing ? kFatalStatus : kSyntaxErrorStatus);

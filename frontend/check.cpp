@@ -3,6 +3,7 @@
 #include "frontend/tree_builder.h"
 #include "frontend/uses.h"
 #include "runtime/text/format.h"
+#include "runtime/value/sorting.h"
 
 namespace jitawk {
 namespace {
@@ -112,6 +113,23 @@ void check_regex_strings(const ast::Expression& user, const RegexEnvironment& en
     });
 }
 
+// That of asort() and asorti(), or one that is assigned to PROCINFO["sorted_in"].
+const ast::Expression* find_sort_order(const ast::Program& program, const ast::Expression& user) {
+    using enum ast::Expression::Kind;
+    if (user.calls(Builtin::kCallsBack) && user.operands.size() == 3) return &user[2];
+    const bool sets_order = user.is(Assign) && user[0].is(Element) && user[0][0].is(Variable) &&
+                            user[0][0].symbol == program.find_global("PROCINFO") && user[0][1].text == "sorted_in";
+    return sets_order ? &user[1] : nullptr;
+}
+
+void check_sort_order(const ast::Program& program, const ast::Expression& user, std::vector<Diagnostic>& failures) {
+    const ast::Expression* order = find_sort_order(program, user);
+    if (order == nullptr || !order->is(ast::Expression::Kind::String) || order->text.empty()) return;
+    const std::string_view name = order->text.substr(order->text.starts_with("awk::") ? 5 : 0);
+    if (!is_named_order(name) && find_named(program.functions, name) == nullptr)
+        failures.push_back({order->position, concat("there is no sort order or function ", in_quotes(name)), true});
+}
+
 }  // namespace
 
 std::vector<Diagnostic> find_undefined_functions(const ast::Program& program) {
@@ -137,6 +155,7 @@ std::vector<Diagnostic> find_failures(const ast::Program& program, const RunOpti
         ast::for_each_own_expression(statement, [&](const ast::Expression& expression) {
             if (expression.calls(ir::Op::write_format)) check_format(expression.operands, failures);
             check_regex_strings(expression, environment, failures);
+            check_sort_order(program, expression, failures);
         });
     });
     return failures;

@@ -9,7 +9,8 @@ namespace jitawk {
 // At the first call of each.
 std::vector<Diagnostic> find_undefined_functions(const ast::Program& program);
 
-// Those, arrays that are used as scalars or the reverse, formats that lack arguments, and strings that are bad regexes.
+// Those, arrays that are used as scalars or the reverse, formats that lack arguments, and strings that are not the
+// regexes or sort orders that they stand for.
 std::vector<Diagnostic> find_failures(const ast::Program& program, const RunOptions& options, Encoding encoding);
 
 }  // namespace jitawk

@@ -64,6 +64,11 @@ private:
         if (expression.is(Kind::Call)) called_.insert(expression.symbol);
         if (expression.is(Kind::String)) strings_.insert(expression.text);
         if (expression.is(Kind::Conditional)) check_condition(expression[0]);
+        if (expression.is(Kind::In) || expression.is(Kind::Match))
+            check_negation(expression[expression.is(Kind::In) ? 1 : 0]);
+        if ((expression.is_column() || expression.is_named_column()) && !options_.has_column_names() &&
+            !std::exchange(has_columns_, true))
+            warn(expression.position, "a column's name needs --header, --jsonl or --json");
         if (expression.is(Kind::Regex) || expression.is(Kind::TypedRegex)) check_regex(expression);
         for_each_regex_operand(expression, [&](const Expression& operand) {
             if (operand.is(Kind::String)) check_regex(operand);
@@ -80,6 +85,12 @@ private:
         const Expression& value = condition[1];
         if (!ast::is_same(condition[0], value) && !value.is(Kind::BuiltinCall) && value.effects == 0)
             warn(condition.position, "this condition assigns; write == to compare, or put it in parentheses");
+    }
+
+    // The parser makes `a !~ b` a Not too.
+    void check_negation(const Expression& left) {
+        if (left.is(Kind::Not) && !left.is_parenthesized && left.position < left[0].position)
+            warn(left.position, "this '!' negates only the value after it; put the whole test in parentheses");
     }
 
     void check_regex(const Expression& regex) {
@@ -141,6 +152,7 @@ private:
     const ast::Program& program_;
     const RunOptions& options_;
     std::vector<Diagnostic>& warnings_;
+    bool has_columns_ = false;
     std::set<uint32_t> called_;
     std::set<std::string_view> strings_;
     std::set<std::pair<uint32_t, uint32_t>> leaks_;  // A function, and a variable that it has been warned of.

@@ -84,7 +84,11 @@ void load_file(TreeBuilder& builder, const ProgramPart& part, Position where) {
     std::optional<std::string> text = part.contents ? part.contents : read_whole_file(path);
     if (!text) {
         builder.result.is_file_missing = !builder.has_error() && where.line == 0;
-        builder.error(where, concat("cannot read the program file ", in_quotes(part.value), ": ", error_text(errno)));
+        const std::string reason = error_text(errno);
+        builder.error(
+            where,
+            concat("cannot read the program file ", in_quotes(part.value), ": ", reason,
+                   found || contains(part.value, '/') ? "" : concat("; AWKPATH is ", in_quotes(program_folders()))));
         return;
     }
     std::array<char, PATH_MAX> resolved{};

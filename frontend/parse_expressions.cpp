@@ -244,7 +244,7 @@ Expression* Parser::grouping() {
     if (list.empty()) fail(start, "expected an expression between the parentheses");
     if (at(TokenKind::In)) return membership(list);
     if (start.character != print_start_ || operator_level() || at(TokenKind::Comma))
-        fail_expecting("'in' after a list in parentheses");
+        fail_expecting("'in' after a list in parentheses", "; a call needs '(' right after the name");
     return builder_.expression(Kind::List, start, list);
 }
 

@@ -50,12 +50,12 @@ void Parser::fail(Position position, std::string message) {
     token_ = {TokenKind::End, position};
 }
 
-void Parser::fail_expecting(std::string_view description) {
+void Parser::fail_expecting(std::string_view description, std::string_view advice) {
     const std::string found = at(TokenKind::End)       ? "the end of the program"
                               : at(TokenKind::Newline) ? "the end of the line"
                               : at(TokenKind::String)  ? "a string"
                                                        : in_quotes(token_.text);
-    fail(token_.position, concat("expected ", description, ", but found ", found));
+    fail(token_.position, concat("expected ", description, ", but found ", found, advice));
 }
 
 // Names in the default namespace are kept bare, and so are names in capitals.

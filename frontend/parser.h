@@ -63,7 +63,7 @@ private:
     TokenKind peek() const { return Lexer(lexer_).next().kind; }
     void skip_newlines();
     void fail(Position position, std::string message);
-    void fail_expecting(std::string_view description);
+    void fail_expecting(std::string_view description, std::string_view advice = {});
     std::string_view qualify(const Token& name);
     const Builtin* builtin_named(const Token& name) const;
     uint32_t find_parameter(std::string_view name) const;

@@ -99,12 +99,14 @@ std::string Sources::render(const Diagnostic& diagnostic) const {
                   text.substr(shown_start, shown_end - shown_start), "\n    ", indent, "^\n");
 }
 
+std::string_view program_folders() {
+    const char* variable = std::getenv("AWKPATH");
+    return variable != nullptr && *variable != 0 ? variable : ".:/usr/share/awk";
+}
+
 std::optional<std::string> find_program_file(const std::string& name) {
     if (name == "-") return name;
-    const char* variable = std::getenv("AWKPATH");
-    const std::string_view path = contains(name, '/')                     ? "."
-                                  : variable != nullptr && *variable != 0 ? variable
-                                                                          : ".:/usr/share/awk";
+    const std::string_view path = contains(name, '/') ? "." : program_folders();
     for (const std::string_view suffix : {"", ".awk"}) {
         for (size_t start = 0; start <= path.size();) {
             const std::string_view folder = path.substr(start, path.find(':', start) - start);

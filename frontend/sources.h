@@ -63,7 +63,9 @@ private:
     uint32_t next_line_ = 1;
 };
 
-// Searches AWKPATH, with and without ".awk". Empty if nothing readable is found.
+// AWKPATH, or its default.
+std::string_view program_folders();
+// Searches those, with and without ".awk". Empty if nothing readable is found.
 std::optional<std::string> find_program_file(const std::string& name);
 
 }  // namespace jitawk

@@ -21,6 +21,11 @@ constexpr NamedOrder kOrders[] = {{"@ind_str", Criterion::IndexText},
                                   {"@val_str", Criterion::ValueText},
                                   {"@val_num", Criterion::ValueNumber}};
 
+const NamedOrder* find_order(std::string_view order) {
+    return order.ends_with("_desc") || order.ends_with("_asc") ? find_named(kOrders, order.substr(0, order.rfind('_')))
+                                                               : nullptr;
+}
+
 // Borrowed. An order by index has no value.
 struct Element {
     Key key;
@@ -240,14 +245,14 @@ Value listed_element(const Array& array, std::span<const Key> keys, size_t place
     return contents_of(cell != nullptr ? cell->read(array.cells()) : array.get(keys[place]));
 }
 
+bool is_named_order(std::string_view order) { return order == "@unsorted" || find_order(order) != nullptr; }
+
 bool sort_in_named_order(Conversions& rules, Heap& heap, const Array& array, std::span<Key> keys,
                          std::string_view order, SortMeans means) {
     if (order.empty() || order == "@unsorted") return true;
-    const bool is_descending = order.ends_with("_desc");
-    const NamedOrder* named =
-        is_descending || order.ends_with("_asc") ? find_named(kOrders, order.substr(0, order.rfind('_'))) : nullptr;
+    const NamedOrder* named = find_order(order);
     if (named == nullptr) return false;
-    NamedSorter(rules, heap, named->criterion, is_descending).sort(array, keys, means);
+    NamedSorter(rules, heap, named->criterion, order.ends_with("_desc")).sort(array, keys, means);
     return true;
 }
 

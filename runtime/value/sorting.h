@@ -17,6 +17,7 @@ struct SortMeans {
 // The element of the key at that place, borrowed. It is quick if the keys are still as they were listed.
 Value listed_element(const Array& array, std::span<const Key> keys, size_t place);
 
+bool is_named_order(std::string_view order);
 // False if `order` is not a name like "@val_num_desc".
 bool sort_in_named_order(Conversions& rules, Heap& heap, const Array& array, std::span<Key> keys,
                          std::string_view order, SortMeans means);
