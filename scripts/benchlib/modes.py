@@ -177,6 +177,27 @@ def scaling(bench: Bench) -> None:
         )
 
 
+def ordered_share(awk: str, workload: Workload, data: Path) -> float:
+    command = workload.command(f"{awk} --no-cache --stats=json", [str(data / name) for name in workload.inputs])
+    with tempfile.TemporaryDirectory() as folder:
+        result = subprocess.run(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return float(json.loads(result.stderr)["ordered_share"])
+
+
+def threads(bench: Bench) -> None:
+    awks = [f"{bench.awk} --jobs=1", bench.awk]
+    print_heading("program", "one job (s)", "every CPU (s)", "gain", "ordered share")
+    gains = []
+    for workload in bench.workloads:
+        if len({run(awk, workload, bench.data, check=True).digest for awk in awks}) > 1:
+            raise WrongOutput(f"{workload.name}: one job and several disagree")
+        one, every = bench.best_times(awks, workload).values()
+        gains.append(one / every)
+        share = ordered_share(bench.awk, workload, bench.data)
+        print_row([workload.name, f"{one:.3f}", f"{every:.3f}", f"{gains[-1]:.2f}x", f"{share:.1%}"])
+    print(f"\n- geometric mean **{geometric_mean(gains):.2f}x**; lowest {min(gains):.2f}x")
+
+
 def absolute(awk: str) -> str:
     """Programs run in a scratch folder, so a relative path to an awk would not hold."""
     program, *options = shlex.split(awk)
