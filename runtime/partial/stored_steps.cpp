@@ -130,6 +130,7 @@ Arm StepReader::read_arm(WireReader& wire, Moment test, std::string_view subscri
                                          ? read_place(wire, number, nullptr)
                                          : read_place(wire, number / 2, number % 2 != 0 ? &subscripts : nullptr);
         FoldedStep step = read_step(wire, test);
+        step.moment = std::max(step.moment, test);  // Only format 1 can put a change before its test.
         if (wire.require(place && !is_test(step.effect))) arm.changes.push_back({std::move(*place), std::move(step)});
     });
     read_printed(wire, arm.printed);

@@ -2,6 +2,8 @@
 
 #include "runtime/partial/exact_sum.h"
 #include "runtime/partial/state.h"
+#include "runtime/partial/stored_steps.h"
+#include "runtime/partial/stored_values.h"
 #include "test/unit/support.h"
 
 namespace jitawk::test {
@@ -64,6 +66,31 @@ TEST_CASE("an exact sum agrees with integers, however it is grouped") {
         CAPTURE(round);
         REQUIRE(groups[0].rounded() == std::ldexp(static_cast<double>(total), scale));
     }
+}
+
+TEST_CASE("a format 1 change that is dated before its test is kept") {
+    Heap heap;
+    const std::vector<FoldedVariable> variables{{.slot = 0}};
+    WireWriter old;
+    const auto begin_step = [&](Effect effect, Moment moment) {
+        old.number(effect);
+        old.number(0);
+        write_moment(old, moment);
+    };
+    begin_step(kCountFirst, 10);
+    old.number(1);  // One change,
+    old.number(0);  // to this variable.
+    begin_step(kAssign, 5);
+    write_value(old, Value::number(7));
+    write_printed(old, {});
+    WireReader source(old.bytes.view());
+    const FoldedStep test = StepReader(heap, variables, 1, {0}).read_foreign_step(source, 0, {0, ""});
+    REQUIRE(source.is_finished());
+    WireReader rewritten(test.if_true);
+    const Arm arm = StepReader(heap, variables).read_arm(rewritten, test.moment, "");
+    REQUIRE(rewritten.is_finished());
+    CHECK(arm.changes.at(0).step.moment == 10);
+    CHECK(arm.changes.at(0).step.operand.get().as_number() == 7);
 }
 
 TEST_CASE("no cut or changed bit of a state goes unseen") {
