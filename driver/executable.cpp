@@ -50,7 +50,11 @@ NewContents add_symbols(const ObjectFile& runtime, const Elf64_Sym& start,
 // Writes the sections anew from the program's on. None after it is loaded, so they are free to move.
 std::string rewrite(const ObjectFile& runtime, size_t program, const NewContents& changed) {
     std::vector sections(runtime.sections().begin(), runtime.sections().end());
-    std::string bytes(runtime.bytes().substr(0, sections[program].sh_offset));
+    size_t room = runtime.bytes().size() + sections.size() * alignof(Elf64_Shdr);
+    for (const auto& [number, contents] : changed) room += contents.size();
+    std::string bytes;
+    bytes.reserve(room);
+    bytes += runtime.bytes().substr(0, sections[program].sh_offset);
     const auto append = [&](std::string_view contents) {
         bytes.resize((bytes.size() + alignof(Elf64_Shdr) - 1) / alignof(Elf64_Shdr) * alignof(Elf64_Shdr));
         return bytes.append(contents).size() - contents.size();

@@ -100,6 +100,8 @@ std::optional<std::string> read_whole_file(const std::string& path) {
     const FileDescriptor file = path == "-" ? FileDescriptor::borrow(STDIN_FILENO) : open_file(path, O_RDONLY);
     if (!file.is_open()) return std::nullopt;
     std::string text;
+    struct stat status{};
+    if (fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode)) text.reserve(static_cast<size_t>(status.st_size));
     std::array<char, 16384> chunk;
     while (true) {
         const ssize_t count = read_some(file.get(), chunk.data(), chunk.size());
