@@ -6,7 +6,7 @@ import random
 import subprocess
 import sys
 import tempfile
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from seeds import make_range_parser, report_agreement, seeds_of, take_statistics
@@ -240,10 +240,13 @@ def check(args, seed):
             Path(folder, name).write_text(writer.records())
         chunk_size = f"--chunk-size={writer.pick(16, 64, 64, 150)}"
 
+        @cache
+        def run_with(program, *options):
+            return run(args.jitawk, options, program, folder, is_piped=seed % 4 == 0)
+
         def differs(some_rules, jobs):
-            run_with = partial(run, args.jitawk, program=assemble(some_rules), folder=folder, is_piped=seed % 4 == 0)
-            wanted = run_with(["--jobs=1", "--engine=interp"])[0]
-            got, has_workers = run_with([f"--jobs={jobs}", chunk_size, *engine])
+            wanted = run_with(assemble(some_rules), "--jobs=1", "--engine=interp")[0]
+            got, has_workers = run_with(assemble(some_rules), f"--jobs={jobs}", chunk_size, *engine)
             return got != wanted, has_workers, wanted[0] in (0, 3)
 
         ways = set()
