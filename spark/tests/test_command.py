@@ -29,6 +29,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
         ("--field-sep : --source=P a b", "--field-sep : --source=P"),
         ("--master local --header --output=out P a b", "--header -- P"),
         ("--cs --re --ch -Lfatal P a b", "--cs --re --ch -Lfatal -- P"),
+        ("-dv -oe P a b", "-dv -oe -- P"),
         ("-W assign x=1 -Wfile prog -- a b", "-W assign x=1 -Wfile prog"),
     ],
 )

@@ -9,12 +9,12 @@ LETTERS_WITH_VALUE |= {"F": "field-separator"}
 NAMES_WITH_VALUE = (
     *LETTERS_WITH_VALUE.values(),
     *("csv-separator", "encoding", "sub-rules", "escapes", "regex", "jobs", "chunk-size"),
-    *("comments", "bad-rows", "rejects", "files-from", "ocompress"),
+    *("comments", "bad-rows", "rejects", "files-from", "ocompress", "coverage"),
     *("disable", "engine", "switch-seed", "passes", "cpu"),
 )
 # These have no value, and a shortened name means them before any of the above.
 PREFERRED_NAMES = ("csv", "characters-as-bytes", "re-interval", "bignum")
-LETTERS_WITH_OPTIONAL_VALUE = "LOp"
+LETTERS_WITH_OPTIONAL_VALUE = "LOdop"
 
 
 @dataclass(frozen=True)
