@@ -1,13 +1,12 @@
 #include "codegen/ir/call_notes.h"
 
+#include <utility>
+
 namespace jitawk::ir {
 namespace {
 
-enum class Failure : uint8_t {
-    None,
-    Depth,
-    Any
-};  // What may go wrong in a call: nothing, only too many calls, or more.
+// What may go wrong in a call: nothing, only too many calls, or more.
+enum class Failure : uint8_t { None, Depth, Any };
 
 bool is_traced(const Unit& unit) { return unit.thread == Thread::Serial || unit.thread == Thread::Part; }
 
