@@ -218,7 +218,8 @@ class Writer:
 def run(jitawk, options, program, folder, is_piped):
     """Returns all that the run did, and whether workers ran."""
     command = [jitawk, *options, "--stats=json", "-v", "given=2", program, "-" if is_piped else "one", "two"]
-    given = {"input": Path(folder, "one").read_bytes(), "env": {**os.environ, "LC_ALL": "C"}}
+    # With a cache, the engine that a seed tests would depend on earlier runs and on the machine's load.
+    given = {"input": Path(folder, "one").read_bytes(), "env": {**os.environ, "LC_ALL": "C", "JITAWK_CACHE": "off"}}
     try:
         result = subprocess.run(command, cwd=folder, capture_output=True, timeout=30, **given)
     except subprocess.TimeoutExpired:
